@@ -1,0 +1,33 @@
+"""Simulate linear Gaussian DAGs, learn them back and score the result."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dagsim.graphs.graph import Graph
+    from dagsim.graphs.metrics import score
+    from dagsim.learners.front import learn
+    from dagsim.models.families import random_model
+    from dagsim.models.model import Model
+
+__version__ = "0.1.0"
+__all__ = ["Graph", "Model", "learn", "random_model", "score"]
+
+# Loaded on first use, so that `dagsim --help` imports no numeric library.
+_HOMES = {
+    "Graph": "graphs.graph",
+    "Model": "models.model",
+    "learn": "learners.front",
+    "random_model": "models.families",
+    "score": "graphs.metrics",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dagsim' has no attribute {name!r}")
+    return getattr(import_module(f"dagsim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

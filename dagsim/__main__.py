@@ -1,0 +1,3 @@
+from dagsim.cli import main
+
+main(prog_name="dagsim")

@@ -1,0 +1,40 @@
+"""What dagsim raises and warns of, and the wording that its messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the fix; commands exit with 2."""
+
+
+class Stalled(RuntimeError):
+    """The method itself gave no answer on these data."""
+
+
+class RunError(RuntimeError):
+    """A sweep had to stop for a cause outside its config, such as a full disk."""
+
+
+class DagsimWarning(UserWarning):
+    """The work went on, but the user should know this."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, with the nearest choice or else all of them."""
+    known = list(choices)
+    nearest = get_close_matches(str(name), known, n=1) or get_close_matches(
+        str(name).lower(), known, n=1
+    )
+    if nearest:
+        return f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?"
+    return f"unknown {kind} {name!r}; " + (
+        f"choose from {', '.join(known[:30])}" if known else "there are none"
+    )
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """Quote names for a message, cut to a readable number."""
+    quoted = [repr(name) for name in names]
+    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + rest

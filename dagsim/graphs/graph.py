@@ -1,0 +1,158 @@
+"""The one graph type: a DAG, or an equivalence class of DAGs."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dagsim.errors import InputError
+
+Node: TypeAlias = Any
+Edge: TypeAlias = tuple[Node, Node]
+
+
+class Graph:
+    """A DAG, or a class of DAGs if `is_class`. Every pair is (parent, child).
+
+    `nodes` is a sequence of names, or a count for the nodes 0, 1, ... `order` is a topological
+    order: the learner's own where it has one, and None for a class. `undirected` and `bidirected`
+    edges make the graph a class. A class may hold a cycle, since PC's output can; a DAG may not.
+    """
+
+    def __init__(
+        self,
+        nodes: int | Iterable[Hashable],
+        edges: Iterable[Edge] = (),
+        *,
+        order: Iterable[Node] | None = None,
+        undirected: Iterable[Edge] = (),
+        bidirected: Iterable[Edge] = (),
+        is_class: bool = False,
+        weights: Mapping[Edge, float] | None = None,
+    ) -> None:
+        self.nodes: list[Node] = list(range(nodes) if isinstance(nodes, int) else nodes)
+        self._index = {node: i for i, node in enumerate(self.nodes)}
+        if len(self._index) < len(self.nodes):
+            raise InputError("a graph's nodes must have distinct names")
+        self.edges = self._tidy(edges, directed=True)
+        self.undirected = self._tidy(undirected, directed=False)
+        self.bidirected = self._tidy(bidirected, directed=False)
+        self.is_class = is_class or bool(self.undirected or self.bidirected)
+        self.weights = dict(weights or {})
+        self.order: list[Node] | None = None
+        if order is not None:
+            self.order = list(order)
+            if len(self.order) != len(self.nodes) or set(self.order) != self._index.keys():
+                raise InputError("a graph's order must hold each node once")
+            if not respects(self.order, self.edges):
+                topological_order(self.nodes, self.edges)  # names the cycle, if that is the cause
+                raise InputError("a graph's order must put each parent before its child")
+        elif not self.is_class:
+            self.order = topological_order(self.nodes, self.edges)
+
+    def _tidy(self, edges: Iterable[Edge], directed: bool) -> list[Edge]:
+        index, nodes = self._index, self.nodes
+        try:
+            pairs = {(index[a], index[b]) for a, b in edges}
+        except KeyError as error:
+            raise InputError(f"an edge names {error.args[0]!r}, which is not a node") from None
+        if not directed:
+            pairs = {(min(pair), max(pair)) for pair in pairs}
+        for a, b in pairs:
+            if a == b:
+                raise InputError(f"the graph has a cycle: {nodes[a]} -> {nodes[a]}")
+        return [(nodes[a], nodes[b]) for a, b in sorted(pairs)]
+
+    @classmethod
+    def from_matrix(cls, matrix: ArrayLike) -> "Graph":
+        """The DAG with an edge wherever `matrix[parent, child]` is not zero."""
+        weights = np.asarray(matrix, dtype=float)
+        if weights.ndim != 2 or weights.shape[0] != weights.shape[1]:
+            raise InputError(f"a graph's matrix must be square, not of shape {weights.shape}")
+        if not np.isfinite(weights).all():
+            raise InputError("a graph's matrix must not hold NaN or infinite values")
+        edges = true_pairs(weights != 0)
+        values = weights[weights != 0].tolist()
+        return cls(len(weights), edges, weights=dict(zip(edges, values, strict=True)))
+
+    def to_matrix(self) -> NDArray[np.int8]:
+        """`[parent, child]` is 1 for a directed edge; both entries are 2 for any other edge."""
+        matrix = np.zeros((len(self.nodes), len(self.nodes)), np.int8)
+        index = self._index
+        for a, b in self.edges:
+            matrix[index[a], index[b]] = 1
+        for a, b in self.undirected + self.bidirected:
+            matrix[index[a], index[b]] = matrix[index[b], index[a]] = 2
+        return matrix
+
+    def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
+        """The same graph with each node replaced by `names[node]`."""
+
+        def rename(edges: Iterable[Edge]) -> list[Edge]:
+            return [(names[a], names[b]) for a, b in edges]
+
+        return Graph(
+            [names[node] for node in self.nodes],
+            rename(self.edges),
+            order=None if self.order is None else [names[node] for node in self.order],
+            undirected=rename(self.undirected),
+            bidirected=rename(self.bidirected),
+            is_class=self.is_class,
+            weights=dict(zip(rename(self.weights), self.weights.values(), strict=True)),
+        )
+
+    def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
+        """The same edges on `nodes`, which lists this graph's nodes and perhaps more."""
+        added = [node for node in nodes if node not in self._index]
+        return Graph(
+            nodes,
+            self.edges,
+            order=None if self.order is None else added + self.order,
+            undirected=self.undirected,
+            bidirected=self.bidirected,
+            is_class=self.is_class,
+            weights=self.weights,
+        )
+
+    def marks(self) -> set[tuple[str, Any]]:
+        """Every edge with its kind, in a form that does not depend on the nodes' order."""
+        return (
+            {("directed", edge) for edge in self.edges}
+            | {("undirected", frozenset(edge)) for edge in self.undirected}
+            | {("bidirected", frozenset(edge)) for edge in self.bidirected}
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        return self._index.keys() == other._index.keys() and self.marks() == other.marks()
+
+    def __repr__(self) -> str:
+        count = len(self.edges) + len(self.undirected) + len(self.bidirected)
+        kind = "class" if self.is_class else "DAG"
+        return f"<Graph: {kind}, {len(self.nodes)} nodes, {count} edges>"
+
+
+def true_pairs(mask: NDArray[np.bool_]) -> list[Edge]:
+    """The (row, column) pairs at which `mask` is true, as Python integers."""
+    rows, columns = np.nonzero(mask)
+    return list(zip(rows.tolist(), columns.tolist(), strict=True))
+
+
+def respects(order: Sequence[Node], edges: Iterable[Edge]) -> bool:
+    position = {node: i for i, node in enumerate(order)}
+    return all(position[parent] < position[child] for parent, child in edges)
+
+
+def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node]:
+    """Parents before children; raises an InputError that spells out a cycle."""
+    parents: dict[Node, list[Node]] = {node: [] for node in nodes}
+    for parent, child in edges:
+        parents[child].append(parent)
+    try:
+        return list(TopologicalSorter(parents).static_order())
+    except CycleError as error:
+        cycle = " -> ".join(str(node) for node in error.args[1])
+        raise InputError(f"the graph has a cycle: {cycle}") from None

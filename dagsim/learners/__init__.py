@@ -1,0 +1,1 @@
+"""One file per learner, the registry that names them, and the checks around a fit."""

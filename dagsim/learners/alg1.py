@@ -1,0 +1,59 @@
+"""The paper's Algorithm 1: order by best subsets, then test candidate parent sets."""
+
+from typing import Literal
+
+import numpy as np
+
+from dagsim.errors import Stalled
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import Learner
+from dagsim.regression.best_subset import SubsetSearch, set_edges
+from dagsim.regression.compiled import Floats, Ints
+from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import fit_graph
+from dagsim.regression.passing_set import Rule, passing_sets
+
+
+def alg1(
+    samples: Samples,
+    *,
+    d: int,
+    b_min: float,
+    sigma: float | None = None,
+    ordering: Literal["greedy", "threshold"] = "greedy",
+    k_sizes: Literal["largest", "all"] = "largest",
+    fallback: Literal["last", "best_subset"] = "last",
+) -> Graph:
+    search = SubsetSearch(samples.factor, d)
+    if ordering == "greedy":
+        search.place_greedily()
+    while len(search.order) < samples.n:
+        if not search.place_round(samples.noise_variance(sigma) * (1 + b_min**2 / 2)):
+            raise stalled_round(len(search.order), samples.n)
+
+    order, best = search.order, search.subsets.members
+    rule = Rule(search.d, b_min / 2, 0.0, k_sizes == "all")
+    chosen, passed = passing_sets(samples.factor, rule, order, best, stop_at_failure=False)
+    # The last J tried is the earliest d nodes.
+    chosen[~passed] = best[~passed] if fallback == "best_subset" else order[: search.d]
+    return strong_members(samples.factor.columns, order, chosen, b_min / 2)
+
+
+def strong_members(columns: Floats, order: Ints, sets: Ints, least: float) -> Graph:
+    """Of each node's set, keep those whose coefficient on that set is `least` or more in size."""
+    edges = set_edges(order, sets)
+    kept = np.abs(fit_graph(columns, edges).weights) >= least
+    return Graph(len(order), edges[kept].tolist(), order=order.tolist())
+
+
+def stalled_round(placed: int, n: int) -> Stalled:
+    return Stalled(f"a round placed no node, with {placed} of {n} placed")
+
+
+LEARNER = Learner(
+    "alg1",
+    alg1,
+    "Algorithm 1: best-subset order, then a test of each parent set",
+    searches_subsets=True,
+    fewest_samples=lambda n, d: min(2 * (d or 1), n - 1) + 1,
+)

@@ -1,0 +1,76 @@
+"""The appendix's adaptive Algorithm 1, which needs neither σ, d nor b_min."""
+
+from math import comb, log, sqrt
+from typing import Annotated
+
+from pydantic import Field
+
+from dagsim.errors import Stalled
+from dagsim.graphs.graph import Graph
+from dagsim.learners.alg1 import strong_members
+from dagsim.learners.learner import Learner, Positive
+from dagsim.regression.best_subset import SubsetSearch
+from dagsim.regression.compiled import Ints
+from dagsim.regression.factor import Samples
+from dagsim.regression.passing_set import Rule, passing_sets
+
+# On data outside the model d̂ would climb towards n, through searches that never end.
+MOST_SUBSETS = 10**8
+
+
+def alg1_adaptive(
+    samples: Samples,
+    *,
+    d: int | None = None,
+    sigma: float | None = None,
+    c: Positive = 2.0,
+    gap: Annotated[float, Field(gt=1, lt=1e9)] = 40.0,
+) -> Graph:
+    variance = samples.noise_variance(sigma)
+    order, degree = _find_order(samples, variance, c)
+    search = SubsetSearch(samples.factor, d or degree)
+    if min(2 * search.d, samples.n - 1) >= samples.degrees:
+        raise Stalled(f"d̂ = {search.d} is too large for {samples.m} samples")
+    for node in order.tolist():
+        search.place(node)
+
+    # The standard error of a coefficient on a regressor of the noise's own variance.
+    standard_error = 1 / sqrt(samples.m)
+    strength = 1.0
+    while strength / gap >= standard_error:
+        rule = Rule(search.d, strength / gap, strength, all_sizes=True)
+        chosen, passed = passing_sets(
+            samples.factor, rule, order, search.subsets.members, stop_at_failure=True
+        )
+        if passed.all():
+            return strong_members(samples.factor.columns, order, chosen, strength)
+        strength /= 2
+    raise Stalled(
+        f"b̂/gap = {strength / gap:.3g} is below the coefficients' standard error of "
+        f"{standard_error:.3g}; use more samples or a smaller gap"
+    )
+
+
+def _find_order(samples: Samples, variance: float, c: float) -> tuple[Ints, int]:
+    """Phase 1: the order, and d̂."""
+    search = SubsetSearch(samples.factor, 1)
+    search.place(int(samples.variances.argmin()))
+    while (placed := len(search.order)) < samples.n:
+        if search.place_round(variance * (1 + c * sqrt(search.d * log(samples.n) / samples.m))):
+            continue
+        raised = search.d + 1
+        if raised >= min(samples.n, samples.degrees) or comb(placed, raised) > MOST_SUBSETS:
+            raise Stalled(
+                f"no node fits at any d̂ up to {search.d}, with {placed} of {samples.n} placed"
+            )
+        search.set_degree(raised)
+    return search.order, search.d
+
+
+LEARNER = Learner(
+    "alg1_adaptive",
+    alg1_adaptive,
+    "Algorithm 1 without σ, d or b_min",
+    searches_subsets=True,
+    fewest_samples=lambda n, d: min(2 * (d or 1), n - 1) + 1,
+)

@@ -1,0 +1,138 @@
+"""The paper's Algorithm 2: order and parents from Lasso fits."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from math import inf, isnan, log, sqrt
+from typing import Literal
+
+import numpy as np
+
+from dagsim.errors import Stalled
+from dagsim.graphs.graph import Graph
+from dagsim.learners.alg1 import stalled_round
+from dagsim.learners.learner import Learner, Positive, ordered_graph
+from dagsim.regression.compiled import Floats, Ints
+from dagsim.regression.factor import Samples
+from dagsim.regression.lasso import default_lasso, exact_lasso
+from dagsim.regression.least_squares import new_fit, regress
+from dagsim.regression.prefix import new_prefix, place
+
+# The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
+THEORY_CONSTANT = 0.05
+THEORY_DELTA = 0.05
+
+
+def alg2(
+    samples: Samples,
+    *,
+    b_min: float,
+    d: int | None = None,
+    sigma: float | None = None,
+    ordering: Literal["greedy", "threshold"] = "greedy",
+    alpha: Positive | Literal["theory"] = 0.01,
+    solver: Literal["default", "exact"] = "default",
+    cap: Literal["index", "largest", "none"] = "index",
+    refit: bool = False,
+) -> Graph:
+    """`alpha` is in units of σ². Without d, the number of parents is not capped."""
+    variance = samples.noise_variance(sigma)
+    if alpha == "theory":
+        spread = samples.variances.max() / variance * log(samples.n / THEORY_DELTA) / samples.m
+        alpha = THEORY_CONSTANT * sqrt(spread)
+    most = samples.n if d is None or cap == "none" else d
+    fits = _Fits(samples, alpha * variance, solver == "exact", b_min / 2, most if refit else None)
+    limit = variance * (1 + b_min**2 / 2)
+    parents = {}
+    with _unchecked_sklearn() if solver == "default" else nullcontext():
+        while len(parents) < samples.n:
+            placed = fits.placed()
+            chosen = fits.best() if ordering == "greedy" else fits.all_within(limit)
+            if not chosen:
+                raise stalled_round(len(parents), samples.n)
+            for node, coefficients in chosen:
+                sizes = np.abs(coefficients)
+                strong = np.flatnonzero(sizes > b_min / 2)
+                if len(strong) > most:
+                    rank = -sizes[strong] if cap == "largest" else placed[strong]
+                    strong = strong[np.argsort(rank)[:most]]
+                parents[node] = placed[strong].tolist()
+                place(fits.prefix, node)
+    return ordered_graph(fits.placed(), parents)
+
+
+class _Fits:
+    """Lasso fits on the placed nodes. Least squares bounds their MSE below, which spares most."""
+
+    def __init__(
+        self, samples: Samples, alpha: float, exact: bool, least: float, refit_most: int | None
+    ) -> None:
+        self.columns, self.variances = samples.factor.columns, samples.variances
+        self.alpha, self.exact, self.least, self.refit_most = alpha, exact, least, refit_most
+        self.prefix = new_prefix(self.columns)
+        self.trust = 1 - min(samples.factor.columns_error, 1)
+        self.warm_starts = np.zeros((samples.n, samples.n))
+        self.room = new_fit(self.columns, samples.n)
+
+    def placed(self) -> Ints:
+        return self.prefix.order[: self.prefix.count[0]]
+
+    def best(self) -> list[tuple[int, Floats]]:
+        """The node of smallest MSE, ties to the higher index; none if no fit is admissible."""
+        if not len(self.placed()):
+            return [(int(self.variances.argmin()), np.empty(0))]
+        floors = np.where(self.prefix.placed, inf, self.prefix.mse * self.trust)
+        record, chosen = (inf, 0), []
+        for node in np.argsort(floors)[: len(floors) - len(self.placed())].tolist():
+            if floors[node] > record[0]:
+                break
+            coefficients, mse = self._fit(node)
+            if mse < inf and (mse, -node) < record:
+                record, chosen = (mse, -node), [(node, coefficients)]
+        return chosen
+
+    def all_within(self, limit: float) -> list[tuple[int, Floats]]:
+        hopeful = np.flatnonzero(~self.prefix.placed & (self.prefix.mse * self.trust <= limit))
+        fits = ((node, *self._fit(node)) for node in hopeful.tolist())
+        return [(node, coefficients) for node, coefficients, mse in fits if mse <= limit]
+
+    def _fit(self, node: int) -> tuple[Floats, float]:
+        placed = self.placed()
+        if not len(placed):
+            return np.empty(0), float(self.variances[node])
+        if self.exact:
+            coefficients = self.warm_starts[node, : len(placed)]
+            mse = exact_lasso(self.columns, node, placed, self.alpha, coefficients, self.room)
+            if isnan(mse):
+                raise Stalled("rounding keeps the Lasso from meeting its KKT conditions")
+        else:
+            coefficients, mse = default_lasso(self.columns, node, placed, self.alpha)
+        if self.refit_most is None:
+            return coefficients, mse
+        support = np.flatnonzero(np.abs(coefficients) >= self.least)
+        if len(support) > self.refit_most:  # the proof's variant passes over such a node
+            return coefficients, inf
+        mse = regress(self.columns, node, placed[support], len(support), self.room)
+        coefficients = np.zeros(len(placed))
+        coefficients[support] = self.room.coefficients[: len(support)]
+        return coefficients, mse
+
+
+@contextmanager
+def _unchecked_sklearn() -> Iterator[None]:
+    """Stopping unconverged is part of the method as the experiments ran it, so it is no news."""
+    import sklearn
+    from sklearn.exceptions import ConvergenceWarning
+
+    with sklearn.config_context(skip_parameter_validation=True), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        yield
+
+
+LEARNER = Learner(
+    "alg2",
+    alg2,
+    "Algorithm 2: order and parents from the Lasso",
+    packages=("scikit-learn",),
+    fewest_samples=lambda n, d: min(d or 1, n - 1) + 1,
+)

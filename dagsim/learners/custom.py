@@ -1,0 +1,82 @@
+"""A user's own function as a learner."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dagsim.errors import InputError, unknown
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import FACTS, Learner, validate_option
+from dagsim.regression.factor import Samples
+
+_BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+
+
+@dataclass(frozen=True)
+class CustomLearner(Learner):
+    """`function(data, **options)` takes the m × n array and returns a matrix or a graph."""
+
+    @cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        rest = list(inspect.signature(self.function).parameters.values())[1:]
+        return {p.name: p for p in rest if p.kind in _BY_NAME}
+
+    @cached_property
+    def _takes_any_option(self) -> bool:
+        parameters = inspect.signature(self.function).parameters.values()
+        return any(p.kind is inspect.Parameter.VAR_KEYWORD for p in parameters)
+
+    def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        for name in options:
+            if name not in FACTS and name not in self.parameters and not self._takes_any_option:
+                raise InputError(f"{self.name}: " + unknown("option", name, self.parameters))
+        for name, parameter in self.parameters.items():
+            if parameter.default is parameter.empty and name not in (*FACTS, "rng", *options):
+                raise InputError(f"{self.name}: its argument {name!r} needs a value in options")
+        return {
+            name: validate_option(self.name, name, value, FACTS[name]) if name in FACTS else value
+            for name, value in options.items()
+        }
+
+    def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
+        arguments = {
+            name: value
+            for name, value in options.items()
+            if name in self.parameters or (self._takes_any_option and name not in (*FACTS, "rng"))
+        }
+        data = np.array(samples.data, order="C")
+        answer = self.function(data, **arguments)
+        if not np.array_equal(data, samples.data):
+            raise InputError(f"{self.name} changed its input array; it should work on a copy")
+        return _as_graph(answer, samples.n)
+
+
+def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:
+    try:
+        inspect.signature(function).bind_partial(None)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a function whose first argument is the data") from None
+    return CustomLearner(name, function, "a plug-in", equal_variance=False)
+
+
+def _as_graph(answer: Any, n: int) -> Graph:
+    if hasattr(answer, "is_directed"):  # networkx
+        if not answer.is_directed():
+            raise InputError("returned an undirected networkx graph; return a DiGraph")
+        answer = Graph(answer.nodes, answer.edges())
+    if isinstance(answer, Graph):
+        if strays := [node for node in answer.nodes if node not in range(n)]:
+            raise InputError(f"returned the node {strays[0]!r}; nodes must be 0 to {n - 1}")
+        return answer.renamed({node: int(node) for node in answer.nodes}).on_nodes(range(n))
+    try:
+        matrix = np.asarray(answer.toarray() if hasattr(answer, "toarray") else answer, dtype=float)
+    except (TypeError, ValueError):
+        matrix = np.empty(())
+    if matrix.shape != (n, n):
+        found = f"a matrix of shape {matrix.shape}" if matrix.ndim else type(answer).__name__
+        raise InputError(f"returned {found}; expected a {n} × {n} matrix, a DiGraph or a Graph")
+    return Graph.from_matrix(matrix)

@@ -1,0 +1,116 @@
+"""Refuse tables from which no graph can honestly be learned, and name the columns at fault."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dagsim.errors import InputError, listed
+from dagsim.graphs.graph import Node
+from dagsim.models.families import MAX_NODES
+from dagsim.models.precision import precision_problem
+from dagsim.regression.compiled import Floats
+from dagsim.regression.factor import Samples
+from dagsim.regression.prefix import place_by_conditional_variance
+
+_EPSILON = float(np.finfo(float).eps)
+
+
+def numeric_table(data: Any) -> tuple[Floats, list[Node]]:
+    """A float64 array with each column contiguous, and the nodes' names."""
+    if hasattr(data, "columns") and hasattr(data, "to_numpy"):
+        names, values = list(data.columns), data.to_numpy()
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"the column name {listed(repeated)} is repeated; rename or drop one")
+    else:
+        try:
+            masked = np.ma.isMaskedArray(data)
+            values = data.astype(float).filled(np.nan) if masked else np.asarray(data)
+        except ValueError:
+            raise InputError("the data's rows must all have the same length") from None
+        if values.ndim != 2:
+            raise InputError(f"the data must be rows by columns, not of shape {values.shape}")
+        names = list(range(values.shape[1]))
+    if not values.size:
+        raise InputError(f"too few rows or columns: the data are {len(values)} × {len(names)}")
+    if len(names) > MAX_NODES:
+        raise InputError(f"the data have {len(names)} columns, past the limit of {MAX_NODES}")
+    if values.dtype.kind not in "fiub":
+        values = _from_objects(values, names)
+    return np.asfortranarray(values, dtype=float), names
+
+
+def _from_objects(values: np.ndarray, names: Sequence[Node]) -> Floats:
+    import pandas as pd
+
+    numbers, text = np.empty(values.shape, order="F"), []
+    for i, name in enumerate(names):
+        try:
+            if values.dtype.kind in "cmM":
+                raise TypeError
+            numbers[:, i] = np.where(pd.isna(values[:, i]), np.nan, values[:, i].astype(object))
+        except (TypeError, ValueError):
+            text.append(name)
+    if text:
+        raise InputError(f"text, not real numbers, in {_columns(text)}; leave out with --drop")
+    return numbers
+
+
+def check_cells(values: Floats, names: Sequence[Node]) -> None:
+    """Refuse missing and infinite cells, and constant columns."""
+    low, high = values.min(axis=0), values.max(axis=0)
+    if (np.isfinite(low) & np.isfinite(high) & (low < high)).all():
+        return
+    for faulty, problem, way_out in (
+        (np.isnan(low), "missing cells in", "leave those rows out with --drop-missing"),
+        (np.isinf(low) | np.isinf(high), "infinite values in", "correct those cells"),
+        (low == high, "a constant value in", "that says nothing about any edge"),
+    ):
+        if faulty.any():
+            culprits = _columns([names[i] for i in np.flatnonzero(faulty)])
+            raise InputError(f"{problem} {culprits}: {way_out}; --drop leaves a column out")
+
+
+def check_precision(samples: Samples) -> None:
+    if problem := precision_problem(np.sqrt(samples.variances)):
+        raise InputError(problem)
+
+
+def check_independence(samples: Samples, names: Sequence[Node]) -> None:
+    """Refuse a column that is a linear function of others, exactly or to its printed digits.
+
+    A small share of unexplained variance is not enough: far down a chain it is 1e-24. But there
+    the residual is as large as every other node's, and a derived column's is next to nothing.
+    """
+    columns = samples.factor.columns
+    if samples.factor.gram_error < 1e-8:  # no column is within 1e-3 of the others' span
+        return
+    prefix = place_by_conditional_variance(columns)
+    # With few degrees of freedom left any column looks derived.
+    usable = samples.n if samples.degrees >= samples.n + 8 else samples.degrees // 2
+    order = prefix.order[:usable]
+    residuals, sizes = np.sqrt(prefix.mse[order]), np.sqrt(samples.variances[order])
+    for position in np.flatnonzero(residuals < 1e-3 * sizes):
+        residual = residuals[position]
+        shares = np.abs(prefix.coefficients[order[position], :position]) * sizes[:position]
+        sources = np.flatnonzero(shares > 30 * max(residual, _EPSILON * sizes[position]))
+        if len(sources) and residual < 1e-2 * np.median(residuals[sources]):
+            raise _dependent(names[order[position]], [names[i] for i in sorted(order[sources])])
+    if usable < samples.n:
+        deviations = np.sqrt(samples.variances)
+        correlations = np.abs(samples.factor.gram) / deviations / deviations[:, None]
+        for a, b in np.argwhere(np.triu(correlations, k=1) > 1 - 1e-10):
+            if max(deviations[a], deviations[b]) < 1e4 * deviations.min():
+                raise _dependent(names[b], [names[a]])
+
+
+def _dependent(column: Node, sources: Sequence[Node]) -> InputError:
+    return InputError(
+        f"column {column!r} is a linear function of {listed(sources)}, so it has no noise of its "
+        "own: the columns are linearly dependent. Leave one of them out with --drop"
+    )
+
+
+def _columns(names: Sequence[Node]) -> str:
+    return ("column " if len(names) == 1 else "columns ") + listed(names)

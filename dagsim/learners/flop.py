@@ -1,0 +1,32 @@
+"""FLOP, from flopsearch, as its documentation runs it: on standardised data, with penalty 2."""
+
+import numpy as np
+
+from dagsim.graphs.graph import Graph, true_pairs
+from dagsim.learners.learner import Learner, Positive, Whole
+from dagsim.regression.factor import Samples
+
+
+def flop(samples: Samples, *, lambda_bic: Positive = 2.0, restarts: Whole = 0) -> Graph:
+    import flopsearch
+
+    if samples.n == 1:
+        return Graph(1, is_class=True)
+    data = np.ascontiguousarray(samples.data)
+    marks = flopsearch.flop((data - data.mean(0)) / data.std(0), lambda_bic, restarts=restarts)
+    # 1 is an edge from the row to the column; 2 is undirected.
+    return Graph(
+        samples.n, true_pairs(marks == 1), undirected=true_pairs(marks == 2), is_class=True
+    )
+
+
+LEARNER = Learner(
+    "flop",
+    flop,
+    "FLOP, from flopsearch",
+    equal_variance=False,
+    returns_class=True,
+    packages=("flopsearch",),
+    extra=("flopsearch", "peers"),
+    fewest_samples=lambda n, d: n + 2,
+)

@@ -1,0 +1,131 @@
+"""`dagsim.learn`: check the data, fit, weigh the edges, check the assumption."""
+
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from dagsim.errors import DagsimWarning, InputError
+from dagsim.graphs.graph import Graph, Node
+from dagsim.graphs.knowledge import Knowledge
+from dagsim.learners.assumption import assumption_problem
+from dagsim.learners.custom import CustomLearner, custom_learner
+from dagsim.learners.data_checks import (
+    check_cells,
+    check_independence,
+    check_precision,
+    numeric_table,
+)
+from dagsim.learners.learner import FACTS, Learner
+from dagsim.learners.registry import find_learner
+from dagsim.regression.compiled import Floats
+from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import fit_graph
+
+
+def learn(
+    data: Any,
+    learner: str | Callable[..., Any] = "order_search",
+    *,
+    center: bool = True,
+    knowledge: Knowledge | Mapping[str, Any] | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Graph:
+    """Learn a graph from an m × n array or a DataFrame, whose column names become the nodes.
+
+    `options` are `d`, `b_min` and `sigma`, all unknown by default, and the learner's own.
+    `knowledge` maps any of `tiers`, `forbidden` and `required` to lists. Bad data raise a
+    ValueError, and residuals of unequal variance a warning.
+    """
+    if callable(learner):
+        chosen: Learner = custom_learner(getattr(learner, "__name__", "the learner"), learner)
+    else:
+        chosen = find_learner(learner)
+    if isinstance(knowledge, Mapping):
+        knowledge = Knowledge.from_mapping(knowledge)
+    return prepare(data, chosen, options, center, knowledge).solve(seed)
+
+
+@dataclass(frozen=True)
+class Task:
+    """Checked samples and options. Column i of the samples is the node `names[i]`."""
+
+    learner: Learner
+    samples: Samples
+    options: dict[str, Any]
+    names: list[Node]
+    given_names: list[Node]  # in the order of the user's columns
+
+    def fit(self, samples: Samples, seed: int | np.random.SeedSequence) -> Graph:
+        options = self.options
+        if "rng" in self.learner.parameters:
+            options = options | {"rng": np.random.default_rng(seed)}
+        return self.learner.run(samples, options)
+
+    def solve(self, seed: int) -> Graph:
+        graph = self.fit(self.samples, seed)
+        mse = _weigh(self.samples, graph)
+        if self.learner.equal_variance and (
+            problem := assumption_problem(self.samples, graph, mse, self.names)
+        ):
+            warnings.warn(problem, DagsimWarning, stacklevel=3)
+        return self.named(graph)
+
+    def named(self, graph: Graph) -> Graph:
+        if all(type(name) is int for name in self.names) and self.names == graph.nodes:
+            return graph
+        return graph.renamed(self.names).on_nodes(self.given_names)
+
+
+def prepare(
+    data: Any,
+    learner: Learner,
+    options: Mapping[str, Any],
+    center: bool = True,
+    knowledge: Knowledge | None = None,
+) -> Task:
+    learner.require_installed()
+    valid = dict.fromkeys(FACTS) | learner.validate(options)
+    values, given_names = numeric_table(data)
+    learner.check_ready(valid, values.shape[1], values.shape[0])
+    check_cells(values, given_names)
+    learner.warn_if_endless(valid, values.shape[1])
+    names = given_names
+    # Some learners break ties by column index. Going by name makes the columns' order moot.
+    if isinstance(names[0], str) and not isinstance(learner, CustomLearner):
+        by_name = sorted(range(len(names)), key=lambda i: natural_key(names[i]))
+        if by_name != list(range(len(names))):
+            values, names = values.T[by_name].T, [names[i] for i in by_name]
+    if knowledge is not None:
+        if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
+            raise InputError(f"{learner.name} cannot honour knowledge; use order_search")
+        valid["constraints"] = knowledge.constraints(names)
+    samples = Samples.centered(values) if center else Samples(values)
+    check_precision(samples)
+    check_independence(samples, names)
+    return Task(learner, samples, valid, names, given_names)
+
+
+@cache
+def natural_key(name: Node) -> tuple[list[Any], str]:
+    """Sorts x2 before x10."""
+    parts = re.split(r"([0-9]{1,18})", str(name))
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(name)
+
+
+def _weigh(samples: Samples, graph: Graph) -> Floats:
+    """Set least-squares weights wherever a node's parents are all known; return each node's MSE."""
+    edges = np.array(graph.edges, np.int64).reshape(-1, 2)
+    weights, _, mse = fit_graph(samples.factor.columns, edges)
+    unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
+    graph.weights = {
+        edge: weight
+        for edge, weight in zip(graph.edges, weights.tolist(), strict=True)
+        if edge[1] not in unsettled
+    }
+    return mse

@@ -1,0 +1,49 @@
+"""Gao, Tai and Aragam (2022), as the paper's experiments ran it."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from dagsim.errors import InputError
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import Learner, Positive, missing_fact
+from dagsim.regression.best_subset import SubsetSearch, set_edges
+from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import fit_graph
+
+
+def gao22(
+    samples: Samples,
+    *,
+    d: int,
+    b_min: float | None = None,
+    sigma: float | None = None,
+    gamma: Positive | Literal["oracle"] | None = None,
+    tau: float | None = None,
+) -> Graph:
+    """Keep a member of the best subset if leaving it alone out raises the MSE by γσ² or more."""
+    if gamma is None or gamma == "oracle":
+        assert b_min is not None
+        if gamma == "oracle" and tau is None:
+            raise InputError("gao22: gamma 'oracle' uses the true τ, which only a sweep knows")
+        gamma = b_min**2 / (2 * tau if gamma and tau else 2)
+    least_rise = gamma * samples.noise_variance(sigma)
+    search = SubsetSearch(samples.factor, d)
+    search.place_greedily()
+    edges = set_edges(search.order, search.subsets.members)
+    kept = fit_graph(samples.factor.columns, edges).rises >= least_rise
+    return Graph(samples.n, edges[kept].tolist(), order=search.order.tolist())
+
+
+def _check(options: Mapping[str, Any]) -> None:
+    if options.get("gamma") in (None, "oracle") and options.get("b_min") is None:
+        raise missing_fact("gao22", "b_min")
+
+
+LEARNER = Learner(
+    "gao22",
+    gao22,
+    "Gao'22: best subsets, pruned by the rise in MSE",
+    searches_subsets=True,
+    fewest_samples=lambda n, d: min(d or 1, n - 1) + 1,
+    check=_check,
+)

@@ -1,0 +1,25 @@
+"""causal-learn's GES with its defaults: the BIC score."""
+
+from dagsim.graphs.graph import Graph
+from dagsim.learners.causal_learn import class_from_marks
+from dagsim.learners.learner import Learner
+from dagsim.regression.factor import Samples
+
+
+def ges(samples: Samples) -> Graph:
+    from causallearn.search.ScoreBased.GES import ges as search
+
+    if samples.n == 1:
+        return Graph(1, is_class=True)
+    return class_from_marks(search(samples.data)["G"].graph)
+
+
+LEARNER = Learner(
+    "ges",
+    ges,
+    "GES, from causal-learn",
+    equal_variance=False,
+    returns_class=True,
+    packages=("causal-learn",),
+    fewest_samples=lambda n, d: n + 2,
+)

@@ -1,0 +1,145 @@
+"""What a learner is: a function of the samples whose signature states its options."""
+
+from inspect import Parameter, signature
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.util import find_spec
+from math import comb
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
+
+from dagsim.errors import DagsimWarning, InputError, unknown
+from dagsim.graphs.graph import Graph
+from dagsim.regression.factor import Samples
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(_plain_number)]
+Whole: TypeAlias = Annotated[int, Field(ge=0), BeforeValidator(_plain_number)]
+Positive: TypeAlias = Annotated[float, Field(gt=0, lt=1e140), BeforeValidator(_plain_number)]
+
+# What any learner may be told about the model. One that has no use for a fact ignores it.
+FACTS: dict[str, TypeAdapter[Any]] = {
+    "d": TypeAdapter(Count | None),
+    "b_min": TypeAdapter(Positive | None),
+    "sigma": TypeAdapter(Positive | None),
+}
+_MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
+# Arguments that come from the caller of a learner, never from a user's options.
+_SUPPLIED = ("rng", "tau", "constraints")
+ENDLESS_SUBSETS = 10**11
+
+
+def missing_fact(learner: str, fact: str) -> InputError:
+    flag = "--" + fact.replace("_", "-")
+    meaning = _MEANINGS.get(fact, "the noise's standard deviation")
+    return InputError(f"{learner} needs {fact}, {meaning}: give it a value ({flag})")
+
+
+@dataclass(frozen=True)
+class Learner:
+    """`function(samples, **options)` returns a Graph on column indices."""
+
+    name: str
+    function: Callable[..., Graph]
+    summary: str
+    # Raise this whenever a change can alter the learner's output: stored rows then go stale.
+    revision: int = 1
+    equal_variance: bool = True
+    returns_class: bool = False
+    searches_subsets: bool = False
+    packages: tuple[str, ...] = ()  # distributions whose version can alter the output
+    extra: tuple[str, str] | None = None  # the module that it needs, and the extra that brings it
+    fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3
+    check: Callable[[Mapping[str, Any]], None] = lambda options: None
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return dict(list(signature(self.function).parameters.items())[1:])
+
+    @cached_property
+    def _adapters(self) -> dict[str, TypeAdapter[Any]]:
+        own = {
+            name: TypeAdapter(parameter.annotation)
+            for name, parameter in self.parameters.items()
+            if name not in (*FACTS, *_SUPPLIED)
+        }
+        return FACTS | own
+
+    def require_installed(self) -> None:
+        if self.extra and find_spec(self.extra[0]) is None:
+            raise missing_extra(self.name, *self.extra)
+
+    def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options in their proper types, less those at their defaults."""
+        valid = {}
+        for name, value in options.items():
+            if name not in self._adapters:
+                raise InputError(f"{self.name}: " + unknown("option", name, self._adapters))
+            value = validate_option(self.name, name, value, self._adapters[name])
+            if name in FACTS or value != self.parameters[name].default:
+                valid[name] = value
+        return valid
+
+    def check_ready(self, options: Mapping[str, Any], n: int, m: int) -> None:
+        """Refuse options that leave out a needed fact, and too few samples."""
+        for fact in FACTS:
+            needed = fact in self.parameters and self.parameters[fact].default is Parameter.empty
+            if needed and options.get(fact) is None:
+                raise missing_fact(self.name, fact)
+        self.check(options)
+        if m < (fewest := self.fewest_samples(n, options.get("d"))):
+            told = f" and d = {options['d']}" if options.get("d") and "d" in self.parameters else ""
+            raise InputError(
+                f"too few samples: {self.name} needs at least {fewest} rows for {n} columns{told}, "
+                f"and has {m}"
+            )
+
+    def warn_if_endless(self, options: Mapping[str, Any], n: int) -> None:
+        d = options.get("d")
+        if self.searches_subsets and d and comb(n, min(d + 1, n // 2)) > ENDLESS_SUBSETS:
+            warnings.warn(
+                f"{self.name} at n = {n}, d = {d} may have to search over {ENDLESS_SUBSETS:.0e} "
+                "subsets and never finish; lower d or n, set a timeout, or use order_search",
+                DagsimWarning,
+                stacklevel=2,
+            )
+
+    def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
+        """Call the function with those of `options` that it names."""
+        return self.function(samples, **{k: v for k, v in options.items() if k in self.parameters})
+
+
+def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:
+    try:
+        return adapter.validate_python(value)
+    except ValidationError as error:
+        wanted = dict.fromkeys(
+            problem["msg"].removeprefix("Input should be ").removeprefix("Value error, expected ")
+            for problem in error.errors()
+        )
+        raise InputError(
+            f"{learner}: option {name} must be {' or '.join(wanted)}, not {value!r}"
+        ) from None
+
+
+def missing_extra(feature: str, module: str, extra: str) -> InputError:
+    return InputError(
+        f"{feature} needs the package {module}: run `pip install {module}`, or in dagsim's "
+        f'checkout `pip install ".[{extra}]"` (gaussian-dagsim[{extra}])'
+    )
+
+
+def ordered_graph(order: Iterable[int], parents: Mapping[int, Iterable[int]]) -> Graph:
+    nodes = [int(node) for node in order]
+    edges = [(parent, child) for child, members in parents.items() for parent in members]
+    return Graph(len(nodes), edges, order=nodes)

@@ -1,0 +1,96 @@
+"""The linear model X_i = Σ_j B[j, i] X_j + ε_i."""
+
+import warnings
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import blas, lapack
+
+from dagsim.errors import DagsimWarning, InputError, unknown
+from dagsim.graphs.graph import Graph
+from dagsim.models.noise import NOISES
+from dagsim.models.precision import precision_problem
+
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+
+class Model:
+    """`weights[parent, child]`, and independent noise of deviation `sigma` (one, or one a node)."""
+
+    def __init__(self, weights: ArrayLike, sigma: ArrayLike = 1.0, noise: str = "gaussian") -> None:
+        self.graph = Graph.from_matrix(weights)
+        self.weights: NDArray[np.float64] = np.array(weights, dtype=float)
+        self.weights.flags.writeable = False  # the cached quantities depend on it
+        n = len(self.weights)
+        sigmas = np.asarray(sigma, dtype=float)
+        if n == 0:
+            raise InputError("a model needs at least one node")
+        if sigmas.shape not in ((), (n,)) or not (np.isfinite(sigmas) & (sigmas > 0)).all():
+            raise InputError(f"sigma must be one positive number, or {n} of them")
+        if noise not in NOISES:
+            raise InputError(unknown("noise", noise, NOISES))
+        self.sigmas = np.full(n, sigmas)
+        self.noise = noise
+        self._order = np.array(self.graph.order)
+        self._position = np.argsort(self._order)
+        # I − B in topological order, where it is upper triangular.
+        self._triangle = np.asfortranarray(np.eye(n) - self.weights[self._order][:, self._order])
+
+    @cached_property
+    def _mixing(self) -> NDArray[np.float64]:
+        """The matrix that turns unit noise into X, in topological order."""
+        return self.sigmas[self._order, None] * lapack.dtrtri(self._triangle, unitdiag=1)[0]
+
+    @cached_property
+    def covariance(self) -> NDArray[np.float64]:
+        mixing = self._mixing[:, self._position]
+        return mixing.T @ mixing
+
+    @cached_property
+    def variances(self) -> NDArray[np.float64]:
+        with np.errstate(over="ignore"):
+            variances = np.square(self._mixing).sum(axis=0)[self._position]
+        return np.where(np.isnan(variances), np.inf, variances)
+
+    @cached_property
+    def kappa(self) -> float:
+        """The condition number of Σ, from two largest singular values: cond(Σ) would round off."""
+        if not np.isfinite(self.max_variance):
+            return float("inf")
+        unmixing = self._triangle / self.sigmas[self._order]
+        return _squared_norm(unmixing) * _squared_norm(self._mixing)
+
+    @cached_property
+    def tau(self) -> float:
+        """One plus the largest sum of squared weights out of a node."""
+        return 1 + float(np.square(self.weights).sum(axis=1).max())
+
+    @cached_property
+    def max_variance(self) -> float:
+        """R in the paper's growth figure."""
+        return float(self.variances.max())
+
+    @cached_property
+    def precision_problem(self) -> str | None:
+        """Why float64 cannot hold this model's samples, or None if it can."""
+        return precision_problem(np.sqrt(self.variances))
+
+    def sample(self, m: int, seed: Seed = None) -> NDArray[np.float64]:
+        """Draw an m × n array."""
+        if not isinstance(m, int | np.integer) or m < 1:
+            raise InputError(f"m must be a whole number of 1 or more, not {m!r}")
+        if self.precision_problem:
+            warnings.warn(self.precision_problem, DagsimWarning, stacklevel=2)
+        noise = NOISES[self.noise](np.random.default_rng(seed), (len(self.weights), m))
+        noise *= self.sigmas[self._order, None]
+        # Substitution rounds each node once; multiplying by the inverse would lose the noise sooner.
+        ordered = blas.dtrsm(1.0, self._triangle, noise.T, side=1, diag=1, overwrite_b=1)
+        return ordered.T[self._position].T
+
+
+def _squared_norm(matrix: NDArray[np.float64]) -> float:
+    scale = float(np.abs(matrix).max())
+    scaled = matrix / scale
+    return scale * scale * float(np.linalg.eigvalsh(scaled.T @ scaled)[-1])

@@ -1,0 +1,163 @@
+"""Each node's best subset of at most d placed nodes, and the greedy order built from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.regression.compiled import Floats, Ints, inner, kernel
+from dagsim.regression.factor import Factor
+from dagsim.regression.least_squares import Fit, new_fit, regress
+from dagsim.regression.prefix import Prefix, new_prefix, place, smallest
+from dagsim.regression.walk import Walk, list_members, new_walk, next_stem, start_walk
+
+
+class Subsets(NamedTuple):
+    """For each node, its best subset among the first `seen[node]` placed nodes."""
+
+    members: Ints  # [node]: the first min(d, seen[node]) entries count
+    mse: Floats
+    seen: Ints
+
+
+class SubsetSearch:
+    """An order in the making. A placed node's subset is its best among its predecessors."""
+
+    def __init__(self, factor: Factor, d: int) -> None:
+        self.factor, self.n = factor, len(factor.gram)
+        self.prefix = new_prefix(factor.columns)
+        self.set_degree(d)
+
+    def set_degree(self, d: int) -> None:
+        """Search subsets of d nodes from now on, and forget those found so far."""
+        self.d = max(1, min(d, self.n - 1))
+        members = np.zeros((self.n, self.d), np.int64)
+        self.subsets = Subsets(members, self.factor.gram.diagonal().copy(), np.zeros(self.n, int))
+        self._room = (new_walk(self.n, self.d), new_fit(self.factor.columns, self.d))
+
+    @property
+    def order(self) -> Ints:
+        return self.prefix.order[: self.prefix.count[0]]
+
+    def best_mse(self, node: int) -> float:
+        return _update(self.factor, self.prefix, self.subsets, *self._room, node)
+
+    def place(self, node: int) -> None:
+        self.best_mse(node)
+        place(self.prefix, node)
+
+    def place_greedily(self) -> None:
+        """Again and again append the node of smallest best-subset MSE, ties to the lower index."""
+        _place_greedily(self.factor, self.prefix, self.subsets, *self._room)
+
+    def place_round(self, limit: float) -> bool:
+        """Append every node whose best-subset MSE is at most `limit`; False if there is none."""
+        floors = self.prefix.mse * (1 - min(self.factor.columns_error, 1))
+        hopeful = np.flatnonzero(~self.prefix.placed & (floors <= limit)).tolist()
+        ready = [node for node in hopeful if self.best_mse(node) <= limit]
+        for node in ready:
+            self.place(node)
+        return bool(ready)
+
+
+def set_edges(order: Ints, sets: Ints) -> Ints:
+    """(member, node) rows, where the first min(d, position) entries of `sets[node]` count."""
+    positions, slots = np.nonzero(np.tri(*sets.shape, k=-1, dtype=bool))
+    nodes = order[positions]
+    return np.column_stack([sets[nodes, slots], nodes])
+
+
+@kernel
+def _place_greedily(factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit) -> None:
+    n = len(prefix.order)
+    tried = np.empty(n, np.bool_)
+    trust = 1 - min(factor.columns_error, 1.0)
+    while prefix.count[0] < n:
+        for node in range(n):
+            tried[node] = prefix.placed[node]
+        winner, record = -1, np.inf
+        node = smallest(prefix.mse, tried)
+        # The MSE on all placed nodes is a lower bound, which rules most candidates out.
+        while node >= 0 and not prefix.mse[node] * trust > record:
+            mse = _update(factor, prefix, subsets, walk, fit, node)
+            if winner < 0 or mse < record or (mse == record and node < winner):
+                winner, record = node, mse
+            tried[node] = True
+            node = smallest(prefix.mse, tried)
+        place(prefix, winner)
+
+
+@kernel
+def _update(
+    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit, target: int
+) -> float:
+    """Bring the best subset of `target` up to date with the placed nodes, and return its MSE."""
+    count, seen, d = prefix.count[0], subsets.seen[target], subsets.members.shape[1]
+    if seen == count:
+        return subsets.mse[target]
+    subsets.seen[target] = count
+    if seen < d:
+        subsets.mse[target] = np.inf
+    if count <= d:
+        _consider(factor, subsets, fit, target, prefix.order, count)
+        return subsets.mse[target]
+
+    # The nodes that the full regression would miss most make a good first guess.
+    savings, taken = np.empty(count), np.zeros(count, np.bool_)
+    for i in range(count):
+        savings[i] = -(prefix.coefficients[target, i] ** 2) / prefix.precisions[i]
+    for level in range(d):
+        i = smallest(savings, taken)
+        taken[i], walk.members[level] = True, prefix.order[i]
+    _consider(factor, subsets, fit, target, walk.members, d)
+
+    # One whose loss alone costs more than the incumbent's slack is in the best subset.
+    slack = subsets.mse[target] * (1 + 4 * factor.columns_error) - prefix.mse[target]
+    fixed, free, special = 0, 0, 0
+    fixed_is_new = False
+    for i in range(count):
+        if taken[i] and -savings[i] > slack:
+            fixed += 1
+            walk.nodes[count - fixed] = prefix.order[i]
+            fixed_is_new |= i >= seen
+        else:
+            walk.nodes[free] = prefix.order[i]
+            free += 1
+            special += i >= seen
+    if fixed < d:
+        # Subsets of old nodes alone were searched before.
+        start_walk(factor.gram, target, walk, count, fixed, free if fixed_is_new else special, d)
+        _search(factor, subsets, walk, fit, target, d)
+    return subsets.mse[target]
+
+
+@inner
+def _search(factor: Factor, subsets: Subsets, walk: Walk, fit: Fit, target: int, d: int) -> None:
+    gram, variances, covariances, last = factor.gram, walk.variances, walk.covariances, d - 1
+    first, trusted = walk.floors[last], factor.gram_error < 1
+    while True:
+        stop = next_stem(gram, walk, d)
+        if stop == 0:
+            break
+        needed = walk.mse[last] - subsets.mse[target] * (1 + factor.gram_error)
+        needed -= walk.mse[last] * factor.gram_error
+        if trusted:
+            contenders = 0
+            for i in range(stop):
+                contenders += covariances[last, i] ** 2 >= needed * variances[last, i]
+            if not contenders:
+                continue
+        for i in range(first, stop):
+            if not trusted or covariances[last, i] ** 2 >= needed * variances[last, i]:
+                list_members(walk, d, i)
+                _consider(factor, subsets, fit, target, walk.members, d)
+
+
+@inner
+def _consider(
+    factor: Factor, subsets: Subsets, fit: Fit, target: int, members: Ints, size: int
+) -> None:
+    mse = regress(factor.columns, target, members, size, fit)
+    if mse < subsets.mse[target]:
+        subsets.mse[target] = mse
+        for i in range(size):
+            subsets.members[target, i] = members[i]

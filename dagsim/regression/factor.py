@@ -1,0 +1,91 @@
+"""The sufficient statistic: m samples reduced, once, to at most n numbers a column."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from dagsim.regression.compiled import Floats, Ints
+
+_BLOCK_CELLS = 400_000  # a block of rows this large stays in the processor's cache
+_ROUNDING = 200 * np.finfo(float).eps  # covers the constants of small eliminations
+_USELESS_ERROR = 0.01
+
+
+class Factor(NamedTuple):
+    """Short stand-ins for the columns: `columns @ columns.T` is `gram`, which is XᵀX / m.
+
+    Regressions on `columns` lose the square root of the digits that those on `gram` lose. The two
+    errors bound the relative error of an MSE on each; they are infinite where nothing is known,
+    as when m < n.
+    """
+
+    columns: Floats
+    gram: Floats
+    columns_error: float
+    gram_error: float
+
+
+class Samples:
+    """An m × n array, and what learners derive from it."""
+
+    def __init__(self, data: Floats) -> None:
+        self.data = data
+        self.m, self.n = data.shape
+        self.degrees = self.m
+
+    @classmethod
+    def centered(cls, data: Floats) -> "Samples":
+        samples = cls(data - data.mean(axis=0))
+        samples.degrees -= 1
+        return samples
+
+    @cached_property
+    def variances(self) -> Floats:
+        """The columns' mean squares."""
+        by_column = np.ascontiguousarray(self.data.T)
+        with np.errstate(over="ignore"):
+            return np.einsum("ij,ij->i", by_column, by_column) / self.m
+
+    @cached_property
+    def ranking(self) -> Ints:
+        """The columns in an order that depends on their values alone."""
+        # Standardised columns differ in variance by rounding alone; their first rows then decide.
+        coarse = (self.variances / self.variances.max()).astype(np.float32)
+        return np.lexsort((self.variances, *self.data[:8][::-1], coarse))
+
+    @cached_property
+    def factor(self) -> Factor:
+        """Factored in the order of `ranking`, so that column order cannot change even a bit."""
+        triangle = _triangle(self.data, self.ranking) / np.sqrt(self.m)
+        ranked = np.ascontiguousarray(triangle.T)
+        rank = np.argsort(self.ranking)
+        condition = np.inf
+        if self.degrees >= self.n:
+            inverse, singular = lapack.dtrtri(triangle / np.sqrt(self.variances[self.ranking]))
+            if not singular:
+                condition = float(np.einsum("ij,ij->", inverse, inverse))
+        columns_error, gram_error = (
+            error if error < _USELESS_ERROR else np.inf
+            for error in (_ROUNDING * condition**0.5, _ROUNDING * condition)
+        )
+        gram = np.ascontiguousarray((ranked @ ranked.T)[rank][:, rank])
+        return Factor(ranked[rank], gram, float(columns_error), float(gram_error))
+
+    def noise_variance(self, sigma: float | None) -> float:
+        """σ², or where σ is unknown the paper's estimate: the smallest empirical variance."""
+        return float(self.variances.min()) if sigma is None else sigma**2
+
+
+def _triangle(data: Floats, columns: Ints) -> Floats:
+    """R of the QR decomposition of `data[:, columns]`, a block of rows at a time."""
+    n = len(columns)
+    step = max(_BLOCK_CELLS // n, 4 * n)
+    triangle = np.empty((0, n))
+    for start in range(0, len(data), step):
+        block = data[start : start + step].T[columns]
+        stacked = np.hstack([triangle.T, block]).T if start else block.T
+        panel = min(32 if n > 128 else 8, *stacked.shape)
+        triangle = np.triu(lapack.dgeqrt(panel, stacked, overwrite_a=True)[0][:n])
+    return triangle

@@ -1,0 +1,141 @@
+"""One regression on a given set of columns, by modified Gram-Schmidt on the factor."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.regression.compiled import Floats, Ints, inner, kernel
+
+
+class Fit(NamedTuple):
+    """Room for a regression. The next one reuses the leading members that the two share."""
+
+    held: Ints  # the target, the number of members, then the members
+    basis: Floats
+    triangle: Floats  # [i, j]: member i along basis vector j
+    along: Floats  # the target along each basis vector
+    residuals: Floats  # [i]: the target less its fit on the first i members
+    coefficients: Floats
+    precisions: Floats  # the diagonal of the members' inverse Gram matrix, see `find_precisions`
+    spare: Floats
+
+
+def new_fit(columns: Floats, capacity: int) -> Fit:
+    length = columns.shape[1]
+    return Fit(
+        held=np.full(capacity + 2, -1),
+        basis=np.zeros((capacity, length)),
+        triangle=np.zeros((capacity, capacity)),
+        along=np.zeros(capacity),
+        residuals=np.zeros((capacity + 1, length)),
+        coefficients=np.zeros(capacity),
+        precisions=np.zeros(capacity),
+        spare=np.zeros(capacity),
+    )
+
+
+@kernel
+def regress(columns: Floats, target: int, members: Ints, size: int, fit: Fit) -> float:
+    """Regress `target` on the first `size` members: fill `fit.coefficients`, return the MSE."""
+    held, basis, triangle, along, residuals, coefficients, _, _ = fit
+    length = columns.shape[1]
+    shared = 0
+    if held[0] == target:
+        while shared < min(size, held[1]) and held[2 + shared] == members[shared]:
+            shared += 1
+    else:
+        for x in range(length):
+            residuals[0, x] = columns[target, x]
+    held[0], held[1] = target, size
+    for i in range(shared, size):
+        member = held[2 + i] = members[i]
+        for x in range(length):
+            basis[i, x] = columns[member, x]
+        for j in range(i):
+            overlap = 0.0
+            for x in range(length):
+                overlap += basis[i, x] * basis[j, x]
+            triangle[i, j] = overlap
+            for x in range(length):
+                basis[i, x] -= overlap * basis[j, x]
+        squares = overlap = 0.0
+        for x in range(length):
+            squares += basis[i, x] * basis[i, x]
+            overlap += basis[i, x] * residuals[i, x]
+        # A member that the others span exactly gets the coefficient 0.
+        triangle[i, i] = np.sqrt(squares) if squares > 0 else np.inf
+        scale = 1 / triangle[i, i]
+        overlap = along[i] = overlap * scale
+        for x in range(length):
+            basis[i, x] *= scale
+        for x in range(length):
+            residuals[i + 1, x] = residuals[i, x] - overlap * basis[i, x]
+    for i in range(size - 1, -1, -1):
+        value = along[i]
+        for j in range(i + 1, size):
+            value -= triangle[j, i] * coefficients[j]
+        coefficients[i] = value / triangle[i, i]
+    mse = 0.0
+    for x in range(length):
+        mse += residuals[size, x] * residuals[size, x]
+    return mse
+
+
+@inner
+def find_precisions(triangle: Floats, size: int, precisions: Floats, spare: Floats) -> None:
+    """Leaving member i alone out raises the MSE by its coefficient² / `precisions[i]`."""
+    for i in range(size):
+        spare[i] = 1 / triangle[i, i]
+        total = spare[i] * spare[i]
+        for j in range(i + 1, size):
+            value = 0.0
+            for k in range(i, j):
+                value -= triangle[j, k] * spare[k]
+            spare[j] = value / triangle[j, j]
+            total += spare[j] * spare[j]
+        precisions[i] = total
+
+
+@inner
+def regress_fully(columns: Floats, target: int, members: Ints, size: int, fit: Fit) -> float:
+    """`regress`, and fill `fit.precisions` too."""
+    mse = regress(columns, target, members, size, fit)
+    find_precisions(fit.triangle, size, fit.precisions, fit.spare)
+    return mse
+
+
+class GraphFit(NamedTuple):
+    weights: Floats  # [edge]
+    rises: Floats  # [edge]: what the child's MSE would gain without this edge alone
+    mse: Floats  # [node]
+
+
+def fit_graph(columns: Floats, edges: Ints) -> GraphFit:
+    """Regress each node on its parents, given as (parent, child) rows."""
+    capacity = int(np.bincount(edges[:, 1], minlength=1).max())
+    result = GraphFit(np.empty(len(edges)), np.empty(len(edges)), np.empty(len(columns)))
+    _fit_graph(columns, edges, np.argsort(edges[:, 1]), new_fit(columns, capacity), *result)
+    return result
+
+
+@kernel
+def _fit_graph(
+    columns: Floats,
+    edges: Ints,
+    by_child: Ints,
+    fit: Fit,
+    weights: Floats,
+    rises: Floats,
+    mse: Floats,
+) -> None:
+    members, start = np.empty(len(fit.along), np.int64), 0
+    for node in range(len(columns)):
+        size = 0
+        while start + size < len(edges) and edges[by_child[start + size], 1] == node:
+            members[size] = edges[by_child[start + size], 0]
+            size += 1
+        mse[node] = regress_fully(columns, node, members, size, fit)
+        for i in range(size):
+            weights[by_child[start + i]] = fit.coefficients[i]
+            rises[by_child[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]
+        start += size

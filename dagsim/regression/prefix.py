@@ -1,0 +1,83 @@
+"""The regression of every unplaced node on all placed nodes, kept up as an order grows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.regression.compiled import Flags, Floats, Ints, inner, kernel
+
+
+class Prefix(NamedTuple):
+    """A node's `mse` and `coefficients` stop changing once it is placed."""
+
+    count: Ints  # one entry: the number placed
+    order: Ints
+    placed: Flags
+    residuals: Floats
+    mse: Floats  # a lower bound on the node's MSE on any subset of the placed nodes
+    coefficients: Floats  # [node, position]
+    precisions: Floats  # [position]: the diagonal of the placed nodes' inverse Gram matrix
+
+
+def new_prefix(columns: Floats) -> Prefix:
+    n = len(columns)
+    return Prefix(
+        count=np.zeros(1, np.int64),
+        order=np.zeros(n, np.int64),
+        placed=np.zeros(n, bool),
+        residuals=columns.copy(),
+        mse=np.einsum("ij,ij->i", columns, columns),
+        coefficients=np.zeros((n, n)),
+        precisions=np.zeros(n),
+    )
+
+
+def place_by_conditional_variance(columns: Floats) -> Prefix:
+    """Again and again append the node of smallest MSE on all placed nodes."""
+    prefix = new_prefix(columns)
+    _place_all(prefix)
+    return prefix
+
+
+@kernel
+def _place_all(prefix: Prefix) -> None:
+    for _ in range(len(prefix.order)):
+        place(prefix, smallest(prefix.mse, prefix.placed))
+
+
+@kernel
+def place(prefix: Prefix, node: int) -> None:
+    """Append `node` to the order and take it out of every unplaced node."""
+    count, order, placed, residuals, mse, coefficients, precisions = prefix
+    position, length = count[0], residuals.shape[1]
+    order[position], placed[node] = node, True
+    count[0] += 1
+    inverse = 1 / mse[node] if mse[node] > 0 else 0.0
+    for i in range(position):
+        precisions[i] += coefficients[node, i] ** 2 * inverse
+    precisions[position] = inverse
+    for other in range(len(order)):
+        if placed[other]:
+            continue
+        slope = squares = 0.0
+        for x in range(length):
+            slope += residuals[other, x] * residuals[node, x]
+        slope *= inverse
+        for x in range(length):
+            value = residuals[other, x] - slope * residuals[node, x]
+            residuals[other, x] = value
+            squares += value * value
+        mse[other] = squares
+        for i in range(position):
+            coefficients[other, i] -= slope * coefficients[node, i]
+        coefficients[other, position] = slope
+
+
+@inner
+def smallest(values: Floats, excluded: Flags) -> int:
+    """The lowest index of the smallest value that is not excluded, or -1 if all are."""
+    best = -1
+    for i in range(len(values)):
+        if not excluded[i] and (best < 0 or values[i] < values[best]):
+            best = i
+    return best

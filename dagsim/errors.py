@@ -1,6 +1,7 @@
 """What dagsim raises and warns of, and the wording that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -38,3 +39,14 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     quoted = [repr(name) for name in names]
     rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Put a file or a key in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{subject}: "):
+            raise
+        raise InputError(f"{subject}: {error}") from None

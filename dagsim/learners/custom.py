@@ -48,6 +48,9 @@ class CustomLearner(Learner):
             for name, value in options.items()
             if name in self.parameters or (self._takes_any_option and name not in (*FACTS, "rng"))
         }
+        for fact in FACTS:  # an unknown fact leaves the function's own default in place
+            if arguments.get(fact) is None:
+                arguments.pop(fact, None)
         data = np.array(samples.data, order="C")
         answer = self.function(data, **arguments)
         if not np.array_equal(data, samples.data):

@@ -61,14 +61,14 @@ class Task:
     names: list[Node]
     given_names: list[Node]  # in the order of the user's columns
 
-    def fit(self, samples: Samples, seed: int | np.random.SeedSequence) -> Graph:
+    def fit(self, seed: int | np.random.SeedSequence) -> Graph:
         options = self.options
         if "rng" in self.learner.parameters:
             options = options | {"rng": np.random.default_rng(seed)}
-        return self.learner.run(samples, options)
+        return self.learner.run(self.samples, options)
 
     def solve(self, seed: int) -> Graph:
-        graph = self.fit(self.samples, seed)
+        graph = self.fit(seed)
         mse = _weigh(self.samples, graph)
         if self.learner.equal_variance and (
             problem := assumption_problem(self.samples, graph, mse, self.names)

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from dagsim.errors import InputError
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive, missing_fact
+from dagsim.learners.learner import Learner, Positive, missing_facts
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
@@ -36,7 +36,7 @@ def gao22(
 
 def _check(options: Mapping[str, Any]) -> None:
     if options.get("gamma") in (None, "oracle") and options.get("b_min") is None:
-        raise missing_fact("gao22", "b_min")
+        raise missing_facts("gao22", "b_min")
 
 
 LEARNER = Learner(

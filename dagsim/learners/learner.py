@@ -1,11 +1,11 @@
 """What a learner is: a function of the samples whose signature states its options."""
 
-from inspect import Parameter, signature
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
+from inspect import Parameter, signature
 from math import comb
 from typing import Annotated, Any, TypeAlias
 
@@ -33,16 +33,19 @@ FACTS: dict[str, TypeAdapter[Any]] = {
     "b_min": TypeAdapter(Positive | None),
     "sigma": TypeAdapter(Positive | None),
 }
-_MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
+_MEANINGS = {
+    "d": "the largest number of parents",
+    "b_min": "the size of the weakest weight",
+    "sigma": "the noise's standard deviation",
+}
 # Arguments that come from the caller of a learner, never from a user's options.
 _SUPPLIED = ("rng", "tau", "constraints")
 ENDLESS_SUBSETS = 10**11
 
 
-def missing_fact(learner: str, fact: str) -> InputError:
-    flag = "--" + fact.replace("_", "-")
-    meaning = _MEANINGS.get(fact, "the noise's standard deviation")
-    return InputError(f"{learner} needs {fact}, {meaning}: give it a value ({flag})")
+def missing_facts(learner: str, *facts: str) -> InputError:
+    wanted = [f"{fact} (--{fact.replace('_', '-')}), {_MEANINGS[fact]}" for fact in facts]
+    return InputError(f"{learner} needs a value for {', and for '.join(wanted)}")
 
 
 @dataclass(frozen=True)
@@ -66,14 +69,13 @@ class Learner:
     def parameters(self) -> dict[str, Parameter]:
         return dict(list(signature(self.function).parameters.items())[1:])
 
+    @property
+    def own_options(self) -> list[str]:
+        return [name for name in self.parameters if name not in (*FACTS, *_SUPPLIED)]
+
     @cached_property
     def _adapters(self) -> dict[str, TypeAdapter[Any]]:
-        own = {
-            name: TypeAdapter(parameter.annotation)
-            for name, parameter in self.parameters.items()
-            if name not in (*FACTS, *_SUPPLIED)
-        }
-        return FACTS | own
+        return FACTS | {n: TypeAdapter(self.parameters[n].annotation) for n in self.own_options}
 
     def require_installed(self) -> None:
         if self.extra and find_spec(self.extra[0]) is None:
@@ -90,13 +92,15 @@ class Learner:
                 valid[name] = value
         return valid
 
-    def check_ready(self, options: Mapping[str, Any], n: int, m: int) -> None:
-        """Refuse options that leave out a needed fact, and too few samples."""
-        for fact in FACTS:
-            needed = fact in self.parameters and self.parameters[fact].default is Parameter.empty
-            if needed and options.get(fact) is None:
-                raise missing_fact(self.name, fact)
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        """Refuse options that leave out a needed fact."""
+        needed = [name for name, p in self.parameters.items() if p.default is Parameter.empty]
+        if absent := [fact for fact in FACTS if fact in needed and options.get(fact) is None]:
+            raise missing_facts(self.name, *absent)
         self.check(options)
+
+    def check_ready(self, options: Mapping[str, Any], n: int, m: int) -> None:
+        self.check_options(options)
         if m < (fewest := self.fewest_samples(n, options.get("d"))):
             told = f" and d = {options['d']}" if options.get("d") and "d" in self.parameters else ""
             raise InputError(

@@ -22,7 +22,9 @@ def regress_along(samples: Samples, order: Ints, b_min: float | None) -> Graph:
     for position, node in enumerate(order.tolist()[1:], start=1):
         earlier = order[:position]
         scales = np.abs(np.linalg.lstsq(columns[earlier].T, columns[node], rcond=None)[0])
-        lasso = LassoLarsIC("bic", fit_intercept=False).fit(data[:, earlier] * scales, data[:, node])
+        lasso = LassoLarsIC("bic", fit_intercept=False).fit(
+            data[:, earlier] * scales, data[:, node]
+        )
         parents[node] = earlier[np.abs(lasso.coef_ * scales) > (b_min or 0) / 2].tolist()
     return ordered_graph(order, parents)
 

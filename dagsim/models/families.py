@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from hashlib import sha256
 from math import isfinite
 from typing import NamedTuple
 
@@ -33,6 +34,9 @@ class Family:
     n: int | None = None
     weakest: Callable[[Shape], float] | None = None
     fewest_nodes: int = 1
+    # Where the family is one given graph: its nodes' names, and a digest of its edges.
+    nodes: tuple[str, ...] = ()
+    digest: str | None = None
 
 
 def _weigh(edges: NDArray[np.bool_], shape: Shape, rng: np.random.Generator) -> NDArray:
@@ -114,19 +118,27 @@ def _cancellation(shape: Shape, rng: np.random.Generator) -> NDArray:
     return _ensemble(shape.n, block, block, rng)
 
 
+def _largest(shape: Shape) -> float:
+    return shape.b_max
+
+
+def _largest_or_its_square(shape: Shape) -> float:
+    return min(shape.b_max, shape.b_max**2)
+
+
 FAMILIES = {
     "random": Family(_random, "the paper's random DAG"),
     "erdos_renyi": Family(_erdos_renyi, "every pair equally likely, in-degree cut to d"),
     "scale_free": Family(_scale_free, "preferential attachment, d parents a node"),
-    "chain": Family(_chain, "a path, every weight b_max", d=1, weakest=lambda s: s.b_max),
-    "tree": Family(_tree, "a binary tree, every weight b_max", d=1, weakest=lambda s: s.b_max),
+    "chain": Family(_chain, "a path, every weight b_max", d=1, weakest=_largest),
+    "tree": Family(_tree, "a binary tree, every weight b_max", d=1, weakest=_largest),
     "matching": Family(_matching, "disjoint edges of weight b_min", d=1, fewest_nodes=2),
     "triangles": Family(_triangles, "triples that hide a weak edge", d=2, fewest_nodes=3),
     "cancellation": Family(
         _cancellation,
         "triples whose two paths cancel",
         d=2,
-        weakest=lambda s: min(s.b_max, s.b_max**2),
+        weakest=_largest_or_its_square,
         fewest_nodes=3,
     ),
 }
@@ -148,9 +160,14 @@ def find_family(family: str | Graph) -> Family:
         raise InputError("a family needs a DAG, and this graph has edges without a direction")
     if not 1 <= len(family.nodes) <= MAX_NODES:
         raise InputError(f"a family needs 1 to {MAX_NODES} nodes, not {len(family.nodes)}")
-    matrix = family.to_matrix()
+    # By name, so that the order of a file's lines changes no trial.
+    nodes = sorted(family.nodes, key=str)
+    matrix = family.on_nodes(nodes).to_matrix()
     d = max(1, int(matrix.sum(axis=0).max()))
-    return Family(partial(_on_edges, np.argwhere(matrix)), "a given graph", d=d, n=len(matrix))
+    draw, digest = partial(_on_edges, np.argwhere(matrix)), sha256(matrix.tobytes()).hexdigest()
+    return Family(
+        draw, "a given graph", d=d, n=len(nodes), nodes=tuple(map(str, nodes)), digest=digest
+    )
 
 
 def check_shape(family: Family, n: int | None, d: int | None, b_min: float, b_max: float) -> Shape:

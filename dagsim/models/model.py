@@ -85,7 +85,7 @@ class Model:
             warnings.warn(self.precision_problem, DagsimWarning, stacklevel=2)
         noise = NOISES[self.noise](np.random.default_rng(seed), (len(self.weights), m))
         noise *= self.sigmas[self._order, None]
-        # Substitution rounds each node once; multiplying by the inverse would lose the noise sooner.
+        # Substitution rounds each node once; multiplying by the inverse loses the noise sooner.
         ordered = blas.dtrsm(1.0, self._triangle, noise.T, side=1, diag=1, overwrite_b=1)
         return ordered.T[self._position].T
 

@@ -62,3 +62,7 @@ def kernel(function: Function) -> Function:
 
     compiled._cache.save_overload = save_if_there_is_room
     return cast(Function, compiled)
+
+
+def has_cache() -> bool:
+    return any(Path(_CACHE_FOLDER).glob("*/*.nbi"))

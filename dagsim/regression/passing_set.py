@@ -37,7 +37,11 @@ def passing_sets(
     """
     n = len(order)
     chosen, passed = np.zeros((n, rule.d), np.int64), np.zeros(n, bool)
-    room = (new_prefix(factor.columns), new_walk(n, 2 * rule.d), new_fit(factor.columns, 2 * rule.d))
+    room = (
+        new_prefix(factor.columns),
+        new_walk(n, 2 * rule.d),
+        new_fit(factor.columns, 2 * rule.d),
+    )
     _test_all(factor, rule, *room, order, hints, stop_at_failure, chosen, passed)
     return chosen, passed
 
@@ -96,7 +100,9 @@ def _first_passing(
     fixed = 0
     for j in range(d):
         i = position[hint[j]]
-        middle, radius = _range(factor, prefix, target, i, mse, fit.coefficients[j], fit.precisions[j])
+        middle, radius = _range(
+            factor, prefix, target, i, mse, fit.coefficients[j], fit.precisions[j]
+        )
         if abs(middle) - radius > rule.small:
             chosen[fixed], inside[hint[j]] = hint[j], True
             fixed += 1
@@ -240,9 +246,16 @@ def _find_rivals(
     if special:
         margin = factor.gram_error * np.sqrt(mse * largest_precision)
         largest = min(count, 2 * d)
+        precisions = np.empty(count)
+        for i in range(count):
+            precisions[i] = prefix.precisions[position[walk.nodes[i]]]
         for size in range(d + 1 if rule.all_sizes else largest, largest + 1):
+            for j in range(d):
+                walk.members[j] = chosen[j]
             start_walk(factor.gram, target, walk, count, d, special, size)
-            if _walk_rivals(factor, rule, walk, fit, target, d, size, watch_chosen, margin):
+            if _walk_rivals(
+                factor, rule, walk, fit, target, d, size, watch_chosen, margin, precisions
+            ):
                 return size
     return -1
 
@@ -258,14 +271,28 @@ def _walk_rivals(
     size: int,
     watch_chosen: bool,
     margin: float,
+    precisions: Floats,
 ) -> bool:
     _, picks, floors, variances, covariances, slopes, _, coefficients, members = walk
     gram, last, lowest = factor.gram, size - 1, 0 if watch_chosen else d
     small, trusted = rule.small - margin, margin < np.inf
+    chosen_mse = regress(factor.columns, target, members, d, fit)
     while True:
         stop = next_stem(gram, walk, size)
         if stop == 0:
             break
+        # A rival's coefficient² is at most its precision times the MSE that K saves.
+        if trusted and not watch_chosen:
+            precision = 0.0
+            for level in range(d, last):
+                precision = max(precision, precisions[picks[level]])
+            saved = chosen_mse * (1 + 2 * factor.gram_error) - walk.mse[last]
+            limit, hopeful = rule.small**2 / (1 + 4 * factor.columns_error), 0
+            for i in range(stop):
+                total = saved * variances[last, i] + covariances[last, i] ** 2
+                hopeful += total * max(precision, precisions[i]) >= limit * variances[last, i]
+            if not hopeful:
+                continue
         # Back substitution, for every last member at once.
         alarms = 0
         for i in range(stop):

@@ -76,7 +76,9 @@ def _slide(
 
 
 @inner
-def _reinsert(problem: Problem, room: Room, state: ScoredOrder, precedes: Flags, node: int) -> float:
+def _reinsert(
+    problem: Problem, room: Room, state: ScoredOrder, precedes: Flags, node: int
+) -> float:
     """Take `node` out and put it back at its best position; returns the change in cost."""
     n, start = len(state.order), _position(state, node)
     best, best_change = start, 0.0
@@ -135,7 +137,7 @@ def _bring_together(state: ScoredOrder, precedes: Flags, parent: int, child: int
 @kernel
 def reinsert_all(problem: Problem, room: Room, state: ScoredOrder, precedes: Flags) -> float:
     """Reinsert every node once, then try to reverse every edge; returns the change in cost."""
-    n, total = len(state.order), 0.0
+    total = 0.0
     nodes = state.order.copy()
     for node in nodes:
         total += _reinsert(problem, room, state, precedes, node)

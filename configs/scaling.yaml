@@ -1,0 +1,17 @@
+# Time against n for every learner, with a timeout of 5 s (needs the peers extra)
+trials: 2
+n: [10, 20, 50, 100, 200, 500]
+d: 4
+m: 1000
+timeout: 5
+timings: true
+learners:
+  - gao22
+  - alg1
+  - alg2
+  - {name: order_search, label: order_search-untold, options: {d: null, b_min: null, sigma: null}}
+  - top_down
+  - sortnregress
+  - pc
+  - ges
+  - flop

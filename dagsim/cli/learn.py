@@ -1,0 +1,137 @@
+"""dagsim learn"""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from dagsim.errors import InputError, RunError, Stalled, about
+
+if TYPE_CHECKING:
+    from dagsim.learners.front import Task
+    from dagsim.learners.learner import Learner
+
+
+@click.command()
+@click.argument("data", type=Path)
+@click.option(
+    "--learner",
+    "name",
+    default="order_search",
+    show_default=True,
+    help="See `dagsim list`; or file.py:function.",
+)
+@click.option("--d", type=int, help="The largest number of parents, if known.")
+@click.option("--b-min", type=float, help="The size of the weakest weight, if known.")
+@click.option("--sigma", type=float, help="The noise's standard deviation, if known.")
+@click.option(
+    "--option", "extra", metavar="KEY=VALUE", multiple=True, help="An option of the learner."
+)
+@click.option("--drop", metavar="COLUMN", multiple=True, help="Leave this column out.")
+@click.option("--drop-missing", is_flag=True, help="Leave out rows with missing cells.")
+@click.option("--knowledge", type=Path, help="Tiers, forbidden and required edges: YAML or Tetrad.")
+@click.option(
+    "--bootstrap",
+    type=click.IntRange(1, 100_000),
+    metavar="N",
+    help="Resamples for each edge's confidence.",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option(
+    "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
+)
+@click.option("--out", type=Path, help="Write .csv, .graphml, .dot or .txt (Tetrad).")
+@click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
+@click.option(
+    "--header/--no-header", default=None, help="Whether DATA names its columns.  [default: detect]"
+)
+@click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark.  [default: detect]"
+)
+@click.option("--encoding", help="Such as cp1250.  [default: detect]")
+@click.option("--sheet", help="The sheet of a workbook.  [default: the largest]")
+def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
+    """Learn a graph from the table DATA (text, .xlsx or .npy) and print its edges."""
+    from dagsim.cli.options import check_output, worker_count
+    from dagsim.cli.report import note_first_use
+    from dagsim.files.graph_formats import EXTENSIONS, graph_text
+    from dagsim.text.writing import write_text
+
+    for flag, path, extensions in (
+        ("--out", out, EXTENSIONS),
+        ("--plot", plot, (".png", ".pdf", ".svg")),
+    ):
+        if path:
+            check_output(flag, path, extensions, data, flags["knowledge"])
+    jobs = worker_count(flags["jobs"])
+    with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
+        task = _prepare(data, flags)
+        if plot:
+            from dagsim.figures.graph_picture import MAX_NODES, draw_graph
+
+            if task.samples.n > MAX_NODES:
+                raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
+        note_first_use()
+        try:
+            with about(task.learner.name):
+                graph = task.solve(flags["seed"])
+            confidence = flags["bootstrap"] and _bootstrap(
+                task, flags["bootstrap"], flags["seed"], jobs
+            )
+        except (InputError, Stalled, MemoryError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise RunError(f"{task.learner.name} failed: {type(error).__name__}: {error}") from None
+    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence)
+    for path in filter(None, (out, plot)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    if out:
+        write_text(out, text)
+    else:
+        click.echo(text, nl=False)
+    if plot:
+        draw_graph(graph, plot)
+
+
+def _prepare(data: Path, flags: dict[str, Any]) -> "Task":
+    from dagsim.files.knowledge_file import read_knowledge
+    from dagsim.files.table import TableOptions, read_table
+    from dagsim.learners.front import prepare
+    from dagsim.learners.learner import FACTS
+    from dagsim.text.yaml_text import parse_assignment
+
+    learner = _find(flags["name"])
+    options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
+    options = learner.validate(
+        options | dict(parse_assignment("--option", e) for e in flags["extra"])
+    )
+    learner.check_options(options)
+    table = read_table(
+        data, TableOptions(**{key: flags[key] for key in TableOptions.__match_args__})
+    )
+    knowledge = flags["knowledge"] and read_knowledge(
+        flags["knowledge"], list(table), flags["drop"]
+    )
+    with about(data):
+        return prepare(table, learner, options, knowledge=knowledge)
+
+
+def _find(name: str) -> "Learner":
+    from dagsim.learners.registry import find_learner
+    from dagsim.sweep.plugins import is_plugin, load_plugin, read_plugin
+
+    learner = load_plugin(read_plugin(name, Path())) if is_plugin(name) else find_learner(name)
+    learner.require_installed()
+    return learner
+
+
+def _bootstrap(task: "Task", count: int, seed: int, jobs: int) -> dict[tuple[str, Any], float]:
+    from functools import partial
+
+    from dagsim.cli.report import progress_bar
+    from dagsim.learners.bootstrap import confidences
+
+    with progress_bar("bootstrap", count) as advance:
+        return confidences(task, partial(_find, task.learner.name), count, seed, jobs, advance)

@@ -1,0 +1,30 @@
+"""dagsim list"""
+
+import click
+
+
+@click.command("list")
+def listing() -> None:
+    """List the bundled configs, the learners, the graph families and the noises."""
+    from dagsim.cli.report import print_table
+    from dagsim.learners.registry import NAMES, find_learner
+    from dagsim.models.families import FAMILIES
+    from dagsim.models.noise import NOISES
+    from dagsim.sweep.config import bundled_configs
+
+    # A bundled config says what it is for in its first line.
+    print_table(
+        ["Configs", ""],
+        [
+            (name, path.read_text("utf-8").partition("\n")[0].removeprefix("# "))
+            for name, path in bundled_configs().items()
+        ],
+    )
+    click.echo()
+    print_table(
+        ["Learners", "", "Options"],
+        [(one.name, one.summary, ", ".join(one.own_options)) for one in map(find_learner, NAMES)],
+    )
+    click.echo()
+    print_table(["Families", ""], [(name, family.summary) for name, family in FAMILIES.items()])
+    click.echo(f"\nNoises: {', '.join(NOISES)}")

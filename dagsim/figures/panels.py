@@ -1,0 +1,126 @@
+"""Laying out one panel per setting, for whatever keys a config sweeps."""
+
+from collections.abc import Callable, Iterator, Sequence
+from math import ceil
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from dagsim.sweep.grid import MODEL_KEYS
+
+Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
+
+PANELS_PER_PAGE = 36
+AXIS_TITLES = {
+    "m": "samples m",
+    "n": "nodes n",
+    "d": "largest in-degree d",
+    "variance_ratio": "largest / smallest noise variance",
+}
+
+
+def swept_keys(summary: pd.DataFrame) -> list[str]:
+    """The keys that vary, less `n` and `d` where they only follow the family."""
+    keys = [key for key in MODEL_KEYS if summary[key].nunique() > 1]
+    follows = summary.groupby("family")[["n", "d"]].nunique().max() <= 1
+    return [key for key in keys if not follows.get(key, False)]
+
+
+def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
+    """Of `keys`, a numeric one with the most values."""
+    named = ("family", "noise", "standardize")
+    return max(keys, key=lambda k: (k not in named, summary[k].nunique()), default=default)
+
+
+def describe(row: pd.Series, keys: Sequence[str]) -> str:
+    return ", ".join(f"{key} = {_text(row[key])}" for key in keys)
+
+
+def _text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarray:
+    """Where `values` go on the x axis, which is set up to suit `everything`."""
+    distinct = sorted(everything.dropna().unique())
+    if everything.dtype.kind not in "if":
+        axes.set_xticks(range(len(distinct)), [str(value) for value in distinct], rotation=20)
+        return np.array([distinct.index(value) for value in values])
+    steps = np.diff(distinct)
+    if len(distinct) > 2 and distinct[-1] >= 4 * distinct[0] and steps.max() > 2.5 * steps.min():
+        log_axis(axes, "x", distinct[-1] / distinct[0])
+    elif len(distinct) <= 6:
+        axes.set_xticks(distinct)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=everything.dtype.kind == "i"))
+    return values.to_numpy(float)
+
+
+def log_axis(axes: Axes, which: str, span: float) -> None:
+    """With plain labels, since math text is switched off. `span` is largest over smallest."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    steps = (
+        (1, 2, 3, 5, 7) if span < 6 else (1, 2, 5) if span < 40 else (1, 3) if span < 400 else (1,)
+    )
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def paged_panels(
+    summary: pd.DataFrame,
+    keys: Sequence[str],
+    paint: Painter,
+    title: str,
+    labels: tuple[str, str],
+    share_y: bool = True,
+) -> Iterator[Figure]:
+    """One panel for each combination of `keys`, over as many figures as that takes."""
+    # The key with the most values runs along the rows.
+    keys = sorted(keys, key=lambda key: summary[key].nunique())
+    groups = [group for _, group in summary.groupby(keys)] if keys else [summary]
+    across = summary[keys[-1]].nunique() if keys else 1
+    if across > 6:
+        across = ceil(across / ceil(across / 5))
+    per_page = PANELS_PER_PAGE // across * across
+    for start in range(0, len(groups), per_page):
+        page = groups[start : start + per_page]
+        down = ceil(len(page) / across)
+        size = (max(6.4, 2.6 * across + 0.6), max(4.2 if across == 1 else 3.5, 2.2 * down + 1.2))
+        figure = Figure(figsize=size, layout="constrained")
+        grid = figure.subplots(down, across, sharey=share_y, squeeze=False).ravel()
+        for index, axes in enumerate(grid):
+            if index >= len(page):
+                axes.remove()
+                continue
+            paint(axes, page[index])
+            axes.set_title(describe(page[index].iloc[0], keys), wrap=True)
+            axes.set_xlabel(labels[0] if index + across >= len(page) else "")
+            axes.set_ylabel("" if index % across else labels[1])
+        figure.suptitle(title, fontsize=10, wrap=True)
+        add_legend(figure)
+        yield figure
+
+
+def add_legend(figure: Figure) -> None:
+    """From each artist's gid: matplotlib would hide a label that starts with an underscore."""
+    entries = {
+        line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()
+    }
+    if entries:
+        titles = [str(title) for title in entries]
+        room = int(figure.get_figwidth() / (0.75 + 0.07 * max(map(len, titles))))
+        columns = ceil(len(titles) / ceil(len(titles) / max(1, room)))
+        legend = figure.legend(
+            entries.values(), ["-"] * len(titles), loc="outside lower center", ncols=columns
+        )
+        for text, title in zip(legend.get_texts(), titles, strict=True):
+            text.set_text(title)
+    for axes in figure.axes:
+        for line in axes.lines:
+            line.set_gid("")

@@ -1,0 +1,82 @@
+"""The look of every figure, and saving one."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from dagsim.text.writing import replacing
+
+_SETTINGS: Any = {
+    "text.parse_math": False,  # users' labels are text, whatever dollar signs they hold
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "0.9",
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "dagsim",
+}
+# Without a date, the same summary gives the same file.
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+class Look(NamedTuple):
+    title: str
+    color: str
+    marker: str
+    linestyle: str
+
+    def line(self) -> dict[str, Any]:
+        return {"color": self.color, "marker": self.marker, "linestyle": self.linestyle}
+
+
+_LEARNERS = {
+    "gao22": Look("Gao'22", "tab:blue", "o", "-"),
+    "alg1": Look("Algorithm 1", "tab:orange", "s", "--"),
+    "alg2": Look("Algorithm 2", "tab:green", "^", "-."),
+    "order_search": Look("order_search", "tab:red", "D", "-"),
+    "pc": Look("PC", "tab:purple", "v", ":"),
+    "ges": Look("GES", "tab:brown", "P", ":"),
+    "flop": Look("FLOP", "tab:cyan", "X", "--"),
+}
+_COLORS = ("black", "tab:pink", "tab:olive", "tab:gray", "navy", "darkred", "teal", "goldenrod")
+
+
+def looks(labels: Iterable[str]) -> dict[str, Look]:
+    """A look for each label, the paper's learners first."""
+    present = set(labels)
+    found = {label: look for label, look in _LEARNERS.items() if label in present}
+    spare = zip(cycle(_COLORS), cycle("*<>hpxd"), cycle(("-", "--", "-.", ":", "-")))
+    for label in sorted(present - found.keys()):
+        found[label] = Look(label, *next(spare))
+    return found
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Call inside `styled`. The format comes from the extension."""
+    kind = path.suffix[1:].lower()
+    with replacing(path) as file:
+        figure.savefig(file, format=kind, dpi=130, metadata=_METADATA[kind])

@@ -1,0 +1,67 @@
+"""The edges of a graph file, between the format that holds them and a Graph."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from dagsim.errors import DagsimWarning, InputError
+from dagsim.graphs.graph import Graph, topological_order
+
+# The values of the `directed` column.
+DIRECTED, UNDIRECTED, BIDIRECTED = "true", "false", "both"
+
+
+class Link(NamedTuple):
+    parent: str
+    child: str
+    kind: str = DIRECTED
+    weight: float | None = None
+    confidence: float | None = None
+
+
+def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = None) -> list[Link]:
+    """Sorted by parent and child. An edge without a direction starts at its lower name."""
+    links = []
+    for mark, kind, edges in (
+        ("directed", DIRECTED, graph.edges),
+        ("undirected", UNDIRECTED, graph.undirected),
+        ("bidirected", BIDIRECTED, graph.bidirected),
+    ):
+        for edge in edges:
+            key = (mark, edge if kind == DIRECTED else frozenset(edge))
+            parent, child = map(str, edge) if kind == DIRECTED else sorted(map(str, edge))
+            share = None if confidence is None else confidence.get(key, 0.0)
+            links.append(Link(parent, child, kind, graph.weights.get(edge), share))
+    return sorted(links, key=lambda link: link[:2])
+
+
+def graph_of(nodes: Iterable[str], links: Iterable[Link]) -> Graph:
+    """Nodes that only an edge names are added."""
+    links = list(links)
+    names = dict.fromkeys([*nodes, *(end for link in links for end in link[:2])])
+    kinds: dict[frozenset[str], str] = {}
+    for link in links:
+        if kinds.setdefault(frozenset(link[:2]), link.kind) != link.kind:
+            raise InputError(f"{link.parent} and {link.child} are joined by edges of two kinds")
+    directed, undirected, bidirected = (
+        [(link.parent, link.child) for link in links if link.kind == kind]
+        for kind in (DIRECTED, UNDIRECTED, BIDIRECTED)
+    )
+    graph = Graph(names, directed, undirected=undirected, bidirected=bidirected)
+    if graph.is_class:
+        try:
+            topological_order(graph.nodes, graph.edges)
+        except InputError as cycle:  # PC can return one, so it is scored as it stands
+            warnings.warn(f"{cycle}; it is no DAG's class", DagsimWarning, stacklevel=2)
+    return graph
+
+
+def edge_kind(cell: object) -> str:
+    word = str(cell).strip().lower()
+    if word in (DIRECTED, "", "1", "1.0", "yes", "y", "t", "directed", "wahr", "vrai"):
+        return DIRECTED
+    if word in (UNDIRECTED, "0", "0.0", "no", "n", "f", "undirected", "falsch", "faux"):
+        return UNDIRECTED
+    if word in (BIDIRECTED, "bidirected"):
+        return BIDIRECTED
+    raise InputError(f"directed must be true, false or both, not {cell!r}")

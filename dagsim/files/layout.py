@@ -1,0 +1,118 @@
+"""Finding the table in a text file: its separator, its header and its first row."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from dagsim.errors import InputError
+from dagsim.files.numbers import MISSING, is_number
+
+SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks
+
+
+class Row(NamedTuple):
+    start: int  # the number of lines before it
+    cells: list[str]
+
+
+def split_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
+    """The rows that hold anything. Each line keeps its line end."""
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() + "\n" for line in lines]
+    reader, start = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield Row(start, [cell.strip() for cell in cells])
+            start = reader.line_num
+    except csv.Error:
+        return
+
+
+def declared_separator(lines: Sequence[str]) -> str | None:
+    """From Excel's `sep=;` line."""
+    match = re.fullmatch(r'"?sep=(.)"?', lines[0].rstrip("\r\n"), re.IGNORECASE) if lines else None
+    return match[1] if match else None
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The one under which most of the text reads as numbers.
+
+    A line such as 1,5;2,5 settles it: split at commas, "5;2" is no number.
+    """
+
+    def merit(separator: str) -> tuple[float, bool]:
+        rows = [row.cells for row in split_rows(lines, separator)][-20:]
+        cells = [cell for row in rows for cell in row[:200] if cell not in MISSING]
+        numbers = sum(len(cell) for cell in cells if is_number(cell))
+        # 1,5 is one number or two: only a split that gives columns is of any use.
+        splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
+        return (round(numbers / max(1, sum(map(len, cells))), 2) if splits else -1.0), splits
+
+    best = max(SEPARATORS, key=merit)
+    return declared_separator(lines) or (best if merit(best)[1] else ";")
+
+
+class Layout(NamedTuple):
+    header: Row | None
+    first: int  # the index of the first row of data
+    width: int  # the usual number of cells in a row of data
+
+
+def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
+    """`header` says whether there is one, where the user has said so."""
+    body = [row.cells for row in rows if any(map(is_number, row.cells[:50]))]
+    if not body:
+        raise InputError(
+            "holds no rows of numbers; expected a table with a row for each sample and a column "
+            "for each variable"
+        )
+    widths = Counter(map(len, body))
+    width = max(widths, key=lambda size: (widths[size], size))
+    body = [cells for cells in body if len(cells) == width][-20:]
+    numeric = [i for i in range(width) if any(is_number(cells[i]) for cells in body)]
+
+    def is_data(row: Row) -> bool:
+        cells = [row.cells[i] for i in numeric if i < len(row.cells)]
+        numbers = sum(map(is_number, cells))
+        text = sum(cell not in MISSING for cell in cells) - numbers
+        # A title such as "Survey, 2024" has a number too, but is short or half text.
+        return numbers > text and 2 * len(cells) > len(numeric) and row.cells[0][:1] != "#"
+
+    first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows) - 1)
+    while first and all(cell in MISSING for cell in rows[first - 1].cells):
+        first -= 1
+    if header is False:
+        return Layout(None, first, width)
+    above = [row for row in rows[:first] if sum(map(bool, row.cells)) >= min(2, len(numeric))]
+    fitting = [row for row in above if abs(len(row.cells) - width) <= 1]
+    if fitting:
+        return Layout(max(reversed(fitting), key=_likeness_to_names), first, width)
+    if header or _names_by_number(rows[first], rows[first + 1 :], numeric):
+        return Layout(rows[first], first + 1, width)
+    if above and not above[-1].cells[0].startswith("#"):
+        raise InputError(
+            f"line {above[-1].start + 1} has {len(above[-1].cells)} names, but the rows have "
+            f"{width} cells. Quote names that hold the separator, or give --no-header"
+        )
+    return Layout(None, first, width)
+
+
+def _likeness_to_names(row: Row) -> tuple[bool, int]:
+    """A title fills fewer cells, and units come in brackets."""
+    is_units = all(cell[0] in "([" for cell in row.cells if cell)
+    return not is_units, sum(cell not in ("", "#") for cell in row.cells)
+
+
+def _names_by_number(row: Row, rest: Sequence[Row], numeric: Sequence[int]) -> bool:
+    """Whether a row of numbers is a header, such as pandas' 0,1,2 or a row of years."""
+    columns = [i for i in numeric if i < len(row.cells) and (i or row.cells[i].isdecimal())]
+    names = [row.cells[i] for i in columns]
+    if len(set(names)) < max(2, len(names)) or not all(name.isdecimal() for name in names):
+        return False
+    if len(names) > 3 and names in ([str(i + k) for i in range(len(names))] for k in (0, 1)):
+        return True
+    below = [r.cells[i] for r in rest[:20] for i in columns[1:] if i < len(r.cells)]
+    return sum(cell.lstrip("-").isdecimal() for cell in below) < 0.2 * len(below)

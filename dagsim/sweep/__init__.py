@@ -1,0 +1,1 @@
+"""config -> trials -> runner -> store -> summary."""

@@ -1,0 +1,61 @@
+"""How long the rest of a sweep will take, measured on a sample of it."""
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+from dagsim.sweep.rows import STATUS
+from dagsim.sweep.summary import Summary
+from dagsim.sweep.supervisor import Supervisor
+from dagsim.sweep.trial import Recipe, Unit
+
+_PROBES = 40  # settings for each learner
+_PROBE_SECONDS = 5.0
+_BUDGET_SECONDS = 20.0
+
+
+class Estimate(NamedTuple):
+    seconds: float  # on one core
+    probes: int
+    is_lower_bound: bool  # some probe was cut short
+
+
+def estimate(recipe: Recipe, summary: Summary) -> Estimate:
+    """Time one trial at settings spread over the grid. Nothing is stored."""
+    limit = min(recipe.timeout or _PROBE_SECONDS, _PROBE_SECONDS)
+    probing, supervisor = replace(recipe, timeout=limit), Supervisor()
+    total, probes, cut_short = 0.0, 0, False
+
+    def measure(unit: Unit) -> float:
+        rows: list[list[str]] = []
+        started = time.perf_counter()
+        supervisor.run(probing, [unit], rows.append)
+        return limit if rows[0][STATUS] == "timeout" else time.perf_counter() - started
+
+    try:
+        for label in summary.labels:
+            left = {s: summary.trials - summary.cell(s, label).count for s in summary.settings}
+            settings = [setting for setting, count in left.items() if count]
+            if not settings:
+                continue
+            if measure(Unit(settings[0], 0, label)) == limit:  # otherwise a warm-up
+                total, probes = total + limit * sum(left.values()), probes + 1
+                cut_short |= limit != recipe.timeout
+                continue
+            deadline = time.monotonic() + _BUDGET_SECONDS / len(summary.labels)
+            spent = weight = 0.0
+            for step in range(min(_PROBES, len(settings))):
+                # Golden-ratio steps cover the grid evenly, wherever the budget cuts them off.
+                index = int((step + 1) * 0.6180339887 % 1 * len(settings))
+                setting = settings[step if len(settings) <= _PROBES else index]
+                seconds = measure(Unit(setting, 0, label))
+                cut_short |= seconds == limit != recipe.timeout
+                spent, weight = spent + seconds * left[setting], weight + left[setting]
+                probes += 1
+                if time.monotonic() > deadline:
+                    cut_short |= len(settings) <= _PROBES and step + 1 < len(settings)
+                    break
+            total += spent / weight * sum(left.values())
+    finally:
+        supervisor.close()
+    return Estimate(total, probes, cut_short)

@@ -1,0 +1,121 @@
+"""A config checked as a whole and resolved into settings and learners, before any work starts."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from dagsim.errors import InputError, about
+from dagsim.graphs.graph import Graph
+from dagsim.learners.registry import find_learner
+from dagsim.models.families import FAMILIES, Family, find_family
+from dagsim.sweep.config import Config, LearnerConfig, read_config
+from dagsim.sweep.grid import Setting, settings_of
+from dagsim.sweep.plugins import is_plugin, read_plugin
+from dagsim.sweep.trial import Entry, Recipe, check_plugin, facts_of
+from dagsim.sweep.worker import Died, Worker
+
+_IMPORT_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Experiment:
+    config: Config
+    settings: list[Setting]
+    recipe: Recipe
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.recipe.entries) or [""]
+
+    def identities(self) -> dict[str, dict[str, Any]]:
+        """For each label, everything that its rows depend on, as JSON would give it back."""
+        identities = {}
+        for label, entry in self.recipe.entries.items():
+            identity: dict[str, Any] = {"name": entry.name, "options": entry.options}
+            if entry.plugin:
+                identity["source"] = entry.plugin.digest
+            else:
+                learner = find_learner(entry.name)
+                identity["revision"] = learner.revision
+                identity["packages"] = {package: version(package) for package in learner.packages}
+            identities[label] = identity
+        return dict(json.loads(json.dumps(identities)))
+
+
+def load_experiment(
+    path: Path, overrides: Sequence[str], read_graph: Callable[[Path], Graph]
+) -> Experiment:
+    config = read_config(path, overrides)
+    with about(path):
+        if bool(config.learners) != bool(config.m):
+            missing, given = ("m", "learners") if config.learners else ("learners", "m")
+            raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
+        with about("family"):
+            families = {name: load_family(name, path.parent, read_graph) for name in config.family}
+        settings = settings_of(config, families)
+        entries: dict[str, Entry] = {}
+        with about("learners"):
+            for learner in config.learners:
+                if learner.label in entries:
+                    raise InputError(f"{learner.label!r} is repeated; give each its own label")
+                entries[learner.label] = _entry(learner, path.parent, config.timeout)
+        _check_settings(settings, families, list(entries.values()))
+    return Experiment(config, settings, Recipe(config.seed, families, entries, config.timeout))
+
+
+def load_family(name: str, folder: Path, read_graph: Callable[[Path], Graph]) -> Family:
+    """A family by its name, or by the path of a graph file."""
+    path = folder / Path(name).expanduser()
+    if name in FAMILIES or not (path.suffix or path.is_file()):
+        return find_family(name)
+    with about(path):
+        return find_family(read_graph(path))
+
+
+def _entry(config: LearnerConfig, folder: Path, timeout: float | None) -> Entry:
+    if not is_plugin(config.name):
+        learner = find_learner(config.name)
+        learner.require_installed()
+        options = learner.validate(config.options)
+        return Entry(config.label, config.name, options, None, learner.returns_class)
+    try:
+        json.dumps(config.options)
+    except TypeError:
+        raise InputError(f"{config.name}: options must be numbers, text, lists or maps") from None
+    entry = Entry(config.label, config.name, config.options, read_plugin(config.name, folder))
+    # Importing runs the user's code, which may crash or hang.
+    worker, patience = Worker(), max(_IMPORT_SECONDS, timeout or 0)
+    try:
+        worker.start(check_plugin, entry)
+        return entry._replace(options=worker.receive(patience))
+    except Died as death:
+        raise InputError(f"{config.name}: on import, {death}") from None
+    except TimeoutError:
+        raise InputError(f"{config.name}: importing it took over {patience:g} s") from None
+    finally:
+        worker.close()
+
+
+def _check_settings(
+    settings: list[Setting], families: dict[str, Family], entries: list[Entry]
+) -> None:
+    built_in = [(find_learner(e.name), e.options) for e in entries if not e.plugin]
+    largest: dict[str, tuple[int, int]] = {}
+    for setting in settings:
+        if setting.m is None:
+            return
+        facts = facts_of(setting, families[setting.family])
+        if setting.m <= (too_few := min(2 * facts["d"], max(1, setting.n - 1))):
+            raise InputError(
+                f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"
+            )
+        for learner, options in built_in:
+            with about("learners"):
+                learner.check_ready(facts | options, setting.n, setting.m)
+            size = (setting.n, (facts | options)["d"] or 0)
+            largest[learner.name] = max(size, largest.get(learner.name, size))
+    for name, (n, d) in largest.items():
+        find_learner(name).warn_if_endless({"d": d}, n)

@@ -1,0 +1,118 @@
+"""run.json: what a folder's rows came from."""
+
+import json
+import platform
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import ValidationError
+
+import dagsim
+from dagsim.errors import InputError
+from dagsim.models.families import FAMILIES
+from dagsim.sweep.config import Config
+from dagsim.sweep.experiment import Experiment
+from dagsim.sweep.grid import settings_of
+from dagsim.sweep.summary import Summary
+from dagsim.sweep.trial import TRIAL_REVISION
+from dagsim.text.decoding import read_text
+from dagsim.text.writing import write_text
+
+FORMAT_VERSION = 1
+Record: TypeAlias = dict[str, Any]
+_LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopsearch", "gadjid")
+
+
+class NewerFormat(InputError):
+    """Not even --fresh may touch such a folder."""
+
+
+def new_record(experiment: Experiment) -> Record:
+    versions = {"dagsim": dagsim.__version__, "python": platform.python_version()}
+    for library in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            versions[library] = version(library)
+    return {
+        "format_version": FORMAT_VERSION,
+        "complete": False,
+        "config": experiment.config.model_dump(),
+        "trial_revision": TRIAL_REVISION,
+        "learners": experiment.identities(),
+        "graphs": {
+            name: {"n": family.n, "d": family.d, "digest": family.digest}
+            for name, family in experiment.recipe.families.items()
+            if family.digest
+        },
+        "versions": versions,
+    }
+
+
+def write_record(folder: Path, record: Record) -> None:
+    write_text(folder / "run.json", json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_record(folder: Path) -> Record | None:
+    path = folder / "run.json"
+    if not path.exists():
+        return None
+    try:
+        record: Record = json.loads(read_text(path, 10**8))
+        if record["format_version"] > FORMAT_VERSION:
+            raise NewerFormat(
+                f"{folder}: holds results in format {record['format_version']}, from a newer "
+                f"dagsim; this one reads up to format {FORMAT_VERSION}. Upgrade dagsim, or use "
+                "another folder"
+            )
+        Config.model_validate(record["config"])
+        kinds = {"complete": bool, "trial_revision": int, "learners": dict, "graphs": dict}
+        if not all(isinstance(record[key], kind) for key, kind in kinds.items()):
+            raise TypeError
+    except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
+        raise InputError(f"{path}: is damaged; restore it, or run with --fresh") from None
+    return record
+
+
+def empty_summary(record: Record) -> Summary:
+    """The grid of a stored sweep, without its config's other files."""
+    config = Config.model_validate(record["config"])
+    families = FAMILIES | {
+        name: replace(FAMILIES["random"], n=graph["n"], d=graph["d"])
+        for name, graph in record["graphs"].items()
+    }
+    labels = [learner.label for learner in config.learners] or [""]
+    return Summary(settings_of(config, families), labels, config.trials)
+
+
+def differences(
+    old: Record, new: Record, labels: Collection[str], families: Collection[str]
+) -> list[str]:
+    """Why stored rows of these labels and families cannot be mixed with new ones."""
+    found = []
+    if old["config"]["seed"] != new["config"]["seed"]:
+        found.append(f"seed was {old['config']['seed']} and is now {new['config']['seed']}")
+    if old["trial_revision"] != new["trial_revision"]:
+        found.append("this release of dagsim draws or scores trials differently")
+    for name, graph in new["graphs"].items():
+        if name in families and old["graphs"].get(name) != graph:
+            found.append(f"the graph in {name} has changed")
+    for label, now in new["learners"].items():
+        before = old["learners"].get(label, {})
+        changed = next((key for key in now if not _same(before.get(key), now[key])), None)
+        if label not in labels or changed is None:
+            continue
+        if changed == "source":
+            found.append(f"{label}: the source of the plug-in {now['name']} has changed")
+        elif changed == "revision":
+            found.append(f"{label}: this release of dagsim changes its results")
+        else:
+            found.append(f"{label}: {changed} went from {before.get(changed)} to {now[changed]}")
+    return found
+
+
+def _same(a: Any, b: Any) -> bool:
+    """As JSON, in which NaN equals itself and 1 is not true."""
+    return json.dumps(a, sort_keys=True) == json.dumps(b, sort_keys=True)

@@ -1,6 +1,6 @@
 # Every learner side by side: accuracy against m and against time (needs the peers extra)
 # n is small because GES takes half a minute a graph at n = 25.
-trials: 50
+trials: 100
 n: 10
 d: 4
 m: [50, 100, 200, 400, 1000]

@@ -1,5 +1,5 @@
 # Where the peers win: noise variances that differ (needs the peers extra)
-trials: 50
+trials: 100
 n: 10
 d: 3
 variance_ratio: [1, 2, 4, 8, 16, 64]

@@ -1,7 +1,9 @@
 """dagsim learn"""
 
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -67,7 +69,8 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             check_output(flag, path, extensions, data, flags["knowledge"])
     jobs = worker_count(flags["jobs"])
     with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
-        task = _prepare(data, flags)
+        load = _loader(flags["name"])
+        task = _prepare(data, load(), flags)
         if plot:
             from dagsim.figures.graph_picture import MAX_NODES, draw_graph
 
@@ -77,9 +80,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         try:
             with about(task.learner.name):
                 graph = task.solve(flags["seed"])
-            confidence = flags["bootstrap"] and _bootstrap(
-                task, flags["bootstrap"], flags["seed"], jobs
-            )
+            confidence = flags["bootstrap"] and _bootstrap(task, load, flags, jobs)
         except (InputError, Stalled, MemoryError):
             raise
         except (Exception, SystemExit) as error:
@@ -95,14 +96,14 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         draw_graph(graph, plot)
 
 
-def _prepare(data: Path, flags: dict[str, Any]) -> "Task":
+def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     from dagsim.files.knowledge_file import read_knowledge
     from dagsim.files.table import TableOptions, read_table
     from dagsim.learners.front import prepare
     from dagsim.learners.learner import FACTS
     from dagsim.text.yaml_text import parse_assignment
 
-    learner = _find(flags["name"])
+    learner.require_installed()
     options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
     options = learner.validate(
         options | dict(parse_assignment("--option", e) for e in flags["extra"])
@@ -118,20 +119,20 @@ def _prepare(data: Path, flags: dict[str, Any]) -> "Task":
         return prepare(table, learner, options, knowledge=knowledge)
 
 
-def _find(name: str) -> "Learner":
+def _loader(name: str) -> Callable[[], "Learner"]:
     from dagsim.learners.registry import find_learner
     from dagsim.sweep.plugins import is_plugin, load_plugin, read_plugin
 
-    learner = load_plugin(read_plugin(name, Path())) if is_plugin(name) else find_learner(name)
-    learner.require_installed()
-    return learner
+    if is_plugin(name):
+        return partial(load_plugin, read_plugin(name, Path()))
+    return partial(find_learner, name)
 
 
-def _bootstrap(task: "Task", count: int, seed: int, jobs: int) -> dict[tuple[str, Any], float]:
-    from functools import partial
-
+def _bootstrap(
+    task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any], jobs: int
+) -> dict[tuple[str, Any], float]:
     from dagsim.cli.report import progress_bar
     from dagsim.learners.bootstrap import confidences
 
-    with progress_bar("bootstrap", count) as advance:
-        return confidences(task, partial(_find, task.learner.name), count, seed, jobs, advance)
+    with progress_bar("bootstrap", flags["bootstrap"]) as advance:
+        return confidences(task, load, flags["bootstrap"], flags["seed"], jobs, advance)

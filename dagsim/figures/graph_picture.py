@@ -3,6 +3,7 @@
 import textwrap
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,7 +18,7 @@ from dagsim.graphs.graph import Graph
 MAX_NODES = 300
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
-_KINDS = {
+_KINDS: dict[str, tuple[str, Any]] = {
     "positive weight": ("tab:blue", "-"),
     "negative weight": ("tab:red", "--"),
     "direction known": ("0.2", "-"),

@@ -61,7 +61,9 @@ def figures_of(results: Results) -> dict[str, Iterator[Figure]]:
     if "noise" in plots.swept and summary["order_valid"].notna().any():
         measures.append("order_valid")
     figures = {_SHARES[measure][0]: plots.share(measure) for measure in measures}
-    figures["false_positives"] = plots.false_positives()
+    figures["false_positives"] = plots.errors("false_positives", "false positive edges")
+    if has_class:  # exact recovery alone would hide how near the class learners come
+        figures["shd"] = plots.errors("shd", "structural Hamming distance")
     common = "class_exact" if has_class else "exact"
     if summary["m"].nunique() >= 3 and len(plots.swept) > 1:
         figures["sample_complexity"] = plots.sample_complexity(common)
@@ -107,13 +109,12 @@ class _Plots:
 
         return self._panels(paint, self.x, _SHARES[measure][1], "95% Wilson intervals")
 
-    def false_positives(self) -> Iterator[Figure]:
+    def errors(self, measure: str, title: str) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
-            mean, reach = curve["false_positives"], 2 * curve["false_positives_se"].fillna(0)
-            self._band(axes, curve, look, "false_positives", (mean - reach).clip(0), mean + reach)
+            mean, reach = curve[measure], 2 * curve[f"{measure}_se"].fillna(0)
+            self._band(axes, curve, look, measure, (mean - reach).clip(0), mean + reach)
 
-        remark = "mean ± 2 standard errors"
-        return self._panels(paint, self.x, "false positive edges", remark, share_y=False)
+        return self._panels(paint, self.x, title, "mean ± 2 standard errors", share_y=False)
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
         x = best_axis(self.summary, [key for key in self.swept if key != "m"], "n")
@@ -173,7 +174,7 @@ class _Plots:
         else:
             axes.vlines(at, low, high, look.color)
         if (failed := curve["failed"].to_numpy() > 0).any():
-            ring = {"marker": "o", "markersize": 9, "color": "0.3", "markeredgewidth": 0.7}
+            ring: dict = {"marker": "o", "markersize": 9, "color": "0.3", "markeredgewidth": 0.7}
             axes.plot(
                 at[failed], curve[measure][failed], gid="trials failed", **_hollow(look) | ring
             )

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.graph import Graph, topological_order
+from dagsim.graphs.graph import Graph, find_cycle
 
 # The values of the `directed` column.
 DIRECTED, UNDIRECTED, BIDIRECTED = "true", "false", "both"
+
+# How formats with room for it say that a graph is a class, even if all its edges are directed.
+CLASS_MARK = "equivalence class"
 
 
 class Link(NamedTuple):
@@ -35,7 +38,7 @@ def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = 
     return sorted(links, key=lambda link: link[:2])
 
 
-def graph_of(nodes: Iterable[str], links: Iterable[Link]) -> Graph:
+def graph_of(nodes: Iterable[str], links: Iterable[Link], is_class: bool = False) -> Graph:
     """Nodes that only an edge names are added."""
     links = list(links)
     names = dict.fromkeys([*nodes, *(end for link in links for end in link[:2])])
@@ -47,12 +50,9 @@ def graph_of(nodes: Iterable[str], links: Iterable[Link]) -> Graph:
         [(link.parent, link.child) for link in links if link.kind == kind]
         for kind in (DIRECTED, UNDIRECTED, BIDIRECTED)
     )
-    graph = Graph(names, directed, undirected=undirected, bidirected=bidirected)
-    if graph.is_class:
-        try:
-            topological_order(graph.nodes, graph.edges)
-        except InputError as cycle:  # PC can return one, so it is scored as it stands
-            warnings.warn(f"{cycle}; it is no DAG's class", DagsimWarning, stacklevel=2)
+    graph = Graph(names, directed, undirected=undirected, bidirected=bidirected, is_class=is_class)
+    if cycle := find_cycle(graph):  # PC can return one, so it is scored as it stands
+        warnings.warn(f"{cycle}; it is no DAG's class", DagsimWarning, stacklevel=2)
     return graph
 
 

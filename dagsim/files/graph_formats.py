@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.files.edges import BIDIRECTED, DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
+from dagsim.files.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
 from dagsim.files.graph_table import edge_list_text, read_graph_table
 from dagsim.files.tetrad import is_tetrad, read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text
@@ -28,7 +28,7 @@ def graph_text(
     if extension == ".csv":
         return edge_list_text(links, confidence is not None)
     writers = {".graphml": _graphml_text, ".dot": _dot_text, ".gv": _dot_text, ".txt": tetrad_text}
-    return writers[extension](nodes, links)
+    return writers[extension](nodes, links, graph.is_class)
 
 
 def read_graph(path: Path) -> Graph:
@@ -50,10 +50,10 @@ def _numbers(link: Link) -> dict[str, float]:
     return {key: float(f"{value:.6g}") for key, value in values.items() if value is not None}
 
 
-def _graphml_text(nodes: Sequence[str], links: Sequence[Link]) -> str:
+def _graphml_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
     import networkx as nx
 
-    graph = nx.DiGraph()
+    graph = nx.DiGraph(kind=CLASS_MARK if is_class else "DAG")
     graph.add_nodes_from(nodes)
     for link in links:
         graph.add_edge(link.parent, link.child, **_numbers(link), directed=link.kind)
@@ -74,14 +74,15 @@ def _read_graphml(text: str) -> Graph:
         Link(tidy_name(a), tidy_name(b), edge_kind(data.get("directed", usual)))
         for a, b, data in graph.edges(data=True)
     ]
-    return graph_of(map(tidy_name, graph.nodes), links)
+    return graph_of(map(tidy_name, graph.nodes), links, graph.graph.get("kind") == CLASS_MARK)
 
 
-def _dot_text(nodes: Sequence[str], links: Sequence[Link]) -> str:
+def _dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
     def quoted(name: str) -> str:
         return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
-    lines = [f"  {quoted(node)};" for node in nodes]
+    lines = [f'  comment="{CLASS_MARK}";'] if is_class else []
+    lines += [f"  {quoted(node)};" for node in nodes]
     for link in links:
         # Graphviz keeps `weight` for its layout, and refuses negative ones.
         marks = {"label" if k == "weight" else k: f'"{v}"' for k, v in _numbers(link).items()}
@@ -102,7 +103,7 @@ def _read_dot(text: str) -> Graph:
         return tidy_name(name)
 
     with contextlib.redirect_stdout(io.StringIO()) as complaint:  # where pydot reports errors
-        graphs = pydot.graph_from_dot_data(text)
+        graphs: Any = pydot.graph_from_dot_data(text)
     if not graphs:
         raise InputError("is not readable DOT: " + complaint.getvalue().strip().split("\n")[-1])
     usual = "forward" if graphs[0].get_type() == "digraph" else "none"
@@ -117,7 +118,7 @@ def _read_dot(text: str) -> Graph:
             direction = plain(edge.get("dir") or usual)
             first, second = ends[::-1] if direction == "back" else ends
             links.append(Link(first, second, kinds.get(direction, DIRECTED)))
-    return graph_of(filter(None, nodes), links)
+    return graph_of(filter(None, nodes), links, f'comment="{CLASS_MARK}"' in text)
 
 
 def _read_json(text: str) -> Graph:

@@ -9,7 +9,7 @@ from dagsim.errors import InputError, listed
 from dagsim.files.edges import DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
 from dagsim.files.layout import SEPARATORS, Row, declared_separator, split_rows
 from dagsim.files.numbers import is_number, parse_number
-from dagsim.graphs.graph import Graph, true_pairs
+from dagsim.graphs.graph import Graph, find_cycle, true_pairs
 from dagsim.learners.causal_learn import class_from_marks
 from dagsim.text.cells import csv_text, protect, unprotect
 from dagsim.text.decoding import tidy_name
@@ -86,7 +86,8 @@ def _edge_list(header: list[str], ends: tuple[str, str], rows: list[Row]) -> Gra
         header = ["", *header]  # R's row names
     if rows and all(len(row.cells) == 1 for row in rows):
         return None  # the header splits at this separator, but no row does
-    nodes, links = [], []
+    nodes: list[str] = []
+    links = []
     for row in rows:
         if row.cells[0].startswith("# "):
             continue
@@ -103,7 +104,10 @@ def _edge_list(header: list[str], ends: tuple[str, str], rows: list[Row]) -> Gra
             links.append(
                 Link(parent, child, edge_kind(cells.get("directed", cells.get("type", ""))))
             )
-    return graph_of(nodes, links)
+    # PC's output can be directed throughout and hold a cycle; `learn` then writes no weights.
+    unweighted = header[2:4] == ["weight", "directed"] and not any("".join(r.cells[2:3]) for r in rows)
+    cyclic = unweighted and find_cycle(Graph(set(nodes), [e[:2] for e in links], is_class=True))
+    return graph_of(nodes, links, is_class=bool(cyclic))
 
 
 def _matrix(rows: list[Row]) -> Graph | None:
@@ -123,16 +127,16 @@ def _matrix(rows: list[Row]) -> Graph | None:
         if None in values.values():
             continue
         names = [_name(cell) for cell in header[-n:]]
+        if len(set(header)) < len(header) and all(map(is_number, header)):
+            continue
         if len(set(names)) < n:
-            if all(map(is_number, names)):
-                continue
             raise InputError("the matrix's header repeats a name")
         labels = [_name(row[0]) for row in body] if len(body[0]) > n else names
         matrix = np.array([[values[cell] for cell in row] for row in cells])
         if sorted(labels) == sorted(names):
             matrix = matrix[[labels.index(name) for name in names]]
-        elif not all(label.isdecimal() for label in labels):
-            raise InputError(f"the rows {listed(sorted(set(labels) - set(names)))} have no column")
+        elif labels not in ([str(i + k) for i in range(n)] for k in (0, 1)):
+            raise InputError(f"the matrix's rows {listed(labels)} do not match its header")
         return _from_matrix(matrix, names)
     return None
 
@@ -144,8 +148,8 @@ def _from_matrix(matrix: np.ndarray, names: list[str]) -> Graph:
     if (present == present.T).all() and np.isin(matrix, (-1, 0, 1)).all() and (matrix < 0).any():
         return graph_of(names, links_of(class_from_marks(matrix).renamed(names)))
     both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))
-    kinds = np.where(both_ways, UNDIRECTED, DIRECTED)
-    return graph_of(names, [Link(names[a], names[b], kinds[a, b]) for a, b in true_pairs(present)])
+    kinds = np.where(both_ways, UNDIRECTED, DIRECTED).tolist()
+    return graph_of(names, [Link(names[a], names[b], kinds[a][b]) for a, b in true_pairs(present)])
 
 
 def _bare_pairs(rows: list[Row]) -> Graph | None:

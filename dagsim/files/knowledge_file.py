@@ -74,7 +74,7 @@ def _read_tetrad(text: str, columns: Sequence[str]) -> Knowledge:
     ranks = sorted(tiers)
     for position, rank in enumerate(ranks):
         if "*" in marks[rank]:
-            edges["forbiddirect"] += permutations(tiers[rank], 2)  # type: ignore[arg-type]
+            edges["forbiddirect"] += permutations(tiers[rank], 2)
         if "-" in marks[rank]:
             beyond = [name for later in ranks[position + 2 :] for name in tiers[later]]
             edges["forbiddirect"] += product(tiers[rank], beyond)

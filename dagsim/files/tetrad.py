@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from dagsim.errors import InputError
-from dagsim.files.edges import BIDIRECTED, DIRECTED, UNDIRECTED, Link, graph_of
+from dagsim.files.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, graph_of
 from dagsim.graphs.graph import Graph
 from dagsim.text.decoding import tidy_name
 
@@ -31,11 +31,12 @@ def _unquoted(name: str) -> str:
         return name[1:-1]
 
 
-def tetrad_text(nodes: Sequence[str], links: Sequence[Link]) -> str:
+def tetrad_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
     edges = "".join(
         f"{number}. {_quoted(link.parent)} {_ARROWS[link.kind]} {_quoted(link.child)}\n"
         for number, link in enumerate(links, start=1)
     )
+    edges += f"\nGraph Attributes:\nKind: {CLASS_MARK}\n" if is_class else ""
     return f"Graph Nodes:\n{';'.join(map(_quoted, nodes))}\n\nGraph Edges:\n{edges}"
 
 
@@ -59,7 +60,7 @@ def read_tetrad(text: str) -> Graph:
             nodes |= dict.fromkeys(filter(None, map(_unquoted, cells)))
         elif section == "edges":
             links.append(_link(line, number, nodes))
-    return graph_of(nodes, links)
+    return graph_of(nodes, links, f"\nKind: {CLASS_MARK}" in text)
 
 
 def _link(line: str, number: int, nodes: dict[str, None]) -> Link:

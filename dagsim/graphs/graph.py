@@ -156,3 +156,13 @@ def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node
     except CycleError as error:
         cycle = " -> ".join(str(node) for node in error.args[1])
         raise InputError(f"the graph has a cycle: {cycle}") from None
+
+
+def find_cycle(graph: Graph) -> str | None:
+    """A directed cycle in words. Only a class can have one."""
+    try:
+        if graph.order is None:
+            topological_order(graph.nodes, graph.edges)
+    except InputError as cycle:
+        return str(cycle)
+    return None

@@ -43,7 +43,7 @@ class Knowledge:
                 raise InputError(f"knowledge: {key} must be a list, not {value!r}")
         tiers, forbidden, required = (mapping.get(key) or () for key in keys)
         return cls(
-            [tier if isinstance(tier, list | tuple | set) else [tier] for tier in tiers],
+            [list(tier) if isinstance(tier, list | tuple | set) else [tier] for tier in tiers],
             [_edge(entry) for entry in forbidden],
             [_edge(entry) for entry in required],
         )

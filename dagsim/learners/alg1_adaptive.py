@@ -55,16 +55,17 @@ def _find_order(samples: Samples, variance: float, c: float) -> tuple[Ints, int]
     """Phase 1: the order, and d̂."""
     search = SubsetSearch(samples.factor, 1)
     search.place(int(samples.variances.argmin()))
+    degree, most = 1, min(max(samples.n, 10), samples.degrees - 1)
     while (placed := len(search.order)) < samples.n:
-        if search.place_round(variance * (1 + c * sqrt(search.d * log(samples.n) / samples.m))):
+        if search.place_round(variance * (1 + c * sqrt(degree * log(samples.n) / samples.m))):
             continue
-        raised = search.d + 1
-        if raised >= min(samples.n, samples.degrees) or comb(placed, raised) > MOST_SUBSETS:
+        if degree >= most or comb(placed, degree + 1) > MOST_SUBSETS:
             raise Stalled(
-                f"no node fits at any d̂ up to {search.d}, with {placed} of {samples.n} placed"
+                f"no node fits at any d̂ up to {degree}, with {placed} of {samples.n} placed"
             )
-        search.set_degree(raised)
-    return search.order, search.d
+        degree += 1
+        search.set_degree(degree)
+    return search.order, degree
 
 
 LEARNER = Learner(

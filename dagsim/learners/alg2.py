@@ -43,7 +43,7 @@ def alg2(
     most = samples.n if d is None or cap == "none" else d
     fits = _Fits(samples, alpha * variance, solver == "exact", b_min / 2, most if refit else None)
     limit = variance * (1 + b_min**2 / 2)
-    parents = {}
+    parents: dict[int, list[int]] = {}
     with _unchecked_sklearn() if solver == "default" else nullcontext():
         while len(parents) < samples.n:
             placed = fits.placed()
@@ -75,7 +75,7 @@ class _Fits:
         self.room = new_fit(self.columns, samples.n)
 
     def placed(self) -> Ints:
-        return self.prefix.order[: self.prefix.count[0]]
+        return self.prefix.order[: self.prefix.filled[0]]
 
     def best(self) -> list[tuple[int, Floats]]:
         """The node of smallest MSE, ties to the higher index; none if no fit is admissible."""

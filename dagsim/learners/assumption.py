@@ -2,17 +2,22 @@
 
 from collections.abc import Sequence
 from math import log, sqrt
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from dagsim.graphs.graph import Graph, Node
 from dagsim.regression.compiled import Floats
 from dagsim.regression.factor import Samples
+from dagsim.regression.prefix import new_prefix, place
 
-LEVEL = 0.01
+LEVEL = 0.005
+SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass for unequal noise
 # With very many rows the test sees differences that are too small to turn an edge.
 HARMLESS_RATIO = 1.05
+_FEWEST_DEGREES = 10
 _KURTOSIS_ROWS = 20_000
 _ADVICE = (
     "Edge directions rest on that assumption and may be wrong. "
@@ -34,25 +39,36 @@ def assumption_problem(
     degrees = np.full(samples.n, float(samples.degrees))
     for _, child in graph.edges:
         degrees[child] -= 1
-    if degrees.min() < 1 or mse.min() <= 0:
+    if _chance(mse * samples.m, degrees, 1.0) >= LEVEL:
         return None
-    variances = mse * samples.m / degrees
-    if variances.max() < HARMLESS_RATIO * variances.min():
-        return None
-    # Bartlett's test, with Box's allowance for heavy tails.
-    total = degrees.sum()
-    statistic = total * log(variances @ degrees / total) - degrees @ np.log(variances)
-    statistic /= 1 + ((1 / degrees).sum() - 1 / total) / (3 * (samples.n - 1))
-    if chdtrc(samples.n - 1, statistic) >= LEVEL:
-        return None
-    chance = chdtrc(samples.n - 1, statistic / _tail_factor(samples, graph))
-    if chance >= LEVEL:
+
+    # An edge that the learner missed also raises a residual. All predecessors make up for that.
+    prefix = new_prefix(samples.factor.columns)
+    order = graph.order or []
+    judged = order[: max(samples.degrees // 2, samples.degrees - _FEWEST_DEGREES)]
+    for node in judged:
+        place(prefix, node)
+    squares, degrees = prefix.mse[judged] * samples.m, samples.degrees - np.arange(len(judged))
+    chance = _chance(squares, degrees, _tail_factor(samples, graph))
+    if chance >= (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):
         return None
     shown = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
     return (
         f"the noise does not appear to have equal variance ({shown}): "
-        f"{_extremes(variances, names)}. {_ADVICE}"
+        f"{_extremes(squares / degrees, [names[node] for node in judged])}. {_ADVICE}"
     )
+
+
+def _chance(squares: Floats, degrees: NDArray[Any], tail_factor: float) -> float:
+    """The p-value of Bartlett's test on sums of squares, with Box's allowance for heavy tails."""
+    if len(squares) < 2 or degrees.min() < 1 or squares.min() <= 0:
+        return 1.0
+    variances, total, freedom = squares / degrees, degrees.sum(), len(squares) - 1
+    if variances.max() < HARMLESS_RATIO * variances.min():
+        return 1.0
+    statistic = total * log(squares.sum() / total) - degrees @ np.log(variances)
+    statistic /= 1 + ((1 / degrees).sum() - 1 / total) / (3 * freedom)
+    return float(chdtrc(freedom, statistic / tail_factor))
 
 
 def _is_standardised(samples: Samples) -> bool:

@@ -1,9 +1,9 @@
 """A user's own function as a learner."""
 
-import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from inspect import Parameter, signature
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import FACTS, Learner, validate_option
 from dagsim.regression.factor import Samples
 
-_BY_NAME = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+_BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,14 @@ class CustomLearner(Learner):
     """`function(data, **options)` takes the m × n array and returns a matrix or a graph."""
 
     @cached_property
-    def parameters(self) -> dict[str, inspect.Parameter]:
-        rest = list(inspect.signature(self.function).parameters.values())[1:]
+    def parameters(self) -> dict[str, Parameter]:
+        rest = list(signature(self.function).parameters.values())[1:]
         return {p.name: p for p in rest if p.kind in _BY_NAME}
 
     @cached_property
     def _takes_any_option(self) -> bool:
-        parameters = inspect.signature(self.function).parameters.values()
-        return any(p.kind is inspect.Parameter.VAR_KEYWORD for p in parameters)
+        parameters = signature(self.function).parameters.values()
+        return any(p.kind is Parameter.VAR_KEYWORD for p in parameters)
 
     def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
         for name in options:
@@ -48,9 +48,10 @@ class CustomLearner(Learner):
             for name, value in options.items()
             if name in self.parameters or (self._takes_any_option and name not in (*FACTS, "rng"))
         }
-        for fact in FACTS:  # an unknown fact leaves the function's own default in place
-            if arguments.get(fact) is None:
-                arguments.pop(fact, None)
+        for fact in FACTS.keys() & arguments.keys():
+            # An unknown fact leaves the function's own default in place.
+            if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
+                del arguments[fact]
         data = np.array(samples.data, order="C")
         answer = self.function(data, **arguments)
         if not np.array_equal(data, samples.data):
@@ -60,7 +61,7 @@ class CustomLearner(Learner):
 
 def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:
     try:
-        inspect.signature(function).bind_partial(None)
+        signature(function).bind_partial(None)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a function whose first argument is the data") from None
     return CustomLearner(name, function, "a plug-in", equal_variance=False)

@@ -68,7 +68,7 @@ def check_cells(values: Floats, names: Sequence[Node]) -> None:
         (low == high, "a constant value in", "that says nothing about any edge"),
     ):
         if faulty.any():
-            culprits = _columns([names[i] for i in np.flatnonzero(faulty)])
+            culprits = _columns([names[i] for i in np.flatnonzero(faulty).tolist()])
             raise InputError(f"{problem} {culprits}: {way_out}; --drop leaves a column out")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.graph import Graph, Node
+from dagsim.graphs.graph import Graph, Node, find_cycle
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.assumption import assumption_problem
 from dagsim.learners.custom import CustomLearner, custom_learner
@@ -123,6 +123,8 @@ def _weigh(samples: Samples, graph: Graph) -> Floats:
     edges = np.array(graph.edges, np.int64).reshape(-1, 2)
     weights, _, mse = fit_graph(samples.factor.columns, edges)
     unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
+    if find_cycle(graph):
+        unsettled = set(graph.nodes)
     graph.weights = {
         edge: weight
         for edge, weight in zip(graph.edges, weights.tolist(), strict=True)

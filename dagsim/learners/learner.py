@@ -33,11 +33,8 @@ FACTS: dict[str, TypeAdapter[Any]] = {
     "b_min": TypeAdapter(Positive | None),
     "sigma": TypeAdapter(Positive | None),
 }
-_MEANINGS = {
-    "d": "the largest number of parents",
-    "b_min": "the size of the weakest weight",
-    "sigma": "the noise's standard deviation",
-}
+# The facts that a learner may insist on; σ can always be estimated.
+_MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
 _SUPPLIED = ("rng", "tau", "constraints")
 ENDLESS_SUBSETS = 10**11
@@ -95,7 +92,7 @@ class Learner:
     def check_options(self, options: Mapping[str, Any]) -> None:
         """Refuse options that leave out a needed fact."""
         needed = [name for name, p in self.parameters.items() if p.default is Parameter.empty]
-        if absent := [fact for fact in FACTS if fact in needed and options.get(fact) is None]:
+        if absent := [fact for fact in _MEANINGS if fact in needed and options.get(fact) is None]:
             raise missing_facts(self.name, *absent)
         self.check(options)
 

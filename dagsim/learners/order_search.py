@@ -22,8 +22,6 @@ from dagsim.regression.scored_order import choose_thoroughly, new_scored_order, 
 
 _MOST_ROUNDS = 30
 _GRAM_SPREAD = 1e9  # largest over smallest variance up to which the Gram matrix is accurate
-# Weights this many standard errors from zero show a gap, and not merely the limit of detection.
-_CLEAR_GAP = 5.0
 _PRIOR_OFFSET = -5.0  # tuned on simulations, with seeds that no config uses
 
 
@@ -44,11 +42,12 @@ def order_search(
     search.descend(penalty=strict)
 
     weakest, strongest, mean_degree = search.describe_weights()
-    estimated = weakest if not penalty and weakest * sqrt(m) >= _CLEAR_GAP else 0.0
+    estimated = 0.0 if penalty else weakest
+    # A given b_min may be far too cautious, but it outranks an estimate that is near it.
     if floor := max(b_min, 0.8 * estimated) if b_min else estimated:
         strongest = max(strongest, 2 * floor)
         # −2 log of an edge's prior odds and of its weight's prior density, and Laplace's log m.
-        odds = n / max(mean_degree, 1)
+        odds = n / max(mean_degree, 1 / n)
         prior = log(m) + 2 * log(odds) + 2 * log(2 * (strongest - floor)) + _PRIOR_OFFSET
         search.descend(
             penalty=penalty or log(m) + 2 * log(n),

@@ -36,7 +36,7 @@ class SubsetSearch:
 
     @property
     def order(self) -> Ints:
-        return self.prefix.order[: self.prefix.count[0]]
+        return self.prefix.order[: self.prefix.filled[0]]
 
     def best_mse(self, node: int) -> float:
         return _update(self.factor, self.prefix, self.subsets, *self._room, node)
@@ -61,7 +61,7 @@ class SubsetSearch:
 
 def set_edges(order: Ints, sets: Ints) -> Ints:
     """(member, node) rows, where the first min(d, position) entries of `sets[node]` count."""
-    positions, slots = np.nonzero(np.tri(*sets.shape, k=-1, dtype=bool))
+    positions, slots = np.nonzero(np.tri(len(sets), sets.shape[1], k=-1, dtype=bool))
     nodes = order[positions]
     return np.column_stack([sets[nodes, slots], nodes])
 
@@ -71,7 +71,7 @@ def _place_greedily(factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk
     n = len(prefix.order)
     tried = np.empty(n, np.bool_)
     trust = 1 - min(factor.columns_error, 1.0)
-    while prefix.count[0] < n:
+    while prefix.filled[0] < n:
         for node in range(n):
             tried[node] = prefix.placed[node]
         winner, record = -1, np.inf
@@ -91,7 +91,7 @@ def _update(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit, target: int
 ) -> float:
     """Bring the best subset of `target` up to date with the placed nodes, and return its MSE."""
-    count, seen, d = prefix.count[0], subsets.seen[target], subsets.members.shape[1]
+    count, seen, d = prefix.filled[0], subsets.seen[target], subsets.members.shape[1]
     if seen == count:
         return subsets.mse[target]
     subsets.seen[target] = count

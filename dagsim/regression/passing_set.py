@@ -88,7 +88,7 @@ def _first_passing(
     suspects: Ints,
     chosen: Ints,
 ) -> bool:
-    count, d, order = prefix.count[0], len(chosen), prefix.order
+    count, d, order = prefix.filled[0], len(chosen), prefix.order
     size = min(count, 2 * d)
     position = np.empty(len(order), np.int64)
     for i in range(count):
@@ -215,7 +215,7 @@ def _find_rivals(
     suspects: Ints,
 ) -> int:
     """The size of a J ∪ K on which J fails, left in `walk.members`; -1 if J passes."""
-    count, d = prefix.count[0], len(chosen)
+    count, d = prefix.filled[0], len(chosen)
     mse = regress_fully(factor.columns, target, chosen, d, fit)
     watch_chosen = False
     for j in range(d):

@@ -10,7 +10,7 @@ from dagsim.regression.compiled import Flags, Floats, Ints, inner, kernel
 class Prefix(NamedTuple):
     """A node's `mse` and `coefficients` stop changing once it is placed."""
 
-    count: Ints  # one entry: the number placed
+    filled: Ints  # one entry: the number placed
     order: Ints
     placed: Flags
     residuals: Floats
@@ -22,7 +22,7 @@ class Prefix(NamedTuple):
 def new_prefix(columns: Floats) -> Prefix:
     n = len(columns)
     return Prefix(
-        count=np.zeros(1, np.int64),
+        filled=np.zeros(1, np.int64),
         order=np.zeros(n, np.int64),
         placed=np.zeros(n, bool),
         residuals=columns.copy(),
@@ -48,10 +48,10 @@ def _place_all(prefix: Prefix) -> None:
 @kernel
 def place(prefix: Prefix, node: int) -> None:
     """Append `node` to the order and take it out of every unplaced node."""
-    count, order, placed, residuals, mse, coefficients, precisions = prefix
-    position, length = count[0], residuals.shape[1]
+    filled, order, placed, residuals, mse, coefficients, precisions = prefix
+    position, length = filled[0], residuals.shape[1]
     order[position], placed[node] = node, True
-    count[0] += 1
+    filled[0] += 1
     inverse = 1 / mse[node] if mse[node] > 0 else 0.0
     for i in range(position):
         precisions[i] += coefficients[node, i] ** 2 * inverse

@@ -162,7 +162,7 @@ def choose_thoroughly(
                 _start_over(problem, state, node, trial)
             else:
                 copy_row(state, node, trial)
-                count = prefix.count[0]
+                count = prefix.filled[0]
                 for i in range(n):
                     taken[i] = i >= count
                     weakness[i] = -(prefix.coefficients[node, i] ** 2) / prefix.precisions[i]

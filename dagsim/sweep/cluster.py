@@ -33,7 +33,8 @@ def connected(address: str) -> Iterator[Any]:
         raise missing_extra("--scheduler", "distributed", "cluster")
     from distributed import Client
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    for name in ("distributed", "distributed.client"):  # they log tracebacks; we give one message
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

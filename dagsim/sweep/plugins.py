@@ -116,7 +116,7 @@ def _imports(tree: ast.AST, package: str) -> Iterator[str]:
             yield from (".".join([*base, alias.name]) for alias in node.names)
 
 
-class _Carried(MetaPathFinder, SourceLoader):
+class _Carried(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports a plug-in's modules from the text that it carries."""
 
     def __init__(self, sources: dict[str, tuple[str, bytes]]) -> None:
@@ -140,6 +140,8 @@ def load_plugin(plugin: Plugin) -> Learner:
     for earlier in [finder for finder in sys.meta_path if isinstance(finder, _Carried)]:
         for name in earlier.sources.keys() & plugin.sources.keys():
             sys.modules.pop(name, None)
+        if earlier.sources == plugin.sources:
+            sys.meta_path.remove(earlier)
     sys.meta_path.insert(0, _Carried(plugin.sources))
     if plugin.root not in sys.path:
         sys.path.append(plugin.root)

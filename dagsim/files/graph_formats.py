@@ -9,7 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.files.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
+from dagsim.files.edges import (
+    BIDIRECTED,
+    CLASS_MARK,
+    DIRECTED,
+    UNDIRECTED,
+    Link,
+    edge_kind,
+    graph_of,
+    links_of,
+)
 from dagsim.files.graph_table import edge_list_text, read_graph_table
 from dagsim.files.tetrad import is_tetrad, read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text

@@ -105,7 +105,9 @@ def _edge_list(header: list[str], ends: tuple[str, str], rows: list[Row]) -> Gra
                 Link(parent, child, edge_kind(cells.get("directed", cells.get("type", ""))))
             )
     # PC's output can be directed throughout and hold a cycle; `learn` then writes no weights.
-    unweighted = header[2:4] == ["weight", "directed"] and not any("".join(r.cells[2:3]) for r in rows)
+    unweighted = header[2:4] == ["weight", "directed"] and not any(
+        "".join(r.cells[2:3]) for r in rows
+    )
     cyclic = unweighted and find_cycle(Graph(set(nodes), [e[:2] for e in links], is_class=True))
     return graph_of(nodes, links, is_class=bool(cyclic))
 

@@ -61,7 +61,7 @@ class Layout(NamedTuple):
     width: int  # the usual number of cells in a row of data
 
 
-def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
+def find_layout(rows: Sequence[Row], header: bool | None, separator: str) -> Layout:
     """`header` says whether there is one, where the user has said so."""
     body = [row.cells for row in rows if any(map(is_number, row.cells[:50]))]
     if not body:
@@ -79,20 +79,36 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
         numbers = sum(map(is_number, cells))
         text = sum(cell not in MISSING for cell in cells) - numbers
         # A title such as "Survey, 2024" has a number too, but is short or half text.
-        return numbers > text and 2 * len(cells) > len(numeric) and row.cells[0][:1] != "#"
+        return numbers > text and 2 * len(cells) > len(numeric) and not _is_comment(row)
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows) - 1)
-    while first and all(cell in MISSING for cell in rows[first - 1].cells):
+
+    def is_flawed_data(index: int) -> bool:
+        """Missing marks alone, or some number below a full row of names."""
+        cells = rows[index].cells
+        return all(cell in MISSING for cell in cells) or (
+            len(cells) >= width
+            and any(map(is_number, cells))
+            and any(
+                _likeness_to_names(row) >= (True, len(numeric))
+                and not any(map(is_number, row.cells))
+                for row in rows[:index]
+            )
+        )
+
+    while first and is_flawed_data(first - 1):
         first -= 1
     if header is False:
         return Layout(None, first, width)
     above = [row for row in rows[:first] if sum(map(bool, row.cells)) >= min(2, len(numeric))]
     fitting = [row for row in above if abs(len(row.cells) - width) <= 1]
     if fitting:
-        return Layout(max(reversed(fitting), key=_likeness_to_names), first, width)
+        # Of two full rows the second holds units, unless blanks can have split a title.
+        fitting = fitting[::-1] if separator == " " else fitting
+        return Layout(max(fitting, key=_likeness_to_names), first, width)
     if header or _names_by_number(rows[first], rows[first + 1 :], numeric):
         return Layout(rows[first], first + 1, width)
-    if above and not above[-1].cells[0].startswith("#"):
+    if above and not _is_comment(above[-1]):
         raise InputError(
             f"line {above[-1].start + 1} has {len(above[-1].cells)} names, but the rows have "
             f"{width} cells. Quote names that hold the separator, or give --no-header"
@@ -100,10 +116,14 @@ def find_layout(rows: Sequence[Row], header: bool | None) -> Layout:
     return Layout(None, first, width)
 
 
+def _is_comment(row: Row) -> bool:
+    return row.cells[0] == "#" or row.cells[0].startswith("# ")
+
+
 def _likeness_to_names(row: Row) -> tuple[bool, int]:
     """A title fills fewer cells, and units come in brackets."""
     is_units = all(cell[0] in "([" for cell in row.cells if cell)
-    return not is_units, sum(cell not in ("", "#") for cell in row.cells)
+    return not is_units, sum(cell not in ("", "#", "-") for cell in row.cells)
 
 
 def _names_by_number(row: Row, rest: Sequence[Row], numeric: Sequence[int]) -> bool:

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from unicodedata import normalize
 
 MISSING = frozenset(
     spelling
     for word in ("", "NA", "N/A", "#N/A", "NaN", "-NaN", "NULL", "None", "<NA>", "?", "*", "-", ".")
     for spelling in (word, word.lower(), word.upper())
 )
-_SPELLINGS = str.maketrans(
-    {"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
-)
+_SIGNS = str.maketrans("−–’", "--'")
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _NUMBER = {
     mark: re.compile(
@@ -22,9 +21,18 @@ _NUMBER = {
 _INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 
+def _plain(cell: str) -> str:
+    """With ASCII digits, blanks and signs. Superscripts stay, since 10² is not 102."""
+    if not cell.isascii():
+        cell = "".join(
+            c if c.isdigit() and not c.isdecimal() else normalize("NFKC", c) for c in cell
+        )
+    return cell.translate(_SIGNS).strip()
+
+
 def parse_number(cell: str, decimal: str) -> float | None:
     """NaN for a missing cell, None for text."""
-    cell = cell.translate(_SPELLINGS).strip()
+    cell = _plain(cell)
     if cell in MISSING:
         return float("nan")
     if _NUMBER[decimal].fullmatch(cell):
@@ -44,9 +52,7 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
         if "." in cell or "," in cell:
-            fits = [
-                mark for mark in ".," if _NUMBER[mark].fullmatch(cell.translate(_SPELLINGS).strip())
-            ]
+            fits = [mark for mark in ".," if _NUMBER[mark].fullmatch(_plain(cell))]
             if len(fits) == 1:
                 votes[fits[0]] += 1
             elif fits:

@@ -101,13 +101,13 @@ def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFr
     rows = [row for row in split_rows(lines, separator) if row.start or not declared]
     if max((len(row.cells) for row in rows), default=0) > MAX_NODES + 2:
         raise too_wide
-    layout = find_layout(rows, options.header)
+    layout = find_layout(rows, options.header, separator)
     body = rows[layout.first :]
     if not body:
         raise InputError("has a header but no rows")
-    for row in rows[: layout.first]:
-        if layout.header and row.start > layout.header.start:
-            _note(path, f"skipped line {row.start + 1}, under the header: {listed(row.cells, 4)}")
+    if skipped := [row for row in rows[: layout.first] if row is not layout.header]:
+        example = separator.join(skipped[-1].cells)[:60]
+        _note(path, f"skipped {len(skipped)} line(s) above the data, such as {example!r}")
     cells = (cell for row in body for cell in row.cells[:200])
     decimal = options.decimal or _decimal_mark(list(cells), separator)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
+from unicodedata import category
 
 from pydantic import (
     AfterValidator,
@@ -30,7 +31,7 @@ Many: TypeAlias = Annotated[
 
 
 def _one_line(text: str) -> str:
-    if not text.strip() or not text.isprintable():
+    if not text.strip() or any(category(c) in ("Cc", "Cs", "Zl", "Zp") for c in text):
         raise ValueError("must be one line of text")
     return text
 

@@ -68,6 +68,13 @@ def _decode(raw: bytes, path: Path, encoding: str | None) -> str:
             raise InputError(f"{path}: is not valid {encoding} text") from None
     if b"\0" in head:
         raise InputError(f"{path}: is not a text file")
+    patched = raw.decode(errors="replace")
+    strays = patched.count("\ufffd")
+    if len(patched) - len(patched.encode("ascii", "ignore")) > 2 * strays:
+        line = patched.count("\n", 0, patched.index("\ufffd")) + 1
+        message = f"{path}: is UTF-8 but for {strays} stray byte(s), the first on line {line}"
+        warnings.warn(message, DagsimWarning, stacklevel=2)
+        return patched
     lines = re.findall(rb"(?m)^[\0-\t\v-\x7f]*[\x80-\xff].*", raw[:1_000_000])
     encoding = _guess_code_page(b"\n".join(lines[:200]))
     text = raw.decode(encoding, errors="replace")

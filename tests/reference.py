@@ -107,7 +107,7 @@ def alg1_adaptive(data, d=None, sigma=None, c=2.0, gap=40.0):
         ready = [v for v in unplaced if best_subset(fit, v, order, degree)[0] <= limit]
         order += ready
         degree += not ready
-        if degree >= n:
+        if degree > max(n, 10):
             return None
 
     def passes(weights, chosen, rivals):

@@ -1,0 +1,234 @@
+"""Speed, as ratios within one run. `make bench` writes the result to results/benchmark.md."""
+
+import argparse
+import csv
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+from threadpoolctl import threadpool_limits
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import dagsim
+from tests import reference
+
+D, B_MIN, M = 4, 0.5, 1000
+TOLD: dict[str, Any] = {"d": D, "b_min": B_MIN, "sigma": 1.0, "center": False}
+DAGSIM = [sys.executable, "-m", "dagsim"]
+
+# The same trials as a sweep's, in one process, with no dispatch, no store and no summary.
+BARE_LOOP = """
+from dagsim.sweep.config import find_config
+from dagsim.sweep.experiment import load_experiment
+from dagsim.sweep.summary import Summary
+from dagsim.sweep.trial import run_units
+experiment = load_experiment(find_config("bmax1"), [], None)
+for units in Summary(experiment.settings, experiment.labels, experiment.config.trials).missing():
+    for _ in run_units(experiment.recipe, units):
+        pass
+"""
+
+
+def timed(call: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The median time, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - started)
+    return median(times), result
+
+
+def cases(n: int, count: int) -> Iterator[tuple[dagsim.Graph, np.ndarray]]:
+    for seed in range(count):
+        model = dagsim.random_model(n, D, B_MIN, 1.0, seed)
+        yield model.graph, model.sample(M, seed=count + seed)
+
+
+def header(title: str, method: str, *columns: str) -> str:
+    return f"\n## {title}\n\n{method}\n\n{row(*columns)}\n{row(*['---'] * len(columns))}"
+
+
+def row(*cells: object) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def against_reference() -> Iterator[str]:
+    yield header(
+        "Against the plain reference",
+        "`dagsim.learn`, input checks included, against `tests/reference.py`. Means over five "
+        "graphs at n = 25; a fast time is the median of 25 calls. The exact solver is timed "
+        "against the reference's default one.",
+        *("Learner", "Reference", "dagsim", "Ratio", "Target", "Same graph"),
+    )
+    exact: dict[str, Any] = {"solver": "exact"}
+    for name, options, target in (
+        ("alg1", {}, 3000),
+        ("gao22", {}, 2000),
+        ("alg2", {}, 8),
+        ("alg2", exact, 30),
+    ):
+        slow, fast, same = [], [], 0
+        for _, data in cases(25, 5):
+            plain = partial(getattr(reference, name), data, D, B_MIN)
+            seconds, answer = timed(plain)
+            slow.append(seconds)
+            _, edges = plain(**options) if options else answer
+            seconds, graph = timed(partial(dagsim.learn, data, name, **TOLD, **options), 25)
+            fast.append(seconds)
+            same += set(graph.edges) == edges
+        yield row(
+            f"`{name}`" + (", `solver: exact`" if options else ""),
+            f"{fmean(slow):.3g} s",
+            f"{1000 * fmean(fast):.3g} ms",
+            f"{fmean(slow) / fmean(fast):,.0f}×",
+            f"{target:,}×",
+            f"{same} of 5",
+        )
+    small = fmean(timed(partial(reference.alg1, x, D, B_MIN))[0] for _, x in cases(20, 5))
+    large = fmean(timed(partial(dagsim.learn, x, "alg1", **TOLD))[0] for _, x in cases(100, 5))
+    yield f"\n`alg1` at n = 100 takes {large:.2f} s; the reference at n = 20 takes {small:.2f} s."
+
+
+def against_flop() -> Iterator[str]:
+    yield header(
+        "Against FLOP",
+        "`order_search`, told nothing, against FLOP without restarts. Means over three graphs. "
+        "FLOP does not assume equal variances.",
+        *("n", "order_search", "FLOP", "Ratio", "Skeleton errors: order_search", "FLOP"),
+    )
+    for n in (50, 100, 200, 500):
+        seconds, errors = [], []
+        for name in ("order_search", "flop"):
+            runs = [(timed(partial(dagsim.learn, x, name)), truth) for truth, x in cases(n, 3)]
+            seconds.append(fmean(time for (time, _), _ in runs))
+            errors.append(fmean(dagsim.score(g, truth).skeleton_errors for (_, g), truth in runs))
+        times = (f"{time:.3g} s" for time in seconds)
+        yield row(n, *times, f"{seconds[1] / seconds[0]:.1f}×", *(f"{e:.1f}" for e in errors))
+    script = (
+        "import dagsim; model = dagsim.random_model(1000, 4, seed=0); "
+        "print(dagsim.score(dagsim.learn(model.sample(1000, 1)), model.graph).shd)"
+    )
+    wall, memory, output = watch([sys.executable, "-c", script])
+    yield (
+        f"\nAt n = 1000 a whole process takes {wall:.1f} s and {memory:.0f} MB, and ends at an SHD "
+        f"of {output.strip()}."
+    )
+
+
+def watch(command: list[str]) -> tuple[float, float, str]:
+    """The wall time, the most megabytes that any one of its processes held, and the output."""
+    threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
+    with tempfile.TemporaryFile("w+") as output:
+        started, peak = time.perf_counter(), 0
+        process = psutil.Popen(
+            command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | threads
+        )
+        while True:
+            try:
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, *(member.memory_info().rss for member in family))
+                code = process.wait(0.25)
+                break
+            except (psutil.TimeoutExpired, psutil.NoSuchProcess):
+                continue
+        wall = time.perf_counter() - started
+        if code:
+            raise subprocess.CalledProcessError(code, command)
+        output.seek(0)
+        return wall, peak / 1e6, output.read()
+
+
+def sweeps() -> Iterator[str]:
+    yield header(
+        "The runner",
+        "`dagsim run bmax1`, start-up included. A trial is one sample and three learners.",
+        *("Workers", "Trials", "Wall time", "A trial", "Largest process", "Inside learners"),
+    )
+    walls = []
+    for jobs, trials in ((1, 100), (2, 100), (2, 1000)):
+        with tempfile.TemporaryDirectory() as out:
+            flags = ["--out", out, "--jobs", str(jobs), "--set", f"trials={trials}"]
+            wall, memory, _ = watch([*DAGSIM, "run", "bmax1", *flags])
+            with open(f"{out}/bmax1/trials.csv", newline="") as file:
+                seconds = [float(line["seconds"]) for line in csv.DictReader(file)]
+        walls.append(wall)
+        count, share = len(seconds) // 3, sum(seconds) / jobs / wall
+        each = f"{1000 * wall / count:.2f} ms"
+        yield row(jobs, f"{count:,}", f"{wall:.1f} s", each, f"{memory:.0f} MB", f"{share:.0%}")
+    bare = watch([sys.executable, "-c", BARE_LOOP])[0]
+    yield (
+        f"\nTwo workers are {walls[0] / walls[1]:.2f}× as fast as one. A bare loop that draws, "
+        f"learns and scores the same trials takes {bare:.1f} s, so the runner's own share with one "
+        f"worker is {1 - bare / walls[0]:.0%}."
+    )
+
+
+def large_file() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/data.csv"
+        pd.DataFrame(dagsim.random_model(50, D, seed=0).sample(10**6, 1)).add_prefix("x").to_csv(
+            path, index=False, float_format="%.6f"
+        )
+        reading = watch([sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"])[0]
+        learning = watch([*DAGSIM, "learn", path])[0]
+    yield (
+        f"\n## A large file\n\nOn a million rows of 50 columns `dagsim learn` takes {learning:.1f} "
+        f"s, and a process that only calls `pandas.read_csv` takes {reading:.1f} s."
+    )
+
+
+SECTIONS = {
+    "reference": against_reference,
+    "flop": against_flop,
+    "runner": sweeps,
+    "file": large_file,
+}
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor() or platform.machine()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=SECTIONS, action="append")
+    parser.add_argument("--out", type=Path)
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    lines = [
+        "# Benchmark\n\nWritten by `make bench`. One core unless stated, compile time apart, "
+        f"d = {D}, m = {M}.\nHardware: {processor()}, {os.cpu_count()} cores; Python "
+        f"{platform.python_version()}.\n\n![Time against n](scaling/time.png)"
+    ]
+    _, data = next(cases(10, 1))
+    for name in ("alg1", "gao22", "alg2", "order_search"):
+        dagsim.learn(data, name, **TOLD)
+    dagsim.learn(data, "alg2", **TOLD, solver="exact")
+    with threadpool_limits(1):
+        for section in arguments.only or SECTIONS:
+            for line in SECTIONS[section]():
+                print(line, flush=True)
+                lines.append(line)
+    if arguments.out:
+        arguments.out.write_text("\n".join(lines) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The rules behind each verdict in results/README.md."""

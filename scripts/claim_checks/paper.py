@@ -1,0 +1,244 @@
+"""The paper's empirical and sample-complexity claims."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dagsim.figures.panels import add_legend, log_axis
+from dagsim.figures.style import save, styled
+from dagsim.sweep.results import samples_needed
+from scripts.claim_checks.evidence import (
+    RESULTS,
+    Check,
+    Claim,
+    complexity,
+    exponent,
+    load,
+    mean,
+    needed,
+    share,
+    where,
+)
+
+ALGORITHMS = {"alg1": "Algorithm 1", "alg2": "Algorithm 2"}
+
+
+def overtaking() -> Claim:
+    checks = []
+    for config in ("main", "bmax1", "bmax2"):
+        summary = load(config)
+        for learner, title in ALGORITHMS.items():
+            leads = {
+                m: mean(where(rows, learner=learner)).minus(mean(where(rows, learner="gao22")))
+                for m, rows in summary[summary["m"] >= 400].groupby("m")
+            }
+            checks.append(
+                Check(
+                    f"`{config}`, mean over settings: {title} leads Gao'22 at each m ≥ 400",
+                    f"lead {leads[400]} at 400, {leads[1000]} at 1000",
+                    all(lead.low > 0 for lead in leads.values()),
+                )
+            )
+    summary = load("bmax1")
+    curves = summary.groupby(["learner", "m"])["false_positives"].mean()
+    first = {
+        learner: min(curves[learner].index[curves[learner] < 0.05], default=np.inf)
+        for learner in (*ALGORITHMS, "gao22")
+    }
+    for learner, title in ALGORITHMS.items():
+        own, gao = (
+            mean(where(summary, learner=name, m=400), "false_positives")
+            for name in (learner, "gao22")
+        )
+        checks.append(
+            Check(
+                f"`bmax1`: {title}'s mean false positives fall below 0.05 before Gao'22's",
+                f"m = {first[learner]} against {first['gao22']}; at 400, {own} against {gao}",
+                first[learner] < first["gao22"],
+            )
+        )
+    return Claim(
+        "Algorithms 1 and 2 overtake Gao'22",
+        "From about 400 samples both recover more graphs, and their false positives vanish sooner.",
+        ["main", "bmax1", "bmax2"],
+        checks,
+        ["main/accuracy.png", "main/false_positives.png", "bmax2/accuracy.png"],
+    )
+
+
+def growth() -> Claim:
+    summary = load("growth")
+    kappa, tau, variance = (
+        exponent(summary["n"], summary[name], summary[f"{name}_se"] / summary[name])
+        for name in ("kappa", "tau", "max_variance")
+    )
+    return Claim(
+        "κ grows faster than n, τ slower, R in proportion",
+        "On the paper's random graphs, by the slope of the mean against n on log-log axes.",
+        ["growth"],
+        [
+            Check("κ's slope is above 1", str(kappa), kappa.low > 1),
+            Check("τ's slope is below 1", str(tau), tau.high < 1),
+            Check("R's slope is within 0.25 of 1", str(variance), abs(variance.mean - 1) < 0.25),
+        ],
+        ["growth/growth.png"],
+    )
+
+
+def free_of_kappa() -> Claim:
+    checks = []
+    for family in ("chain", "tree"):
+        summary = load(family)
+        table = complexity(summary, "n")
+        first, last = table.iloc[0], table.iloc[-1]
+        excess = last["m"] / first["m"] / (np.log(last["value"]) / np.log(first["value"]))
+        ends = [needed(where(summary, n=end["value"])) for end in (first, last)]
+        checks.append(
+            Check(
+                f"`{family}`: κ grows over tenfold, and m₉₀ by at most 1.25 times what log n does",
+                f"κ from {first['kappa']:.2g} to {last['kappa']:.2g}; m₉₀ from {ends[0]} to "
+                f"{ends[1]}, {excess:.2f} times log n's growth",
+                last["kappa"] > 10 * first["kappa"] and excess <= 1.25,
+            )
+        )
+    return Claim(
+        "Algorithm 1's sample count does not depend on κ",
+        "On chains and trees κ explodes while τ stays put, and the bound holds τ and log n alone.",
+        ["chain", "tree"],
+        checks,
+        ["chain/sample_complexity.png", "tree/sample_complexity.png"],
+    )
+
+
+def rates() -> Claim:
+    by_n, by_b, by_tau = (load(f"samples_{name}") for name in ("n", "b_min", "tau"))
+    n, b, tau = complexity(by_n, "n"), complexity(by_b, "b_min"), complexity(by_tau, "b_max")
+    # The paper's bounds for recovery with probability 1/2.
+    n = n.assign(x=n["value"], bound=np.log(n["value"] / 8) / (2 * by_n["b_min"][0] ** 4))
+    b = b.assign(x=b["value"], bound=np.log(by_b["n"][0] / 8) / (2 * b["value"] ** 4))
+    scale = np.log(by_tau["n"][0] / 12) / (2 * by_tau["b_min"][0] ** 2)
+    tau = tau.assign(x=tau["tau"], bound=scale * tau["tau"])
+    checks = []
+    for name, table, x, expected in (
+        ("log n", n, np.log(n["x"]), 1),
+        ("b_min", b, b["x"], -4),
+        ("τ", tau, tau["x"], 1),
+    ):
+        fitted, room = exponent(x, table["m"], table["log_error"]), abs(expected) / 4
+        rule = f"m₉₀'s exponent in {name} is within {room:g} of {expected}"
+        checks.append(Check(rule, str(fitted), abs(fitted.mean - expected) < room))
+    ratios = pd.concat([table["m"] / table["bound"] for table in (n, b, tau)])
+    spread = f"{ratios.min():.0f} to {ratios.max():.0f} times the bound"
+    checks.append(
+        Check("m₉₀ is above the lower bound throughout", spread, bool((ratios > 1).all()))
+    )
+    _draw_rates({"nodes n (matching)": n, "b_min (matching)": b, "τ (triangles)": tau})
+    return Claim(
+        "The sample count grows as log n, b_min⁻⁴ and τ",
+        "Algorithm 1 meets the lower bound's rates on the families that prove that bound.",
+        ["samples_n", "samples_b_min", "samples_tau"],
+        checks,
+        ["rates.png"],
+    )
+
+
+def _draw_rates(tables: dict[str, pd.DataFrame]) -> None:
+    with styled():
+        figure = Figure(figsize=(9.5, 3.5), layout="constrained")
+        for axes, (title, table) in zip(figure.subplots(1, 3), tables.items(), strict=True):
+            axes.plot("x", "m", "s--", data=table, color="tab:orange", gid="Algorithm 1, 90% exact")
+            axes.vlines(table["x"], table["low"], table["high"], "tab:orange")
+            axes.plot("x", "bound", "k:", data=table, gid="the paper's lower bound, 50% exact")
+            log_axis(axes, "x", table["x"].max() / table["x"].min())
+            log_axis(axes, "y", table["m"].max() / table["bound"].min())
+            axes.set(xlabel=title, ylabel="samples m")
+        add_legend(figure)
+        save(figure, RESULTS / "rates.png")
+
+
+def pc_is_worse() -> Claim:
+    summary, cancelling = where(load("pc"), m=1000), load("cancellation")
+    checks = []
+    for measure, word in (("class_exact", "class"), ("skeleton_exact", "skeleton")):
+        leads = [
+            mean(where(rows, learner=name), measure).minus(mean(where(rows, learner="pc"), measure))
+            for _, rows in summary.groupby(["n", "d"])
+            for name in (*ALGORITHMS, "gao22")
+        ]
+        least = min(leads, key=lambda lead: lead.low)
+        rule = f"At m = 1000 all three lead PC on the {word}, in every setting"
+        checks.append(Check(rule, f"the narrowest lead is {least}", least.low > 0))
+    pc = where(cancelling, learner="pc")
+    best, own = pc.nlargest(1, "class_exact"), where(cancelling, learner="alg1").nlargest(1, "m")
+    checks.append(
+        Check(
+            f"Where paths cancel, PC stays below 0.1 up to m = {pc['m'].max():,}, and Algorithm 1 "
+            "ends above 0.9",
+            f"PC at best {share(best, 'class_exact')}; Algorithm 1 {share(own)}",
+            best["class_exact"].item() < 0.1 and own["exact"].item() > 0.9,
+        )
+    )
+    return Claim(
+        "PC does worse, and fails where paths cancel",
+        "PC needs faithfulness, which this model does not grant. It does not need equal variances.",
+        ["pc", "cancellation"],
+        checks,
+        ["pc/accuracy_class.png", "cancellation/accuracy_class.png"],
+    )
+
+
+def extensions() -> Claim:
+    noise, adaptive = where(load("noise"), learner="alg1", m=800), load("adaptive")
+    checks = [
+        Check(
+            f"With {name} noise the order is valid in 95% of trials at m = 800",
+            share(rows := where(noise, noise=name), "order_valid"),
+            rows["order_valid"].item() >= 0.95,
+        )
+        for name in ("uniform", "rademacher")
+    ]
+    curve = where(adaptive, learner="adaptive-gap-40")
+    reached = bool(np.isfinite(samples_needed(curve, "exact")[0]))
+    rule = "Told nothing, the adaptive version with the paper's gap of 40 reaches 90%"
+    checks.append(Check(rule, f"m₉₀ = {needed(curve)}", reached))
+    small = [needed(where(adaptive, learner=f"adaptive-gap-{gap}")) for gap in (10, 3)]
+    heavy = [share(where(noise, noise=name), "order_valid") for name in ("laplace", "student_t")]
+    return Claim(
+        "Sub-Gaussian noise, and the adaptive version",
+        "The ordering needs only sub-Gaussian noise, and σ, d and b_min can be done without.",
+        ["noise", "adaptive"],
+        checks,
+        ["noise/order.png", "adaptive/accuracy.png"],
+        f"A gap of 10 brings m₉₀ down to {small[0]} and a gap of 3 to {small[1]}. Outside the "
+        f"claim, the order is valid in {heavy[0]} of trials with Laplace noise and {heavy[1]} with "
+        "Student's t.",
+    )
+
+
+def unequal() -> Claim:
+    summary = load("unequal")
+    raw = where(summary, standardize=False)
+    checks = []
+    for learner, curve in raw.groupby("learner"):
+        lost = curve[curve["exact"] < 0.5].nsmallest(1, "variance_ratio")
+        start = share(where(curve, variance_ratio=1))
+        end = f"{share(lost)} at {lost['variance_ratio'].item():g}" if len(lost) else "never below"
+        rule = f"`{learner}` falls below one half as the variance ratio grows"
+        checks.append(Check(rule, f"{start} at ratio 1, {end}", bool(len(lost))))
+    best = where(summary, standardize=True).nlargest(1, "exact")
+    rule = "On standardised columns no learner reaches 0.1"
+    checks.append(Check(rule, f"at best {share(best)}", best["exact"].item() < 0.1))
+    row = where(raw, variance_ratio=1).iloc[0]
+    return Claim(
+        "With unequal variances the graph is lost",
+        "Without equal variances not even the equivalence class need be identifiable.",
+        ["unequal"],
+        checks,
+        ["unequal/accuracy.png"],
+        f"At ratio 1 these models have varsortability {row['varsortability']:.2f} and "
+        f"R²-sortability {row['r2_sortability']:.2f}. Standardising takes the first to 0.5 and "
+        "leaves the second.",
+    )
+
+
+CLAIMS = [overtaking, growth, free_of_kappa, rates, pc_is_worse, extensions, unequal]

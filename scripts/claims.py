@@ -1,0 +1,53 @@
+"""Write results/README.md: each claim, the evidence from the summaries, and a computed verdict."""
+
+import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from scripts.claim_checks import findings, lemmas, paper, search
+from scripts.claim_checks.evidence import RESULTS, Claim
+
+INTRODUCTION = """\
+# Which claims hold
+
+`make claims` writes this page from the summaries that `make paper` stores beside it. A claim
+**holds** if all its rules pass, **holds in part** if some do, and **does not hold** if none does.
+"±" is two standard errors, and brackets hold a 95% interval. m₉₀ is the m at which exact recovery
+first reaches 90%, interpolated in log m. Speed is in [benchmark.md](benchmark.md).
+"""
+
+
+def section(number: str, claim: Claim) -> str:
+    configs = ", ".join(f"[`{name}`](../configs/{name}.yaml)" for name in claim.configs)
+    lines = [
+        f'<a id="{number}"></a>\n\n## {number}. {claim.title}: {claim.verdict}\n',
+        claim.statement + (f" Configs: {configs}.\n" if configs else "\n"),
+        "| Rule | Measured | Passes |\n| --- | --- | --- |",
+        *(f"| {c.rule} | {c.measured} | {'yes' if c.passes else '**no**'} |" for c in claim.checks),
+    ]
+    if claim.remark:
+        lines.append("\n" + claim.remark)
+    lines += [f"\n![{Path(picture).stem}]({picture})" for picture in claim.pictures]
+    return "\n".join(lines)
+
+
+def page() -> str:
+    groups = {"": [*paper.CLAIMS, lemmas.claim], "F": findings.CLAIMS, "S": search.CLAIMS}
+    claims = {
+        f"{prefix}{number}": build()
+        for prefix, builders in groups.items()
+        for number, build in enumerate(builders, start=1)
+    }
+    table = [
+        "Claims 1 to 8 are the paper's, F our findings about it, and S concern `order_search`.\n",
+        "| | Claim | Verdict |\n| --- | --- | --- |",
+        *(f"| [{k}](#{k}) | {claim.title} | {claim.verdict} |" for k, claim in claims.items()),
+    ]
+    sections = [section(number, claim) for number, claim in claims.items()]
+    return "\n\n".join([INTRODUCTION.strip(), "\n".join(table), *sections]) + "\n"
+
+
+if __name__ == "__main__":
+    (RESULTS / "README.md").write_text(page(), "utf-8")
+    print("Wrote results/README.md")

@@ -1,0 +1,71 @@
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dagsim
+from dagsim.figures.layers import layered_layout
+from dagsim.figures.style import styled
+from dagsim.figures.sweeps import figures_of
+from dagsim.sweep.results import read_results, samples_needed
+
+RESULTS = Path(__file__).parents[2] / "results"
+
+
+def test_panels_hold_the_summary_in_the_papers_colours():
+    results = read_results(RESULTS / "main")
+    with styled():
+        (figure,) = figures_of(results)["accuracy"]
+    assert [axes.get_title() for axes in figure.axes] == [f"n = {n}" for n in (10, 15, 20, 25)]
+    lines = figure.axes[-1].lines
+    assert [line.get_color() for line in lines] == ["tab:blue", "tab:orange", "tab:green"]
+    assert len({line.get_marker() for line in lines}) == 3
+    expected = results.summary.query("n == 25 and learner == 'alg1'")["exact"]
+    assert list(lines[1].get_ydata()) == list(expected)
+
+
+@pytest.mark.parametrize(
+    ("extension", "magic"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_any_sweep_in_any_format(cli, extension, magic):
+    Path("c.yaml").write_text(
+        "trials: 2\nn: 4\nd: 2\nm: 50\nfamily: [random, chain]\nstandardize: [false, true]\n"
+        "timings: true\nlearners: [{name: alg1, label: '_$\\oops$'}]"
+    )
+    Path("g.yaml").write_text("trials: 1\nn: 4\nd: 2")
+    cli("run", "c.yaml", "g.yaml")
+    paths = cli("plot", "results", "--format", extension).stdout.split()
+    assert [Path(path).stem for path in paths] == ["accuracy", "false_positives", "time", "growth"]
+    assert all(Path(path).read_bytes().startswith(magic) for path in paths)
+    assert extension != "svg" or "_$\\oops$" in Path(paths[0]).read_text()
+
+
+def test_a_partial_sweep_says_so(cli):
+    cli("run", "main", "--set", "trials=1", "--set", "learners=gao22")
+    rows = Path("results/main/trials.csv")
+    rows.write_text("".join(rows.read_text().splitlines(keepends=True)[:4]))
+    Path("results/main/summary.csv").unlink()
+    cli("plot", "results/main", "--format", "svg")
+    assert "PARTIAL: 3 of 20" in Path("results/main/accuracy.svg").read_text()
+
+
+def test_bad_folders(cli):
+    assert "no results" in cli("plot", ".", code=2).stderr
+    Path("summary.csv").write_text("a,b\n1,2\n")
+    assert "lacks the columns" in cli("plot", ".", code=2).stderr
+
+
+def test_samples_needed_interpolates_in_log_m():
+    curve = pd.DataFrame({"m": [100, 400, 1600], "exact": [0.8, 1, 1], "trials": 200})
+    middle, low, high = samples_needed(curve, "exact")
+    assert low < middle == pytest.approx(200) and middle < high
+    assert np.isnan(samples_needed(curve.head(1), "exact")[0])
+
+
+def test_layers_put_parents_above_and_nodes_apart():
+    edges = dagsim.random_model(30, 3, seed=0).graph.edges
+    places, _ = layered_layout([1.0] * 30, edges, gap=0.2)
+    assert all(places[parent][1] < places[child][1] for parent, child in edges)
+    assert all(a[1] != b[1] or abs(a[0] - b[0]) > 1.19 for a, b in combinations(places[:30], 2))

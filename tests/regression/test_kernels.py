@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dagsim
+from dagsim.regression.factor import Samples
+from dagsim.regression.lasso import exact_lasso
+from dagsim.regression.least_squares import fit_graph, new_fit
+
+
+@pytest.mark.parametrize("m", [3, 50, 100_001])
+def test_factor_keeps_every_inner_product(m):
+    data = dagsim.random_model(10, 3, seed=0).sample(m, seed=1)
+    factor = Samples(data).factor
+    assert factor.columns @ factor.columns.T == pytest.approx(data.T @ data / m)
+    assert factor.gram == pytest.approx(data.T @ data / m)
+    assert np.isinf(factor.gram_error) == (m < 10)
+
+
+def test_graph_fit_equals_least_squares():
+    data = dagsim.random_model(5, 3, seed=0).sample(40, seed=1)
+    fit = fit_graph(Samples(data).factor.columns, np.array([[3, 1], [0, 4], [2, 1]]))
+    weights, (rss,), *_ = np.linalg.lstsq(data[:, [3, 2]], data[:, 1])
+    without = np.linalg.lstsq(data[:, [2]], data[:, 1])[1][0]
+    assert fit.weights[[0, 2]] == pytest.approx(weights)
+    assert (fit.mse[1], fit.rises[0]) == pytest.approx((rss / 40, (without - rss) / 40))
+
+
+@given(st.integers(0, 10**6), st.integers(4, 60), st.sampled_from([1e-3, 0.01, 0.3]), st.booleans())
+def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
+    data = dagsim.random_model(16, 4, b_max=2, seed=seed).sample(m, seed)
+    columns, weights = Samples(data).factor.columns, np.zeros(15)
+    fit = new_fit(columns, 16)
+    if warm:
+        exact_lasso(columns, 15, np.arange(9), alpha, weights[:9], fit)
+    mse = exact_lasso(columns, 15, np.arange(15), alpha, weights, fit)
+    residual = data[:, 15] - data[:, :15] @ weights
+    slopes = data[:, :15].T @ residual / m
+    assert mse == pytest.approx(np.mean(residual**2), rel=1e-6)
+    assert np.abs(slopes).max() <= alpha * (1 + 1e-5)
+    assert slopes[weights != 0] == pytest.approx(alpha * np.sign(weights[weights != 0]), rel=1e-5)
+
+
+PLACE = """
+import numpy
+from dagsim.regression import prefix
+prefix.place(prefix.new_prefix(numpy.eye(2)), 0)
+print(sum(prefix.place.stats.cache_hits.values()))
+"""
+
+
+def test_kernels_are_cached_and_run_without_a_cache(tmp_path):
+    def hits(**environment):
+        command = [sys.executable, "-c", PLACE]
+        return int(subprocess.check_output(command, env=os.environ | environment))
+
+    assert [hits(NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)] == [0, 1]
+    (tmp_path / "file").touch()  # nothing can be made under a file, even by root
+    nowhere = {
+        "NUMBA_CACHE_DIR": str(tmp_path / "file"),
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    assert [hits(**nowhere) for _ in range(2)] == [0, 0]

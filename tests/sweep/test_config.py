@@ -1,0 +1,81 @@
+from pathlib import Path
+
+import pytest
+
+from dagsim.errors import DagsimWarning
+from dagsim.sweep.config import bundled_configs, read_config
+from dagsim.sweep.experiment import load_experiment
+
+GOOD = "n: 6\nd: 2\nm: 100\nlearners: [alg1]\n"
+BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for i in range(1, 12))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (GOOD + "trails: 3", "did you mean 'trials'"),
+        (GOOD + "n: 7", "n: the key is repeated"),
+        (GOOD + "b_min: 2", "b_min: 2 is above b_max"),
+        (GOOD + "b_min: .nan", "b_min"),
+        (GOOD + "trials: true", "trials"),
+        (GOOD + "trials: 1e9", "limit"),
+        (GOOD + "sigma: []", "sigma: needs at least one"),
+        (GOOD + "noise: gausian", "did you mean 'gaussian'"),
+        (GOOD + "family: chian", "did you mean 'chain'"),
+        (GOOD + "family: absent.csv", "absent.csv: cannot be read"),
+        *((GOOD + f"name: '{name}'", "name: must") for name in ("../up", "/tmp/x", "..", "a\\b")),
+        (GOOD.replace("100", "4"), "m: 4 is too few samples for d = 2"),
+        (GOOD.replace("100", "1e9"), "m: n × m"),
+        (GOOD.replace("n: 6", "n: 1e6"), "limit of 5000"),
+        (GOOD.replace("m: 100", ""), "m: is needed"),
+        (GOOD.replace("d: 2", ""), "d: this family needs"),
+        (GOOD.replace("alg1", "gao2"), "learners: unknown learner 'gao2'; did you mean 'gao22'"),
+        (GOOD.replace("alg1", "alg1, alg1"), "own label"),
+        (GOOD.replace("alg1", "{name: alg1, option: {}}"), "did you mean 'options'"),
+        (GOOD.replace("alg1", "{name: alg1, options: {d: null}}"), "needs a value for d"),
+        (GOOD.replace("alg1", "{name: alg2, options: {cap: most}}"), "option cap must be"),
+        (GOOD.replace("alg1", "'absent.py:f'"), "no file"),
+        (GOOD.replace("alg1", "'absent.module:f'"), "no module"),
+        (GOOD.replace("alg1", "'json:lods'"), "did you mean 'loads'"),
+        ("n: [1, 2\nd: 3", "broken YAML at line 1"),
+        ("n: !!python/object/apply:os.getcwd []", "broken YAML"),
+        ("", "YAML mapping"),
+        pytest.param(BOMB, "limit", id="aliases"),
+        pytest.param("n: &a [*a]", "limit", id="loop"),
+        pytest.param("n: " + "[" * 5000, "limit", id="depth"),
+        pytest.param("#" * 2_000_000, "limit", id="size"),
+    ],
+)
+def test_a_bad_config_gets_one_message_and_touches_nothing(cli, text, message):
+    Path("good.yaml").write_text(GOOD)
+    Path("bad.yaml").write_text(text)
+    error = cli("run", "good.yaml", "bad.yaml", code=2).stderr
+    assert "bad.yaml" in error and message in error and error.count("\n") == 1
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_however_it_was_saved(tmp_path, encoding, newline):
+    path = tmp_path / "c.yaml"
+    path.write_text("name: größe\nn:\t010\nb_min: 1e-3\nm: [1e3]\n", encoding, newline=newline)
+    config = read_config(path)
+    assert (config.name, config.n, config.b_min, config.m) == ("größe", [10], [0.001], [1000])
+
+
+def test_overrides():
+    config = read_config(bundled_configs()["main"], ["m=1e2,200", "learners=[pc]", "trials = 2"])
+    assert (config.m, config.learners[0].label, config.trials) == ([100, 200], "pc", 2)
+
+
+@pytest.mark.filterwarnings("ignore:.*never finish")
+@pytest.mark.parametrize("name", bundled_configs())
+def test_bundled_configs_match_their_committed_results(name):
+    experiment = load_experiment(bundled_configs()[name], [], None)
+    lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
+    assert len(lines) - 1 == len(experiment.settings) * len(experiment.labels)
+
+
+def test_an_endless_search_warns():
+    with pytest.warns(DagsimWarning, match="alg1 at n = 200, d = 12.*never finish"):
+        load_experiment(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"], None)

@@ -1,0 +1,144 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dagsim.sweep.summary import wilson
+
+SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
+TRIALS, SUMMARY, RECORD = (Path("results/c", n) for n in ("trials.csv", "summary.csv", "run.json"))
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def run(cli):
+    Path("c.yaml").write_text(SMALL)
+    return lambda *flags, code=0: cli("run", "c.yaml", *flags, code=code)
+
+
+def test_summary_is_the_mean_of_the_rows_for_any_jobs(run):
+    assert "alg1" in run("--jobs", 1).stdout
+    first = SUMMARY.read_bytes()
+    run("--jobs", 3, "--fresh")
+    assert SUMMARY.read_bytes() == first
+    trials, summary = pd.read_csv(TRIALS), pd.read_csv(SUMMARY)
+    groups = trials.groupby(["n", "m", "learner"])
+    for name in ("exact", "false_positives", "shd", "kappa", "varsortability", "parent_aid"):
+        assert summary[name].to_numpy() == pytest.approx(groups[name].mean().to_numpy())
+        assert summary[f"{name}_se"].to_numpy() == pytest.approx(groups[name].sem().to_numpy())
+    assert (trials.groupby(["n", "trial"])["kappa"].nunique() == 1).all()
+    assert "seconds" not in summary
+
+
+def test_wilson_known_value():
+    assert wilson(0.8, 10) == pytest.approx((0.4902, 0.9433), abs=1e-4)
+
+
+def test_a_grown_sweep_keeps_its_rows_and_equals_a_fresh_one(run):
+    run("--set", "trials=3", "--set", "m=200", "--set", "learners=alg1", "--set", "n=7")
+    before = TRIALS.read_text()
+    run()
+    grown, rows = SUMMARY.read_bytes(), TRIALS.read_text()
+    assert rows.startswith(before) and rows.count("\n") == 49
+    run("--set", "trials=2", "--set", "learners=gao22")
+    assert set(pd.read_csv(SUMMARY)["trials"]) == {2}
+    run()
+    assert TRIALS.read_text() == rows
+    run("--fresh")
+    assert SUMMARY.read_bytes() == grown
+
+
+def test_a_torn_line_is_done_again(run):
+    run()
+    whole, summary = TRIALS.read_bytes(), SUMMARY.read_bytes()
+    for cut in (0, 20, len(whole) // 2, len(whole) - 4, len(whole) - 1):
+        TRIALS.write_bytes(whole[:cut])
+        run()
+        assert SUMMARY.read_bytes() == summary and len(pd.read_csv(TRIALS)) == 48
+    TRIALS.write_bytes(whole.replace(b",ok,", b",o", 1))
+    assert "line 2 is damaged" in run(code=2).stderr
+
+
+def edit_record(change):
+    record = json.loads(RECORD.read_text())
+    change(record)
+    RECORD.write_text(json.dumps(record))
+
+
+def test_stale_rows_are_never_mixed_or_discarded(run, cli):
+    run()
+    rows = TRIALS.read_bytes()
+    assert "seed was 0 and is now 1" in run("--set", "seed=1", code=2).stderr
+    run("--set", "learners=gao22")  # the other learner's rows stay, and so does their record
+    other = "learners={name: alg1, options: {k_sizes: all}}"
+    assert "k_sizes" in run("--set", other, code=2).stderr
+    edit_record(lambda record: record["learners"]["alg1"].update(revision=0))
+    assert "alg1: this release" in run(code=2).stderr
+    edit_record(lambda record: record.update(format_version=99))
+    assert "format 99" in run("--fresh", code=2).stderr
+    assert "format 99" in cli("plot", "results", code=2).stderr
+    assert TRIALS.read_bytes() == rows
+
+
+def test_a_clone_without_rows_plots_and_runs(run, cli):
+    run()
+    TRIALS.unlink()
+    assert "partial" not in cli("plot", "results").stderr
+    run("--set", "seed=5")
+    assert len(pd.read_csv(TRIALS)) == 48
+
+
+def test_a_folder_in_format_1_opens_whole(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format1", "results/c")
+    stored = SUMMARY.read_bytes(), TRIALS.read_bytes()
+    cli("plot", "results")
+    cli("run", "results/c/config.yaml")
+    assert (SUMMARY.read_bytes(), TRIALS.read_bytes()) == stored
+
+
+def test_dry_run_writes_nothing(run):
+    assert "48 rows: 0 done, 48 to do" in run("--dry-run").stdout
+    assert not Path("results").exists()
+    run()
+    output = run("--dry-run", "--set", "trials=7").stdout
+    assert "48 done, 8 to do" in output and "Estimated time: about" in output
+
+
+def test_classes_stalls_and_lost_precision(run):
+    stalling = "{name: alg1, label: '=1+1', options: {ordering: threshold, sigma: 0.01}}"
+    run("--set", f"learners=[pc, {stalling}]")
+    summary = pd.read_csv(SUMMARY).set_index("learner")
+    assert summary.loc["pc", "exact"].isna().all() and summary.loc["pc", "class_exact"].max() > 0
+    stalled = summary.loc["'=1+1"]
+    assert (stalled["failed"] == 6).all() and (stalled["exact"] == 0).all()
+    assert stalled["shd"].isna().all()
+    chain = ("--set", "family=chain", "--set", "b_max=2", "--set", "n=80")
+    assert "float64" in run("--fresh", *chain, code=1).stderr
+
+
+def test_a_family_from_a_file(cli):
+    Path("edges.csv").write_text("parent,child\na,b\nc,b\nd,\n")
+    Path("c.yaml").write_text("family: edges.csv\ntrials: 4\nm: 2000\nlearners: [order_search]")
+    cli("run", "c.yaml")
+    assert pd.read_csv(SUMMARY)[["n", "d", "exact"]].values.tolist() == [[4, 2, 1]]
+    Path("edges.csv").write_text("parent,child\na,b\nc,b\nd,a\n")
+    assert "edges.csv has changed" in cli("run", "c.yaml", code=2).stderr
+
+
+def test_accuracy_agrees_with_the_reference(cli, shared):
+    cli("run", "main", *("--set", "trials=200", "--set", "n=10,25", "--set", "m=200,600"))
+    keys = ["n", "d", "b_max", "m", "learner"]
+    both = pd.read_csv("results/main/summary.csv").merge(
+        pd.read_csv(shared / "reference" / "accuracy.csv"), on=keys, suffixes=("", "_ref")
+    )
+    scale = np.sqrt(1 / both["trials"] + 1 / both["trials_ref"])
+    pooled = (both["exact"] + both["exact_ref"]) / 2
+    assert len(both) == 12
+    assert (
+        abs(both["exact"] - both["exact_ref"]) <= 4 * scale * np.sqrt(pooled * (1 - pooled))
+    ).all()
+    spread = np.maximum(both["false_positives_sd"], both["false_positives_se"] * 200**0.5)
+    assert (abs(both["false_positives"] - both["false_positives_ref"]) <= 4 * scale * spread).all()

@@ -165,7 +165,9 @@ def alg2(
         if ordering == "threshold":
             chosen = [v for v in fits if fits[v][1] <= variance * (1 + b_min**2 / 2)]
         else:
-            chosen = sorted(fits, key=lambda v: (fits[v][1], -v if order else v))[:1]
+            least = min((mse for _, mse in fits.values()), default=0)
+            tied = [v for v in fits if fits[v][1] <= least * (1 + 1e-9)]
+            chosen = tied[-1:] if order else tied[:1]
         if not chosen:
             return None
         for node in chosen:

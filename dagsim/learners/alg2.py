@@ -21,6 +21,8 @@ from dagsim.regression.prefix import new_prefix, place
 # The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
 THEORY_CONSTANT = 0.05
 THEORY_DELTA = 0.05
+# With m < n, fits on one support of size m have just the same MSE; rounding must not choose.
+_TIE = 1e-9
 
 
 def alg2(
@@ -82,14 +84,16 @@ class _Fits:
         if not len(self.placed()):
             return [(int(self.variances.argmin()), np.empty(0))]
         floors = np.where(self.prefix.placed, inf, self.prefix.mse * self.trust)
-        record, chosen = (inf, 0), []
+        limit, fits = inf, {}
         for node in np.argsort(floors)[: len(floors) - len(self.placed())].tolist():
-            if floors[node] > record[0]:
+            if floors[node] > limit:
                 break
-            coefficients, mse = self._fit(node)
-            if mse < inf and (mse, -node) < record:
-                record, chosen = (mse, -node), [(node, coefficients)]
-        return chosen
+            fits[node] = self._fit(node)
+            limit = min(limit, fits[node][1] * (1 + _TIE))
+        if limit == inf:
+            return []
+        node = max(node for node, (_, mse) in fits.items() if mse <= limit)
+        return [(node, fits[node][0])]
 
     def all_within(self, limit: float) -> list[tuple[int, Floats]]:
         hopeful = np.flatnonzero(~self.prefix.placed & (self.prefix.mse * self.trust <= limit))

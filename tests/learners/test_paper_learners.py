@@ -103,6 +103,14 @@ def test_alg2_equals_the_reference(problem, options):
     )
 
 
+@pytest.mark.parametrize("solver", ["default", "exact"])
+def test_alg2_breaks_true_ties_by_index(solver):
+    for seed in range(16, 22):
+        data = dagsim.random_model(14, 1, b_max=2, seed=seed).sample(3, seed)
+        found = outcome("alg2", data, d=1, b_min=0.5, sigma=1, solver=solver)
+        assert found == reference.alg2(data, 1, 0.5, solver=solver)
+
+
 @given(
     st.integers(0, 10**6),
     st.sampled_from([200, 1000, 4000]),

@@ -21,7 +21,8 @@ from dagsim.files.layout import (
     find_separator,
     split_rows,
 )
-from dagsim.files.numbers import MISSING, decimal_evidence, parse_number
+from dagsim.files.numbers import decimal_evidence, parse_number
+from dagsim.files.parsing import parse_body
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.models.families import MAX_NODES
 from dagsim.text.cells import unprotect
@@ -111,26 +112,8 @@ def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFr
     cells = (cell for row in body for cell in row.cells[:200])
     decimal = options.decimal or _decimal_mark(list(cells), separator)
 
-    buffer.seek(sum(map(len, head[: body[0].start])))
     width = max(len(row.cells) for row in [*body, layout.header or body[0]])
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            table = pd.read_csv(
-                buffer,
-                sep=r"\s+" if separator == " " else separator,
-                names=range(width),
-                decimal=decimal if decimal and decimal != separator else ".",
-                na_values=sorted(MISSING),
-                keep_default_na=False,
-                skipinitialspace=separator != " ",
-                skip_blank_lines=False,
-            )
-    except pd.errors.ParserError as error:
-        line = re.search(r"(?:line|row) (\d+)", str(error))
-        where = f"line {int(line[1]) + body[0].start}" if line else "a line"
-        problem = "has too many cells" if "fields" in str(error) else "opens a quote without end"
-        raise InputError(f"{where} {problem}; correct that line") from None
+    table = parse_body(raw, path, head[: body[0].start], separator, decimal or ".", width)
     first_line = body[0].start + 1 - is_workbook(path)
     table.index = pd.RangeIndex(first_line, first_line + len(table), name="line")
     return _name_columns(_without_remarks(table, path), layout, path), decimal
@@ -210,7 +193,7 @@ def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFra
             )
         kept.append(i)
     chosen = [names[i] for i in kept] if names else default_names(len(kept))
-    return table[kept].set_axis(chosen, axis=1)
+    return (table if len(kept) == table.shape[1] else table[kept]).set_axis(chosen, axis=1)
 
 
 def _is_row_label(column: pd.Series) -> bool:

@@ -82,7 +82,7 @@ def _is_standardised(samples: Samples) -> bool:
 
 def _tail_factor(samples: Samples, graph: Graph) -> float:
     """How much more a sample variance scatters than under Gaussian noise."""
-    data = samples.data[:: max(1, samples.m // _KURTOSIS_ROWS)]
+    data = samples.rows(slice(None, None, max(1, samples.m // _KURTOSIS_ROWS)))
     residuals = data.copy(order="F")
     for (parent, child), weight in graph.weights.items():
         residuals[:, child] -= weight * data[:, parent]

@@ -52,9 +52,9 @@ def _fit_resample(
     rows = np.random.default_rng(seed).integers(len(data), size=len(data))
     values = np.asfortranarray(data[rows])
     with redirect_stdout(sys.stderr):
-        task = Task(load(), Samples.centered(values), *rest)
+        task = Task(load(), Samples(values, center=True), *rest)
         # Repeated rows add no rank.
-        distinct = Samples.centered(np.asfortranarray(data[np.unique(rows)]))
+        distinct = Samples(data[np.unique(rows)], center=True)
         try:
             check_cells(values, task.names)
             task.learner.check_ready(task.options, distinct.n, distinct.m)

@@ -105,7 +105,7 @@ def prepare(
         if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
             raise InputError(f"{learner.name} cannot honour knowledge; use order_search")
         valid["constraints"] = knowledge.constraints(names)
-    samples = Samples.centered(values) if center else Samples(values)
+    samples = Samples(values, bool(center))
     check_precision(samples)
     check_independence(samples, names)
     return Task(learner, samples, valid, names, given_names)

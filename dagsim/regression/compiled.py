@@ -64,5 +64,5 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def has_cache() -> bool:
-    return any(Path(_CACHE_FOLDER).glob("*/*.nbi"))
+def has_cache(module: str) -> bool:
+    return any(Path(_CACHE_FOLDER).glob(f"*/{module}.*.nbi"))

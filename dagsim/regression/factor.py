@@ -1,5 +1,6 @@
 """The sufficient statistic: m samples reduced, once, to at most n numbers a column."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,35 +31,46 @@ class Factor(NamedTuple):
 class Samples:
     """An m × n array, and what learners derive from it."""
 
-    def __init__(self, data: Floats) -> None:
-        self.data = data
+    def __init__(self, data: Floats, center: bool = False) -> None:
+        self._raw, self._means = data, data.mean(axis=0) if center else None
         self.m, self.n = data.shape
-        self.degrees = self.m
+        self.degrees = self.m - center
 
-    @classmethod
-    def centered(cls, data: Floats) -> "Samples":
-        samples = cls(data - data.mean(axis=0))
-        samples.degrees -= 1
-        return samples
+    def rows(self, which: slice) -> Floats:
+        """Centred on demand, which spares a large table its copy."""
+        return self._raw[which] if self._means is None else self._raw[which] - self._means
+
+    @cached_property
+    def data(self) -> Floats:
+        return self.rows(slice(None))
+
+    def _blocks(self) -> Iterator[Floats]:
+        step = max(_BLOCK_CELLS // self.n, 4 * self.n)
+        if step >= self.m:
+            return iter([self.data])
+        return (self.rows(slice(start, start + step)) for start in range(0, self.m, step))
 
     @cached_property
     def variances(self) -> Floats:
         """The columns' mean squares."""
-        by_column = np.ascontiguousarray(self.data.T)
+        total = np.zeros(self.n)
         with np.errstate(over="ignore"):
-            return np.einsum("ij,ij->i", by_column, by_column) / self.m
+            for block in self._blocks():
+                by_column = np.ascontiguousarray(block.T)
+                total += np.einsum("ij,ij->i", by_column, by_column)
+        return total / self.m
 
     @cached_property
     def ranking(self) -> Ints:
         """The columns in an order that depends on their values alone."""
         # Standardised columns differ in variance by rounding alone; their first rows then decide.
         coarse = (self.variances / self.variances.max()).astype(np.float32)
-        return np.lexsort((self.variances, *self.data[:8][::-1], coarse))
+        return np.lexsort((self.variances, *self.rows(slice(8))[::-1], coarse))
 
     @cached_property
     def factor(self) -> Factor:
         """Factored in the order of `ranking`, so that column order cannot change even a bit."""
-        triangle = _triangle(self.data, self.ranking) / np.sqrt(self.m)
+        triangle = _triangle(self._blocks(), self.ranking) / np.sqrt(self.m)
         ranked = np.ascontiguousarray(triangle.T)
         rank = np.argsort(self.ranking)
         condition = np.inf
@@ -78,14 +90,13 @@ class Samples:
         return float(self.variances.min()) if sigma is None else sigma**2
 
 
-def _triangle(data: Floats, columns: Ints) -> Floats:
-    """R of the QR decomposition of `data[:, columns]`, a block of rows at a time."""
+def _triangle(blocks: Iterator[Floats], columns: Ints) -> Floats:
+    """R of the QR decomposition of the blocks' `columns`."""
     n = len(columns)
-    step = max(_BLOCK_CELLS // n, 4 * n)
     triangle = np.empty((0, n))
-    for start in range(0, len(data), step):
-        block = data[start : start + step].T[columns]
-        stacked = np.hstack([triangle.T, block]).T if start else block.T
+    for block in blocks:
+        ranked = block.T[columns]
+        stacked = np.hstack([triangle.T, ranked]).T if len(triangle) else ranked.T
         panel = min(32 if n > 128 else 8, *stacked.shape)
         triangle = np.triu(lapack.dgeqrt(panel, stacked, overwrite_a=True)[0][:n])
     return triangle

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from dagsim.errors import DagsimWarning, InputError
+from dagsim.files import parsing
 from dagsim.files import table as table_module
 from dagsim.files.table import TableOptions, read_table
 
@@ -47,8 +48,11 @@ SAVINGS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
+@pytest.fixture(params=["small", "large"])
+def read(tmp_path, request, monkeypatch):
+    if request.param == "large":
+        monkeypatch.setattr(parsing, "LARGE_BYTES", 0)
+
     def save_and_read(content, **options):
         path = tmp_path / "data.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())

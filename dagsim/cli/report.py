@@ -13,9 +13,12 @@ from dagsim.regression.compiled import has_cache
 from dagsim.sweep.grid import MODEL_KEYS
 from dagsim.sweep.summary import Cell, Summary
 
+# The kernels that take long to compile.
+_SLOW_KERNELS = {"order_search": "reinsertion", "alg1": "passing_set", "gao22": "best_subset"}
 
-def note_first_use() -> None:
-    if not has_cache():
+
+def note_first_use(*learners: str) -> None:
+    if not all(has_cache(_SLOW_KERNELS[name]) for name in learners if name in _SLOW_KERNELS):
         click.echo("Compiling the learners on their first use; that takes about 30 s.", err=True)
 
 

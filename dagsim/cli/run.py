@@ -96,8 +96,7 @@ def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) 
     summary = store.summary
     with store.appending():
         if summary.count < summary.planned:
-            if any(not entry.plugin for entry in experiment.recipe.entries.values()):
-                note_first_use()
+            note_first_use(*(entry.name for entry in experiment.recipe.entries.values()))
             with progress_bar(experiment.config.name, summary.planned, summary.count) as advance:
 
                 def sink(cells: list[str]) -> None:

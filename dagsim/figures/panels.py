@@ -113,6 +113,10 @@ def add_legend(figure: Figure) -> None:
         line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()
     }
     if entries:
+        # Entries that explain a mark, which have no line, go last.
+        entries = dict(
+            sorted(entries.items(), key=lambda entry: entry[1].get_linestyle() == "None")
+        )
         titles = [str(title) for title in entries]
         room = int(figure.get_figwidth() / (0.75 + 0.07 * max(map(len, titles))))
         columns = ceil(len(titles) / ceil(len(titles) / max(1, room)))

@@ -132,7 +132,7 @@ class _Plots:
             log_axis(axes, "y", most / fewest)
             axes.set_ylim(fewest / 1.15, most * 1.4)
 
-        remark = "95% intervals; hollow: not reached"
+        remark = f"95% intervals; m from {fewest:g}; hollow: not reached"
         return self._panels(paint, x, f"m for 90% {_SHARES[measure][1]}", remark, also="m")
 
     def time(self) -> Iterator[Figure]:

@@ -23,6 +23,8 @@ from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 
 FORMAT_VERSION = 1
+# A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
+LOCAL_COPY = ".rows.json"
 Record: TypeAlias = dict[str, Any]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopsearch", "gadjid")
 
@@ -52,11 +54,12 @@ def new_record(experiment: Experiment) -> Record:
 
 
 def write_record(folder: Path, record: Record) -> None:
-    write_text(folder / "run.json", json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+    for name in (LOCAL_COPY, "run.json"):
+        write_text(folder / name, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
 
 
-def read_record(folder: Path) -> Record | None:
-    path = folder / "run.json"
+def read_record(folder: Path, name: str = "run.json") -> Record | None:
+    path = folder / name
     if not path.exists():
         return None
     try:

@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 from dagsim.errors import InputError, RunError
 from dagsim.sweep.experiment import Experiment
 from dagsim.sweep.record import (
+    LOCAL_COPY,
     NewerFormat,
     differences,
     new_record,
@@ -78,15 +79,20 @@ class Store:
                 kept = True
         if not kept:
             return
-        stale = differences(old, self._record, labels, families) if old else ["run.json is missing"]
+        local = old and (read_record(folder, LOCAL_COPY) or old)
+        stale = ["run.json is missing"]
+        if old and local:
+            stale = differences(local, self._record, labels, families)
+            # A pulled run.json may know nothing of a learner that was only tried here.
+            stale = stale or differences(old, self._record, labels & set(old["learners"]), ())
         if stale:
             raise InputError(
                 f"{folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
                 "changed. Keep both with another name or --out, or discard them with --fresh"
             )
-        assert old
+        assert local
         for key in ("learners", "graphs"):  # rows outside today's grid stay, and so must these
-            self._record[key] = old[key] | self._record[key]
+            self._record[key] = local[key] | self._record[key]
 
     @contextmanager
     def appending(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """One trial: model -> samples -> graph -> scores. This is what runs inside a worker."""
 
 import copy
+import gc
 import hashlib
 import random
 import time
@@ -161,6 +162,7 @@ def _load(entry: Entry) -> Learner:
         _loaded[key] = load_plugin(entry.plugin) if entry.plugin else find_learner(entry.name)
         if not entry.plugin:
             warm_up(_loaded[key], entry.options)
+        gc.freeze()  # or collecting over the libraries' objects lands in some learner's time
     return _loaded[key]
 
 

@@ -83,6 +83,12 @@ def test_stale_rows_are_never_mixed_or_discarded(run, cli):
     assert TRIALS.read_bytes() == rows
 
 
+def test_a_pulled_record_cannot_vouch_for_local_rows(run):
+    run()
+    edit_record(lambda record: record["config"].update(seed=1))
+    assert "seed was 0 and is now 1" in run("--set", "seed=1", code=2).stderr
+
+
 def test_a_clone_without_rows_plots_and_runs(run, cli):
     run()
     TRIALS.unlink()

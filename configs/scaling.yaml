@@ -1,6 +1,6 @@
 # Time against n for every learner, with a timeout of 5 s (needs the peers extra)
 trials: 2
-n: [10, 20, 50, 100, 200, 500]
+n: [10, 15, 20, 50, 100, 200, 500]
 d: 4
 m: 1000
 timeout: 5

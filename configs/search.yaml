@@ -3,7 +3,7 @@ trials: 500
 n: 25
 d: 4
 b_max: [1, 2]
-m: [100, 150, 200, 300, 400, 600]
+m: [100, 150, 200, 300, 400, 600, 800]
 learners:
   - alg1
   - {name: alg2, label: alg2-exact, options: {solver: exact}}

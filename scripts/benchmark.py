@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, median
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,18 +28,6 @@ from tests import reference
 D, B_MIN, M = 4, 0.5, 1000
 TOLD: dict[str, Any] = {"d": D, "b_min": B_MIN, "sigma": 1.0, "center": False}
 DAGSIM = [sys.executable, "-m", "dagsim"]
-
-# The same trials as a sweep's, in one process, with no dispatch, no store and no summary.
-BARE_LOOP = """
-from dagsim.sweep.config import find_config
-from dagsim.sweep.experiment import load_experiment
-from dagsim.sweep.summary import Summary
-from dagsim.sweep.trial import run_units
-experiment = load_experiment(find_config("bmax1"), [], None)
-for units in Summary(experiment.settings, experiment.labels, experiment.config.trials).missing():
-    for _ in run_units(experiment.recipe, units):
-        pass
-"""
 
 
 def timed(call: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
@@ -122,25 +110,33 @@ def against_flop() -> Iterator[str]:
         "import dagsim; model = dagsim.random_model(1000, 4, seed=0); "
         "print(dagsim.score(dagsim.learn(model.sample(1000, 1)), model.graph).shd)"
     )
-    wall, memory, output = watch([sys.executable, "-c", script])
+    wall, memory, _, output = watch([sys.executable, "-c", script])
     yield (
         f"\nAt n = 1000 a whole process takes {wall:.1f} s and {memory:.0f} MB, and ends at an SHD "
         f"of {output.strip()}."
     )
 
 
-def watch(command: list[str]) -> tuple[float, float, str]:
-    """The wall time, the most megabytes that any one of its processes held, and the output."""
+class Usage(NamedTuple):
+    wall: float
+    megabytes: float  # the most that any one process held
+    children_busy: float  # processor seconds, up to the last look
+    output: str
+
+
+def watch(command: list[str]) -> Usage:
     threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
     with tempfile.TemporaryFile("w+") as output:
         started, peak = time.perf_counter(), 0
+        busy: dict[int, float] = {}
         process = psutil.Popen(
             command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | threads
         )
         while True:
             try:
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, *(member.memory_info().rss for member in family))
+                children = process.children(recursive=True)
+                peak = max(peak, *(member.memory_info().rss for member in [process, *children]))
+                busy |= {child.pid: sum(child.cpu_times()[:2]) for child in children}
                 code = process.wait(0.25)
                 break
             except (psutil.TimeoutExpired, psutil.NoSuchProcess):
@@ -149,32 +145,37 @@ def watch(command: list[str]) -> tuple[float, float, str]:
         if code:
             raise subprocess.CalledProcessError(code, command)
         output.seek(0)
-        return wall, peak / 1e6, output.read()
+        return Usage(wall, peak / 1e6, sum(busy.values()), output.read())
 
 
 def sweeps() -> Iterator[str]:
     yield header(
         "The runner",
-        "`dagsim run bmax1`, start-up included. A trial is one sample and three learners.",
-        *("Workers", "Trials", "Wall time", "A trial", "Largest process", "Inside learners"),
+        "`dagsim run bmax1`, start-up included. A trial is one sample and three learners. The "
+        "runner's share is the wall time in which workers are not computing; the rest goes to the "
+        "learners, and to imports, drawing and scoring.",
+        *("Workers", "Trials", "Wall time", "A trial", "Largest process", "Learners", "Runner"),
     )
     walls = []
     for jobs, trials in ((1, 100), (2, 100), (2, 1000)):
         with tempfile.TemporaryDirectory() as out:
             flags = ["--out", out, "--jobs", str(jobs), "--set", f"trials={trials}"]
-            wall, memory, _ = watch([*DAGSIM, "run", "bmax1", *flags])
+            wall, memory, busy, _ = watch([*DAGSIM, "run", "bmax1", *flags])
             with open(f"{out}/bmax1/trials.csv", newline="") as file:
                 seconds = [float(line["seconds"]) for line in csv.DictReader(file)]
         walls.append(wall)
         count, share = len(seconds) // 3, sum(seconds) / jobs / wall
         each = f"{1000 * wall / count:.2f} ms"
-        yield row(jobs, f"{count:,}", f"{wall:.1f} s", each, f"{memory:.0f} MB", f"{share:.0%}")
-    bare = watch([sys.executable, "-c", BARE_LOOP])[0]
-    yield (
-        f"\nTwo workers are {walls[0] / walls[1]:.2f}× as fast as one. A bare loop that draws, "
-        f"learns and scores the same trials takes {bare:.1f} s, so the runner's own share with one "
-        f"worker is {1 - bare / walls[0]:.0%}."
-    )
+        yield row(
+            jobs,
+            f"{count:,}",
+            f"{wall:.1f} s",
+            each,
+            f"{memory:.0f} MB",
+            f"{share:.0%}",
+            f"{1 - busy / jobs / wall:.0%}",
+        )
+    yield f"\nTwo workers are {walls[0] / walls[1]:.2f}× as fast as one."
 
 
 def large_file() -> Iterator[str]:
@@ -183,11 +184,19 @@ def large_file() -> Iterator[str]:
         pd.DataFrame(dagsim.random_model(50, D, seed=0).sample(10**6, 1)).add_prefix("x").to_csv(
             path, index=False, float_format="%.6f"
         )
-        reading = watch([sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"])[0]
-        learning = watch([*DAGSIM, "learn", path])[0]
+        Path(short := f"{folder}/short.csv").write_text(pd.read_csv(path, nrows=1000).to_csv())
+        reading, learning, start_up = (
+            median(watch(command).wall for _ in range(3))
+            for command in (
+                [sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"],
+                [*DAGSIM, "learn", path],
+                [*DAGSIM, "learn", short],
+            )
+        )
     yield (
-        f"\n## A large file\n\nOn a million rows of 50 columns `dagsim learn` takes {learning:.1f} "
-        f"s, and a process that only calls `pandas.read_csv` takes {reading:.1f} s."
+        f"\n## A large file\n\nOn a million rows of 50 columns `dagsim learn` "
+        f"takes {learning:.1f} s; on a thousand rows, {start_up:.1f} s. A process that only "
+        f"calls `pandas.read_csv` on the million takes {reading:.1f} s. Medians of three."
     )
 
 

@@ -57,12 +57,15 @@ def overtaking() -> Claim:
                 first[learner] < first["gao22"],
             )
         )
+    hardest = [share(where(summary, n=30, d=4, m=400, learner=name)) for name in ("alg1", "gao22")]
     return Claim(
         "Algorithms 1 and 2 overtake Gao'22",
         "From about 400 samples both recover more graphs, and their false positives vanish sooner.",
         ["main", "bmax1", "bmax2"],
         checks,
         ["main/accuracy.png", "main/false_positives.png", "bmax2/accuracy.png"],
+        "The crossing comes later on larger graphs: in `bmax1` at n = 30, d = 4 and m = 400, "
+        f"Algorithm 1 recovers {hardest[0]} and Gao'22 {hardest[1]}.",
     )
 
 

@@ -56,8 +56,8 @@ if TYPE_CHECKING:
 @click.option("--sheet", help="The sheet of a workbook.  [default: the largest]")
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
     """Learn a graph from the table DATA (text, .xlsx or .npy) and print its edges."""
+    from dagsim.cli.console import note_first_use
     from dagsim.cli.options import check_output, worker_count
-    from dagsim.cli.report import note_first_use
     from dagsim.files.graph_formats import EXTENSIONS, graph_text
     from dagsim.text.writing import write_text
 
@@ -72,7 +72,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         load = _loader(flags["name"])
         task = _prepare(data, load(), flags)
         if plot:
-            from dagsim.figures.graph_picture import MAX_NODES, draw_graph
+            from dagsim.report.graph_picture import MAX_NODES, draw_graph
 
             if task.samples.n > MAX_NODES:
                 raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
@@ -131,7 +131,7 @@ def _loader(name: str) -> Callable[[], "Learner"]:
 def _bootstrap(
     task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any], jobs: int
 ) -> dict[tuple[str, Any], float]:
-    from dagsim.cli.report import progress_bar
+    from dagsim.cli.console import progress_bar
     from dagsim.learners.bootstrap import confidences
 
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:

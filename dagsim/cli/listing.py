@@ -6,7 +6,7 @@ import click
 @click.command("list")
 def listing() -> None:
     """List the bundled configs, the learners, the graph families and the noises."""
-    from dagsim.cli.report import print_table
+    from dagsim.cli.console import print_table
     from dagsim.learners.registry import NAMES, find_learner
     from dagsim.models.families import FAMILIES
     from dagsim.models.noise import NOISES

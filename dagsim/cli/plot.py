@@ -21,7 +21,7 @@ def plot(folder: Path, extension: str) -> None:
     """Draw the figures of one experiment's FOLDER, or of a folder of them."""
     from joblib import Parallel, delayed
 
-    from dagsim.figures.sweeps import draw_results
+    from dagsim.report.sweeps import draw_results
     from dagsim.sweep.results import experiment_folders, read_results
 
     experiments = {path: read_results(path) for path in experiment_folders(folder)}

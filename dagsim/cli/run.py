@@ -38,8 +38,8 @@ def run(
 
     An unfinished sweep goes on from where it stopped.
     """
+    from dagsim.cli.console import print_summary
     from dagsim.cli.options import worker_count
-    from dagsim.cli.report import print_summary
     from dagsim.sweep.config import find_config
     from dagsim.sweep.experiment import load_experiment
     from dagsim.sweep.store import Store, locked
@@ -89,7 +89,7 @@ def _read_graph(path: Path) -> Any:
 
 
 def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) -> None:
-    from dagsim.cli.report import note_first_use, progress_bar
+    from dagsim.cli.console import note_first_use, progress_bar
     from dagsim.sweep.cluster import run_on_cluster
     from dagsim.sweep.runner import run_locally
 
@@ -111,7 +111,7 @@ def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) 
 
 
 def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
-    from dagsim.cli.report import duration, print_table
+    from dagsim.cli.console import duration, print_table
     from dagsim.sweep.estimate import estimate
     from dagsim.sweep.grid import MODEL_KEYS
 

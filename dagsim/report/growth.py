@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagsim.figures.panels import (
+from dagsim.report.panels import (
     AXIS_TITLES,
     best_axis,
     log_axis,
@@ -15,7 +15,7 @@ from dagsim.figures.panels import (
     positions,
     swept_keys,
 )
-from dagsim.figures.style import Look
+from dagsim.report.style import Look
 
 QUANTITIES = {
     "kappa": Look("κ", "tab:red", "o", "-"),

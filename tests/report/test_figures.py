@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.figures.layers import layered_layout
-from dagsim.figures.style import styled
-from dagsim.figures.sweeps import figures_of
+from dagsim.report.layers import layered_layout
+from dagsim.report.style import styled
+from dagsim.report.sweeps import figures_of
 from dagsim.sweep.results import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"

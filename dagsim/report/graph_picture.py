@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
-from dagsim.figures.layers import layered_layout
-from dagsim.figures.style import save, styled
 from dagsim.graphs.graph import Graph
+from dagsim.report.layers import layered_layout
+from dagsim.report.style import save, styled
 
 MAX_NODES = 300
 # In inches.

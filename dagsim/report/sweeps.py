@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagsim.figures.growth import growth_figures
-from dagsim.figures.panels import (
+from dagsim.report.growth import growth_figures
+from dagsim.report.panels import (
     AXIS_TITLES,
     best_axis,
     describe,
@@ -18,7 +18,7 @@ from dagsim.figures.panels import (
     positions,
     swept_keys,
 )
-from dagsim.figures.style import Look, looks, save, styled
+from dagsim.report.style import Look, looks, save, styled
 from dagsim.sweep.grid import MODEL_KEYS
 from dagsim.sweep.results import Results, samples_needed
 from dagsim.sweep.summary import wilson

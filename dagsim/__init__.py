@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dagsim.analysis.fit import learn
     from dagsim.graphs.graph import Graph
     from dagsim.graphs.metrics import score
-    from dagsim.learners.front import learn
     from dagsim.models.families import random_model
     from dagsim.models.model import Model
 
@@ -17,7 +17,7 @@ __all__ = ["Graph", "Model", "learn", "random_model", "score"]
 _HOMES = {
     "Graph": "graphs.graph",
     "Model": "models.model",
-    "learn": "learners.front",
+    "learn": "analysis.fit",
     "random_model": "models.families",
     "score": "graphs.metrics",
 }

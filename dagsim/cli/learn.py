@@ -12,7 +12,7 @@ import click
 from dagsim.errors import InputError, RunError, Stalled, about
 
 if TYPE_CHECKING:
-    from dagsim.learners.front import Task
+    from dagsim.analysis.fit import Task
     from dagsim.learners.learner import Learner
 
 
@@ -97,9 +97,9 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
 
 
 def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
+    from dagsim.analysis.fit import prepare
     from dagsim.files.knowledge_file import read_knowledge
     from dagsim.files.table import TableOptions, read_table
-    from dagsim.learners.front import prepare
     from dagsim.learners.learner import FACTS
     from dagsim.text.yaml_text import parse_assignment
 
@@ -131,8 +131,8 @@ def _loader(name: str) -> Callable[[], "Learner"]:
 def _bootstrap(
     task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any], jobs: int
 ) -> dict[tuple[str, Any], float]:
+    from dagsim.analysis.bootstrap import confidences
     from dagsim.cli.console import progress_bar
-    from dagsim.learners.bootstrap import confidences
 
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:
         return confidences(task, load, flags["bootstrap"], flags["seed"], jobs, advance)

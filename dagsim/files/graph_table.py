@@ -10,7 +10,7 @@ from dagsim.files.edges import DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, 
 from dagsim.files.layout import SEPARATORS, Row, declared_separator, split_rows
 from dagsim.files.numbers import is_number, parse_number
 from dagsim.graphs.graph import Graph, find_cycle, true_pairs
-from dagsim.learners.causal_learn import class_from_marks
+from dagsim.graphs.marks import class_from_marks
 from dagsim.text.cells import csv_text, protect, unprotect
 from dagsim.text.decoding import tidy_name
 

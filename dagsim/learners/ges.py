@@ -1,7 +1,7 @@
 """causal-learn's GES with its defaults: the BIC score."""
 
 from dagsim.graphs.graph import Graph
-from dagsim.learners.causal_learn import class_from_marks
+from dagsim.graphs.marks import class_from_marks
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from dagsim.graphs.graph import Graph
-from dagsim.learners.causal_learn import class_from_marks
+from dagsim.graphs.marks import class_from_marks
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from dagsim.files.graph_formats import read_graph
-from dagsim.learners.causal_learn import class_from_marks
+from dagsim.graphs.marks import class_from_marks
 from dagsim.models.families import FAMILIES
 
 

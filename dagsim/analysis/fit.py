@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.graph import Graph, Node, find_cycle
-from dagsim.graphs.knowledge import Knowledge
-from dagsim.learners.assumption import assumption_problem
-from dagsim.learners.custom import CustomLearner, custom_learner
-from dagsim.learners.data_checks import (
+from dagsim.analysis.assumption import assumption_problem
+from dagsim.analysis.data_checks import (
     check_cells,
     check_independence,
     check_precision,
     numeric_table,
 )
+from dagsim.errors import DagsimWarning, InputError
+from dagsim.graphs.graph import Graph, Node, find_cycle
+from dagsim.graphs.knowledge import Knowledge
+from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import find_learner
 from dagsim.regression.compiled import Floats

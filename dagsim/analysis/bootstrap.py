@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
+from dagsim.analysis.data_checks import check_cells, check_independence
+from dagsim.analysis.fit import Task
 from dagsim.errors import DagsimWarning, InputError, Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.data_checks import check_cells, check_independence
-from dagsim.learners.front import Task
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 

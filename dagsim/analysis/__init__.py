@@ -1,0 +1,1 @@
+"""One table -> one graph: data checks, the fit, diagnostics and the bootstrap."""

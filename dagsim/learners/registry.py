@@ -8,22 +8,24 @@ from dagsim.errors import InputError, unknown
 if TYPE_CHECKING:
     from dagsim.learners.learner import Learner
 
-NAMES = (
+_MODULES = (
     "order_search",
-    "alg1",
-    "alg2",
-    "alg1_adaptive",
-    "gao22",
-    "top_down",
-    "sortnregress",
-    "pc",
-    "ges",
-    "flop",
+    "paper.alg1",
+    "paper.alg2",
+    "paper.alg1_adaptive",
+    "paper.gao22",
+    "peers.top_down",
+    "peers.sortnregress",
+    "peers.pc",
+    "peers.ges",
+    "peers.flop",
 )
+_HOMES = {module.rpartition(".")[2]: module for module in _MODULES}
+NAMES = tuple(_HOMES)
 
 
 def find_learner(name: str) -> "Learner":
     if name not in NAMES:
         raise InputError(unknown("learner", name, NAMES))
-    learner: Learner = import_module(f"dagsim.learners.{name}").LEARNER
+    learner: Learner = import_module(f"dagsim.learners.{_HOMES[name]}").LEARNER
     return learner

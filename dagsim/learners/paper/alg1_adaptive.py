@@ -7,8 +7,8 @@ from pydantic import Field
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.alg1 import strong_members
 from dagsim.learners.learner import Learner, Positive
+from dagsim.learners.paper.alg1 import strong_members
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.compiled import Ints
 from dagsim.regression.factor import Samples

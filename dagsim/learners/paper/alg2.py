@@ -10,8 +10,8 @@ import numpy as np
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.alg1 import stalled_round
 from dagsim.learners.learner import Learner, Positive, ordered_graph
+from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.regression.compiled import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso

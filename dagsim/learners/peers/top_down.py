@@ -2,7 +2,7 @@
 
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
-from dagsim.learners.sortnregress import regress_along
+from dagsim.learners.peers.sortnregress import regress_along
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import place_by_conditional_variance
 

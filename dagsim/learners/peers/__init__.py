@@ -1,0 +1,1 @@
+"""Methods from elsewhere, to compare with."""

@@ -15,10 +15,10 @@ from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.learner import Learner, Positive, ordered_graph
 from dagsim.regression.factor import Samples
-from dagsim.regression.parents import Problem, fit_members, new_room
 from dagsim.regression.prefix import new_prefix
-from dagsim.regression.reinsertion import reinsert_all
-from dagsim.regression.scored_order import choose_thoroughly, new_scored_order, order_greedily
+from dagsim.search.parents import Problem, fit_members, new_room
+from dagsim.search.reinsertion import reinsert_all
+from dagsim.search.scored_order import choose_thoroughly, new_scored_order, order_greedily
 
 _MOST_ROUNDS = 30
 _GRAM_SPREAD = 1e9  # largest over smallest variance up to which the Gram matrix is accurate

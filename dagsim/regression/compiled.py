@@ -20,8 +20,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _cache_folder() -> str:
     # Numba checks only a kernel's own file, yet kernels inline each other: key on all the files.
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
+    for package in ("regression", "search"):
+        for source in sorted((Path(__file__).parents[1] / package).glob("*.py")):
+            digest.update(source.read_bytes())
     base = (
         os.environ.get("NUMBA_CACHE_DIR")
         or os.environ.get("XDG_CACHE_HOME")

@@ -9,7 +9,7 @@ import numpy as np
 
 from dagsim.regression.compiled import Flags, Ints, inner
 from dagsim.regression.least_squares import Fit
-from dagsim.regression.parents import Problem, Room, fit_members, shrink
+from dagsim.search.parents import Problem, Room, fit_members, shrink
 
 _RUNNERS_UP = 2  # nodes that the unconstrained search nearly took
 _BEYOND_B_MAX = 8.0  # b_max is only an estimate, so going past it costs no more than this

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.regression.compiled import Flags, Floats, Ints, inner, kernel
-from dagsim.regression.parents import Problem, Room, select, selection_cost
 from dagsim.regression.prefix import Prefix, place, smallest
-from dagsim.regression.told_parents import select_told
+from dagsim.search.parents import Problem, Room, select, selection_cost
+from dagsim.search.told_parents import select_told
 
 SPARE_ROWS = 3
 _SEED_SIZE = 10  # the strongest so many of the full regression seed a search

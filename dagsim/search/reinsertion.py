@@ -3,8 +3,8 @@
 import numpy as np
 
 from dagsim.regression.compiled import Flags, inner, kernel
-from dagsim.regression.parents import Problem, Room
-from dagsim.regression.scored_order import ScoredOrder, choose, copy_row, holds, offer
+from dagsim.search.parents import Problem, Room
+from dagsim.search.scored_order import ScoredOrder, choose, copy_row, holds, offer
 
 _IMPROVEMENT = 1e-3
 # A slide gives up once it costs this much more than at its best position.

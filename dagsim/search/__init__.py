@@ -1,0 +1,1 @@
+"""Orders and parent sets under a score. Compiled, like `regression`, and in its units."""

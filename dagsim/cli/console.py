@@ -10,8 +10,8 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from dagsim.regression.compiled import has_cache
+from dagsim.store.summary import Cell, Summary
 from dagsim.sweep.grid import MODEL_KEYS
-from dagsim.sweep.summary import Cell, Summary
 
 # The kernels that take long to compile.
 _SLOW_KERNELS = {"order_search": "reinsertion", "alg1": "passing_set", "gao22": "best_subset"}

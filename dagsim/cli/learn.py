@@ -121,7 +121,7 @@ def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
 
 def _loader(name: str) -> Callable[[], "Learner"]:
     from dagsim.learners.registry import find_learner
-    from dagsim.sweep.plugins import is_plugin, load_plugin, read_plugin
+    from dagsim.workers.plugins import is_plugin, load_plugin, read_plugin
 
     if is_plugin(name):
         return partial(load_plugin, read_plugin(name, Path()))

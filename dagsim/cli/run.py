@@ -9,8 +9,8 @@ import click
 from dagsim.errors import InputError
 
 if TYPE_CHECKING:
+    from dagsim.store.folder import Store
     from dagsim.sweep.experiment import Experiment
-    from dagsim.sweep.store import Store
 
 
 @click.command()
@@ -40,9 +40,9 @@ def run(
     """
     from dagsim.cli.console import print_summary
     from dagsim.cli.options import worker_count
+    from dagsim.store.folder import Store, locked
     from dagsim.sweep.config import find_config
     from dagsim.sweep.experiment import load_experiment
-    from dagsim.sweep.store import Store, locked
 
     jobs = worker_count(jobs)
     experiments: dict[Path, Experiment] = {}
@@ -59,7 +59,7 @@ def run(
     with ExitStack() as stack:
         client = None
         if scheduler:
-            from dagsim.sweep.cluster import connected
+            from dagsim.workers.cluster import connected
 
             client = stack.enter_context(connected(scheduler))
         # Every folder is checked before any work, and held until the end.
@@ -90,8 +90,8 @@ def _read_graph(path: Path) -> Any:
 
 def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) -> None:
     from dagsim.cli.console import note_first_use, progress_bar
-    from dagsim.sweep.cluster import run_on_cluster
     from dagsim.sweep.runner import run_locally
+    from dagsim.workers.cluster import run_on_cluster
 
     summary = store.summary
     with store.appending():
@@ -112,7 +112,7 @@ def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) 
 
 def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
-    from dagsim.sweep.estimate import estimate
+    from dagsim.sweep.forecast import estimate
     from dagsim.sweep.grid import MODEL_KEYS
 
     summary = store.summary

@@ -19,9 +19,9 @@ from dagsim.report.panels import (
     swept_keys,
 )
 from dagsim.report.style import Look, looks, save, styled
+from dagsim.store.summary import wilson
 from dagsim.sweep.grid import MODEL_KEYS
 from dagsim.sweep.results import Results, samples_needed
-from dagsim.sweep.summary import wilson
 
 _SHARES = {
     "exact": ("accuracy", "exact recovery"),

@@ -13,9 +13,9 @@ from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES, Family, find_family
 from dagsim.sweep.config import Config, LearnerConfig, read_config
 from dagsim.sweep.grid import Setting, settings_of
-from dagsim.sweep.plugins import is_plugin, read_plugin
 from dagsim.sweep.trial import Entry, Recipe, check_plugin, facts_of
-from dagsim.sweep.worker import Died, Worker
+from dagsim.workers.plugins import is_plugin, read_plugin
+from dagsim.workers.process import Died, Worker
 
 _IMPORT_SECONDS = 120
 

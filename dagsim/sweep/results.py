@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, listed
+from dagsim.store.folder import read_rows
+from dagsim.store.record import empty_summary, read_record
+from dagsim.store.summary import COLUMNS, wilson
 from dagsim.sweep.grid import MODEL_KEYS
-from dagsim.sweep.record import empty_summary, read_record
-from dagsim.sweep.store import read_rows
-from dagsim.sweep.summary import COLUMNS, wilson
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 

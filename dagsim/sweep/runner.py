@@ -5,7 +5,7 @@ from itertools import groupby
 
 from joblib import Parallel, delayed
 
-from dagsim.sweep.summary import Summary
+from dagsim.store.summary import Summary
 from dagsim.sweep.supervisor import Sink, Supervisor
 from dagsim.sweep.trial import Recipe, Unit
 

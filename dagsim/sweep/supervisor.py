@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from dagsim.errors import RunError
-from dagsim.sweep.rows import row_cells
+from dagsim.store.rows import row_cells
 from dagsim.sweep.trial import Recipe, Unit, run_units
-from dagsim.sweep.worker import Died, Worker
+from dagsim.workers.process import Died, Worker
 
 Sink: TypeAlias = Callable[[list[str]], None]
 

@@ -28,7 +28,7 @@ from dagsim.models.noise import spread_sigmas
 from dagsim.models.sortability import sortabilities
 from dagsim.regression.factor import Samples
 from dagsim.sweep.grid import Setting
-from dagsim.sweep.plugins import Plugin, load_plugin
+from dagsim.workers.plugins import Plugin, load_plugin
 
 # Raise this whenever a change alters a trial's model, samples or scores: stored rows then go stale.
 TRIAL_REVISION = 1

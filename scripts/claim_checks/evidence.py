@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dagsim.store.summary import wilson
 from dagsim.sweep.results import read_results, samples_needed
-from dagsim.sweep.summary import wilson
 
 RESULTS = Path(__file__).parents[2] / "results"
 

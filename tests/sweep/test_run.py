@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagsim.sweep.summary import wilson
+from dagsim.store.summary import wilson
 
 SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
 TRIALS, SUMMARY, RECORD = (Path("results/c", n) for n in ("trials.csv", "summary.csv", "run.json"))

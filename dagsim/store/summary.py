@@ -6,8 +6,7 @@ from itertools import groupby
 from math import inf, sqrt
 from typing import Any
 
-from dagsim.sweep.grid import MODEL_KEYS, Setting
-from dagsim.sweep.rows import (
+from dagsim.store.rows import (
     LEARNER,
     MEASURED,
     MEASURES,
@@ -18,6 +17,7 @@ from dagsim.sweep.rows import (
     TRIAL,
     setting_cells,
 )
+from dagsim.sweep.grid import MODEL_KEYS, Setting
 from dagsim.sweep.trial import Unit
 from dagsim.text.cells import csv_text, protect, unprotect
 

@@ -17,8 +17,8 @@ from joblib import Parallel, delayed
 import dagsim
 from dagsim.errors import DagsimWarning, InputError, RunError
 from dagsim.learners.learner import missing_extra
+from dagsim.store.summary import Summary
 from dagsim.sweep.runner import by_trial
-from dagsim.sweep.summary import Summary
 from dagsim.sweep.supervisor import Sink, Supervisor
 from dagsim.sweep.trial import Recipe
 

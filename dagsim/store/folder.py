@@ -10,8 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from dagsim.errors import InputError, RunError
-from dagsim.sweep.experiment import Experiment
-from dagsim.sweep.record import (
+from dagsim.store.record import (
     LOCAL_COPY,
     NewerFormat,
     differences,
@@ -19,8 +18,9 @@ from dagsim.sweep.record import (
     read_record,
     write_record,
 )
-from dagsim.sweep.rows import COLUMNS, LEARNER, RETRIED, STATUS, is_whole
-from dagsim.sweep.summary import Summary
+from dagsim.store.rows import COLUMNS, LEARNER, RETRIED, STATUS, is_whole
+from dagsim.store.summary import Summary
+from dagsim.sweep.experiment import Experiment
 from dagsim.text.cells import csv_text, unprotect
 from dagsim.text.writing import replacing, write_text
 

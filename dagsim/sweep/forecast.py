@@ -4,8 +4,8 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from dagsim.sweep.rows import STATUS
-from dagsim.sweep.summary import Summary
+from dagsim.store.rows import STATUS
+from dagsim.store.summary import Summary
 from dagsim.sweep.supervisor import Supervisor
 from dagsim.sweep.trial import Recipe, Unit
 

@@ -42,7 +42,7 @@ class Worker:
         }
         # In a session of its own: Ctrl-C passes it by, and one signal reaches all its children.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from dagsim.sweep.worker import serve; serve()"],
+            [sys.executable, "-P", "-c", "from dagsim.workers.process import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,

@@ -14,10 +14,10 @@ from pydantic import ValidationError
 import dagsim
 from dagsim.errors import InputError
 from dagsim.models.families import FAMILIES
+from dagsim.store.summary import Summary
 from dagsim.sweep.config import Config
 from dagsim.sweep.experiment import Experiment
 from dagsim.sweep.grid import settings_of
-from dagsim.sweep.summary import Summary
 from dagsim.sweep.trial import TRIAL_REVISION
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text

@@ -45,6 +45,15 @@ def missing_facts(learner: str, *facts: str) -> InputError:
     return InputError(f"{learner} needs a value for {', and for '.join(wanted)}")
 
 
+def fewest_for_rivals(n: int, d: int | None) -> int:
+    """The rows needed to regress on d parents and d rivals, or on all other columns if fewer."""
+    return min(2 * (d or 1), n - 1) + 1
+
+
+def fewest_for_parents(n: int, d: int | None) -> int:
+    return min(d or 1, n - 1) + 1
+
+
 @dataclass(frozen=True)
 class Learner:
     """`function(samples, **options)` returns a Graph on column indices."""

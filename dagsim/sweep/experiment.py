@@ -9,6 +9,7 @@ from typing import Any
 
 from dagsim.errors import InputError, about
 from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import fewest_for_rivals
 from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES, Family, find_family
 from dagsim.sweep.config import Config, LearnerConfig, read_config
@@ -108,7 +109,7 @@ def _check_settings(
         if setting.m is None:
             return
         facts = facts_of(setting, families[setting.family])
-        if setting.m <= (too_few := min(2 * facts["d"], max(1, setting.n - 1))):
+        if setting.m <= (too_few := max(1, fewest_for_rivals(setting.n, facts["d"]) - 1)):
             raise InputError(
                 f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"
             )

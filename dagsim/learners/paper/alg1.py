@@ -6,7 +6,7 @@ import numpy as np
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner
+from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.compiled import Floats, Ints
 from dagsim.regression.factor import Samples
@@ -55,5 +55,5 @@ LEARNER = Learner(
     alg1,
     "Algorithm 1: best-subset order, then a test of each parent set",
     searches_subsets=True,
-    fewest_samples=lambda n, d: min(2 * (d or 1), n - 1) + 1,
+    fewest_samples=fewest_for_rivals,
 )

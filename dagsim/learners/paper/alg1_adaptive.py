@@ -7,7 +7,7 @@ from pydantic import Field
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive
+from dagsim.learners.learner import Learner, Positive, fewest_for_rivals
 from dagsim.learners.paper.alg1 import strong_members
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.compiled import Ints
@@ -29,7 +29,7 @@ def alg1_adaptive(
     variance = samples.noise_variance(sigma)
     order, degree = _find_order(samples, variance, c)
     search = SubsetSearch(samples.factor, d or degree)
-    if min(2 * search.d, samples.n - 1) >= samples.degrees:
+    if samples.degrees < fewest_for_rivals(samples.n, search.d):
         raise Stalled(f"d̂ = {search.d} is too large for {samples.m} samples")
     for node in order.tolist():
         search.place(node)
@@ -73,5 +73,5 @@ LEARNER = Learner(
     alg1_adaptive,
     "Algorithm 1 without σ, d or b_min",
     searches_subsets=True,
-    fewest_samples=lambda n, d: min(2 * (d or 1), n - 1) + 1,
+    fewest_samples=fewest_for_rivals,
 )

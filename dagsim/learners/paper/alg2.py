@@ -10,7 +10,7 @@ import numpy as np
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive, ordered_graph
+from dagsim.learners.learner import Learner, Positive, fewest_for_parents, ordered_graph
 from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.regression.compiled import Floats, Ints
 from dagsim.regression.factor import Samples
@@ -138,5 +138,5 @@ LEARNER = Learner(
     alg2,
     "Algorithm 2: order and parents from the Lasso",
     packages=("scikit-learn",),
-    fewest_samples=lambda n, d: min(d or 1, n - 1) + 1,
+    fewest_samples=fewest_for_parents,
 )

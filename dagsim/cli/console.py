@@ -9,16 +9,14 @@ from rich import progress
 from rich.cells import cell_len
 from rich.console import Console
 
-from dagsim.regression.compiled import has_cache
+from dagsim.learners.learner import Learner
+from dagsim.regression.compiled import is_cached
 from dagsim.store.summary import Cell, Summary
 from dagsim.sweep.grid import MODEL_KEYS
 
-# The kernels that take long to compile.
-_SLOW_KERNELS = {"order_search": "reinsertion", "alg1": "passing_set", "gao22": "best_subset"}
 
-
-def note_first_use(*learners: str) -> None:
-    if not all(has_cache(_SLOW_KERNELS[name]) for name in learners if name in _SLOW_KERNELS):
+def note_first_use(*learners: Learner) -> None:
+    if not all(is_cached(kernel) for learner in learners for kernel in learner.slow_kernels):
         click.echo("Compiling the learners on their first use; that takes about 30 s.", err=True)
 
 

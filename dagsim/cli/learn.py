@@ -76,7 +76,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
 
             if task.samples.n > MAX_NODES:
                 raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
-        note_first_use(flags["name"])
+        note_first_use(task.learner)
         try:
             with about(task.learner.name):
                 graph = task.solve(flags["seed"])

@@ -96,7 +96,7 @@ def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) 
     summary = store.summary
     with store.appending():
         if summary.count < summary.planned:
-            note_first_use(*(entry.name for entry in experiment.recipe.entries.values()))
+            note_first_use(*experiment.built_in)
             with progress_bar(experiment.config.name, summary.planned, summary.count) as advance:
 
                 def sink(cells: list[str]) -> None:

@@ -66,6 +66,7 @@ class Learner:
     equal_variance: bool = True
     returns_class: bool = False
     searches_subsets: bool = False
+    slow_kernels: tuple[Callable[..., Any], ...] = ()  # those that take long to compile
     packages: tuple[str, ...] = ()  # distributions whose version can alter the output
     extra: tuple[str, str] | None = None  # the module that it needs, and the extra that brings it
     fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3

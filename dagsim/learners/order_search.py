@@ -153,5 +153,6 @@ LEARNER = Learner(
     "order_search",
     order_search,
     "the default: equal-variance likelihood, maximised over orders",
+    slow_kernels=(reinsert_all,),
     fewest_samples=lambda n, d: 5,
 )

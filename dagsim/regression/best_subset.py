@@ -47,7 +47,7 @@ class SubsetSearch:
 
     def place_greedily(self) -> None:
         """Again and again append the node of smallest best-subset MSE, ties to the lower index."""
-        _place_greedily(self.factor, self.prefix, self.subsets, *self._room)
+        place_all_greedily(self.factor, self.prefix, self.subsets, *self._room)
 
     def place_round(self, limit: float) -> bool:
         """Append every node whose best-subset MSE is at most `limit`; False if there is none."""
@@ -67,7 +67,9 @@ def set_edges(order: Ints, sets: Ints) -> Ints:
 
 
 @kernel
-def _place_greedily(factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit) -> None:
+def place_all_greedily(
+    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit
+) -> None:
     n = len(prefix.order)
     tried = np.empty(n, np.bool_)
     trust = 1 - min(factor.columns_error, 1.0)

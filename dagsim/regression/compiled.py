@@ -65,5 +65,9 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def has_cache(module: str) -> bool:
-    return any(Path(_CACHE_FOLDER).glob(f"*/{module}.*.nbi"))
+def is_cached(function: Any) -> bool:
+    """Whether a kernel is ready to run without being compiled."""
+    if not hasattr(function, "signatures") or function.signatures:
+        return True
+    module = function.py_func.__module__.rpartition(".")[2]
+    return any(Path(_CACHE_FOLDER).glob(f"*/{module}.{function.__name__}-*.nbi"))

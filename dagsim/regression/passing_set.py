@@ -42,12 +42,12 @@ def passing_sets(
         new_walk(n, 2 * rule.d),
         new_fit(factor.columns, 2 * rule.d),
     )
-    _test_all(factor, rule, *room, order, hints, stop_at_failure, chosen, passed)
+    find_passing_sets(factor, rule, *room, order, hints, stop_at_failure, chosen, passed)
     return chosen, passed
 
 
 @kernel
-def _test_all(
+def find_passing_sets(
     factor: Factor,
     rule: Rule,
     prefix: Prefix,

@@ -9,7 +9,7 @@ from typing import Any
 
 from dagsim.errors import InputError, about
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import fewest_for_rivals
+from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES, Family, find_family
 from dagsim.sweep.config import Config, LearnerConfig, read_config
@@ -30,6 +30,10 @@ class Experiment:
     @property
     def labels(self) -> list[str]:
         return list(self.recipe.entries) or [""]
+
+    @property
+    def built_in(self) -> list[Learner]:
+        return [find_learner(e.name) for e in self.recipe.entries.values() if not e.plugin]
 
     def identities(self) -> dict[str, dict[str, Any]]:
         """For each label, everything that its rows depend on, as JSON would give it back."""

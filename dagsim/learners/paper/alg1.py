@@ -11,7 +11,7 @@ from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.compiled import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
-from dagsim.regression.passing_set import Rule, passing_sets
+from dagsim.regression.passing_set import Rule, find_passing_sets, passing_sets
 
 
 def alg1(
@@ -55,5 +55,6 @@ LEARNER = Learner(
     alg1,
     "Algorithm 1: best-subset order, then a test of each parent set",
     searches_subsets=True,
+    slow_kernels=(find_passing_sets,),
     fewest_samples=fewest_for_rivals,
 )

@@ -12,7 +12,7 @@ from dagsim.learners.paper.alg1 import strong_members
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.compiled import Ints
 from dagsim.regression.factor import Samples
-from dagsim.regression.passing_set import Rule, passing_sets
+from dagsim.regression.passing_set import Rule, find_passing_sets, passing_sets
 
 # On data outside the model d̂ would climb towards n, through searches that never end.
 MOST_SUBSETS = 10**8
@@ -73,5 +73,6 @@ LEARNER = Learner(
     alg1_adaptive,
     "Algorithm 1 without σ, d or b_min",
     searches_subsets=True,
+    slow_kernels=(find_passing_sets,),
     fewest_samples=fewest_for_rivals,
 )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from dagsim.errors import InputError
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_parents, missing_facts
-from dagsim.regression.best_subset import SubsetSearch, set_edges
+from dagsim.regression.best_subset import SubsetSearch, place_all_greedily, set_edges
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 
@@ -44,6 +44,7 @@ LEARNER = Learner(
     gao22,
     "Gao'22: best subsets, pruned by the rise in MSE",
     searches_subsets=True,
+    slow_kernels=(place_all_greedily,),
     fewest_samples=fewest_for_parents,
     check=_check,
 )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from dagsim.graphs.graph import Graph, Node
-from dagsim.regression.compiled import Floats
+from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import new_prefix, place
 

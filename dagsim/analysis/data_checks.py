@@ -10,7 +10,7 @@ from dagsim.errors import InputError, listed
 from dagsim.graphs.graph import Node
 from dagsim.models.families import MAX_NODES
 from dagsim.models.precision import precision_problem
-from dagsim.regression.compiled import Floats
+from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import place_by_conditional_variance
 

@@ -22,7 +22,7 @@ from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import find_learner
-from dagsim.regression.compiled import Floats
+from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 

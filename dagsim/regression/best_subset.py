@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.compiled import Floats, Ints, inner, kernel
+from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.compiled import inner, kernel
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Fit, new_fit, regress
 from dagsim.regression.prefix import Prefix, new_prefix, place, smallest

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dagsim.regression.compiled import Floats, Ints, inner, kernel
+from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.compiled import inner, kernel
 from dagsim.regression.least_squares import Fit, regress
 
 _EPSILON = float(np.finfo(float).eps)

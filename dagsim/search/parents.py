@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.compiled import Flags, Floats, Ints, inner, kernel
+from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.regression.compiled import inner, kernel
 from dagsim.regression.least_squares import Fit, find_precisions, new_fit, regress
 
 # A node whose own residual variance is further than this factor from σ² is judged by its own.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dagsim.regression.compiled import Flags, inner, kernel
+from dagsim.regression.arrays import Flags
+from dagsim.regression.compiled import inner, kernel
 from dagsim.search.parents import Problem, Room
 from dagsim.search.scored_order import ScoredOrder, choose, copy_row, holds, offer
 

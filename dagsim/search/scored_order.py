@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.compiled import Flags, Floats, Ints, inner, kernel
+from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.regression.compiled import inner, kernel
 from dagsim.regression.prefix import Prefix, place, smallest
 from dagsim.search.parents import Problem, Room, select, selection_cost
 from dagsim.search.told_parents import select_told

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from dagsim.regression.compiled import Flags, Ints, inner
+from dagsim.regression.arrays import Flags, Ints
+from dagsim.regression.compiled import inner
 from dagsim.regression.least_squares import Fit
 from dagsim.search.parents import Problem, Room, fit_members, shrink
 

@@ -7,8 +7,8 @@ import numpy as np
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, fewest_for_rivals
+from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.best_subset import SubsetSearch, set_edges
-from dagsim.regression.compiled import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 from dagsim.regression.passing_set import Rule, find_passing_sets, passing_sets

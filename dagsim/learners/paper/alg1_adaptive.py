@@ -9,8 +9,8 @@ from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_rivals
 from dagsim.learners.paper.alg1 import strong_members
+from dagsim.regression.arrays import Ints
 from dagsim.regression.best_subset import SubsetSearch
-from dagsim.regression.compiled import Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.passing_set import Rule, find_passing_sets, passing_sets
 

@@ -12,7 +12,7 @@ from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_parents, ordered_graph
 from dagsim.learners.paper.alg1 import stalled_round
-from dagsim.regression.compiled import Floats, Ints
+from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
 from dagsim.regression.least_squares import new_fit, regress

@@ -4,7 +4,7 @@ import numpy as np
 
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, ordered_graph
-from dagsim.regression.compiled import Ints
+from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 

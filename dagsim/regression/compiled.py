@@ -46,10 +46,14 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(**_OPTIONS)(function)
     if compiled is function:  # NUMBA_DISABLE_JIT
         return function
+    uncached = compiled._cache
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
-    with suppress(RuntimeError):  # nowhere to write: compile in each process
+    with suppress(RuntimeError):
         compiled.enable_caching()
     numba.config.CACHE_DIR = usual_folder
+    if not str(compiled.stats.cache_path).startswith(_CACHE_FOLDER):
+        # Numba has fallen back on a folder that the digest does not guard: compile every time.
+        compiled._cache = uncached
     save = compiled._cache.save_overload
 
     def save_if_there_is_room(*arguments: Any) -> None:

@@ -61,8 +61,4 @@ def test_kernels_are_cached_and_run_without_a_cache(tmp_path):
 
     assert [hits(NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)] == [0, 1]
     (tmp_path / "file").touch()  # nothing can be made under a file, even by root
-    nowhere = {
-        "NUMBA_CACHE_DIR": str(tmp_path / "file"),
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-    }
-    assert [hits(**nowhere) for _ in range(2)] == [0, 0]
+    assert [hits(NUMBA_CACHE_DIR=str(tmp_path / "file")) for _ in range(2)] == [0, 0]

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING
 
 import click
 from rich import progress
@@ -11,8 +12,11 @@ from rich.console import Console
 
 from dagsim.learners.learner import Learner
 from dagsim.regression.compiled import is_cached
+from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
-from dagsim.sweep.grid import MODEL_KEYS
+
+if TYPE_CHECKING:
+    from dagsim.sweep.experiment import Experiment
 
 
 def note_first_use(*learners: Learner) -> None:
@@ -37,6 +41,13 @@ def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[[],
     ) as bar:
         task = bar.add_task(title, total=total, completed=done)
         yield lambda: bar.advance(task)
+
+
+def sweep_progress(
+    experiment: "Experiment", summary: Summary
+) -> AbstractContextManager[Callable[[], None]]:
+    note_first_use(*experiment.built_in)
+    return progress_bar(experiment.config.name, summary.planned, summary.count)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,12 +1,9 @@
 """dagsim run"""
 
-from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
-
-from dagsim.errors import InputError
 
 if TYPE_CHECKING:
     from dagsim.store.folder import Store
@@ -38,82 +35,30 @@ def run(
 
     An unfinished sweep goes on from where it stopped.
     """
-    from dagsim.cli.console import print_summary
+    from dagsim.cli.console import print_summary, sweep_progress
     from dagsim.cli.options import worker_count
-    from dagsim.store.folder import Store, locked
     from dagsim.sweep.config import find_config
     from dagsim.sweep.experiment import load_experiment
+    from dagsim.sweep.runner import RunOptions, folders_of, open_store, run_sweeps
 
-    jobs = worker_count(jobs)
-    experiments: dict[Path, Experiment] = {}
-    for name in configs:
-        experiment = load_experiment(find_config(name), overrides, _read_graph)
-        if experiments.setdefault(out / experiment.config.name, experiment) is not experiment:
-            raise InputError(f"{name}: name: {experiment.config.name!r} is another config's too")
+    options = RunOptions(out, worker_count(jobs), fresh, scheduler)
+    experiments = [load_experiment(find_config(name), overrides) for name in configs]
     if dry_run:
-        for folder, experiment in experiments.items():
-            _describe(experiment, Store(folder, experiment, fresh), jobs)
+        for folder, experiment in folders_of(experiments, out).items():
+            _describe(experiment, open_store(folder, experiment, options), options.jobs)
         return
-
     faults = 0
-    with ExitStack() as stack:
-        client = None
-        if scheduler:
-            from dagsim.workers.cluster import connected
-
-            client = stack.enter_context(connected(scheduler))
-        # Every folder is checked before any work, and held until the end.
-        stores = {}
-        for folder in sorted(experiments, key=lambda folder: not folder.exists()):
-            stack.enter_context(locked(folder))
-            stores[folder] = Store(folder, experiments[folder], fresh)
-        for folder, experiment in experiments.items():
-            store = stores.pop(folder)
-            try:
-                _complete(experiment, store, jobs, client)
-            except KeyboardInterrupt:
-                raise KeyboardInterrupt(
-                    f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
-                    f"{folder}. Run the same command again{', without --fresh,' * fresh} to resume."
-                ) from None
-            print_summary(experiment.config.name, store.summary)
-            click.echo(f"Wrote {folder / 'summary.csv'}", err=True)
-            faults += store.summary.faults
+    for store in run_sweeps(experiments, options, sweep_progress):
+        print_summary(store.folder.name, store.summary)
+        click.echo(f"Wrote {store.folder / 'summary.csv'}", err=True)
+        faults += store.summary.faults
     raise SystemExit(1 if faults else 0)
-
-
-def _read_graph(path: Path) -> Any:
-    from dagsim.files.graph_formats import read_graph
-
-    return read_graph(path)
-
-
-def _complete(experiment: "Experiment", store: "Store", jobs: int, client: Any) -> None:
-    from dagsim.cli.console import note_first_use, progress_bar
-    from dagsim.sweep.runner import run_locally
-    from dagsim.workers.cluster import run_on_cluster
-
-    summary = store.summary
-    with store.appending():
-        if summary.count < summary.planned:
-            note_first_use(*experiment.built_in)
-            with progress_bar(experiment.config.name, summary.planned, summary.count) as advance:
-
-                def sink(cells: list[str]) -> None:
-                    store.append(cells)
-                    advance()
-
-                if client:
-                    run_on_cluster(experiment.recipe, summary, sink, client)
-                else:
-                    run_locally(experiment.recipe, summary, sink, jobs)
-    store.finish()
 
 
 def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
+    from dagsim.store.setting import MODEL_KEYS
     from dagsim.sweep.forecast import estimate
-    from dagsim.sweep.grid import MODEL_KEYS
 
     summary = store.summary
     grid = {key: sorted({getattr(s, key) for s in summary.settings}) for key in MODEL_KEYS}

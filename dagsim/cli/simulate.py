@@ -25,17 +25,17 @@ def simulate(out: Path, **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
     import pandas as pd
 
-    from dagsim.files.graph_formats import graph_text, read_graph
+    from dagsim.files.graph_formats import graph_text
     from dagsim.files.table import default_names
     from dagsim.sweep.config import validate_config
+    from dagsim.sweep.draw import Draw
     from dagsim.sweep.experiment import load_family
     from dagsim.sweep.grid import settings_of
-    from dagsim.sweep.trial import Draw
     from dagsim.text.cells import protect
     from dagsim.text.writing import replacing, write_text
 
     config = validate_config({"name": "simulate"} | keys)
-    family = load_family(keys["family"], Path(), read_graph)
+    family = load_family(keys["family"], Path())
     (setting,) = settings_of(config, {keys["family"]: family})
     draw = Draw(config.seed, family, setting, trial=0)
     data = draw.sample(keys["m"])

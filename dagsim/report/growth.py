@@ -16,11 +16,12 @@ from dagsim.report.panels import (
     swept_keys,
 )
 from dagsim.report.style import Look
+from dagsim.store.measures import MEASURES
 
 QUANTITIES = {
-    "kappa": Look("κ", "tab:red", "o", "-"),
-    "max_variance": Look("R", "tab:purple", "^", "-."),
-    "tau": Look("τ", "black", "s", "--"),
+    "kappa": Look(MEASURES["kappa"].title, "tab:red", "o", "-"),
+    "max_variance": Look(MEASURES["max_variance"].title, "tab:purple", "^", "-."),
+    "tau": Look(MEASURES["tau"].title, "black", "s", "--"),
 }
 
 

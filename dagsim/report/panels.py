@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from dagsim.sweep.grid import MODEL_KEYS
+from dagsim.store.setting import MODEL_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
 

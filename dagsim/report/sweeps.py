@@ -19,15 +19,16 @@ from dagsim.report.panels import (
     swept_keys,
 )
 from dagsim.report.style import Look, looks, save, styled
+from dagsim.store.measures import MEASURES
+from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
-from dagsim.sweep.grid import MODEL_KEYS
 from dagsim.sweep.results import Results, samples_needed
 
-_SHARES = {
-    "exact": ("accuracy", "exact recovery"),
-    "class_exact": ("accuracy_class", "class recovered"),
-    "skeleton_exact": ("accuracy_skeleton", "skeleton recovered"),
-    "order_valid": ("order", "order valid"),
+_STEMS = {
+    "exact": "accuracy",
+    "class_exact": "accuracy_class",
+    "skeleton_exact": "accuracy_skeleton",
+    "order_valid": "order",
 }
 _USUAL = {
     "family": "random",
@@ -60,10 +61,10 @@ def figures_of(results: Results) -> dict[str, Iterator[Figure]]:
         measures += ["class_exact", "skeleton_exact"]
     if "noise" in plots.swept and summary["order_valid"].notna().any():
         measures.append("order_valid")
-    figures = {_SHARES[measure][0]: plots.share(measure) for measure in measures}
-    figures["false_positives"] = plots.errors("false_positives", "false positive edges")
+    figures = {_STEMS[measure]: plots.share(measure) for measure in measures}
+    figures["false_positives"] = plots.errors("false_positives")
     if has_class:  # exact recovery alone would hide how near the class learners come
-        figures["shd"] = plots.errors("shd", "structural Hamming distance")
+        figures["shd"] = plots.errors("shd")
     common = "class_exact" if has_class else "exact"
     if summary["m"].nunique() >= 3 and len(plots.swept) > 1:
         figures["sample_complexity"] = plots.sample_complexity(common)
@@ -107,13 +108,14 @@ class _Plots:
                 self._band(axes, curve, look, measure, *wilson(curve[measure], curve["trials"]))
             axes.set_ylim(-0.04, 1.04)
 
-        return self._panels(paint, self.x, _SHARES[measure][1], "95% Wilson intervals")
+        return self._panels(paint, self.x, MEASURES[measure].title, "95% Wilson intervals")
 
-    def errors(self, measure: str, title: str) -> Iterator[Figure]:
+    def errors(self, measure: str) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             mean, reach = curve[measure], 2 * curve[f"{measure}_se"].fillna(0)
             self._band(axes, curve, look, measure, (mean - reach).clip(0), mean + reach)
 
+        title = MEASURES[measure].title
         return self._panels(paint, self.x, title, "mean ± 2 standard errors", share_y=False)
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
@@ -133,7 +135,7 @@ class _Plots:
             axes.set_ylim(fewest / 1.15, most * 1.4)
 
         remark = f"95% intervals; m from {fewest:g}; hollow: not reached"
-        return self._panels(paint, x, f"m for 90% {_SHARES[measure][1]}", remark, also="m")
+        return self._panels(paint, x, f"m for 90% {MEASURES[measure].title}", remark, also="m")
 
     def time(self) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
@@ -153,7 +155,7 @@ class _Plots:
             axes.set_ylim(-0.04, 1.04)
 
         remark = "one point for each m; one core"
-        return self._panels(paint, "m", _SHARES[measure][1], remark, x_title="seconds")
+        return self._panels(paint, "m", MEASURES[measure].title, remark, x_title="seconds")
 
     def _time_span(self) -> float:
         return float(self.summary["seconds"].max() / self.summary["seconds"].min())

@@ -1,11 +1,14 @@
 """An experiment's folder. Rows are appended as they finish, and none is ever mixed or lost."""
 
-import csv
 import os
+import re
+import shutil
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from filelock import FileLock, Timeout
 
@@ -13,73 +16,69 @@ from dagsim.errors import InputError, RunError
 from dagsim.store.record import (
     LOCAL_COPY,
     NewerFormat,
+    Record,
     differences,
-    new_record,
     read_record,
     write_record,
 )
-from dagsim.store.rows import COLUMNS, LEARNER, RETRIED, STATUS, is_whole
+from dagsim.store.rows import Row, row_line
 from dagsim.store.summary import Summary
-from dagsim.sweep.experiment import Experiment
-from dagsim.text.cells import csv_text, unprotect
+from dagsim.store.trials import HEADER, read_rows
 from dagsim.text.writing import replacing, write_text
 
+# The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
+_FIGURE = re.compile(
+    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|sample_complexity|time|growth)"
+    r"(_\d+)?\.(png|pdf|svg)"
+)
 
-def read_rows(path: Path) -> Iterator[list[str]]:
-    """The whole rows of a trials.csv. Only its last line may be torn."""
-    torn = None
-    with path.open("rb") as file:
-        for number, line in enumerate(file, start=1):
-            if not line.strip():
-                continue
-            if torn:
-                raise InputError(
-                    f"{path}: line {torn} is damaged; delete that line, or use --fresh"
-                )
-            try:
-                cells = next(csv.reader([line.decode("utf-8-sig" if number == 1 else "utf-8")]))
-            except (UnicodeDecodeError, csv.Error):
-                cells = []
-            if number == 1:
-                if tuple(cells) != COLUMNS and line.endswith(b"\n"):
-                    raise InputError(
-                        f"{path}: does not have dagsim's columns; move it, or use --fresh"
-                    )
-            elif line.endswith(b"\n") and is_whole(cells):
-                yield cells
-            else:
-                torn = number
+
+def drawn_figures(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if _FIGURE.fullmatch(path.name)]
 
 
 class Store:
-    """Creating one reads and checks the folder, and changes nothing in it."""
+    """Creating one reads the folder into `summary` and checks it, and changes nothing in it."""
 
-    def __init__(self, folder: Path, experiment: Experiment, fresh: bool) -> None:
-        self.folder, self._fresh = folder, fresh
-        self._timings = experiment.config.timings
+    def __init__(self, folder: Path, record: Record, summary: Summary, fresh: bool) -> None:
+        self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
         self._path = folder / "trials.csv"
-        self._record = new_record(experiment)
         self._lock = threading.Lock()
         self._descriptor: int | None = None
-        self.summary = Summary(experiment.settings, experiment.labels, experiment.config.trials)
+        # The file to go on from: so many bytes as they stand, then the rows that have to move.
+        self._standing = 0
+        self._moved: IO[bytes] | None = None
         try:
             old = read_record(folder)
         except InputError as error:
             if isinstance(error, NewerFormat) or not fresh:
                 raise
             old = None
-        if fresh or not self._path.exists():
-            return
-        labels, families, kept = set(), set(), False
-        for cells in read_rows(self._path):
-            if cells[STATUS] not in RETRIED:
-                self.summary.add(cells)
-                labels.add(unprotect(cells[LEARNER]))
-                families.add(unprotect(cells[0]))
-                kept = True
-        if not kept:
-            return
-        local = old and (read_record(folder, LOCAL_COPY) or old)
+        if not fresh and self._path.exists():
+            with self._explained():
+                labels, families = self._read()
+            if labels:
+                self._check_origin(old, labels, families)
+
+    def _read(self) -> tuple[set[str], set[str]]:
+        """Tally the rows that stay, and return the labels and families of the finished ones."""
+        labels, families = set(), set()
+        for row, text, end in read_rows(self._path, self.summary):
+            if self.summary.holds(row.key) or (row.is_fault and self.summary.covers(row.key)):
+                continue
+            if text and not self._moved and end == (self._standing or len(HEADER)) + len(text):
+                self._standing = end
+            else:
+                self._moved = self._moved or tempfile.SpooledTemporaryFile(10**7)  # noqa: SIM115
+                self._moved.write(text or row_line(row))
+            if not row.is_fault:
+                self.summary.add(row)
+                labels.add(row.key.learner)
+                families.add(row.key.setting.family)
+        return labels, families
+
+    def _check_origin(self, old: Record | None, labels: set[str], families: set[str]) -> None:
+        local = old and (read_record(self.folder, LOCAL_COPY) or old)
         stale = ["run.json is missing"]
         if old and local:
             stale = differences(local, self._record, labels, families)
@@ -87,7 +86,7 @@ class Store:
             stale = stale or differences(old, self._record, labels & set(old["learners"]), ())
         if stale:
             raise InputError(
-                f"{folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
+                f"{self.folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
                 "changed. Keep both with another name or --out, or discard them with --fresh"
             )
         assert local
@@ -98,17 +97,13 @@ class Store:
     def appending(self) -> Iterator[None]:
         """Drop the rows to be tried again and any torn line, and take new rows until the end."""
         with self._explained():
-            # Stale rows go before the record that would vouch for them is written.
-            kept = read_rows(self._path) if self._path.exists() and not self._fresh else ()
-            with replacing(self._path) as file:
-                file.write(csv_text([COLUMNS]).encode())
-                for cells in kept:
-                    if not (cells[STATUS] in RETRIED and self.summary.covers(cells)):
-                        file.write(csv_text([cells]).encode())
-            write_record(self.folder, self._record)
             if self._fresh:
-                for name in ("summary.csv", "timings.csv"):
-                    (self.folder / name).unlink(missing_ok=True)
+                summaries = [self.folder / "summary.csv", self.folder / "timings.csv"]
+                for path in summaries + drawn_figures(self.folder):
+                    path.unlink(missing_ok=True)
+            # Stale rows go before the record that would vouch for them is written.
+            self._keep_rows()
+            write_record(self.folder, self._record)
             self._descriptor = descriptor = os.open(self._path, os.O_WRONLY | os.O_APPEND)
         try:
             yield
@@ -117,9 +112,26 @@ class Store:
                 self._descriptor = None
                 os.close(descriptor)
 
-    def append(self, cells: list[str]) -> None:
+    def _keep_rows(self) -> None:
+        if self._standing and not self._moved:
+            if self._path.stat().st_size > self._standing:
+                os.truncate(self._path, self._standing)
+            return
+        with replacing(self._path) as file:
+            if self._standing:
+                with self._path.open("rb") as old:
+                    for start in range(0, self._standing, 2**20):
+                        file.write(old.read(min(2**20, self._standing - start)))
+            else:
+                file.write(HEADER)
+            if self._moved:
+                with self._moved:
+                    self._moved.seek(0)
+                    shutil.copyfileobj(self._moved, file)
+
+    def append(self, row: Row) -> None:
         """Safe from any thread."""
-        line = csv_text([cells]).encode()
+        line = row_line(row)
         with self._lock:
             if self._descriptor is None:
                 return
@@ -129,14 +141,14 @@ class Store:
             except OSError as error:
                 self._descriptor = None  # a later row must not follow a torn one
                 raise self._failure(error) from None
-            self.summary.add(cells)
+            self.summary.add(row)
 
     def finish(self) -> None:
         with self._explained():
             with self._path.open("ab") as file:
                 os.fsync(file.fileno())
             write_text(self.folder / "summary.csv", self.summary.text())
-            if self._timings:
+            if self._record["config"]["timings"]:
                 write_text(self.folder / "timings.csv", self.summary.timings_text())
             else:
                 (self.folder / "timings.csv").unlink(missing_ok=True)

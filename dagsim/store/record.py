@@ -4,21 +4,12 @@ import json
 import platform
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from pydantic import ValidationError
-
 import dagsim
 from dagsim.errors import InputError
-from dagsim.models.families import FAMILIES
-from dagsim.store.summary import Summary
-from dagsim.sweep.config import Config
-from dagsim.sweep.experiment import Experiment
-from dagsim.sweep.grid import settings_of
-from dagsim.sweep.trial import TRIAL_REVISION
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 
@@ -33,24 +24,13 @@ class NewerFormat(InputError):
     """Not even --fresh may touch such a folder."""
 
 
-def new_record(experiment: Experiment) -> Record:
+def new_record(**origin: Any) -> Record:
+    """`origin` is the config, and what else the rows depend on."""
     versions = {"dagsim": dagsim.__version__, "python": platform.python_version()}
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[library] = version(library)
-    return {
-        "format_version": FORMAT_VERSION,
-        "complete": False,
-        "config": experiment.config.model_dump(),
-        "trial_revision": TRIAL_REVISION,
-        "learners": experiment.identities(),
-        "graphs": {
-            name: {"n": family.n, "d": family.d, "digest": family.digest}
-            for name, family in experiment.recipe.families.items()
-            if family.digest
-        },
-        "versions": versions,
-    }
+    return {"format_version": FORMAT_VERSION, "complete": False, **origin, "versions": versions}
 
 
 def write_record(folder: Path, record: Record) -> None:
@@ -70,24 +50,19 @@ def read_record(folder: Path, name: str = "run.json") -> Record | None:
                 f"dagsim; this one reads up to format {FORMAT_VERSION}. Upgrade dagsim, or use "
                 "another folder"
             )
-        Config.model_validate(record["config"])
         kinds = {"complete": bool, "trial_revision": int, "learners": dict, "graphs": dict}
         if not all(isinstance(record[key], kind) for key, kind in kinds.items()):
             raise TypeError
-    except (json.JSONDecodeError, ValidationError, KeyError, TypeError):
-        raise InputError(f"{path}: is damaged; restore it, or run with --fresh") from None
+        int(record["config"]["seed"])
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise damaged(path) from None
     return record
 
 
-def empty_summary(record: Record) -> Summary:
-    """The grid of a stored sweep, without its config's other files."""
-    config = Config.model_validate(record["config"])
-    families = FAMILIES | {
-        name: replace(FAMILIES["random"], n=graph["n"], d=graph["d"])
-        for name, graph in record["graphs"].items()
-    }
-    labels = [learner.label for learner in config.learners] or [""]
-    return Summary(settings_of(config, families), labels, config.trials)
+def damaged(path: Path) -> InputError:
+    return InputError(f"{path}: is damaged; restore it, or run with --fresh")
 
 
 def differences(

@@ -1,58 +1,108 @@
-"""The columns of trials.csv, and a row's text."""
+"""A row of trials.csv: what one learner made of one trial. Its type, and its text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
-from dagsim.graphs.adjustment import DISTANCES
-from dagsim.sweep.grid import MODEL_KEYS, Setting
-from dagsim.sweep.trial import Unit
-from dagsim.text.cells import protect
+from dagsim.store.measures import MEASURES
+from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.text.cells import csv_text, protect, unprotect
 
-RECOVERIES = ("exact", "class_exact", "skeleton_exact", "order_valid")
-MEASURES = (
-    *RECOVERIES,
-    *("false_positives", "false_negatives", "shd", "kappa", "tau", "max_variance"),
-    *("varsortability", "r2_sortability", *DISTANCES),
-)
+Status: TypeAlias = Literal["ok", "stalled", "timeout", "error"]
 COLUMNS = (*MODEL_KEYS, "trial", "learner", "status", *MEASURES, "seconds", "note")
-TRIAL, LEARNER, STATUS, SECONDS, NOTE = (
-    COLUMNS.index(name) for name in ("trial", "learner", "status", "seconds", "note")
-)
-MEASURED = slice(STATUS + 1, SECONDS)
-STATUSES = ("ok", "stalled", "timeout", "error")
-RETRIED = ("timeout", "error")
+_STATUSES = get_args(Status)
 _NOTE_LENGTH = 400
 
 
+class Key(NamedTuple):
+    """`learner` is a label, and empty where a sweep has no learners."""
+
+    setting: Setting
+    trial: int
+    learner: str
+
+
+class Row(NamedTuple):
+    key: Key
+    status: Status
+    measures: Mapping[str, float]  # without those that do not apply
+    seconds: float | None = None
+    note: str = ""
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether the next run tries it again."""
+        return self.status in ("timeout", "error")
+
+
 @lru_cache(maxsize=4096)
-def setting_cells(setting: Setting) -> tuple[str, ...]:
-    return (protect(setting.family), *("" if v is None else str(v) for v in setting[1:]))
+def setting_cells(setting: Setting) -> dict[str, str]:
+    return {
+        name: protect(value) if isinstance(value, str) else "" if value is None else str(value)
+        for name, value in setting._asdict().items()
+    }
 
 
-def row_cells(unit: Unit, fields: Mapping[str, Any], returns_class: bool) -> list[str]:
-    """A row is always one line, so that a torn one can be told from a whole one."""
-    if fields["status"] != "ok":
-        missed = RECOVERIES[1:3] if returns_class else RECOVERIES
-        fields = {**fields, **dict.fromkeys(missed if unit.label else (), 0)}
-    note = "".join(c if c.isprintable() else " " for c in fields.get("note", "")[:_NOTE_LENGTH])
-    return [
-        *setting_cells(unit.setting),
-        str(unit.trial),
-        protect(unit.label),
-        fields["status"],
-        *("" if (value := fields.get(name)) is None else str(value + 0) for name in MEASURES),
-        f"{fields['seconds']:.6g}" if "seconds" in fields else "",
-        protect(" ".join(note.split())),
-    ]
+def one_line(note: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in note[:_NOTE_LENGTH]).split())
 
 
-def is_whole(cells: list[str]) -> bool:
-    if len(cells) != len(COLUMNS) or cells[STATUS] not in STATUSES or not cells[TRIAL].isdecimal():
+def row_line(row: Row) -> bytes:
+    """Always one line, so that a torn row can be told from a whole one."""
+    cells = {
+        **setting_cells(row.key.setting),
+        **row.measures,
+        "trial": row.key.trial,
+        "learner": protect(row.key.learner),
+        "status": row.status,
+        "seconds": None if row.seconds is None else f"{row.seconds:.6g}",
+        "note": protect(one_line(row.note)),
+    }
+    return csv_text([map(cells.get, COLUMNS)]).encode()
+
+
+def parse_row(cells: Mapping[str, str]) -> Row:
+    """By value, however a number or a truth is spelled. Raises a ValueError if it is no row."""
+    if cells["status"] not in _STATUSES or (trial := _whole(cells["trial"])) < 0:
+        raise ValueError
+    setting = _parse_setting(*map(cells.get, MODEL_KEYS))
+    return Row(
+        Key(setting, trial, unprotect(cells["learner"])),
+        cast(Status, cells["status"]),
+        {name: _number(text) for name in MEASURES if (text := cells.get(name))},
+        _number(cells["seconds"]) if cells["seconds"] else None,
+        unprotect(cells["note"]),
+    )
+
+
+def _number(text: str) -> float:
+    return int(text) if text.isdecimal() else float(text.replace(",", "."))
+
+
+def _whole(text: str) -> int:
+    if (value := _number(text)) % 1:
+        raise ValueError
+    return int(value)
+
+
+def _truth(text: str) -> bool:
+    if text.lower() in ("true", "1", "wahr", "vrai", "verdadero", "vero", "waar"):
+        return True
+    if text.lower() in ("false", "0", "falsch", "faux", "falso", "onwaar"):
         return False
-    try:
-        for cell in cells[STATUS + 1 : NOTE]:
-            float(cell or 0)
-    except ValueError:
-        return False
-    return True
+    raise ValueError
+
+
+_PARSERS: dict[Any, Callable[[str], Any]] = {
+    str: unprotect,
+    int: _whole,
+    int | None: lambda text: _whole(text) if text else None,
+    float: lambda text: float(_number(text)),
+    bool: _truth,
+}
+
+
+@lru_cache(maxsize=4096)
+def _parse_setting(*cells: str) -> Setting:
+    kinds = Setting.__annotations__.values()
+    return Setting(*(_PARSERS[kind](cell) for kind, cell in zip(kinds, cells, strict=True)))

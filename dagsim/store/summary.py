@@ -1,30 +1,19 @@
 """summary.csv, tallied row by row in constant memory and in any order."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Sequence
 from math import inf, sqrt
 from typing import Any
 
-from dagsim.store.rows import (
-    LEARNER,
-    MEASURED,
-    MEASURES,
-    NOTE,
-    RETRIED,
-    SECONDS,
-    STATUS,
-    TRIAL,
-    setting_cells,
-)
-from dagsim.sweep.grid import MODEL_KEYS, Setting
-from dagsim.sweep.trial import Unit
-from dagsim.text.cells import csv_text, protect, unprotect
+from dagsim.store.measures import MEASURES
+from dagsim.store.rows import Key, Row, one_line, setting_cells
+from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.text.cells import csv_text, protect
 
 COLUMNS = (
     *MODEL_KEYS,
     *("learner", "trials", "failed", "exact", "exact_low", "exact_high"),
-    *MEASURES[1:],
+    *(name for name in MEASURES if name != "exact"),
     *(f"{name}_se" for name in MEASURES),
     "planned",
 )
@@ -48,9 +37,9 @@ class _Mean:
         self.count = self.total = self.squares = 0
         self.infinite = False
 
-    def add(self, text: str) -> None:
+    def add(self, value: float) -> None:
         self.count += 1
-        if value := float(text):
+        if value:
             if not value < inf:
                 self.infinite = True
                 return
@@ -85,7 +74,7 @@ class Cell:
         self.seconds = _Mean()
 
     def mean(self, name: str) -> float | None:
-        if name not in self.means or (self.is_class and name in ("exact", "order_valid")):
+        if name not in self.means or (self.is_class and MEASURES[name].needs_dag):
             return None
         return self.means[name].mean()
 
@@ -96,73 +85,65 @@ class Summary:
     def __init__(self, settings: Sequence[Setting], labels: Sequence[str], trials: int) -> None:
         self.settings, self.labels, self.trials = settings, labels, trials
         self._cells = {
-            (*setting_cells(setting), protect(label)): Cell(trials)
-            for setting in settings
-            for label in sorted(labels)
+            (setting, label): Cell(trials) for setting in settings for label in sorted(labels)
         }
         self.planned, self.count, self.faults = len(self._cells) * trials, 0, 0
         self.notes: Counter[tuple[str, str, str]] = Counter()
 
     def cell(self, setting: Setting, label: str) -> Cell:
-        return self._cells[*setting_cells(setting), protect(label)]
+        return self._cells[setting, label]
 
-    def covers(self, cells: list[str]) -> bool:
-        return (*cells[:TRIAL], cells[LEARNER]) in self._cells and int(cells[TRIAL]) < self.trials
+    def covers(self, key: Key) -> bool:
+        return (key.setting, key.learner) in self._cells and key.trial < self.trials
 
-    def add(self, cells: list[str]) -> None:
-        cell, trial = self._cells.get((*cells[:TRIAL], cells[LEARNER])), int(cells[TRIAL])
+    def holds(self, key: Key) -> bool:
+        return self.covers(key) and bool(self._cells[key.setting, key.learner].done[key.trial])
+
+    def add(self, row: Row) -> None:
+        setting, trial, label = row.key
+        cell = self._cells.get((setting, label))
         if cell is None or trial >= self.trials or cell.done[trial]:
             return
         cell.done[trial] = True
         cell.count += 1
         self.count += 1
-        measured, status = cells[MEASURED], cells[STATUS]
-        for name, text in zip(MEASURES, measured, strict=True):
-            if text:
-                (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(text)
-        if status == "ok":
-            cell.is_class |= not measured[0]
-            cell.seconds.add(cells[SECONDS] or "0")
+        for name, value in row.measures.items():
+            (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(value)
+        if row.status == "ok":
+            cell.is_class |= "exact" not in row.measures
+            cell.seconds.add(float(f"{row.seconds or 0:.6g}"))  # as it reads back
             return
         cell.failed += 1
-        self.faults += status in RETRIED
-        if status in RETRIED:
-            note = (unprotect(cells[LEARNER]), status, unprotect(cells[NOTE]))
+        if row.is_fault:
+            self.faults += 1
+            note = (label, row.status, one_line(row.note))
             if note in self.notes or len(self.notes) < _MOST_NOTES:
                 self.notes[note] += 1
 
-    def missing(self) -> Iterator[list[Unit]]:
-        """The units left to do, in lists that share a model.
-
-        Trial by trial, so that an unfinished sweep has something for every setting.
-        """
-        models = [
-            [(s, label, self.cell(s, label).done) for s in settings for label in self.labels]
-            for settings in (list(group) for _, group in groupby(self.settings, lambda s: s[:-1]))
-        ]
-        for trial in range(self.trials if self.count < self.planned else 0):
-            for model in models:
-                if units := [Unit(s, trial, label) for s, label, done in model if not done[trial]]:
-                    yield units
-
     def text(self) -> str:
-        return csv_text([COLUMNS, *(self._row(*item) for item in self._cells.items())])
+        return self._text(COLUMNS, self._statistics)
 
     def timings_text(self) -> str:
-        rows = [(*key, _number(cell.seconds.mean(), 4)) for key, cell in self._cells.items()]
-        return csv_text([(*MODEL_KEYS, "learner", "seconds"), *rows])
+        columns = (*MODEL_KEYS, "learner", "seconds")
+        return self._text(columns, lambda cell: {"seconds": _number(cell.seconds.mean(), 4)})
 
-    def _row(self, key: tuple[str, ...], cell: Cell) -> list[object]:
-        means = [cell.mean(name) for name in MEASURES]
-        errors = [
-            None if mean is None else cell.means[name].standard_error()
-            for name, mean in zip(MEASURES, means, strict=True)
-        ]
-        interval: Sequence[float | None] = (None, None)
-        if means[0] is not None:
-            interval = [round(end, 12) + 0.0 for end in wilson(means[0], cell.count)]
-        numbers = map(_number, (means[0], *interval, *means[1:], *errors))
-        return [*key, cell.count, cell.failed, *numbers, self.trials]
+    def _text(self, columns: Sequence[str], describe: Callable[[Cell], dict[str, Any]]) -> str:
+        rows = (
+            {**setting_cells(setting), "learner": protect(label), **describe(cell)}
+            for (setting, label), cell in self._cells.items()
+        )
+        return csv_text([columns, *([row.get(name) for name in columns] for row in rows)])
+
+    def _statistics(self, cell: Cell) -> dict[str, Any]:
+        found: dict[str, float | None] = {}
+        for name in MEASURES:
+            if (mean := cell.mean(name)) is not None:
+                found |= {name: mean, f"{name}_se": cell.means[name].standard_error()}
+        if "exact" in found:
+            low, high = (round(end, 12) + 0.0 for end in wilson(found["exact"], cell.count))
+            found |= {"exact_low": low, "exact_high": high}
+        counts = {"trials": cell.count, "failed": cell.failed, "planned": self.trials}
+        return counts | {name: _number(value) for name, value in found.items()}
 
 
 def _number(value: float | None, digits: int = 10) -> str:

@@ -1,20 +1,24 @@
 """A config checked as a whole and resolved into settings and learners, before any work starts."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.graphs.graph import Graph
+from dagsim.files.graph_formats import read_graph
 from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES, Family, find_family
+from dagsim.store.record import Record, new_record
+from dagsim.store.setting import Setting
+from dagsim.store.summary import Summary
 from dagsim.sweep.config import Config, LearnerConfig, read_config
-from dagsim.sweep.grid import Setting, settings_of
-from dagsim.sweep.trial import Entry, Recipe, check_plugin, facts_of
+from dagsim.sweep.draw import TRIAL_REVISION, facts_of
+from dagsim.sweep.grid import settings_of
+from dagsim.sweep.trial import Entry, Recipe, check_plugin
 from dagsim.workers.plugins import is_plugin, read_plugin
 from dagsim.workers.process import Died, Worker
 
@@ -35,7 +39,22 @@ class Experiment:
     def built_in(self) -> list[Learner]:
         return [find_learner(e.name) for e in self.recipe.entries.values() if not e.plugin]
 
-    def identities(self) -> dict[str, dict[str, Any]]:
+    def empty_summary(self) -> Summary:
+        return Summary(self.settings, self.labels, self.config.trials)
+
+    def record(self) -> Record:
+        return new_record(
+            config=self.config.model_dump(),
+            trial_revision=TRIAL_REVISION,
+            learners=self._identities(),
+            graphs={
+                name: {"n": family.n, "d": family.d, "digest": family.digest}
+                for name, family in self.recipe.families.items()
+                if family.digest
+            },
+        )
+
+    def _identities(self) -> dict[str, dict[str, Any]]:
         """For each label, everything that its rows depend on, as JSON would give it back."""
         identities = {}
         for label, entry in self.recipe.entries.items():
@@ -50,16 +69,14 @@ class Experiment:
         return dict(json.loads(json.dumps(identities)))
 
 
-def load_experiment(
-    path: Path, overrides: Sequence[str], read_graph: Callable[[Path], Graph]
-) -> Experiment:
+def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
     config = read_config(path, overrides)
     with about(path):
         if bool(config.learners) != bool(config.m):
             missing, given = ("m", "learners") if config.learners else ("learners", "m")
             raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
         with about("family"):
-            families = {name: load_family(name, path.parent, read_graph) for name in config.family}
+            families = {name: load_family(name, path.parent) for name in config.family}
         settings = settings_of(config, families)
         entries: dict[str, Entry] = {}
         with about("learners"):
@@ -71,7 +88,7 @@ def load_experiment(
     return Experiment(config, settings, Recipe(config.seed, families, entries, config.timeout))
 
 
-def load_family(name: str, folder: Path, read_graph: Callable[[Path], Graph]) -> Family:
+def load_family(name: str, folder: Path) -> Family:
     """A family by its name, or by the path of a graph file."""
     path = folder / Path(name).expanduser()
     if name in FAMILIES or not (path.suffix or path.is_file()):

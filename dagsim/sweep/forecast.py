@@ -4,10 +4,10 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from dagsim.store.rows import STATUS
+from dagsim.store.rows import Key, Row
 from dagsim.store.summary import Summary
 from dagsim.sweep.supervisor import Supervisor
-from dagsim.sweep.trial import Recipe, Unit
+from dagsim.sweep.trial import Recipe
 
 _PROBES = 40  # settings for each learner
 _PROBE_SECONDS = 5.0
@@ -26,11 +26,11 @@ def estimate(recipe: Recipe, summary: Summary) -> Estimate:
     probing, supervisor = replace(recipe, timeout=limit), Supervisor()
     total, probes, cut_short = 0.0, 0, False
 
-    def measure(unit: Unit) -> float:
-        rows: list[list[str]] = []
+    def measure(unit: Key) -> float:
+        rows: list[Row] = []
         started = time.perf_counter()
         supervisor.run(probing, [unit], rows.append)
-        return limit if rows[0][STATUS] == "timeout" else time.perf_counter() - started
+        return limit if rows[0].status == "timeout" else time.perf_counter() - started
 
     try:
         for label in summary.labels:
@@ -38,7 +38,7 @@ def estimate(recipe: Recipe, summary: Summary) -> Estimate:
             settings = [setting for setting, count in left.items() if count]
             if not settings:
                 continue
-            if measure(Unit(settings[0], 0, label)) == limit:  # otherwise a warm-up
+            if measure(Key(settings[0], 0, label)) == limit:  # otherwise a warm-up
                 total, probes = total + limit * sum(left.values()), probes + 1
                 cut_short |= limit != recipe.timeout
                 continue
@@ -48,7 +48,7 @@ def estimate(recipe: Recipe, summary: Summary) -> Estimate:
                 # Golden-ratio steps cover the grid evenly, wherever the budget cuts them off.
                 index = int((step + 1) * 0.6180339887 % 1 * len(settings))
                 setting = settings[step if len(settings) <= _PROBES else index]
-                seconds = measure(Unit(setting, 0, label))
+                seconds = measure(Key(setting, 0, label))
                 cut_short |= seconds == limit != recipe.timeout
                 spent, weight = spent + seconds * left[setting], weight + left[setting]
                 probes += 1

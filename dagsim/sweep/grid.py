@@ -3,41 +3,19 @@
 from collections.abc import Mapping
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING, NamedTuple
 
 from dagsim.errors import InputError, unknown
-from dagsim.models.families import Family, Shape, check_shape
+from dagsim.models.families import Family, check_shape
 from dagsim.models.noise import NOISES
-
-if TYPE_CHECKING:
-    from dagsim.sweep.config import Config
+from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.sweep.config import Config
 
 MAX_SETTINGS = 100_000
 MAX_ROWS = 50_000_000
 MAX_SAMPLE_CELLS = 200_000_000
 
 
-class Setting(NamedTuple):
-    family: str
-    n: int
-    d: int
-    b_min: float
-    b_max: float
-    noise: str
-    sigma: float
-    variance_ratio: float
-    standardize: bool
-    m: int | None  # None where a config measures κ, τ and R only
-
-    @property
-    def shape(self) -> Shape:
-        return Shape(self.n, self.d, self.b_min, self.b_max)
-
-
-MODEL_KEYS = Setting._fields
-
-
-def settings_of(config: "Config", families: Mapping[str, Family]) -> list[Setting]:
+def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]:
     """Sorted, with `n` and `d` filled in where a family fixes them."""
     axes = [getattr(config, key) or [None] for key in MODEL_KEYS]
     count = prod(map(len, axes))

@@ -1,6 +1,7 @@
 """Reading a results folder, finished or not, as a table."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,10 +9,13 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, listed
-from dagsim.store.folder import read_rows
-from dagsim.store.record import empty_summary, read_record
-from dagsim.store.summary import COLUMNS, wilson
-from dagsim.sweep.grid import MODEL_KEYS
+from dagsim.models.families import FAMILIES
+from dagsim.store.record import Record, damaged, read_record
+from dagsim.store.setting import MODEL_KEYS
+from dagsim.store.summary import COLUMNS, Summary, wilson
+from dagsim.store.trials import read_rows
+from dagsim.sweep.config import validate_config
+from dagsim.sweep.grid import settings_of
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
@@ -43,9 +47,9 @@ def read_results(folder: Path) -> Results:
     record, path = read_record(folder), folder / "summary.csv"
     name = folder.resolve().name
     if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
-        summary = empty_summary(record)
-        for cells in read_rows(folder / "trials.csv"):
-            summary.add(cells)
+        summary = _empty_summary(record, folder)
+        for line in read_rows(folder / "trials.csv", summary):
+            summary.add(line.row)
         return Results(name, _table(summary.text(), path, COLUMNS))
     table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
     if (timings := folder / "timings.csv").exists():
@@ -53,6 +57,20 @@ def read_results(folder: Path) -> Results:
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
     return Results(name, table)
+
+
+def _empty_summary(record: Record, folder: Path) -> Summary:
+    """The grid of a stored sweep, without its config's other files."""
+    try:
+        config = validate_config(record["config"])
+        families = FAMILIES | {
+            name: replace(FAMILIES["random"], n=graph["n"], d=graph["d"])
+            for name, graph in record["graphs"].items()
+        }
+        settings = settings_of(config, families)
+    except (InputError, KeyError, TypeError):
+        raise damaged(folder / "run.json") from None
+    return Summary(settings, [learner.label for learner in config.learners] or [""], config.trials)
 
 
 def _table(text: str, path: Path, columns: tuple[str, ...]) -> pd.DataFrame:

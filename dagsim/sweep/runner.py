@@ -1,33 +1,96 @@
-"""Spreading a sweep over this machine's cores."""
+"""Running sweeps to their end: from checked configs to finished folders."""
 
-from collections.abc import Iterable, Iterator
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
+from dagsim.errors import InputError
+from dagsim.store.folder import Store, locked
+from dagsim.store.rows import Row
 from dagsim.store.summary import Summary
+from dagsim.sweep.experiment import Experiment
+from dagsim.sweep.schedule import batches_for
 from dagsim.sweep.supervisor import Sink, Supervisor
-from dagsim.sweep.trial import Recipe, Unit
+from dagsim.sweep.trial import Recipe
+from dagsim.workers.cluster import connected, run_on_cluster
+
+# Is entered while an experiment runs, and gives the function to call after each row.
+Watcher: TypeAlias = Callable[[Experiment, Summary], AbstractContextManager[Callable[[], None]]]
 
 
-def by_trial(batches: Iterable[list[Unit]]) -> Iterator[list[Unit]]:
-    """Split lists that share a model into lists that share their samples."""
-    for units in batches:
-        for _, group in groupby(units, lambda unit: unit.setting):
-            yield list(group)
+@dataclass(frozen=True)
+class RunOptions:
+    out: Path
+    jobs: int
+    fresh: bool = False
+    scheduler: str | None = None
 
 
-def run_locally(recipe: Recipe, summary: Summary, sink: Sink, jobs: int) -> None:
-    batches = summary.missing()
-    # A model serves all its m at once, unless that would leave workers idle.
-    units_per_model = len(summary.labels) * len({setting.m for setting in summary.settings})
-    if summary.planned - summary.count < 8 * jobs * units_per_model:
-        batches = by_trial(batches)
+def folders_of(experiments: Iterable[Experiment], out: Path) -> dict[Path, Experiment]:
+    folders: dict[Path, Experiment] = {}
+    for experiment in experiments:
+        if folders.setdefault(out / experiment.config.name, experiment) is not experiment:
+            raise InputError(f"name: {experiment.config.name!r} is another config's too")
+    return folders
+
+
+def open_store(folder: Path, experiment: Experiment, options: RunOptions) -> Store:
+    return Store(folder, experiment.record(), experiment.empty_summary(), options.fresh)
+
+
+def run_sweeps(
+    experiments: Iterable[Experiment], options: RunOptions, watch: Watcher
+) -> Iterator[Store]:
+    """Compute each experiment's missing rows, and yield its folder as it is finished."""
+    folders = folders_of(experiments, options.out)
+    with ExitStack() as stack:
+        client = options.scheduler and stack.enter_context(connected(options.scheduler))
+        # Every folder is checked before any work, and held until the end.
+        stores = {}
+        for folder in sorted(folders, key=lambda folder: not folder.exists()):
+            stack.enter_context(locked(folder))
+            stores[folder] = open_store(folder, folders[folder], options)
+        for folder, experiment in folders.items():
+            store = stores.pop(folder)
+            try:
+                _complete(experiment, store, options.jobs, client, watch)
+            except KeyboardInterrupt:
+                again = ", without --fresh," * options.fresh
+                raise KeyboardInterrupt(
+                    f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
+                    f"{folder}. Run the same command again{again} to resume."
+                ) from None
+            yield store
+
+
+def _complete(experiment: Experiment, store: Store, jobs: int, client: Any, watch: Watcher) -> None:
+    summary = store.summary
+    with store.appending():
+        if summary.count < summary.planned:
+            with watch(experiment, summary) as advance:
+
+                def sink(row: Row) -> None:
+                    store.append(row)
+                    advance()
+
+                if client:
+                    run_on_cluster(experiment.recipe, summary, sink, client)
+                else:
+                    _run_locally(experiment.recipe, summary, sink, jobs)
+    store.finish()
+
+
+def _run_locally(recipe: Recipe, summary: Summary, sink: Sink, jobs: int) -> None:
     supervisor = Supervisor()
     try:
         # The threads only wait: each drives a worker process.
         run = Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        for _ in run(delayed(supervisor.run)(recipe, units, sink) for units in batches):
+        batches = batches_for(summary, jobs)
+        for _ in run(delayed(supervisor.run)(recipe, keys, sink) for keys in batches):
             pass
     finally:
         supervisor.close()

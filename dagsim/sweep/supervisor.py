@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from dagsim.errors import RunError
-from dagsim.store.rows import row_cells
-from dagsim.sweep.trial import Recipe, Unit, run_units
+from dagsim.store.measures import misses
+from dagsim.store.rows import Key, Row
+from dagsim.sweep.trial import Recipe, run_units
 from dagsim.workers.process import Died, Worker
 
-Sink: TypeAlias = Callable[[list[str]], None]
+Sink: TypeAlias = Callable[[Row], None]
 
 
 class Supervisor:
@@ -21,15 +22,16 @@ class Supervisor:
         self._workers: set[Worker] = set()
         self._closed = False
 
-    def run(self, recipe: Recipe, units: Sequence[Unit], sink: Sink) -> None:
+    def run(self, recipe: Recipe, units: Sequence[Key], sink: Sink) -> None:
         """Hand each unit's row to `sink` as it finishes."""
         done, retried = 0, -1
         measures: dict[str, Any] = {}
 
         def emit(fields: dict[str, Any]) -> None:
             nonlocal done
-            entry = recipe.entries.get(units[done].label)
-            sink(row_cells(units[done], measures | fields, bool(entry and entry.returns_class)))
+            entry = recipe.entries.get(units[done].learner)
+            scores = fields.get("measures", misses(entry.returns_class) if entry else {})
+            sink(Row(units[done], **fields | {"measures": measures | scores}))
             done += 1
 
         limit = recipe.timeout

@@ -2,7 +2,6 @@
 
 import copy
 import gc
-import hashlib
 import random
 import time
 import traceback
@@ -10,11 +9,9 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dagsim.errors import InputError, Stalled
 from dagsim.graphs.adjustment import adjustment_distances
@@ -22,16 +19,12 @@ from dagsim.graphs.graph import Graph
 from dagsim.graphs.metrics import score
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import find_learner
-from dagsim.models.families import Family, draw_weights, random_model
-from dagsim.models.model import Model
-from dagsim.models.noise import spread_sigmas
-from dagsim.models.sortability import sortabilities
+from dagsim.models.families import Family, random_model
 from dagsim.regression.factor import Samples
-from dagsim.sweep.grid import Setting
+from dagsim.store.measures import MEASURES
+from dagsim.store.rows import Key
+from dagsim.sweep.draw import Draw, facts_of
 from dagsim.workers.plugins import Plugin, load_plugin
-
-# Raise this whenever a change alters a trial's model, samples or scores: stored rows then go stale.
-TRIAL_REVISION = 1
 
 
 class Entry(NamedTuple):
@@ -44,14 +37,6 @@ class Entry(NamedTuple):
     returns_class: bool = False
 
 
-class Unit(NamedTuple):
-    """The work behind one row. The label is empty where there are no learners."""
-
-    setting: Setting
-    trial: int
-    label: str
-
-
 @dataclass(frozen=True)
 class Recipe:
     """All that a worker needs to know of a sweep."""
@@ -62,49 +47,7 @@ class Recipe:
     timeout: float | None
 
 
-def facts_of(setting: Setting, family: Family) -> dict[str, Any]:
-    """What learners are told. After standardising there is no one σ to tell."""
-    return {
-        "d": family.d or setting.d,
-        "b_min": family.weakest(setting.shape) if family.weakest else setting.b_min,
-        "sigma": None if setting.standardize else setting.sigma,
-    }
-
-
-class Draw:
-    """A trial's model, which every m and every learner share."""
-
-    def __init__(self, seed: int, family: Family, setting: Setting, trial: int) -> None:
-        self.setting = setting
-        self._keys = (seed, family.digest or setting.family, *setting.shape, trial)
-        rng = self.rng("model")
-        weights, self.shuffle = draw_weights(family, setting.shape, rng)
-        sigmas = spread_sigmas(setting.n, setting.sigma, setting.variance_ratio, rng)
-        self.model = Model(weights, sigmas, setting.noise)
-
-    def rng(self, *purpose: object) -> np.random.Generator:
-        digest = hashlib.sha256(repr((*self._keys, *purpose)).encode()).digest()
-        return np.random.default_rng(int.from_bytes(digest[:16]))
-
-    def sample(self, m: int) -> NDArray[np.float64]:
-        if self.model.precision_problem:
-            raise InputError(self.model.precision_problem)
-        data = self.model.sample(m, self.rng("samples", self.setting.noise, m))
-        if self.setting.standardize:
-            data = (data - data.mean(axis=0)) / data.std(axis=0)
-        return data
-
-    @cached_property
-    def measures(self) -> dict[str, float]:
-        model = self.model
-        measures = {"kappa": model.kappa, "tau": model.tau, "max_variance": model.max_variance}
-        if found := sortabilities(model):
-            measures["varsortability"] = 0.5 if self.setting.standardize else found[0]
-            measures["r2_sortability"] = found[1]
-        return measures
-
-
-def run_units(recipe: Recipe, units: Sequence[Unit]) -> Iterator[tuple[str, Any]]:
+def run_units(recipe: Recipe, units: Sequence[Key]) -> Iterator[tuple[str, Any]]:
     """Yields ("model", measures) for each new model and ("row", fields) for each unit.
 
     With a timeout, ("clock", running) brackets the learner's own time.
@@ -113,7 +56,7 @@ def run_units(recipe: Recipe, units: Sequence[Unit]) -> Iterator[tuple[str, Any]
     model_key = data_key = None
     for setting, trial, label in units:
         family = recipe.families[setting.family]
-        if model_key != (model_key := (setting[:-1], trial)):
+        if model_key != (model_key := (setting.model, trial)):
             draw = Draw(recipe.seed, family, setting, trial)
             yield "model", draw.measures
         if setting.m is None:
@@ -187,7 +130,9 @@ def _options(
 
 
 def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:
-    return {"status": "ok", **vars(score(graph, truth)), **adjustment_distances(graph, truth)}
+    scores = vars(score(graph, truth)) | adjustment_distances(graph, truth)
+    measures = {k: v + 0 for k, v in scores.items() if k in MEASURES and v is not None}
+    return {"status": "ok", "measures": measures}
 
 
 def _describe(error: BaseException, entry: Entry) -> str:

@@ -17,8 +17,9 @@ from joblib import Parallel, delayed
 import dagsim
 from dagsim.errors import DagsimWarning, InputError, RunError
 from dagsim.learners.learner import missing_extra
+from dagsim.store.rows import Row
 from dagsim.store.summary import Summary
-from dagsim.sweep.runner import by_trial
+from dagsim.sweep.schedule import by_model, by_samples
 from dagsim.sweep.supervisor import Sink, Supervisor
 from dagsim.sweep.trial import Recipe
 
@@ -74,7 +75,7 @@ def run_on_cluster(recipe: Recipe, summary: Summary, sink: Sink, client: Any) ->
                 return_as="generator_unordered",
             )
             # As bytes: joblib scatters larger objects, which are then lost with their worker.
-            tasks = (pickle.dumps((recipe, units)) for units in by_trial(summary.missing()))
+            tasks = (pickle.dumps((recipe, units)) for units in by_samples(by_model(summary)))
             for rows in run(delayed(_run_task)(sweep, dagsim.__version__, task) for task in tasks):
                 results.put(rows)
             results.put(None)
@@ -93,7 +94,7 @@ def run_on_cluster(recipe: Recipe, summary: Summary, sink: Sink, client: Any) ->
                 client.run(_end_sweep, sweep, on_error="ignore", callback_timeout=3)
 
 
-def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[list[str]] | None:
+def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[Row] | None:
     while True:
         try:
             result = results.get(timeout=0.5)
@@ -109,10 +110,10 @@ def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[list[str]
         return result
 
 
-def _run_task(sweep: str, version: str, task: bytes) -> list[list[str]]:
+def _run_task(sweep: str, version: str, task: bytes) -> list[Row]:
     if version != dagsim.__version__:
         raise RunError(f"a worker has dagsim {dagsim.__version__}, and the sweep {version}")
-    rows: list[list[str]] = []
+    rows: list[Row] = []
     recipe, units = pickle.loads(task)
     _supervisors[sweep].run(recipe, units, rows.append)
     return rows

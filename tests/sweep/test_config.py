@@ -71,11 +71,11 @@ def test_overrides():
 @pytest.mark.filterwarnings("ignore:.*never finish")
 @pytest.mark.parametrize("name", bundled_configs())
 def test_bundled_configs_match_their_committed_results(name):
-    experiment = load_experiment(bundled_configs()[name], [], None)
+    experiment = load_experiment(bundled_configs()[name])
     lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
     assert len(lines) - 1 == len(experiment.settings) * len(experiment.labels)
 
 
 def test_an_endless_search_warns():
     with pytest.warns(DagsimWarning, match="alg1 at n = 200, d = 12.*never finish"):
-        load_experiment(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"], None)
+        load_experiment(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"])

@@ -1,0 +1,38 @@
+"""The order in which a sweep's missing rows are handed out."""
+
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from dagsim.store.rows import Key
+from dagsim.store.setting import Setting
+from dagsim.store.summary import Summary
+
+
+def by_model(summary: Summary) -> Iterator[list[Key]]:
+    """The missing rows, in lists that share a model.
+
+    Trial by trial, so that an unfinished sweep has something for every setting.
+    """
+    models: dict[Setting, list[tuple[Setting, str, bytearray]]] = {}
+    for setting in summary.settings:
+        for label in summary.labels:
+            cell = (setting, label, summary.cell(setting, label).done)
+            models.setdefault(setting.model, []).append(cell)
+    for trial in range(summary.trials if summary.count < summary.planned else 0):
+        for cells in models.values():
+            if keys := [Key(s, trial, label) for s, label, done in cells if not done[trial]]:
+                yield keys
+
+
+def by_samples(batches: Iterable[list[Key]]) -> Iterator[list[Key]]:
+    """Split lists that share a model into lists that share their samples."""
+    for keys in batches:
+        for _, group in groupby(keys, lambda key: key.setting):
+            yield list(group)
+
+
+def batches_for(summary: Summary, jobs: int) -> Iterator[list[Key]]:
+    """A model serves all its m at once, unless that would leave workers idle."""
+    rows_per_model = len(summary.labels) * len({setting.m for setting in summary.settings})
+    is_short = summary.planned - summary.count < 8 * jobs * rows_per_model
+    return by_samples(by_model(summary)) if is_short else by_model(summary)

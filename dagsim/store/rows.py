@@ -65,6 +65,8 @@ def parse_row(cells: Mapping[str, str]) -> Row:
     """By value, however a number or a truth is spelled. Raises a ValueError if it is no row."""
     if cells["status"] not in _STATUSES or (trial := _whole(cells["trial"])) < 0:
         raise ValueError
+    if cells["status"] == "ok" and cells["learner"] and not cells["seconds"]:
+        raise ValueError  # a torn row that a spreadsheet has filled up with empty cells
     setting = _parse_setting(*map(cells.get, MODEL_KEYS))
     return Row(
         Key(setting, trial, unprotect(cells["learner"])),

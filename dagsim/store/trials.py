@@ -66,7 +66,10 @@ def _parse(
         if torn:
             raise InputError(f"{path}: line {torn} is damaged; delete that line, or use --fresh")
         try:
-            cells = dict(zip(columns, _split(line.decode(), separator), strict=True))
+            texts = _split(line.decode(), separator)
+            if not is_ours:  # some programs leave out the empty cells at a line's end
+                texts += [""] * (len(columns) - len(texts))
+            cells = dict(zip(columns, texts, strict=True))
             row = parse_row(cells)
         except ValueError:
             torn = number

@@ -7,17 +7,25 @@ hands out the work, on threads or on Dask, and each of its tasks drives one of t
 import os
 import pickle
 import queue
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
+from dagsim.workers.child import GRACE_SECONDS
+
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
-_POSIX = os.name == "posix"
+# The search path travels as arguments: in PYTHONPATH it would reach any Python that a user starts.
+_START = (
+    "import sys; _, folder, *sys.path[:] = sys.argv; del sys.argv[1:]; "
+    "from dagsim.workers.child import main; main(folder)"
+)
 _POLL_SECONDS = 0.25
 
 
@@ -35,28 +43,18 @@ class Died(Exception):
 class Worker:
     def __init__(self) -> None:
         environment = os.environ | {f"{name}_NUM_THREADS": "1" for name in _THREAD_LIMITS}
-        environment |= {
-            "VECLIB_MAXIMUM_THREADS": "1",
-            "PYTHONHASHSEED": "0",
-            "PYTHONPATH": os.pathsep.join(entry or os.getcwd() for entry in sys.path),
-        }
+        environment |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+        self._scratch = tempfile.mkdtemp(prefix="dagsim-")
+        path = [str(entry or os.getcwd()) for entry in sys.path]
         # In a session of its own: Ctrl-C passes it by, and one signal reaches all its children.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from dagsim.workers.process import serve; serve()"],
+            [sys.executable, "-P", "-c", _START, self._scratch, *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
             start_new_session=True,
         )
-        self._guard = None
-        if _POSIX:
-            # This shell's input closes when we end, even by kill -9, and it then ends the worker.
-            self._guard = subprocess.Popen(
-                ["/bin/sh", "-c", f"read _; kill -9 -{self._process.pid} 2>/dev/null"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                start_new_session=True,
-            )
+        self._closed = False
         self._closing = threading.Lock()
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=[self._process.stdout], daemon=True).start()
@@ -98,37 +96,26 @@ class Worker:
             raise value
         return value
 
+    def dismiss(self) -> None:
+        """Let an idle process end by itself, so that its exit handlers run. `close` follows."""
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(2 * GRACE_SECONDS)
+
     def close(self) -> None:
+        """End the process and all that it started, at once."""
         with self._closing:
-            if self._guard and self._guard.returncode is None:
+            if self._closed:
+                return
+            self._process.terminate()  # its keeper takes that as the word
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(5)
+            if hasattr(os, "killpg"):  # for a keeper that was itself killed
                 with suppress(OSError):
                     os.killpg(self._process.pid, signal.SIGKILL)
-            for process in filter(None, (self._process, self._guard)):
-                process.kill()
-                process.wait()
-                with suppress(OSError):
-                    assert process.stdin
-                    process.stdin.close()
-
-
-def serve() -> None:
-    """The child's loop. A learner that prints or reads must not touch the parent's pipes."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
-
-    def send(kind: str, value: Any) -> None:
-        replies.write(pickle.dumps((kind, value)))
-        replies.flush()
-
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            generator, arguments = pickle.load(requests)
-            try:
-                for item in generator(*arguments):
-                    send("item", item)
-                send("item", None)
-            except Exception as error:
-                send("raised", error)
-    os._exit(0)
+            self._process.wait()
+            self.dismiss()
+            shutil.rmtree(self._scratch, ignore_errors=True)
+            self._closed = True

@@ -34,6 +34,13 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
     )
 
 
+def missing_extra(feature: str, module: str, extra: str) -> InputError:
+    return InputError(
+        f"{feature} needs the package {module}: run `pip install {module}`, or in dagsim's "
+        f'checkout `pip install ".[{extra}]"` (gaussian-dagsim[{extra}])'
+    )
+
+
 def listed(names: Iterable[object], most: int = 8) -> str:
     """Quote names for a message, cut to a readable number."""
     quoted = [repr(name) for name in names]

@@ -121,10 +121,12 @@ def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
 
 def _loader(name: str) -> Callable[[], "Learner"]:
     from dagsim.learners.registry import find_learner
-    from dagsim.workers.plugins import is_plugin, load_plugin, read_plugin
+    from dagsim.workers.plugins import is_plugin, read_plugin
 
     if is_plugin(name):
-        return partial(load_plugin, read_plugin(name, Path()))
+        from dagsim.sweep.recipe import plugin_learner
+
+        return partial(plugin_learner, read_plugin(name, Path()))
     return partial(find_learner, name)
 
 

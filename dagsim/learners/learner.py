@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from dagsim.errors import DagsimWarning, InputError, unknown
+from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
 
@@ -141,13 +141,6 @@ def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[An
         raise InputError(
             f"{learner}: option {name} must be {' or '.join(wanted)}, not {value!r}"
         ) from None
-
-
-def missing_extra(feature: str, module: str, extra: str) -> InputError:
-    return InputError(
-        f"{feature} needs the package {module}: run `pip install {module}`, or in dagsim's "
-        f'checkout `pip install ".[{extra}]"` (gaussian-dagsim[{extra}])'
-    )
 
 
 def ordered_graph(order: Iterable[int], parents: Mapping[int, Iterable[int]]) -> Graph:

@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -22,9 +22,11 @@ from dagsim.store.record import (
     write_record,
 )
 from dagsim.store.rows import Row, row_line
+from dagsim.store.sources import kept_files, stored_files
 from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.text.writing import replacing, write_text
+from dagsim.workers.plugins import Plugin
 
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
@@ -40,8 +42,16 @@ def drawn_figures(folder: Path) -> list[Path]:
 class Store:
     """Creating one reads the folder into `summary` and checks it, and changes nothing in it."""
 
-    def __init__(self, folder: Path, record: Record, summary: Summary, fresh: bool) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        record: Record,
+        summary: Summary,
+        plugins: Mapping[str, Plugin],
+        fresh: bool,
+    ) -> None:
         self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
+        self._plugins = plugins
         self._path = folder / "trials.csv"
         self._lock = threading.Lock()
         self._descriptor: int | None = None
@@ -81,15 +91,19 @@ class Store:
         local = old and (read_record(self.folder, LOCAL_COPY) or old)
         stale = ["run.json is missing"]
         if old and local:
-            stale = differences(local, self._record, labels, families)
+            stale = differences(local, self._record, labels, families, self._plugins)
             # A pulled run.json may know nothing of a learner that was only tried here.
-            stale = stale or differences(old, self._record, labels & set(old["learners"]), ())
+            known = labels & set(old["learners"])
+            stale = stale or differences(old, self._record, known, (), self._plugins)
         if stale:
             raise InputError(
                 f"{self.folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
                 "changed. Keep both with another name or --out, or discard them with --fresh"
             )
         assert local
+        for label in labels & self._plugins.keys():
+            kept = kept_files(self._plugins[label], local["learners"][label])
+            self._add_files(label, kept)
         for key in ("learners", "graphs"):  # rows outside today's grid stay, and so must these
             self._record[key] = local[key] | self._record[key]
 
@@ -128,6 +142,25 @@ class Store:
                 with self._moved:
                     self._moved.seek(0)
                     shutil.copyfileobj(self._moved, file)
+
+    def depend(self, label: str, path: str, digest: str) -> None:
+        """Record a file that a plug-in has run, before its row. Safe from any thread."""
+        with self._lock, self._explained():
+            stored = stored_files(self._plugins[label], {path: digest})
+            if self._descriptor is not None and self._add_files(label, stored):
+                write_record(self.folder, self._record)
+
+    def _add_files(self, label: str, files: Mapping[str, str]) -> bool:
+        identity = self._record["learners"][label]
+        known = identity["files"]
+        for name, digest in files.items():
+            if known.get(name, digest) != digest:
+                raise RunError(
+                    f"{label}: {name} was edited during the sweep, or differs between machines. "
+                    "The rows so far are kept; restore the file to go on from them"
+                )
+        identity["files"] = dict(sorted({**known, **files}.items()))
+        return len(identity["files"]) > len(known)
 
     def append(self, row: Row) -> None:
         """Safe from any thread."""

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -10,8 +10,10 @@ from typing import Any, TypeAlias
 
 import dagsim
 from dagsim.errors import InputError
+from dagsim.store.sources import changed_file
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
+from dagsim.workers.plugins import Plugin
 
 FORMAT_VERSION = 1
 # A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
@@ -66,7 +68,11 @@ def damaged(path: Path) -> InputError:
 
 
 def differences(
-    old: Record, new: Record, labels: Collection[str], families: Collection[str]
+    old: Record,
+    new: Record,
+    labels: Collection[str],
+    families: Collection[str],
+    plugins: Mapping[str, Plugin],
 ) -> list[str]:
     """Why stored rows of these labels and families cannot be mixed with new ones."""
     found = []
@@ -79,11 +85,14 @@ def differences(
             found.append(f"the graph in {name} has changed")
     for label, now in new["learners"].items():
         before = old["learners"].get(label, {})
-        changed = next((key for key in now if not _same(before.get(key), now[key])), None)
-        if label not in labels or changed is None:
+        if label not in labels:
             continue
-        if changed == "source":
-            found.append(f"{label}: the source of the plug-in {now['name']} has changed")
+        changed = next((k for k in now if k != "files" and not _same(before.get(k), now[k])), None)
+        if changed is None:
+            if label in plugins and (file := changed_file(plugins[label], before)):
+                found.append(
+                    f"{label}: the source of the plug-in {now['name']} has changed ({file})"
+                )
         elif changed == "revision":
             found.append(f"{label}: this release of dagsim changes its results")
         else:

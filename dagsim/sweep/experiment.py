@@ -3,7 +3,8 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
+from functools import cached_property
+from importlib.metadata import packages_distributions, version
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,13 @@ from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES, Family, find_family
 from dagsim.store.record import Record, new_record
 from dagsim.store.setting import Setting
+from dagsim.store.sources import stored_files
 from dagsim.store.summary import Summary
 from dagsim.sweep.config import Config, LearnerConfig, read_config
 from dagsim.sweep.draw import TRIAL_REVISION, facts_of
 from dagsim.sweep.grid import settings_of
-from dagsim.sweep.trial import Entry, Recipe, check_plugin
-from dagsim.workers.plugins import is_plugin, read_plugin
+from dagsim.sweep.recipe import Entry, Recipe, check_plugin
+from dagsim.workers.plugins import Plugin, is_plugin, read_plugin
 from dagsim.workers.process import Died, Worker
 
 _IMPORT_SECONDS = 120
@@ -38,6 +40,19 @@ class Experiment:
     @property
     def built_in(self) -> list[Learner]:
         return [find_learner(e.name) for e in self.recipe.entries.values() if not e.plugin]
+
+    @property
+    def plugins(self) -> dict[str, Plugin]:
+        return {label: e.plugin for label, e in self.recipe.entries.items() if e.plugin}
+
+    @cached_property
+    def libraries(self) -> set[str]:
+        """The distributions whose version can alter a row."""
+        found = {package for learner in self.built_in for package in learner.packages}
+        if modules := {name for plugin in self.plugins.values() for name in plugin.libraries()}:
+            homes = packages_distributions()
+            found |= {package for name in modules - {"dagsim"} for package in homes.get(name, ())}
+        return found | ({"gadjid"} if self.recipe.entries else set())
 
     def empty_summary(self) -> Summary:
         return Summary(self.settings, self.labels, self.config.trials)
@@ -60,7 +75,7 @@ class Experiment:
         for label, entry in self.recipe.entries.items():
             identity: dict[str, Any] = {"name": entry.name, "options": entry.options}
             if entry.plugin:
-                identity["source"] = entry.plugin.digest
+                identity["files"] = stored_files(entry.plugin, entry.plugin.files)
             else:
                 learner = find_learner(entry.name)
                 identity["revision"] = learner.revision
@@ -112,7 +127,8 @@ def _entry(config: LearnerConfig, folder: Path, timeout: float | None) -> Entry:
     worker, patience = Worker(), max(_IMPORT_SECONDS, timeout or 0)
     try:
         worker.start(check_plugin, entry)
-        return entry._replace(options=worker.receive(patience))
+        checked: Entry = worker.receive(patience)
+        return checked
     except Died as death:
         raise InputError(f"{config.name}: on import, {death}") from None
     except TimeoutError:

@@ -2,12 +2,13 @@
 
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dagsim.store.rows import Key, Row
+from dagsim.store.rows import Key
 from dagsim.store.summary import Summary
-from dagsim.sweep.supervisor import Supervisor
-from dagsim.sweep.trial import Recipe
+from dagsim.sweep.recipe import Recipe
+from dagsim.sweep.supervisor import supervise
+from dagsim.workers.pool import Pool
 
 _PROBES = 40  # settings for each learner
 _PROBE_SECONDS = 5.0
@@ -23,14 +24,14 @@ class Estimate(NamedTuple):
 def estimate(recipe: Recipe, summary: Summary) -> Estimate:
     """Time one trial at settings spread over the grid. Nothing is stored."""
     limit = min(recipe.timeout or _PROBE_SECONDS, _PROBE_SECONDS)
-    probing, supervisor = replace(recipe, timeout=limit), Supervisor()
+    probing, pool = replace(recipe, timeout=limit), Pool()
     total, probes, cut_short = 0.0, 0, False
 
     def measure(unit: Key) -> float:
-        rows: list[Row] = []
+        rows: list[Any] = []
         started = time.perf_counter()
-        supervisor.run(probing, [unit], rows.append)
-        return limit if rows[0].status == "timeout" else time.perf_counter() - started
+        supervise(pool, probing, [unit], rows.append)
+        return limit if rows[-1].status == "timeout" else time.perf_counter() - started
 
     try:
         for label in summary.labels:
@@ -57,5 +58,5 @@ def estimate(recipe: Recipe, summary: Summary) -> Estimate:
                     break
             total += spent / weight * sum(left.values())
     finally:
-        supervisor.close()
+        pool.close()
     return Estimate(total, probes, cut_short)

@@ -1,7 +1,7 @@
 """Running sweeps to their end: from checked configs to finished folders."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -10,13 +10,14 @@ from joblib import Parallel, delayed
 
 from dagsim.errors import InputError
 from dagsim.store.folder import Store, locked
-from dagsim.store.rows import Row
+from dagsim.store.rows import Key, Row
 from dagsim.store.summary import Summary
 from dagsim.sweep.experiment import Experiment
-from dagsim.sweep.schedule import batches_for
-from dagsim.sweep.supervisor import Sink, Supervisor
-from dagsim.sweep.trial import Recipe
-from dagsim.workers.cluster import connected, run_on_cluster
+from dagsim.sweep.recipe import Recipe
+from dagsim.sweep.schedule import batches_for, by_model, by_samples
+from dagsim.sweep.supervisor import FileRun, Sink, supervise
+from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
+from dagsim.workers.pool import Pool
 
 # Is entered while an experiment runs, and gives the function to call after each row.
 Watcher: TypeAlias = Callable[[Experiment, Summary], AbstractContextManager[Callable[[], None]]]
@@ -39,7 +40,8 @@ def folders_of(experiments: Iterable[Experiment], out: Path) -> dict[Path, Exper
 
 
 def open_store(folder: Path, experiment: Experiment, options: RunOptions) -> Store:
-    return Store(folder, experiment.record(), experiment.empty_summary(), options.fresh)
+    record, summary = experiment.record(), experiment.empty_summary()
+    return Store(folder, record, summary, experiment.plugins, options.fresh)
 
 
 def run_sweeps(
@@ -49,6 +51,8 @@ def run_sweeps(
     folders = folders_of(experiments, options.out)
     with ExitStack() as stack:
         client = options.scheduler and stack.enter_context(connected(options.scheduler))
+        for experiment in folders.values() if client else ():
+            check_workers(client, versions_of(experiment.libraries))
         # Every folder is checked before any work, and held until the end.
         stores = {}
         for folder in sorted(folders, key=lambda folder: not folder.exists()):
@@ -73,24 +77,42 @@ def _complete(experiment: Experiment, store: Store, jobs: int, client: Any, watc
         if summary.count < summary.planned:
             with watch(experiment, summary) as advance:
 
-                def sink(row: Row) -> None:
-                    store.append(row)
-                    advance()
+                def sink(news: Row | FileRun) -> None:
+                    if isinstance(news, FileRun):
+                        store.depend(*news)
+                    else:
+                        store.append(news)
+                        advance()
 
                 if client:
-                    run_on_cluster(experiment.recipe, summary, sink, client)
+                    _run_on_cluster(experiment, summary, sink, client)
                 else:
                     _run_locally(experiment.recipe, summary, sink, jobs)
     store.finish()
 
 
 def _run_locally(recipe: Recipe, summary: Summary, sink: Sink, jobs: int) -> None:
-    supervisor = Supervisor()
+    pool = Pool()
     try:
         # The threads only wait: each drives a worker process.
         run = Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        batches = batches_for(summary, jobs)
-        for _ in run(delayed(supervisor.run)(recipe, keys, sink) for keys in batches):
+        batches = batches_for(recipe, summary, jobs)
+        for _ in run(delayed(supervise)(pool, recipe, keys, sink) for keys in batches):
             pass
     finally:
-        supervisor.close()
+        pool.close()
+
+
+def _run_on_cluster(experiment: Experiment, summary: Summary, sink: Sink, client: Any) -> None:
+    recipe, versions = experiment.recipe, versions_of(experiment.libraries)
+    tasks = ((recipe, keys) for keys in by_samples(by_model(recipe, summary)))
+    with closing(map_on_cluster(client, _collect, tasks, versions)) as results:
+        for result in results:
+            for news in result:
+                sink(news)
+
+
+def _collect(pool: Pool, task: tuple[Recipe, list[Key]]) -> list[Row | FileRun]:
+    result: list[Row | FileRun] = []
+    supervise(pool, *task, result.append)
+    return result

@@ -6,16 +6,26 @@ from itertools import groupby
 from dagsim.store.rows import Key
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
+from dagsim.sweep.recipe import Recipe
+from dagsim.workers.pool import OWNERS_AT_ONCE
 
 
-def by_model(summary: Summary) -> Iterator[list[Key]]:
+def by_model(recipe: Recipe, summary: Summary) -> Iterator[list[Key]]:
     """The missing rows, in lists that share a model.
 
-    Trial by trial, so that an unfinished sweep has something for every setting.
+    Trial by trial, so that an unfinished sweep has something for every setting. Many plug-ins take
+    turns, a few at a time, since each has processes of its own.
     """
+    owners = list(dict.fromkeys(map(recipe.owner, summary.labels)))
+    for start in range(0, len(owners), OWNERS_AT_ONCE):
+        turn = owners[start : start + OWNERS_AT_ONCE]
+        yield from _by_model(summary, [x for x in summary.labels if recipe.owner(x) in turn])
+
+
+def _by_model(summary: Summary, labels: list[str]) -> Iterator[list[Key]]:
     models: dict[Setting, list[tuple[Setting, str, bytearray]]] = {}
     for setting in summary.settings:
-        for label in summary.labels:
+        for label in labels:
             cell = (setting, label, summary.cell(setting, label).done)
             models.setdefault(setting.model, []).append(cell)
     for trial in range(summary.trials if summary.count < summary.planned else 0):
@@ -31,8 +41,8 @@ def by_samples(batches: Iterable[list[Key]]) -> Iterator[list[Key]]:
             yield list(group)
 
 
-def batches_for(summary: Summary, jobs: int) -> Iterator[list[Key]]:
+def batches_for(recipe: Recipe, summary: Summary, jobs: int) -> Iterator[list[Key]]:
     """A model serves all its m at once, unless that would leave workers idle."""
     rows_per_model = len(summary.labels) * len({setting.m for setting in summary.settings})
     is_short = summary.planned - summary.count < 8 * jobs * rows_per_model
-    return by_samples(by_model(summary)) if is_short else by_model(summary)
+    return by_samples(by_model(recipe, summary)) if is_short else by_model(recipe, summary)

@@ -1,90 +1,88 @@
-"""Turning units into rows on workers, so that a fault costs only the row in which it happens."""
+"""Turning keys into rows on workers, so that a fault costs only the row in which it happens."""
 
-import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from dagsim.errors import RunError
 from dagsim.store.measures import misses
 from dagsim.store.rows import Key, Row
-from dagsim.sweep.trial import Recipe, run_units
+from dagsim.sweep.recipe import Recipe
+from dagsim.sweep.trial import Outcome, run_trials
+from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
 
-Sink: TypeAlias = Callable[[Row], None]
+
+class FileRun(NamedTuple):
+    """A plug-in has run this file of the user's, so its next rows depend on it."""
+
+    label: str
+    path: str
+    digest: str
 
 
-class Supervisor:
-    """Lends each calling thread a worker, and replaces those that hang or die."""
+Sink: TypeAlias = Callable[[Row | FileRun], None]
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._idle: list[Worker] = []
-        self._workers: set[Worker] = set()
-        self._closed = False
 
-    def run(self, recipe: Recipe, units: Sequence[Key], sink: Sink) -> None:
-        """Hand each unit's row to `sink` as it finishes."""
-        done, retried = 0, -1
-        measures: dict[str, Any] = {}
+def supervise(pool: Pool, recipe: Recipe, keys: Sequence[Key], sink: Sink) -> None:
+    """Hand each key's row to `sink` as it finishes."""
+    owners: dict[str, deque[Key]] = {}
+    for key in keys:
+        owners.setdefault(recipe.owner(key.learner), deque()).append(key)
+    for owner, own_keys in owners.items():
+        _Batch(recipe, own_keys, sink).run(pool, owner)
 
-        def emit(fields: dict[str, Any]) -> None:
-            nonlocal done
-            entry = recipe.entries.get(units[done].learner)
-            scores = fields.get("measures", misses(entry.returns_class) if entry else {})
-            sink(Row(units[done], **fields | {"measures": measures | scores}))
-            done += 1
 
-        limit = recipe.timeout
-        timed_out = {"status": "timeout", "seconds": limit, "note": f"stopped after {limit} s"}
-        while done < len(units):
-            worker, timeout = self._borrow(), None
-            worker.start(run_units, recipe, units[done:])
+class _Batch:
+    """Keys of one owner. A worker that hangs, dies or runs out of memory is replaced."""
+
+    def __init__(self, recipe: Recipe, keys: deque[Key], sink: Sink) -> None:
+        self.recipe, self.keys, self.sink = recipe, keys, sink
+        self.model_measures: dict[str, float] = {}
+        self.timed_out = Outcome("timeout", f"stopped after {recipe.timeout} s", recipe.timeout)
+
+    def run(self, pool: Pool, owner: str) -> None:
+        retried = None
+        while self.keys:
+            worker, fault = pool.borrow(owner), None
             try:
-                while message := worker.receive(timeout):
-                    kind, value = message
-                    timeout = limit if kind == "clock" and value else None
-                    if kind == "model":
-                        measures = value
-                    elif kind == "row":
-                        emit(timed_out if limit and value.get("seconds", 0) > limit else value)
-            except (TimeoutError, Died) as fault:
-                self._discard(worker)
-                if done == len(units):
+                if self._follow(worker):
+                    pool.give_back(owner, worker)
                     return
-                # A kill from outside, as when memory runs short, may not be the row's fault.
-                if isinstance(fault, Died) and fault.from_outside and retried != done:
-                    retried = done
-                elif isinstance(fault, Died):
-                    emit({"status": "error", "note": str(fault)})
-                else:
-                    emit(timed_out)
+            except (TimeoutError, Died) as error:
+                fault = error
+            pool.discard(worker)
+            if not (fault and self.keys):
+                continue
+            if isinstance(fault, TimeoutError):
+                self._emit(self.timed_out)
+            # A kill from outside, as when memory runs short, may not be the row's fault.
+            elif fault.from_outside and retried != self.keys[0]:
+                retried = self.keys[0]
             else:
-                with self._lock:
-                    self._idle.append(worker)
+                self._emit(Outcome("error", str(fault)))
 
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-        for worker in list(self._workers):
-            worker.close()
+    def _follow(self, worker: Worker) -> bool:
+        """Relay the worker's rows. False if it had to stop and is of no further use."""
+        limit, timeout, is_spent = self.recipe.timeout, None, False
+        worker.start(run_trials, self.recipe, list(self.keys))
+        while message := worker.receive(timeout):
+            kind, value = message
+            timeout = limit if kind == "clock" and value else None
+            is_spent |= kind == "spent"
+            if kind == "model":
+                self.model_measures = value
+            elif kind == "files":
+                for path, digest in value:
+                    self.sink(FileRun(self.keys[0].learner, path, digest))
+            elif kind == "row":
+                self._emit(self.timed_out if limit and (value.seconds or 0) > limit else value)
+                if is_spent:
+                    return False
+        return True
 
-    def _borrow(self) -> Worker:
-        with self._lock:
-            self._check_open()
-            if self._idle:
-                return self._idle.pop()
-            try:
-                self._workers.add(worker := Worker())
-            except OSError as error:
-                raise RunError(f"cannot start a worker: {error}; try fewer --jobs") from None
-            return worker
-
-    def _discard(self, worker: Worker) -> None:
-        worker.close()
-        with self._lock:
-            self._check_open()
-            self._workers.discard(worker)
-
-    def _check_open(self) -> None:
-        if self._closed:
-            raise RunError("the sweep was stopped")
+    def _emit(self, outcome: Outcome) -> None:
+        key, scores = self.keys.popleft(), outcome.scores
+        if scores is None:
+            scores = misses(self.recipe.entries[key.learner].returns_class) if key.learner else {}
+        measures = {**self.model_measures, **scores}
+        self.sink(Row(key, outcome.status, measures, outcome.seconds, outcome.note))

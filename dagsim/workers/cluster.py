@@ -1,4 +1,4 @@
-"""Spreading a sweep over a Dask cluster. Workers need dagsim, but none of the user's files."""
+"""Spreading tasks over a Dask cluster. Workers need the same libraries, but no user's files."""
 
 import logging
 import pickle
@@ -6,26 +6,22 @@ import queue
 import threading
 import uuid
 import warnings
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError, RunError
-from dagsim.learners.learner import missing_extra
-from dagsim.store.rows import Row
-from dagsim.store.summary import Summary
-from dagsim.sweep.schedule import by_model, by_samples
-from dagsim.sweep.supervisor import Sink, Supervisor
-from dagsim.sweep.trial import Recipe
+from dagsim.errors import DagsimWarning, InputError, RunError, missing_extra
+from dagsim.workers.pool import Pool
 
+Versions: TypeAlias = dict[str, str | None]
 _CONNECT_SECONDS = 5
 _QUEUED = 200  # tasks sent ahead, so that workers that join later find work
-_supervisors: defaultdict[str, Supervisor] = defaultdict(Supervisor)  # on Dask workers, by sweep
+_pools: dict[str, Pool] = {}  # on Dask workers, by run
 
 
 @contextmanager
@@ -50,7 +46,45 @@ def connected(address: str) -> Iterator[Any]:
             client.close(timeout=2)
 
 
-def run_on_cluster(recipe: Recipe, summary: Summary, sink: Sink, client: Any) -> None:
+def versions_of(packages: Iterable[str]) -> Versions:
+    versions: Versions = {"dagsim": dagsim.__version__}
+    for package in set(packages) - {"dagsim"}:
+        try:
+            versions[package] = version(package)
+        except PackageNotFoundError:
+            versions[package] = None
+    return versions
+
+
+def check_workers(client: Any, wanted: Versions) -> None:
+    """Refuse those that are there now. One that joins later is checked at its first task."""
+    for address, problem in sorted(client.run(_mismatch, wanted, on_error="return").items()):
+        if isinstance(problem, BaseException):
+            problem = f"the worker {address} cannot run this version of dagsim ({problem})"
+        if problem:
+            raise InputError(f"--scheduler: {problem}")
+
+
+def _mismatch(wanted: Versions, dask_worker: Any) -> str | None:
+    found, address = versions_of(wanted), dask_worker.address
+    name = address if dask_worker.name == address else f"{dask_worker.name} at {address}"
+    for package in sorted(wanted):
+        if found[package] != wanted[package]:
+            there, here = (
+                f"{package} {side[package]}" if side[package] else f"no {package}"
+                for side in (found, wanted)
+            )
+            return (
+                f"the worker {name} has {there}, and this machine has {here}, so their rows could "
+                "differ. Install the same version on both"
+            )
+    return None
+
+
+def map_on_cluster(
+    client: Any, function: Callable[[Pool, Any], Any], tasks: Iterable[Any], wanted: Versions
+) -> Generator[Any, None, None]:
+    """`function(pool, task)` for each task, in the order of finishing."""
     from joblib._dask import DaskDistributedBackend
 
     threads = sum(client.nthreads().values())
@@ -75,9 +109,9 @@ def run_on_cluster(recipe: Recipe, summary: Summary, sink: Sink, client: Any) ->
                 return_as="generator_unordered",
             )
             # As bytes: joblib scatters larger objects, which are then lost with their worker.
-            tasks = (pickle.dumps((recipe, units)) for units in by_samples(by_model(summary)))
-            for rows in run(delayed(_run_task)(sweep, dagsim.__version__, task) for task in tasks):
-                results.put(rows)
+            packed = (pickle.dumps((function, task)) for task in tasks)
+            for result in run(delayed(_run_task)(sweep, wanted, task) for task in packed):
+                results.put(result)
             results.put(None)
         except BaseException as error:
             results.put(error)
@@ -85,16 +119,15 @@ def run_on_cluster(recipe: Recipe, summary: Summary, sink: Sink, client: Any) ->
     # joblib waits for ever on a scheduler that is gone, so this thread keeps watch.
     threading.Thread(target=dispatch, daemon=True).start()
     try:
-        while (rows := _next_rows(results, client)) is not None:
-            for row in rows:
-                sink(row)
+        while (result := _next_result(results, client)) is not None:
+            yield result
     finally:
         if client.status == "running":
             with suppress(Exception):
                 client.run(_end_sweep, sweep, on_error="ignore", callback_timeout=3)
 
 
-def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[Row] | None:
+def _next_result(results: "queue.SimpleQueue[Any]", client: Any) -> Any:
     while True:
         try:
             result = results.get(timeout=0.5)
@@ -102,6 +135,8 @@ def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[Row] | No
             if client.status == "running":
                 continue
             result = ConnectionError("the scheduler is gone")
+        if isinstance(result, RunError):
+            raise RunError(f"{result}. Finished trials are kept: run the same command to go on")
         if isinstance(result, BaseException):
             raise RunError(
                 f"the cluster failed ({type(result).__name__}: {result}). Every worker needs this "
@@ -110,14 +145,15 @@ def _next_rows(results: "queue.SimpleQueue[Any]", client: Any) -> list[Row] | No
         return result
 
 
-def _run_task(sweep: str, version: str, task: bytes) -> list[Row]:
-    if version != dagsim.__version__:
-        raise RunError(f"a worker has dagsim {dagsim.__version__}, and the sweep {version}")
-    rows: list[Row] = []
-    recipe, units = pickle.loads(task)
-    _supervisors[sweep].run(recipe, units, rows.append)
-    return rows
+def _run_task(sweep: str, wanted: Versions, task: bytes) -> Any:
+    from distributed import get_worker
+
+    if sweep not in _pools and (problem := _mismatch(wanted, get_worker())):
+        raise RunError(problem)
+    function, argument = pickle.loads(task)
+    return function(_pools.setdefault(sweep, Pool()), argument)
 
 
 def _end_sweep(sweep: str) -> None:
-    _supervisors[sweep].close()  # the closed one stays, to turn away tasks that are still queued
+    # The closed pool stays, to turn away tasks that are still queued.
+    _pools.setdefault(sweep, Pool()).close()

@@ -1,25 +1,26 @@
-"""Plug-ins: `file.py:function` or `package.module:function`.
+"""Plug-ins: a user's `file.py:function` or `package.module:function`.
 
-A plug-in's source, with that of the neighbours that it imports, is read once and travels with the
-sweep. So workers need no shared file system, and an edit in mid-run cannot mix two versions.
+A plug-in's source is read once and travels with the sweep. So workers need no shared file system,
+and an edit in mid-run cannot mix two versions.
 """
 
-import ast
-import hashlib
+import os
+import re
 import sys
-import sysconfig
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from importlib import import_module
-from importlib.abc import MetaPathFinder, SourceLoader
-from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec, spec_from_loader
+from importlib.machinery import PathFinder, SourceFileLoader
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import InputError, unknown
-from dagsim.learners.custom import custom_learner
-from dagsim.learners.learner import Learner
+from dagsim.errors import InputError, RunError, unknown
+from dagsim.workers import child
+from dagsim.workers.imports import Watch, digest_of, is_installed, start_watch
+from dagsim.workers.neighbours import Sources, gather_file, gather_module, imported_names
+
+_watch: Watch | None = None  # in a plug-in's own process
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,24 @@ class Plugin:
     name: str
     module: str
     function: str
-    root: str
-    sources: dict[str, tuple[str, bytes]]  # module -> (path, text); empty for an installed package
-    digest: str
+    root: str  # the folder that holds the module or its top-level package
+    sources: Sources  # empty for an installed package
+    neighbours_digest: str  # by which results of format 1 know the plug-in
+    files: dict[str, str] = field(default_factory=dict)  # path -> digest of what its import runs
+
+    @property
+    def is_file(self) -> bool:
+        return self.name.rpartition(":")[0].endswith(".py")
+
+    @property
+    def installed_home(self) -> str:
+        return "" if self.sources else os.path.join(self.root, self.module.partition(".")[0])
+
+    def libraries(self) -> set[str]:
+        """The top-level modules that it names and does not carry."""
+        if not self.sources:
+            return {self.module.partition(".")[0]}
+        return imported_names(self.sources) - self.sources.keys()
 
 
 def is_plugin(name: str) -> bool:
@@ -41,26 +57,31 @@ def read_plugin(name: str, folder: Path) -> Plugin:
     target, _, function = name.rpartition(":")
     if not target or not function.isidentifier():
         raise InputError(f"{name}: name a plug-in as file.py:function or package.module:function")
-    sources: dict[str, tuple[str, bytes]] = {}
-    installed = False
+    sources: Sources = {}
     if target.endswith(".py"):
-        path = (folder / Path(target.replace("\\", "/")).expanduser()).absolute()
+        path = Path(os.path.abspath(folder / Path(target.replace("\\", "/")).expanduser()))
         if not path.is_file():
             raise InputError(f"{name}: there is no file {path}")
-        # A name of its own, since the file may well be called like a library.
-        module, root = "_dagsim_plugin", path.parent
-        _gather(module, path, root, sources)
+        module, root = _module_name(path), path.parent
+        gather_file("_dagsim_plugin", path, root, sources)
     else:
-        module, root = target, _find_root(name, target, folder)
-        libraries = {Path(sysconfig.get_path(key)) for key in ("stdlib", "platstdlib")}
-        installed = (
-            root in libraries or root.name.endswith("-packages") or root.name == "lib-dynload"
-        )
-        _gather_module(module, root, sources)
-    digest = hashlib.sha256(repr(sorted((k, v[1]) for k, v in sources.items())).encode())
-    return Plugin(
-        name, module, function, str(root), {} if installed else sources, digest.hexdigest()
-    )
+        module, root = target, Path(os.path.abspath(_find_root(name, target, folder)))
+        gather_module(module, root, sources)
+    digest = digest_of(repr(sorted((k, v[1]) for k, v in sources.items())).encode())
+    if target.endswith(".py"):
+        sources[module] = sources.pop("_dagsim_plugin")
+    elif is_installed(os.path.join(root, "")):
+        sources = {}
+    return Plugin(name, module, function, str(root), sources, digest)
+
+
+def _module_name(path: Path) -> str:
+    """The name that `import` would give the file, unless a library has it or it is no name."""
+    if path.stem.isidentifier() and path.stem not in sys.stdlib_module_names:
+        rival = PathFinder.find_spec(path.stem)
+        if path.stem != "dagsim" and not (rival and is_installed(rival.origin or "")):
+            return path.stem
+    return re.sub(r"\W", "_", f"plugin_{path.stem}")
 
 
 def _find_root(name: str, module: str, folder: Path) -> Path:
@@ -77,76 +98,22 @@ def _find_root(name: str, module: str, folder: Path) -> Path:
     raise InputError(f"{name}: there is no module {module!r} beside the config or installed")
 
 
-def _gather_module(module: str, root: Path, sources: dict[str, tuple[str, bytes]]) -> None:
-    parts = module.split(".")
-    if parts[0] == "dagsim" or not all(parts):
-        return
-    for depth in range(len(parts), 0, -1):
-        prefix, base = ".".join(parts[:depth]), root.joinpath(*parts[:depth])
-        found = [path for path in (base / "__init__.py", Path(f"{base}.py")) if path.is_file()]
-        if prefix in sources:
-            continue
-        if found:
-            _gather(prefix, found[0], root, sources)
-        elif any(known.startswith(prefix + ".") for known in sources):  # a namespace package
-            sources[prefix] = (str(base / "__init__.py"), b"")
-
-
-def _gather(module: str, path: Path, root: Path, sources: dict[str, tuple[str, bytes]]) -> None:
+def load_function(plugin: Plugin) -> Callable[..., Any]:
+    """Run the plug-in's module. A worker does that for one plug-in only."""
+    global _watch
+    if child.scratch and not _watch:
+        try:
+            _watch = start_watch(child.scratch, plugin.sources, plugin.installed_home)
+        except OSError as error:
+            raise RunError(
+                f"{child.scratch}: cannot write: {error.strerror}; free some space or set TMPDIR"
+            ) from None
+    if plugin.sources and plugin.root not in sys.path[:1]:
+        # First, as for a script, unless the file would then hide the library of its name.
+        hides = plugin.is_file and Path(plugin.sources[plugin.module][0]).stem != plugin.module
+        sys.path.insert(len(sys.path) if hides else 0, plugin.root)
     try:
-        text = path.read_bytes()
-        tree = ast.parse(text, str(path))
-    except (OSError, SyntaxError, ValueError) as error:
-        raise InputError(f"{path}: {type(error).__name__}: {error}") from None
-    sources[module] = (str(path), text)
-    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    among_libraries = root.name.endswith("-packages") or (root / "os.py").exists()
-    for imported in _imports(tree, package):
-        if not among_libraries or imported.partition(".")[0] == module.partition(".")[0]:
-            _gather_module(imported, root, sources)
-
-
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = [package.rsplit(".", node.level - 1)[0]] if node.level else []
-            base += [node.module] if node.module else []
-            yield from (".".join([*base, alias.name]) for alias in node.names)
-
-
-class _Carried(MetaPathFinder, SourceLoader):  # type: ignore[misc]
-    """Imports a plug-in's modules from the text that it carries."""
-
-    def __init__(self, sources: dict[str, tuple[str, bytes]]) -> None:
-        self.sources = sources
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: Any = None
-    ) -> ModuleSpec | None:
-        return spec_from_loader(name, self) if name in self.sources else None
-
-    def get_filename(self, name: str) -> str:
-        return self.sources[name][0]
-
-    def get_data(self, path: str) -> bytes:
-        return dict(self.sources.values()).get(path) or b""
-
-
-def load_plugin(plugin: Plugin) -> Learner:
-    """Run the plug-in's module, and wrap its function."""
-    # Two plug-ins may each have a neighbour of one name.
-    for earlier in [finder for finder in sys.meta_path if isinstance(finder, _Carried)]:
-        for name in earlier.sources.keys() & plugin.sources.keys():
-            sys.modules.pop(name, None)
-        if earlier.sources == plugin.sources:
-            sys.meta_path.remove(earlier)
-    sys.meta_path.insert(0, _Carried(plugin.sources))
-    if plugin.root not in sys.path:
-        sys.path.append(plugin.root)
-    try:
-        module = import_module(plugin.module)
+        module = _run_file(plugin) if plugin.is_file else import_module(plugin.module)
     except (Exception, SystemExit) as error:
         raise InputError(
             f"{plugin.name}: importing it raised {type(error).__name__}: {error}"
@@ -154,4 +121,37 @@ def load_plugin(plugin: Plugin) -> Learner:
     if not hasattr(module, plugin.function):
         functions = [name for name, value in vars(module).items() if callable(value)]
         raise InputError(f"{plugin.name}: " + unknown("function", plugin.function, functions))
-    return custom_learner(plugin.name, getattr(module, plugin.function))
+    function: Callable[..., Any] = getattr(module, plugin.function)
+    return function
+
+
+def _run_file(plugin: Plugin) -> Any:
+    name, path = plugin.module, plugin.sources[plugin.module][0]
+    loader = SourceFileLoader(name, path)
+    spec = spec_from_file_location(name, path, loader=loader)
+    assert spec
+    module = sys.modules[name] = module_from_spec(spec)
+    loader.exec_module(module)
+    return module
+
+
+def newly_run() -> list[tuple[str, str]]:
+    """In a plug-in's process: the (path, digest) of the user's files run since the last call."""
+    return _watch.news() if _watch else []
+
+
+def as_imported(plugin: Plugin) -> Plugin:
+    """In its process, after `load_function`: the plug-in with all that its import has shown."""
+    files, sources = dict(newly_run()), dict(plugin.sources)
+    for name, module in list(sys.modules.items()):
+        path = os.path.abspath(getattr(module, "__dict__", {}).get("__file__") or os.devnull)
+        if path in files and path.endswith(".py") and path != sources.get(name, [""])[0]:
+            sources[name] = (path, Path(path).read_bytes())
+    for name, (path, _) in list(sources.items()):  # namespace packages have no file of their own
+        package = Path(path).parent if path.endswith("__init__.py") else Path(path)
+        while name := name.rpartition(".")[0]:
+            package = package.parent
+            sources.setdefault(name, (str(package / "__init__.py"), b""))
+    files = {path: digest for path, digest in files.items() if os.path.exists(path)}
+    carried = sources if plugin.sources else {}
+    return replace(plugin, files=files, sources=carried)

@@ -1,0 +1,71 @@
+"""What travels to the workers, and how it becomes a learner there."""
+
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from dagsim.errors import Stalled
+from dagsim.learners.custom import custom_learner
+from dagsim.learners.learner import FACTS, Learner
+from dagsim.learners.registry import find_learner
+from dagsim.models.families import Family, random_model
+from dagsim.regression.factor import Samples
+from dagsim.workers.plugins import Plugin, as_imported, load_function
+
+
+class Entry(NamedTuple):
+    """One line of a config's learners."""
+
+    label: str
+    name: str
+    options: dict[str, Any]
+    plugin: Plugin | None = None
+    returns_class: bool = False
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a worker needs to know of a sweep."""
+
+    seed: int
+    families: Mapping[str, Family]
+    entries: Mapping[str, Entry]
+    timeout: float | None
+
+    def owner(self, label: str) -> str:
+        """Whose process computes this label's rows. The built-in learners share theirs."""
+        return label if label and self.entries[label].plugin else ""
+
+
+_loaded: dict[str, Learner] = {}
+
+
+def plugin_learner(plugin: Plugin) -> Learner:
+    return custom_learner(plugin.name, load_function(plugin))
+
+
+def load_learner(entry: Entry) -> Learner:
+    if entry.label not in _loaded:
+        learner = plugin_learner(entry.plugin) if entry.plugin else find_learner(entry.name)
+        if not entry.plugin:
+            _warm_up(learner, entry.options)
+        _loaded[entry.label] = learner
+        gc.freeze()  # or collecting over the libraries' objects lands in some learner's time
+    return _loaded[entry.label]
+
+
+def check_plugin(entry: Entry) -> Iterator[Entry]:
+    """Yields the entry with its options checked and its imports known, or raises an InputError."""
+    assert entry.plugin
+    options = load_learner(entry).validate(entry.options)
+    yield entry._replace(options=options, plugin=as_imported(entry.plugin))
+
+
+def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:
+    """Import and compile on a toy problem, so that neither counts as the learner's time."""
+    toy = Samples(random_model(3, family="chain", seed=0).sample(20_000, seed=0))
+    known = {"d": 1, "b_min": 1.0, "sigma": 1.0, "tau": 2.0}
+    with suppress(Stalled):
+        learner.run(toy, {k: v for k, v in options.items() if k not in FACTS} | known)

@@ -3,6 +3,7 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 import psutil
@@ -82,3 +83,18 @@ def test_an_unreachable_scheduler(cli):
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
         assert address in cli("run", "main", "--scheduler", address, code=2).stderr
     assert not Path("results").exists()
+
+
+def test_a_worker_with_another_library_version_is_refused(cli, cluster):
+    address, processes = cluster
+    first = processes[1]
+    # `python -m dask` has its working directory first on its path.
+    fake = Path(first.cwd(), "causal_learn-0.0.1.dist-info")
+    fake.mkdir()
+    (fake / "METADATA").write_text("Name: causal-learn\nVersion: 0.0.1\n")
+    Path("c.yaml").write_text("{trials: 2, n: 4, d: 2, m: 50, learners: [ges]}")
+    process = start("run", "c.yaml", "--scheduler", address)
+    error = process.communicate(timeout=60)[1]
+    assert process.returncode in (1, 2) and row_count(TRIALS) <= 0  # 1 if it joined late
+    assert "the worker tcp://127.0.0.1" in error and "causal-learn 0.0.1" in error
+    assert f"causal-learn {version('causal-learn')}" in error and "Traceback" not in error

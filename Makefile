@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SWEEPS := $(filter-out scaling,$(basename $(notdir $(wildcard configs/*.yaml))))
 
-.PHONY: figures paper claims plots bench test lint install
+.PHONY: figures paper claims plots bench test test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
@@ -31,7 +31,20 @@ results-scaling: $(READY)
 	$(BIN)/dagsim run scaling || [ $$? -eq 1 ]
 
 test: $(READY)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# On Debian or Ubuntu, as root: starts a Slurm of one node on 127.0.0.1 for the length of the test.
+test-slurm: $(READY)
+	command -v sbatch || (apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y \
+		--no-install-recommends slurmctld slurmd slurm-client munge)
+	$(BIN)/pytest -q -m slurm
+
+# The tests with each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m scripts.lowest > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/pins.txt -e ".[cluster,peers,dev]"
+	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

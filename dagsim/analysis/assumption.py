@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 from dagsim.graphs.graph import Graph, Node
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
-from dagsim.regression.prefix import new_prefix, place
+from dagsim.regression.prefix import call_place, new_prefix
 
 LEVEL = 0.005
 SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass for unequal noise
@@ -47,7 +47,7 @@ def assumption_problem(
     order = graph.order or []
     judged = order[: max(samples.degrees // 2, samples.degrees - _FEWEST_DEGREES)]
     for node in judged:
-        place(prefix, node)
+        call_place(prefix, node)
     squares, degrees = prefix.mse[judged] * samples.m, samples.degrees - np.arange(len(judged))
     chance = _chance(squares, degrees, _tail_factor(samples, graph))
     if chance >= (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.compiled import inner, kernel
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Fit, new_fit, regress
-from dagsim.regression.prefix import Prefix, new_prefix, place, smallest
+from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest
 from dagsim.regression.walk import Walk, list_members, new_walk, next_stem, start_walk
 
 
@@ -18,6 +18,10 @@ class Subsets(NamedTuple):
     members: Ints  # [node]: the first min(d, seen[node]) entries count
     mse: Floats
     seen: Ints
+    # Scratch space, an entry a node.
+    tried: Flags
+    taken: Flags
+    savings: Floats
 
 
 class SubsetSearch:
@@ -32,7 +36,9 @@ class SubsetSearch:
         """Search subsets of d nodes from now on, and forget those found so far."""
         self.d = max(1, min(d, self.n - 1))
         members = np.zeros((self.n, self.d), np.int64)
-        self.subsets = Subsets(members, self.factor.gram.diagonal().copy(), np.zeros(self.n, int))
+        mse, seen = self.factor.gram.diagonal().copy(), np.zeros(self.n, np.int64)
+        tried, taken = np.zeros((2, self.n), bool)
+        self.subsets = Subsets(members, mse, seen, tried, taken, np.zeros(self.n))
         self._room = (new_walk(self.n, self.d), new_fit(self.factor.columns, self.d))
 
     @property
@@ -40,11 +46,11 @@ class SubsetSearch:
         return self.prefix.order[: self.prefix.filled[0]]
 
     def best_mse(self, node: int) -> float:
-        return _update(self.factor, self.prefix, self.subsets, *self._room, node)
+        return _call_update(self.factor, self.prefix, self.subsets, *self._room, node)
 
     def place(self, node: int) -> None:
         self.best_mse(node)
-        place(self.prefix, node)
+        call_place(self.prefix, node)
 
     def place_greedily(self) -> None:
         """Again and again append the node of smallest best-subset MSE, ties to the lower index."""
@@ -71,8 +77,7 @@ def set_edges(order: Ints, sets: Ints) -> Ints:
 def place_all_greedily(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit
 ) -> None:
-    n = len(prefix.order)
-    tried = np.empty(n, np.bool_)
+    n, tried = len(prefix.order), subsets.tried
     trust = 1 - min(factor.columns_error, 1.0)
     while prefix.filled[0] < n:
         for node in range(n):
@@ -89,7 +94,7 @@ def place_all_greedily(
         place(prefix, winner)
 
 
-@kernel
+@inner
 def _update(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit, target: int
 ) -> float:
@@ -103,18 +108,40 @@ def _update(
     if count <= d:
         _consider(factor, subsets, fit, target, prefix.order, count)
         return subsets.mse[target]
+    _guess(prefix, subsets, target, walk.members)
+    _consider(factor, subsets, fit, target, walk.members, d)
+    slack = subsets.mse[target] * (1 + 4 * factor.columns_error) - prefix.mse[target]
+    fixed, special = _line_up(prefix, subsets, walk, seen, slack)
+    if fixed < d:
+        start_walk(factor.gram, target, walk, count, fixed, special, d)
+        _search(factor, subsets, walk, fit, target, d)
+    return subsets.mse[target]
 
-    # The nodes that the full regression would miss most make a good first guess.
-    savings, taken = np.empty(count), np.zeros(count, np.bool_)
+
+_call_update = kernel(_update)
+
+
+@inner
+def _guess(prefix: Prefix, subsets: Subsets, target: int, members: Ints) -> None:
+    """The d nodes that the regression on all placed nodes would miss most."""
+    count, savings, taken = prefix.filled[0], subsets.savings, subsets.taken
     for i in range(count):
         savings[i] = -(prefix.coefficients[target, i] ** 2) / prefix.precisions[i]
-    for level in range(d):
-        i = smallest(savings, taken)
-        taken[i], walk.members[level] = True, prefix.order[i]
-    _consider(factor, subsets, fit, target, walk.members, d)
+        taken[i] = False
+    for level in range(subsets.members.shape[1]):
+        i = smallest(savings[:count], taken)
+        taken[i], members[level] = True, prefix.order[i]
 
-    # One whose loss alone costs more than the incumbent's slack is in the best subset.
-    slack = subsets.mse[target] * (1 + 4 * factor.columns_error) - prefix.mse[target]
+
+@inner
+def _line_up(
+    prefix: Prefix, subsets: Subsets, walk: Walk, seen: int, slack: float
+) -> tuple[int, int]:
+    """Fill `walk.nodes` after a `_guess`, and return the walk's (fixed, special).
+
+    A node whose loss alone costs more than the incumbent's `slack` is in the best subset.
+    """
+    count, savings, taken = prefix.filled[0], subsets.savings, subsets.taken
     fixed, free, special = 0, 0, 0
     fixed_is_new = False
     for i in range(count):
@@ -126,11 +153,8 @@ def _update(
             walk.nodes[free] = prefix.order[i]
             free += 1
             special += i >= seen
-    if fixed < d:
-        # Subsets of old nodes alone were searched before.
-        start_walk(factor.gram, target, walk, count, fixed, free if fixed_is_new else special, d)
-        _search(factor, subsets, walk, fit, target, d)
-    return subsets.mse[target]
+    # Subsets of old nodes alone were searched before.
+    return fixed, free if fixed_is_new else special
 
 
 @inner

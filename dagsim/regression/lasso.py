@@ -1,10 +1,12 @@
 """The Lasso on the factor: minimise ½·MSE + alpha·‖β‖₁, as scikit-learn states it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.compiled import inner, kernel
-from dagsim.regression.least_squares import Fit, regress
+from dagsim.regression.least_squares import Fit, dot, regress
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -30,7 +32,18 @@ def default_lasso(columns: Floats, target: int, placed: Ints, alpha: float) -> t
     return coefficients, float(residual @ residual)
 
 
-@kernel
+class _ActiveSet(NamedTuple):
+    """The nonzero coefficients of a Lasso in progress. Each array has an entry a placed node."""
+
+    indices: Ints  # into the placed nodes
+    members: Ints
+    signs: Floats
+    step: Floats
+    shift: Floats  # what the penalty adds to the residual, along each basis vector
+    norms: Floats  # of all placed nodes, squared
+    residual: Floats  # as long as a column
+
+
 def exact_lasso(
     columns: Floats, target: int, placed: Ints, alpha: float, coefficients: Floats, fit: Fit
 ) -> float:
@@ -38,74 +51,113 @@ def exact_lasso(
 
     Ends when the KKT conditions hold up to rounding; returns NaN if they never do.
     """
-    count, length = len(placed), columns.shape[1]
-    active, members = np.empty(count, np.int64), np.empty(count, np.int64)
-    signs, step, shift = np.empty(count), np.empty(count), np.empty(count)
-    residual, norms = np.empty(length), np.zeros(count)
-    size = 0
+    whole, real = np.empty((2, len(placed)), np.int64), np.empty((5, max(columns.shape)))
+    return _solve(columns, target, placed, alpha, coefficients, fit, whole, real)
+
+
+@kernel
+def _solve(
+    columns: Floats,
+    target: int,
+    placed: Ints,
+    alpha: float,
+    coefficients: Floats,
+    fit: Fit,
+    whole: Ints,
+    real: Floats,
+) -> float:
+    count, length, size = len(placed), columns.shape[1], 0
+    active = _ActiveSet(whole[0], whole[1], real[0], real[1], real[2], real[3], real[4, :length])
     for i in range(count):
-        for x in range(length):
-            norms[i] += columns[placed[i], x] ** 2
+        active.norms[i] = dot(columns[placed[i]], columns[placed[i]])
         if coefficients[i] != 0:
-            active[size], signs[size] = i, 1.0 if coefficients[i] > 0 else -1.0
+            active.indices[size], active.signs[size] = i, 1.0 if coefficients[i] > 0 else -1.0
             size += 1
     for _ in range(100 + 50 * count):
         for j in range(size):
-            members[j] = placed[active[j]]
-        regress(columns, target, members, size, fit)
-        pivot = fit.triangle[size - 1, size - 1] if size else 1.0
-        spanned = size > length or (
-            size > 0 and not _EPSILON**2 * 100 * norms[active[size - 1]] < pivot**2 < np.inf
-        )
-        _find_step(fit, alpha, signs, size, spanned, shift, step)
-        if not spanned:
-            for j in range(size):
-                step[j] += fit.coefficients[j] - coefficients[active[j]]
-
-        # Go all the way, or to where the first coefficient would change its sign.
-        share, blocker = np.inf if spanned else 1.0, -1
-        for j in range(size):
-            if step[j] * signs[j] < 0 and -coefficients[active[j]] / step[j] < share:
-                share, blocker = -coefficients[active[j]] / step[j], j
-        if share == np.inf:
+            active.members[j] = placed[active.indices[j]]
+        regress(columns, target, active.members, size, fit)
+        kept = _advance(active, size, fit, alpha, coefficients)
+        if kept < 0:
             break
-        for j in range(size):
-            coefficients[active[j]] += share * step[j]
-        if blocker >= 0:
-            coefficients[active[blocker]] = 0.0
-            size -= 1
-            for j in range(blocker, size):
-                active[j], signs[j] = active[j + 1], signs[j + 1]
+        if kept < size:
+            size = kept
             continue
-
-        for x in range(length):
-            residual[x] = fit.residuals[size, x]
-        for j in range(size):
-            # Rounding left a trace of each basis vector, which a huge column would magnify.
-            trace = 0.0
-            for x in range(length):
-                trace += residual[x] * fit.basis[j, x]
-            for x in range(length):
-                residual[x] -= trace * fit.basis[j, x]
-        mse = 0.0
-        for x in range(length):
-            for j in range(size):
-                residual[x] += shift[j] * fit.basis[j, x]
-            mse += residual[x] ** 2
-        worst, excess, sign = -1, 0.0, 0.0
-        for i in range(count):
-            if coefficients[i] == 0:
-                slope = 0.0
-                for x in range(length):
-                    slope += columns[placed[i], x] * residual[x]
-                limit = alpha * (1 + 1e-9) + 16 * _EPSILON * np.sqrt(norms[i] * mse)
-                if abs(slope) - limit > excess:
-                    worst, excess, sign = i, abs(slope) - limit, 1.0 if slope > 0 else -1.0
+        mse = _find_residual(active, size, fit)
+        worst, sign = _worst_violation(active, columns, placed, alpha, coefficients, mse)
         if worst < 0 or size == count:
             return mse
-        active[size], signs[size] = worst, sign
+        active.indices[size], active.signs[size] = worst, sign
         size += 1
     return np.nan
+
+
+@inner
+def _advance(active: _ActiveSet, size: int, fit: Fit, alpha: float, coefficients: Floats) -> int:
+    """Go to the active set's optimum, or to where a coefficient would change its sign and leaves.
+
+    Returns the set's new size, or -1 if the step has no end.
+    """
+    indices, _, signs, step, shift, norms, residual = active
+    pivot = fit.triangle[size - 1, size - 1] if size else 1.0
+    spanned = size > len(residual) or (
+        size > 0 and not _EPSILON**2 * 100 * norms[indices[size - 1]] < pivot**2 < np.inf
+    )
+    _find_step(fit, alpha, signs, size, spanned, shift, step)
+    if not spanned:
+        for j in range(size):
+            step[j] += fit.coefficients[j] - coefficients[indices[j]]
+    share, blocker = np.inf if spanned else 1.0, -1
+    for j in range(size):
+        if step[j] * signs[j] < 0 and -coefficients[indices[j]] / step[j] < share:
+            share, blocker = -coefficients[indices[j]] / step[j], j
+    if share == np.inf:
+        return -1
+    for j in range(size):
+        coefficients[indices[j]] += share * step[j]
+    if blocker < 0:
+        return size
+    coefficients[indices[blocker]] = 0.0
+    for j in range(blocker, size - 1):
+        indices[j], signs[j] = indices[j + 1], signs[j + 1]
+    return size - 1
+
+
+@inner
+def _find_residual(active: _ActiveSet, size: int, fit: Fit) -> float:
+    """Fill `active.residual` at the active set's optimum, and return the MSE."""
+    residual = active.residual
+    for x in range(len(residual)):
+        residual[x] = fit.residuals[size, x]
+    for j in range(size):
+        # Rounding left a trace of each basis vector, which a huge column would magnify.
+        trace = dot(residual, fit.basis[j])
+        for x in range(len(residual)):
+            residual[x] -= trace * fit.basis[j, x]
+    for j in range(size):
+        for x in range(len(residual)):
+            residual[x] += active.shift[j] * fit.basis[j, x]
+    return dot(residual, residual)
+
+
+@inner
+def _worst_violation(
+    active: _ActiveSet,
+    columns: Floats,
+    placed: Ints,
+    alpha: float,
+    coefficients: Floats,
+    mse: float,
+) -> tuple[int, float]:
+    """The zero coefficient that breaks its KKT condition most, or -1; and the sign it wants."""
+    worst, excess, sign = -1, 0.0, 0.0
+    for i in range(len(placed)):
+        if coefficients[i] == 0:
+            slope = dot(columns[placed[i]], active.residual)
+            limit = alpha * (1 + 1e-9) + 16 * _EPSILON * np.sqrt(active.norms[i] * mse)
+            if abs(slope) - limit > excess:
+                worst, excess, sign = i, abs(slope) - limit, 1.0 if slope > 0 else -1.0
+    return worst, sign
 
 
 @inner

@@ -35,51 +35,70 @@ def new_fit(columns: Floats, capacity: int) -> Fit:
     )
 
 
-@kernel
+@inner
+def dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for x in range(len(a)):
+        total += a[x] * b[x]
+    return total
+
+
+@inner
+def _take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
+    """Make `member` the i-th: extend the basis by it, and take it out of the target."""
+    _, basis, triangle, along, residuals, _, _, _ = fit
+    length = columns.shape[1]
+    for x in range(length):
+        basis[i, x] = columns[member, x]
+    for j in range(i):
+        overlap = 0.0
+        for x in range(length):
+            overlap += basis[i, x] * basis[j, x]
+        triangle[i, j] = overlap
+        for x in range(length):
+            basis[i, x] -= overlap * basis[j, x]
+    squares = overlap = 0.0
+    for x in range(length):
+        squares += basis[i, x] * basis[i, x]
+        overlap += basis[i, x] * residuals[i, x]
+    # A member that the others span exactly gets the coefficient 0.
+    triangle[i, i] = np.sqrt(squares) if squares > 0 else np.inf
+    scale = 1 / triangle[i, i]
+    overlap = along[i] = overlap * scale
+    for x in range(length):
+        basis[i, x] *= scale
+    for x in range(length):
+        residuals[i + 1, x] = residuals[i, x] - overlap * basis[i, x]
+
+
+@inner
 def regress(columns: Floats, target: int, members: Ints, size: int, fit: Fit) -> float:
     """Regress `target` on the first `size` members: fill `fit.coefficients`, return the MSE."""
-    held, basis, triangle, along, residuals, coefficients, _, _ = fit
-    length = columns.shape[1]
-    shared = 0
+    held, shared = fit.held, 0
     if held[0] == target:
         while shared < min(size, held[1]) and held[2 + shared] == members[shared]:
             shared += 1
     else:
-        for x in range(length):
-            residuals[0, x] = columns[target, x]
+        for x in range(columns.shape[1]):
+            fit.residuals[0, x] = columns[target, x]
     held[0], held[1] = target, size
     for i in range(shared, size):
-        member = held[2 + i] = members[i]
-        for x in range(length):
-            basis[i, x] = columns[member, x]
-        for j in range(i):
-            overlap = 0.0
-            for x in range(length):
-                overlap += basis[i, x] * basis[j, x]
-            triangle[i, j] = overlap
-            for x in range(length):
-                basis[i, x] -= overlap * basis[j, x]
-        squares = overlap = 0.0
-        for x in range(length):
-            squares += basis[i, x] * basis[i, x]
-            overlap += basis[i, x] * residuals[i, x]
-        # A member that the others span exactly gets the coefficient 0.
-        triangle[i, i] = np.sqrt(squares) if squares > 0 else np.inf
-        scale = 1 / triangle[i, i]
-        overlap = along[i] = overlap * scale
-        for x in range(length):
-            basis[i, x] *= scale
-        for x in range(length):
-            residuals[i + 1, x] = residuals[i, x] - overlap * basis[i, x]
+        held[2 + i] = members[i]
+        _take_member(columns, members[i], i, fit)
+    solve_coefficients(fit.triangle, fit.along, size, fit.coefficients)
+    return dot(fit.residuals[size], fit.residuals[size])
+
+
+call_regress = kernel(regress)
+
+
+@inner
+def solve_coefficients(triangle: Floats, along: Floats, size: int, coefficients: Floats) -> None:
     for i in range(size - 1, -1, -1):
         value = along[i]
         for j in range(i + 1, size):
             value -= triangle[j, i] * coefficients[j]
         coefficients[i] = value / triangle[i, i]
-    mse = 0.0
-    for x in range(length):
-        mse += residuals[size, x] * residuals[size, x]
-    return mse
 
 
 @inner
@@ -115,28 +134,20 @@ def fit_graph(columns: Floats, edges: Ints) -> GraphFit:
     """Regress each node on its parents, given as (parent, child) rows."""
     capacity = int(np.bincount(edges[:, 1], minlength=1).max())
     result = GraphFit(np.empty(len(edges)), np.empty(len(edges)), np.empty(len(columns)))
-    _fit_graph(columns, edges, np.argsort(edges[:, 1]), new_fit(columns, capacity), *result)
+    by_child = np.argsort(edges[:, 1])
+    starts = np.searchsorted(edges[by_child, 1], np.arange(len(columns) + 1))
+    _fit_graph(columns, edges[by_child, 0], starts, by_child, new_fit(columns, capacity), result)
     return result
 
 
 @kernel
 def _fit_graph(
-    columns: Floats,
-    edges: Ints,
-    by_child: Ints,
-    fit: Fit,
-    weights: Floats,
-    rises: Floats,
-    mse: Floats,
+    columns: Floats, parents: Ints, starts: Ints, edge_of: Ints, fit: Fit, result: GraphFit
 ) -> None:
-    members, start = np.empty(len(fit.along), np.int64), 0
+    """A node's parents run from its start to the next node's."""
     for node in range(len(columns)):
-        size = 0
-        while start + size < len(edges) and edges[by_child[start + size], 1] == node:
-            members[size] = edges[by_child[start + size], 0]
-            size += 1
-        mse[node] = regress_fully(columns, node, members, size, fit)
+        start, size = starts[node], starts[node + 1] - starts[node]
+        result.mse[node] = regress_fully(columns, node, parents[start:], size, fit)
         for i in range(size):
-            weights[by_child[start + i]] = fit.coefficients[i]
-            rises[by_child[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]
-        start += size
+            result.weights[edge_of[start + i]] = fit.coefficients[i]
+            result.rises[edge_of[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]

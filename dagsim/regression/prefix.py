@@ -46,7 +46,7 @@ def _place_all(prefix: Prefix) -> None:
         place(prefix, smallest(prefix.mse, prefix.placed))
 
 
-@kernel
+@inner
 def place(prefix: Prefix, node: int) -> None:
     """Append `node` to the order and take it out of every unplaced node."""
     filled, order, placed, residuals, mse, coefficients, precisions = prefix
@@ -72,6 +72,9 @@ def place(prefix: Prefix, node: int) -> None:
         for i in range(position):
             coefficients[other, i] -= slope * coefficients[node, i]
         coefficients[other, position] = slope
+
+
+call_place = kernel(place)
 
 
 @inner

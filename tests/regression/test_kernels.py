@@ -49,8 +49,8 @@ def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
 PLACE = """
 import numpy
 from dagsim.regression import prefix
-prefix.place(prefix.new_prefix(numpy.eye(2)), 0)
-print(sum(prefix.place.stats.cache_hits.values()))
+prefix.call_place(prefix.new_prefix(numpy.eye(2)), 0)
+print(sum(prefix.call_place.stats.cache_hits.values()))
 """
 
 

@@ -11,7 +11,8 @@ from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
-from dagsim.regression.passing_set import Rule, find_passing_sets, passing_sets
+from dagsim.regression.passing_set import find_passing_sets, passing_sets
+from dagsim.regression.rivals import Rule
 
 
 def alg1(

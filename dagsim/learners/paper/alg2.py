@@ -15,8 +15,8 @@ from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
-from dagsim.regression.least_squares import new_fit, regress
-from dagsim.regression.prefix import new_prefix, place
+from dagsim.regression.least_squares import call_regress, new_fit
+from dagsim.regression.prefix import call_place, new_prefix
 
 # The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
 THEORY_CONSTANT = 0.05
@@ -59,7 +59,7 @@ def alg2(
                     rank = -sizes[strong] if cap == "largest" else placed[strong]
                     strong = strong[np.argsort(rank)[:most]]
                 parents[node] = placed[strong].tolist()
-                place(fits.prefix, node)
+                call_place(fits.prefix, node)
     return ordered_graph(fits.placed(), parents)
 
 
@@ -116,7 +116,7 @@ class _Fits:
         support = np.flatnonzero(np.abs(coefficients) >= self.least)
         if len(support) > self.refit_most:  # the proof's variant passes over such a node
             return coefficients, inf
-        mse = regress(self.columns, node, placed[support], len(support), self.room)
+        mse = call_regress(self.columns, node, placed[support], len(support), self.room)
         coefficients = np.zeros(len(placed))
         coefficients[support] = self.room.coefficients[: len(support)]
         return coefficients, mse

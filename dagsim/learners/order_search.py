@@ -15,10 +15,11 @@ from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.learner import Learner, Positive, ordered_graph
 from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import fit_graph
 from dagsim.regression.prefix import new_prefix
-from dagsim.search.parents import Problem, fit_members, new_room
-from dagsim.search.reinsertion import reinsert_all
-from dagsim.search.scored_order import choose_thoroughly, new_scored_order, order_greedily
+from dagsim.search.parents import Problem, new_room
+from dagsim.search.scored_order import new_scored_order
+from dagsim.search.steps import APPEND, CHOOSE, REINSERT, REVERSE, run_steps, take_steps
 
 _MOST_ROUNDS = 30
 _GRAM_SPREAD = 1e9  # largest over smallest variance up to which the Gram matrix is accurate
@@ -85,15 +86,17 @@ class _Search:
     def start(self, penalty: float) -> None:
         problem = self._problem(penalty)
         prefix = new_prefix(problem.columns)
-        order_greedily(problem, self.room, self.state, prefix, self.precedes, self.dense)
+        run_steps(APPEND, self.n, problem, self.room, self.state, prefix)
 
     def descend(self, **score: float) -> None:
         """Reinsert until nothing improves and an unknown σ² has settled at the pooled estimate."""
         state = self.state
         for _ in range(_MOST_ROUNDS):
             problem = self._problem(**score)
-            choose_thoroughly(problem, self.room, state, new_prefix(problem.columns), self.dense)
-            change, shift = reinsert_all(problem, self.room, state, self.precedes), 1.0
+            parts = (self.n, problem, self.room, state, new_prefix(problem.columns))
+            run_steps(CHOOSE, *parts)
+            state.agenda[0] = state.order
+            change, shift = run_steps(REINSERT, *parts) + run_steps(REVERSE, *parts), 1.0
             if self.pooled:
                 degrees = self.n - state.sizes[: self.n].sum() / self.m
                 shift = float(state.mse[: self.n].sum() / degrees)
@@ -103,18 +106,18 @@ class _Search:
 
     def describe_weights(self) -> tuple[float, float, float]:
         """The narrowest range within 1.5 standard errors of every weight; the mean in-degree."""
-        problem, fit = self._problem(0.0), self.room.fit
-        weakest, strongest, sizes = inf, 0.0, self.state.sizes[: self.n].tolist()
-        for node, size in enumerate(sizes):
-            members = self.state.members[node]
-            mse = fit_members(problem, fit, node, members, size)
-            for i in range(size):
-                if not self.required[node, members[i]]:
-                    weight = abs(float(fit.coefficients[i]))
-                    error = sqrt(mse * fit.precisions[i] / self.m)
-                    weakest = min(weakest, weight + 1.5 * error)
-                    strongest = max(strongest, weight - 1.5 * error)
-        return weakest if weakest < inf else 0.0, strongest, sum(sizes) / self.n
+        state = self.state
+        children, slots = np.nonzero(
+            np.arange(state.members.shape[1]) < state.sizes[: self.n, None]
+        )
+        parents = state.members[children, slots]
+        fit = fit_graph(self.columns, np.column_stack([parents, children]))
+        free = ~self.required[children, parents]
+        sizes = np.abs(fit.weights[free])
+        if not len(sizes):
+            return 0.0, 0.0, len(parents) / self.n
+        reach = 1.5 * sizes * np.sqrt(fit.mse[children[free]] / fit.rises[free] / self.m)
+        return (sizes + reach).min(), max(0.0, (sizes - reach).max()), len(parents) / self.n
 
     def graph(self) -> Graph:
         state, names = self.state, self.names
@@ -146,6 +149,8 @@ class _Search:
             told_penalty=float(told_penalty),
             allowed=self.allowed,
             required=self.required,
+            precedes=self.precedes,
+            dense=self.dense,
         )
 
 
@@ -153,6 +158,6 @@ LEARNER = Learner(
     "order_search",
     order_search,
     "the default: equal-variance likelihood, maximised over orders",
-    slow_kernels=(reinsert_all,),
+    slow_kernels=(take_steps,),
     fewest_samples=lambda n, d: 5,
 )

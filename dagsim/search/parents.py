@@ -5,8 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.regression.arrays import Flags, Floats, Ints
-from dagsim.regression.compiled import inner, kernel
-from dagsim.regression.least_squares import Fit, find_precisions, new_fit, regress
+from dagsim.regression.compiled import inner
+from dagsim.regression.least_squares import (
+    Fit,
+    find_precisions,
+    new_fit,
+    regress,
+    solve_coefficients,
+)
 
 # A node whose own residual variance is further than this factor from σ² is judged by its own.
 # Otherwise a misplaced node would take every stray correlation for a parent.
@@ -29,6 +35,8 @@ class Problem(NamedTuple):
     told_penalty: float  # replaces `penalty` in the cost under d and b_min
     allowed: Flags  # [child, parent]
     required: Flags  # [child, parent]
+    precedes: Flags  # [earlier, later]: what any order must respect
+    dense: int  # so many nodes can be regressed on at once
 
 
 class Room(NamedTuple):
@@ -41,6 +49,12 @@ class Room(NamedTuple):
     residuals: Floats
     changes: Floats  # the change in cost if the node joined, at best in place of a member
     leavers: Ints  # that member's index, or -1
+    available: Flags  # the nodes that may be parents
+    work: Ints  # one entry: roughly the multiplications so far
+    # For any function to use until it returns or calls `choose`.
+    flags: Flags
+    values: Floats
+    nodes: Ints  # two rows
 
 
 def new_room(columns: Floats, capacity: int) -> Room:
@@ -54,10 +68,15 @@ def new_room(columns: Floats, capacity: int) -> Room:
         np.zeros_like(columns),
         changes,
         np.zeros(n, np.int64),
+        available=np.zeros(n, bool),
+        work=np.zeros(1, np.int64),
+        flags=np.zeros(n, bool),
+        values=np.zeros(n),
+        nodes=np.zeros((2, n), np.int64),
     )
 
 
-@kernel
+@inner
 def fit_members(problem: Problem, fit: Fit, node: int, members: Ints, size: int) -> float:
     """`regress_fully`, by Cholesky factorisation where the Gram matrix will do."""
     gram, triangle, along, coefficients = problem.gram, fit.triangle, fit.along, fit.coefficients
@@ -76,11 +95,7 @@ def fit_members(problem: Problem, fit: Fit, node: int, members: Ints, size: int)
             triangle[i, i] = np.sqrt(max(pivot, _SPANNED * gram[member, member]))
             along[i] = covariance / triangle[i, i]
             mse -= along[i] * along[i]
-        for i in range(size - 1, -1, -1):
-            value = along[i]
-            for j in range(i + 1, size):
-                value -= triangle[j, i] * coefficients[j]
-            coefficients[i] = value / triangle[i, i]
+        solve_coefficients(triangle, along, size, coefficients)
     else:
         mse = regress(problem.columns, node, members, size, fit)
     find_precisions(triangle, size, fit.precisions, fit.spare)
@@ -123,7 +138,7 @@ def shrink(
 @inner
 def _condition(problem: Problem, room: Room, node: int, members: Ints, size: int) -> None:
     """Regress every node on the members, which `room.fit` must have just fitted."""
-    fit, slopes, variances, covariances, residuals, _, _ = room
+    fit, slopes, variances, covariances, residuals = room[:5]
     columns, gram, triangle = problem.columns, problem.gram, fit.triangle
     n, length = columns.shape
     if problem.use_gram:
@@ -170,8 +185,9 @@ def _condition(problem: Problem, room: Room, node: int, members: Ints, size: int
 def scan(problem: Problem, room: Room, node: int, members: Ints, size: int, mse: float) -> None:
     """Fill `room.changes` and `room.leavers` for every node, available or not."""
     _condition(problem, room, node, members, size)
-    fit, slopes, variances, covariances, _, changes, leavers = room
+    fit, slopes, variances, covariances, _, changes, leavers = room[:7]
     n, gram, allowed = len(changes), problem.gram, problem.allowed
+    room.work[0] += n * (size + 4) * (size + 4 if problem.use_gram else problem.columns.shape[1])
     for c in range(n):
         variances[c] = 1 / variances[c]
         changes[c], leavers[c] = np.inf, -1
@@ -200,11 +216,9 @@ def scan(problem: Problem, room: Room, node: int, members: Ints, size: int, mse:
 
 
 @inner
-def select(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, available: Flags
-) -> tuple[int, float]:
+def select(problem: Problem, room: Room, node: int, members: Ints, size: int) -> tuple[int, float]:
     """Improve the members in place until no single step pays: (size, MSE). Leaves a `scan`."""
-    previous = np.inf
+    previous, available = np.inf, room.available
     while True:
         size, mse = shrink(problem, room.fit, node, members, size, size)
         scan(problem, room, node, members, size, mse)

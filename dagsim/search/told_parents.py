@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Ints
+from dagsim.regression.arrays import Ints
 from dagsim.regression.compiled import inner
 from dagsim.regression.least_squares import Fit
 from dagsim.search.parents import Problem, Room, fit_members, shrink
@@ -40,29 +40,34 @@ def _surprise(z: float) -> float:
 
 
 @inner
-def select_told(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, available: Flags, best: Ints
-) -> tuple[int, float]:
-    """Write the parents to `best`: (their number, the cost). Needs the members' `scan`."""
-    fit, capacity = room.fit, len(room.fit.along)
-    d = problem.d if problem.d else capacity
-    pool, trial = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
+def _gather_pool(
+    problem: Problem, room: Room, node: int, members: Ints, size: int, most: int
+) -> int:
+    """Put at most `most` candidates in `room.nodes[0]`, and count them."""
+    pool, available = room.nodes[0], room.available
     for i in range(size):
         pool[i] = members[i]
-    count, _ = shrink(problem, fit, node, pool, size, d + _UNDECIDED // 2)
+    count, _ = shrink(problem, room.fit, node, pool, size, most)
     for _ in range(_RUNNERS_UP):
         next_best, change = -1, problem.penalty * 0.6
         for c in range(len(available)):
             if available[c] and room.changes[c] < change:
                 next_best, change = c, room.changes[c]
-        if next_best >= 0 and count < min(capacity, d + _UNDECIDED // 2):
+        if next_best >= 0 and count < min(len(room.fit.along), most):
             room.changes[next_best] = np.inf
             pool[count] = next_best
             count += 1
+    return count
 
-    # Strongest first, by the rise in cost that leaving each out of the whole pool brings.
+
+@inner
+def _rank_pool(problem: Problem, room: Room, node: int, count: int) -> float:
+    """Sort the pool by the rise in cost that leaving each out brings, which goes to `room.values`.
+
+    Returns a floor under the cost of any subset.
+    """
+    fit, pool, rises = room.fit, room.nodes[0], room.values
     floor = problem.m * fit_members(problem, fit, node, pool, count)
-    rises = np.empty(count)
     for i in range(count):
         member, rise = pool[i], problem.m * fit.coefficients[i] ** 2 / fit.precisions[i]
         rise = np.inf if problem.required[node, member] else rise
@@ -71,7 +76,18 @@ def select_told(
             pool[j], rises[j] = pool[j - 1], rises[j - 1]
             j -= 1
         pool[j], rises[j] = member, rise
+    return floor
 
+
+@inner
+def select_told(
+    problem: Problem, room: Room, node: int, members: Ints, size: int, best: Ints
+) -> tuple[int, float]:
+    """Write the parents to `best`: (their number, the cost). Needs the members' `scan`."""
+    fit, pool, trial, rises = room.fit, room.nodes[0], room.nodes[1], room.values
+    d = problem.d if problem.d else len(fit.along)
+    count = _gather_pool(problem, room, node, members, size, d + _UNDECIDED // 2)
+    floor = _rank_pool(problem, room, node, count)
     undecided = min(count, _UNDECIDED)
     settled, best_size, best_cost = count - undecided, 0, np.inf
     for kept in range((1 << undecided) - 1, -1, -1):

@@ -9,6 +9,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from dagsim.regression.linking import InnerCompiler, KernelCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -33,17 +35,21 @@ _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract"},
     "no_cfunc_wrapper": True,
+    # Compiled code allocates nothing, which spares it the counting of references at every call.
+    "_nrt": False,
 }
 
 
 def inner(function: Function) -> Function:
     """Compile `function` for kernels alone to call: it has no Python entry, which saves time."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    compile_ = numba.njit(**_OPTIONS, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
+    return cast(Function, compile_(function))
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` for Python to call."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    """Compile `function` for Python alone to call."""
+    function = getattr(function, "py_func", function)
+    compiled = numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function)
     if compiled is function:  # NUMBA_DISABLE_JIT
         return function
     uncached = compiled._cache

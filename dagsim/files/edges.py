@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from math import isfinite
 from typing import Any, NamedTuple
 
 from dagsim.errors import DagsimWarning, InputError
@@ -51,6 +52,11 @@ def graph_of(nodes: Iterable[str], links: Iterable[Link], is_class: bool = False
         for kind in (DIRECTED, UNDIRECTED, BIDIRECTED)
     )
     graph = Graph(names, directed, undirected=undirected, bidirected=bidirected, is_class=is_class)
+    graph.weights = {
+        (link.parent, link.child): link.weight
+        for link in links
+        if link.kind == DIRECTED and link.weight is not None and isfinite(link.weight)
+    }
     if cycle := find_cycle(graph):  # PC can return one, so it is scored as it stands
         warnings.warn(f"{cycle}; it is no DAG's class", DagsimWarning, stacklevel=2)
     return graph

@@ -20,6 +20,7 @@ from dagsim.files.edges import (
     links_of,
 )
 from dagsim.files.graph_table import edge_list_text, read_graph_table
+from dagsim.files.numbers import parse_number
 from dagsim.files.tetrad import is_tetrad, read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.graphs.graph import Graph
@@ -59,6 +60,10 @@ def _numbers(link: Link) -> dict[str, float]:
     return {key: float(f"{value:.6g}") for key, value in values.items() if value is not None}
 
 
+def _weight(value: object) -> float | None:
+    return parse_number(str(value).strip('"'), ".")
+
+
 def _graphml_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
     import networkx as nx
 
@@ -80,7 +85,12 @@ def _read_graphml(text: str) -> Graph:
         raise InputError(f"is not readable GraphML: {error}") from None
     usual = DIRECTED if graph.is_directed() else UNDIRECTED
     links = [
-        Link(tidy_name(a), tidy_name(b), edge_kind(data.get("directed", usual)))
+        Link(
+            tidy_name(a),
+            tidy_name(b),
+            edge_kind(data.get("directed", usual)),
+            _weight(data.get("weight")),
+        )
         for a, b, data in graph.edges(data=True)
     ]
     return graph_of(map(tidy_name, graph.nodes), links, graph.graph.get("kind") == CLASS_MARK)
@@ -126,7 +136,8 @@ def _read_dot(text: str) -> Graph:
             ends = plain(edge.get_source()), plain(edge.get_destination())
             direction = plain(edge.get("dir") or usual)
             first, second = ends[::-1] if direction == "back" else ends
-            links.append(Link(first, second, kinds.get(direction, DIRECTED)))
+            weight = _weight(edge.get("label") or edge.get("weight"))
+            links.append(Link(first, second, kinds.get(direction, DIRECTED), weight))
     return graph_of(filter(None, nodes), links, f'comment="{CLASS_MARK}"' in text)
 
 
@@ -141,4 +152,12 @@ def _read_json(text: str) -> Graph:
         nodes = [tidy_name(str(node)) for node in content.get("nodes", [])]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError('is not JSON with "nodes", and "arcs" as [parent, child] pairs') from None
-    return graph_of(nodes, links)
+    graph = graph_of(nodes, links)
+    # A Gaussian network has each node's regression. Discrete ones have tables here instead.
+    with contextlib.suppress(AttributeError, IndexError, KeyError, TypeError, ValueError):
+        fits = {tidy_name(name): fit for name, fit in content["cpds"].items()}
+        graph.weights, graph.noise_variances = (
+            {(a, b): float(fits[b]["coefficients"][a][0]) for a, b in graph.edges},
+            {node: float(fits[node]["variance"][0]) for node in graph.nodes},
+        )
+    return graph

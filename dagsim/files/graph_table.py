@@ -100,10 +100,9 @@ def _edge_list(header: list[str], ends: tuple[str, str], rows: list[Row]) -> Gra
         if not (parent and child) and len(row.cells) < len(header):
             raise InputError(f"line {row.start + 1} is no edge: {listed(row.cells)}")
         nodes += filter(None, (parent, child))
-        if parent and child and _number(cells.get("weight", "")) != 0:
-            links.append(
-                Link(parent, child, edge_kind(cells.get("directed", cells.get("type", ""))))
-            )
+        if parent and child and (weight := _number(cells.get("weight", ""))) != 0:
+            kind = edge_kind(cells.get("directed", cells.get("type", "")))
+            links.append(Link(parent, child, kind, weight))
     # PC's output can be directed throughout and hold a cycle; `learn` then writes no weights.
     unweighted = header[2:4] == ["weight", "directed"] and not any(
         "".join(r.cells[2:3]) for r in rows
@@ -151,7 +150,10 @@ def _from_matrix(matrix: np.ndarray, names: list[str]) -> Graph:
         return graph_of(names, links_of(class_from_marks(matrix).renamed(names)))
     both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))
     kinds = np.where(both_ways, UNDIRECTED, DIRECTED).tolist()
-    return graph_of(names, [Link(names[a], names[b], kinds[a][b]) for a, b in true_pairs(present)])
+    pairs = true_pairs(present)
+    return graph_of(
+        names, [Link(names[a], names[b], kinds[a][b], float(matrix[a, b])) for a, b in pairs]
+    )
 
 
 def _bare_pairs(rows: list[Row]) -> Graph | None:
@@ -164,4 +166,6 @@ def _bare_pairs(rows: list[Row]) -> Graph | None:
         return None
     if len(table) == len(table[0]) and all(c in ("0", "1", "-1") for row in table for c in row):
         return None  # a small matrix without its header
-    return graph_of([], [Link(_name(cells[0]), _name(cells[1])) for cells in table])
+    return graph_of(
+        [], [Link(_name(a), _name(b), DIRECTED, _number("".join(w))) for a, b, *w in table]
+    )

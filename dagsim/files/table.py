@@ -24,7 +24,7 @@ from dagsim.files.layout import (
 from dagsim.files.numbers import decimal_evidence, parse_number
 from dagsim.files.parsing import parse_body
 from dagsim.files.workbook import is_workbook, workbook_text
-from dagsim.models.families import MAX_NODES
+from dagsim.models.family import MAX_NODES
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_bytes, read_utf8, tidy_name
 

@@ -41,6 +41,7 @@ class Graph:
         self.bidirected = self._tidy(bidirected, directed=False)
         self.is_class = is_class or bool(self.undirected or self.bidirected)
         self.weights = dict(weights or {})
+        self.noise_variances: dict[Node, float] = {}  # where a graph's file states them
         self.order: list[Node] | None = None
         if order is not None:
             self.order = list(order)
@@ -106,7 +107,7 @@ class Graph:
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
         """The same edges on `nodes`, which lists this graph's nodes and perhaps more."""
         added = [node for node in nodes if node not in self._index]
-        return Graph(
+        graph = Graph(
             nodes,
             self.edges,
             order=None if self.order is None else added + self.order,
@@ -115,6 +116,8 @@ class Graph:
             is_class=self.is_class,
             weights=self.weights,
         )
+        graph.noise_variances = self.noise_variances
+        return graph
 
     def marks(self) -> set[tuple[str, Any]]:
         """Every edge with its kind, in a form that does not depend on the nodes' order."""

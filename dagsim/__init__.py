@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from dagsim.analysis.fit import learn
     from dagsim.graphs.graph import Graph
     from dagsim.graphs.metrics import score
-    from dagsim.models.families import random_model
     from dagsim.models.model import Model
+    from dagsim.sweep.simulation import random_model
 
 __version__ = "0.1.0"
 __all__ = ["Graph", "Model", "learn", "random_model", "score"]
@@ -18,7 +18,7 @@ _HOMES = {
     "Graph": "graphs.graph",
     "Model": "models.model",
     "learn": "analysis.fit",
-    "random_model": "models.families",
+    "random_model": "sweep.simulation",
     "score": "graphs.metrics",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from dagsim.errors import InputError, listed
 from dagsim.graphs.graph import Node
-from dagsim.models.families import MAX_NODES
+from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples

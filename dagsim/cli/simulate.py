@@ -29,13 +29,13 @@ def simulate(out: Path, **keys: Any) -> None:
     from dagsim.files.table import default_names
     from dagsim.sweep.config import validate_config
     from dagsim.sweep.draw import Draw
-    from dagsim.sweep.experiment import load_family
     from dagsim.sweep.grid import settings_of
+    from dagsim.sweep.simulation import named_family
     from dagsim.text.cells import protect
     from dagsim.text.writing import replacing, write_text
 
     config = validate_config({"name": "simulate"} | keys)
-    family = load_family(keys["family"], Path())
+    family = named_family(keys["family"], Path(), False)
     (setting,) = settings_of(config, {keys["family"]: family})
     draw = Draw(config.seed, family, setting, trial=0)
     data = draw.sample(keys["m"])

@@ -17,13 +17,15 @@ NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], NDArray[np.fl
     "student_t": lambda rng, shape: (
         rng.standard_t(STUDENT_DEGREES, shape) * sqrt(1 - 2 / STUDENT_DEGREES)
     ),
+    "exponential": lambda rng, shape: rng.standard_exponential(shape) - 1,
+    "gumbel": lambda rng, shape: (rng.gumbel(size=shape) - np.euler_gamma) * sqrt(6) / np.pi,
 }
 
 
 def spread_sigmas(n: int, sigma: float, ratio: float, rng: np.random.Generator) -> NDArray:
     """Noise deviations with variances log-uniform about σ², largest over smallest just `ratio`."""
     if ratio == 1 or n == 1:
-        return np.full(n, float(sigma))
+        return np.full(n, sigma, float)
     draws = rng.random(n)
     exponents = (draws - draws.min()) / np.ptp(draws) - 0.5
     return sigma * np.sqrt(ratio**exponents)

@@ -43,8 +43,8 @@ class Contest(NamedTuple):
 def new_contest(factor: Factor, rule: Rule, order: Ints) -> Contest:
     n, columns = len(order), factor.columns
     room = (new_prefix(columns), new_walk(n, 2 * rule.d), new_fit(columns, 2 * rule.d))
-    tables = (np.argsort(order), np.zeros(n, bool), np.zeros(n, np.int64), np.zeros(n))
-    return Contest(factor, rule, *room, *tables)
+    position, suspects = np.argsort(order).astype(np.int64), np.zeros(n, np.int64)
+    return Contest(factor, rule, *room, position, np.zeros(n, bool), suspects, np.zeros(n))
 
 
 @inner

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from dagsim.models.families import Shape
+from dagsim.models.family import Shape
 
 
 class Setting(NamedTuple):
     family: str
     n: int
-    d: int
+    d: int | None  # None where the family has no bound on the number of parents
     b_min: float
     b_max: float
     noise: str

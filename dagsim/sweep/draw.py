@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError
-from dagsim.models.families import Family, draw_weights
-from dagsim.models.model import Model
-from dagsim.models.noise import spread_sigmas
+from dagsim.models.drawing import Mechanism, draw_model
+from dagsim.models.family import Family
 from dagsim.models.sortability import sortabilities
 from dagsim.store.setting import Setting
 
@@ -33,10 +32,8 @@ class Draw:
     def __init__(self, seed: int, family: Family, setting: Setting, trial: int) -> None:
         self.setting = setting
         self._keys = (seed, family.digest or setting.family, *setting.shape, trial)
-        rng = self.rng("model")
-        weights, self.shuffle = draw_weights(family, setting.shape, rng)
-        sigmas = spread_sigmas(setting.n, setting.sigma, setting.variance_ratio, rng)
-        self.model = Model(weights, sigmas, setting.noise)
+        mechanism = Mechanism("uniform", setting.noise, setting.sigma, setting.variance_ratio)
+        self.model, self.shuffle = draw_model(family, setting.shape, mechanism, self.rng("model"))
 
     def rng(self, *purpose: object) -> np.random.Generator:
         digest = hashlib.sha256(repr((*self._keys, *purpose)).encode()).digest()

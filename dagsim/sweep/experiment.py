@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.files.graph_formats import read_graph
 from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.learners.registry import find_learner
-from dagsim.models.families import FAMILIES, Family, find_family
+from dagsim.models.family import Family
 from dagsim.store.record import Record, new_record
 from dagsim.store.setting import Setting
 from dagsim.store.sources import stored_files
@@ -21,6 +20,7 @@ from dagsim.sweep.config import Config, LearnerConfig, read_config
 from dagsim.sweep.draw import TRIAL_REVISION, facts_of
 from dagsim.sweep.grid import settings_of
 from dagsim.sweep.recipe import Entry, Recipe, check_plugin
+from dagsim.sweep.simulation import named_family
 from dagsim.workers.plugins import Plugin, is_plugin, read_plugin
 from dagsim.workers.process import Died, Worker
 
@@ -91,7 +91,7 @@ def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
             missing, given = ("m", "learners") if config.learners else ("learners", "m")
             raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
         with about("family"):
-            families = {name: load_family(name, path.parent) for name in config.family}
+            families = {name: named_family(name, path.parent, False) for name in config.family}
         settings = settings_of(config, families)
         entries: dict[str, Entry] = {}
         with about("learners"):
@@ -101,15 +101,6 @@ def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
                 entries[learner.label] = _entry(learner, path.parent, config.timeout)
         _check_settings(settings, families, list(entries.values()))
     return Experiment(config, settings, Recipe(config.seed, families, entries, config.timeout))
-
-
-def load_family(name: str, folder: Path) -> Family:
-    """A family by its name, or by the path of a graph file."""
-    path = folder / Path(name).expanduser()
-    if name in FAMILIES or not (path.suffix or path.is_file()):
-        return find_family(name)
-    with about(path):
-        return find_family(read_graph(path))
 
 
 def _entry(config: LearnerConfig, folder: Path, timeout: float | None) -> Entry:

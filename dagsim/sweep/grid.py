@@ -5,7 +5,7 @@ from itertools import product
 from math import prod
 
 from dagsim.errors import InputError, unknown
-from dagsim.models.families import Family, check_shape
+from dagsim.models.family import Family, check_shape
 from dagsim.models.noise import NOISES
 from dagsim.store.setting import MODEL_KEYS, Setting
 from dagsim.sweep.config import Config

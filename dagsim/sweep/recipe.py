@@ -10,8 +10,9 @@ from dagsim.errors import Stalled
 from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import find_learner
-from dagsim.models.families import Family, random_model
+from dagsim.models.family import Family
 from dagsim.regression.factor import Samples
+from dagsim.sweep.simulation import random_model
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 
 

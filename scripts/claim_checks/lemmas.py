@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dagsim.models.families import random_model, triangle_pair
+from dagsim import random_model
+from dagsim.models.families import triangle_pair
 from dagsim.models.model import Model
 from scripts.claim_checks.evidence import Check, Claim
 

@@ -58,7 +58,9 @@ def test_edges_are_sorted_and_weighted(cli, data):
     assert found["weight"].to_numpy() == pytest.approx(truth["weight"].to_numpy(), abs=0.12)
 
 
-@pytest.mark.parametrize("family", [*FAMILIES, "mine.csv"])
+@pytest.mark.parametrize(
+    "family", [*(name for name in FAMILIES if FAMILIES[name].uses_d), "mine.csv"]
+)
 def test_simulate_any_family(cli, family):
     Path("mine.csv").write_text("parent,child\nrain,wet\nhose,wet\nwet,slip\n")
     shape = () if family == "mine.csv" else ("--n", 6, "--d", 2)

@@ -28,7 +28,7 @@ def test_samples_have_the_models_covariance(noise):
     assert np.array_equal(data, model.sample(200_000, seed=1))
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name in FAMILIES if FAMILIES[name].uses_d])
 def test_families_keep_their_bounds_and_shuffle(family):
     forward = 0
     for seed in range(30):

@@ -1,0 +1,56 @@
+"""From a family to one model: its edges, then its noise, then the rule for its weights."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.errors import InputError, unknown
+from dagsim.models.family import Family, Shape
+from dagsim.models.model import Model
+from dagsim.models.noise import NOISES, spread_sigmas
+from dagsim.models.weights import WEIGHTS, dao, iscm
+
+
+class Mechanism(NamedTuple):
+    """All that makes a model of a graph."""
+
+    weights: str = "uniform"
+    noise: str = "gaussian"
+    sigma: float = 1.0
+    variance_ratio: float = 1.0
+    variance_range: tuple[float, float] | None = None
+
+    def check(self, family: Family) -> None:
+        for key, choices in (("noise", NOISES), ("weights", WEIGHTS)):
+            if getattr(self, key) not in choices:
+                raise InputError(f"{key}: " + unknown(key, getattr(self, key), choices))
+        if self.weights == "file" and not (family.own_model or family.is_users):
+            raise InputError("weights: 'file' needs a graph file as the family")
+        if not 1 <= self.variance_ratio < 1e140:
+            raise InputError(f"variance_ratio: must be 1 or more, not {self.variance_ratio}")
+        if ends := self.variance_range:
+            if len(ends) != 2 or not 0 < ends[0] <= ends[1] < 1e140:
+                raise InputError(f"variance_range: must be [low, high] above 0, not {list(ends)}")
+            if self.variance_ratio != 1:
+                raise InputError("variance_range: give it or variance_ratio, not both")
+
+
+def draw_model(
+    family: Family, shape: Shape, mechanism: Mechanism, rng: np.random.Generator
+) -> tuple[Model, NDArray]:
+    """A model with shuffled labels, and for each column the family's own node that it holds."""
+    own = family.own_model if mechanism.weights == "file" else None
+    drawn = own or family.draw(shape, rng, **family.options)
+    shuffle = rng.permutation(shape.n)
+    sigmas = spread_sigmas(shape.n, mechanism.sigma, mechanism.variance_ratio, rng)
+    if mechanism.variance_range:
+        sigmas *= np.sqrt(rng.uniform(*mechanism.variance_range, shape.n))
+    weights, noise = drawn.weights if isinstance(drawn, Model) else drawn, mechanism.noise
+    if isinstance(drawn, Model):
+        sigmas *= drawn.sigmas[shuffle]
+        noise = drawn.noise if noise == "gaussian" else noise
+    if rule := {"iscm": iscm, "dao": dao}.get(mechanism.weights):
+        model = rule(Model(weights, sigmas[np.argsort(shuffle)]), rng)
+        weights, sigmas = model.weights, model.sigmas[shuffle]
+    return Model(weights[shuffle][:, shuffle], sigmas, noise), shuffle

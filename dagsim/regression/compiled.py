@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.types.misc import unliteral
 
 from dagsim.regression.linking import InnerCompiler, KernelCompiler
 
@@ -43,7 +44,12 @@ _OPTIONS = {
 def inner(function: Function) -> Function:
     """Compile `function` for kernels alone to call: it has no Python entry, which saves time."""
     compile_ = numba.njit(**_OPTIONS, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
-    return cast(Function, compile_(function))
+    compiled = compile_(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT
+        resolve = compiled.get_call_template
+        # Or each constant argument, such as a counter's first 0, would have it compiled again.
+        compiled.get_call_template = lambda types, named: resolve([*map(unliteral, types)], named)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -66,7 +72,14 @@ def kernel(function: Function) -> Function:
         with suppress(OSError):
             save(*arguments)
 
+    def load_at_once(*arguments: Any) -> Any:
+        # Numba's own would first import its whole compiler, which takes half a second.
+        with suppress(OSError):
+            return cache._load_overload(*arguments)
+
     compiled._cache.save_overload = save_if_there_is_room
+    if (cache := compiled._cache) is not uncached:
+        cache.load_overload = load_at_once
     return cast(Function, compiled)
 
 

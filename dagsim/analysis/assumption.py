@@ -1,12 +1,11 @@
 """Whether a fitted graph's residuals bear out the equal-variance assumption."""
 
 from collections.abc import Sequence
-from math import log, sqrt
+from math import log
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc
 
 from dagsim.graphs.graph import Graph, Node
 from dagsim.regression.arrays import Floats
@@ -21,7 +20,7 @@ _FEWEST_DEGREES = 10
 _KURTOSIS_ROWS = 20_000
 _ADVICE = (
     "Edge directions rest on that assumption and may be wrong. "
-    "Use --learner flop, ges or pc, which do without it."
+    "The default learner, auto, does without it unless it is told sigma; so do flop, ges and pc."
 )
 
 
@@ -31,7 +30,7 @@ def assumption_problem(
     """Why not to trust `graph`, which has weights on column indices and residual MSEs `mse`."""
     if samples.n < 2:
         return None
-    if _is_standardised(samples):
+    if samples.is_standardised:
         return (
             "every column has the same variance, as after standardising, which leaves the noise "
             f"without equal variance: {_extremes(mse, names)}. {_ADVICE}"
@@ -61,6 +60,8 @@ def assumption_problem(
 
 def _chance(squares: Floats, degrees: NDArray[Any], tail_factor: float) -> float:
     """The p-value of Bartlett's test on sums of squares, with Box's allowance for heavy tails."""
+    from scipy.special import chdtrc
+
     if len(squares) < 2 or degrees.min() < 1 or squares.min() <= 0:
         return 1.0
     variances, total, freedom = squares / degrees, degrees.sum(), len(squares) - 1
@@ -69,15 +70,6 @@ def _chance(squares: Floats, degrees: NDArray[Any], tail_factor: float) -> float
     statistic = total * log(squares.sum() / total) - degrees @ np.log(variances)
     statistic /= 1 + ((1 / degrees).sum() - 1 / total) / (3 * freedom)
     return float(chdtrc(freedom, statistic / tail_factor))
-
-
-def _is_standardised(samples: Samples) -> bool:
-    """Whether the variances agree far better than sampling error lets those of raw columns."""
-    low, high = samples.variances.min(), samples.variances.max()
-    tolerance = 0.05 * sqrt(2 / samples.m)
-    if high > low * (1 + tolerance):
-        return False
-    return samples.n > 3 or abs(high - 1) < tolerance + 1 / samples.m
 
 
 def _tail_factor(samples: Samples, graph: Graph) -> float:

@@ -36,7 +36,7 @@ FACTS: dict[str, TypeAdapter[Any]] = {
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = ("rng", "tau", "constraints")
+_SUPPLIED = ("rng", "tau", "constraints", "progress")
 ENDLESS_SUBSETS = 10**11
 
 
@@ -64,6 +64,7 @@ class Learner:
     # Raise this whenever a change can alter the learner's output: stored rows then go stale.
     revision: int = 1
     equal_variance: bool = True
+    weighs_variances: bool = False  # it estimates how alike they are
     returns_class: bool = False
     searches_subsets: bool = False
     slow_kernels: tuple[Callable[..., Any], ...] = ()  # those that take long to compile
@@ -92,6 +93,10 @@ class Learner:
         """The options in their proper types, less those at their defaults."""
         valid = {}
         for name, value in options.items():
+            if name == "probabilities" and name not in self._adapters:
+                if value is False:
+                    continue
+                raise InputError(f"{self.name} gives no probabilities; auto does")
             if name not in self._adapters:
                 raise InputError(f"{self.name}: " + unknown("option", name, self._adapters))
             value = validate_option(self.name, name, value, self._adapters[name])
@@ -120,7 +125,7 @@ class Learner:
         if self.searches_subsets and d and comb(n, min(d + 1, n // 2)) > ENDLESS_SUBSETS:
             warnings.warn(
                 f"{self.name} at n = {n}, d = {d} may have to search over {ENDLESS_SUBSETS:.0e} "
-                "subsets and never finish; lower d or n, set a timeout, or use order_search",
+                "subsets and never finish; lower d or n, set a timeout, or use auto",
                 DagsimWarning,
                 stacklevel=2,
             )

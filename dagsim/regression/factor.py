@@ -60,6 +60,15 @@ class Samples:
                 total += np.einsum("ij,ij->i", by_column, by_column)
         return total / self.m
 
+    @property
+    def is_standardised(self) -> bool:
+        """Whether the variances agree far better than sampling error lets those of raw columns."""
+        low, high = self.variances.min(), self.variances.max()
+        tolerance = 0.05 * np.sqrt(2 / self.m)
+        if high > low * (1 + tolerance):
+            return False
+        return bool(self.n > 3 or abs(high - 1) < tolerance + 1 / self.m)
+
     @cached_property
     def ranking(self) -> Ints:
         """The columns in an order that depends on their values alone."""

@@ -44,9 +44,9 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @inner
-def _take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
+def take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
     """Make `member` the i-th: extend the basis by it, and take it out of the target."""
-    _, basis, triangle, along, residuals, _, _, _ = fit
+    basis, triangle, along, residuals = fit.basis, fit.triangle, fit.along, fit.residuals
     length = columns.shape[1]
     for x in range(length):
         basis[i, x] = columns[member, x]
@@ -84,7 +84,7 @@ def regress(columns: Floats, target: int, members: Ints, size: int, fit: Fit) ->
     held[0], held[1] = target, size
     for i in range(shared, size):
         held[2 + i] = members[i]
-        _take_member(columns, members[i], i, fit)
+        take_member(columns, members[i], i, fit)
     solve_coefficients(fit.triangle, fit.along, size, fit.coefficients)
     return dot(fit.residuals[size], fit.residuals[size])
 

@@ -1,21 +1,26 @@
 """Moves that improve an order. Swapping two neighbours changes those two nodes' terms only."""
 
-import numpy as np
-
+from dagsim.regression.arrays import Ints
 from dagsim.regression.compiled import inner
-from dagsim.search.parents import Problem, Room
-from dagsim.search.scored_order import ScoredOrder, choose, copy_row, holds, offer
+from dagsim.search.problem import Problem, is_told
+from dagsim.search.scored_order import ScoredOrder, choose, commit, copy_row, holds, offer
+from dagsim.search.tableau import Room
 
 _IMPROVEMENT = 1e-3
-# A slide gives up once it costs this much more than at its best position.
-_HOPELESS = 150.0
-# Plain True and False would each have a function compiled again as a literal.
-_TRY, _COMMIT = np.bool_(False), np.bool_(True)
+_PATIENCE = 150.0  # a slide gives up once it costs this much more than at its best position
+# Where a node goes when a parent and its child are brought together.
+_AHEAD, _PARENT, _BETWEEN, _CHILD, _BEHIND = range(5)
 
 
 @inner
-def _swap(
-    problem: Problem, room: Room, state: ScoredOrder, early: int, late: int, moves_on: bool
+def swap(
+    problem: Problem,
+    room: Room,
+    state: ScoredOrder,
+    early: int,
+    late: int,
+    moves_on: bool,
+    is_quick: bool,
 ) -> None:
     """Choose anew for two neighbours that change places. Their rows are the first two spare ones.
 
@@ -32,19 +37,21 @@ def _swap(
         for i in range(state.sizes[before]):
             offer(problem, state, early, early_row, state.members[before, i])
         offer(problem, state, early, early_row, late)
-        choose(problem, room, state, late, late_row)
+        choose(problem, room, state, late, late_row, is_quick)
+    elif is_quick:
+        offer(problem, state, early, early_row, late)
     available[late] = True
-    choose(problem, room, state, early, early_row)
+    choose(problem, room, state, early, early_row, is_quick)
     available[late] = False
 
 
 @inner
-def _slide(
-    problem: Problem, room: Room, state: ScoredOrder, start: int, stop: int, commit: np.bool_
+def slide(
+    problem: Problem, room: Room, state: ScoredOrder, start: int, stop: int, for_good: bool
 ) -> tuple[int, float]:
     """Move the node at `start` towards `stop`: (its best position, the change in cost there).
 
-    Nothing changes unless `commit` is set, and then the node ends at `stop`.
+    Nothing changes unless `for_good` is set, and then the node ends at `stop`.
     """
     order, n, available = state.order, len(state.order), room.available
     node, step = order[start], 1 if stop > start else -1
@@ -63,39 +70,39 @@ def _slide(
         if holds(state, late_row, early) or state.wants[early_row, late]:
             change -= state.costs[moving] + state.costs[other]
             copy_row(state, other, passed)
-            _swap(problem, room, state, early, late, step > 0)
+            swap(problem, room, state, early, late, step > 0, problem.is_quick)
             change += state.costs[moving] + state.costs[passed]
-            if commit:
-                copy_row(state, passed, other)
+            if for_good:
+                commit(state, passed, other)
         available[other] = step > 0
-        if commit:
+        if for_good:
             order[position - step], order[position] = other, node
         elif change < best_change - _IMPROVEMENT:
             best, best_change = position, change
-        elif change > best_change + _HOPELESS:
+        elif change > best_change + _PATIENCE:
             break
-    if commit:
-        copy_row(state, moving, node)
+    if for_good:
+        commit(state, moving, node)
     return best, best_change
 
 
 @inner
 def reinsert(problem: Problem, room: Room, state: ScoredOrder, node: int) -> float:
     """Take `node` out and put it back at its best position; returns the change in cost."""
-    n, start = len(state.order), _position(state, node)
+    n, start = len(state.order), position_of(state, node)
     best, best_change = start, 0.0
     for stop in (0, n - 1):
         if stop != start:
-            position, change = _slide(problem, room, state, start, stop, _TRY)
+            position, change = slide(problem, room, state, start, stop, False)
             if change < best_change:
                 best, best_change = position, change
     if best != start:
-        _slide(problem, room, state, start, best, _COMMIT)
+        slide(problem, room, state, start, best, True)
     return best_change
 
 
 @inner
-def _position(state: ScoredOrder, node: int) -> int:
+def position_of(state: ScoredOrder, node: int) -> int:
     position = 0
     while state.order[position] != node:
         position += 1
@@ -103,40 +110,54 @@ def _position(state: ScoredOrder, node: int) -> int:
 
 
 @inner
-def _bring_together(
-    problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int
+def bring_together(
+    problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int, at_any_rate: bool
 ) -> bool:
-    """Make the two neighbours without changing the graph; False if a longer path joins them."""
-    order, precedes = state.order, problem.precedes
-    first, last = _position(state, parent), _position(state, child)
+    """Make the two neighbours without changing the graph; False if a longer path joins them.
+
+    Nothing moves then, unless `at_any_rate`: that leaves only such paths between the two.
+    """
+    order, segment, group = state.order, room.nodes[0], room.nodes[1]
+    first, last = position_of(state, parent), position_of(state, child)
     if first >= last:
         return False
-    ancestor, segment = room.flags, room.nodes[0]
-    for position in range(first, last + 1):
-        ancestor[order[position]] = position == last
+    for position in range(len(order)):
+        group[order[position]] = _BEHIND if first <= position < last else _AHEAD
     for position in range(last, first, -1):
-        node = order[position]
-        if ancestor[node]:
-            if node != child and (holds(state, node, parent) or precedes[parent, node]):
-                return False
-            for i in range(state.sizes[node]):
-                ancestor[state.members[node, i]] = True
-            for i in range(state.degrees[node]):
-                ancestor[state.parents[node, i]] = True
-            for earlier in range(first, position):
-                ancestor[order[earlier]] |= precedes[order[earlier], node]
-    filled = 0
-    for wanted in (True, False):
-        for position in range(first + 1, last):
-            if ancestor[order[position]] == wanted:
+        if group[order[position]] == _AHEAD:
+            for i in range(_list_needs(problem, state, first, position, segment)):
+                group[segment[i]] = _AHEAD
+    group[parent], is_clear = _BETWEEN, True
+    for position in range(first + 1, last):
+        if group[order[position]] == _AHEAD:
+            for i in range(_list_needs(problem, state, first, position, segment)):
+                if group[segment[i]] == _BETWEEN:
+                    group[order[position]], is_clear = _BETWEEN, False
+    if is_clear or at_any_rate:
+        group[parent], group[child], filled = _PARENT, _CHILD, 0
+        for wanted in range(_BEHIND + 1):
+            for position in range(first, last + 1):
                 segment[filled] = order[position]
-                filled += 1
-        if wanted:
-            segment[filled], segment[filled + 1] = parent, child
-            filled += 2
-    for i in range(filled):
-        order[first + i] = segment[i]
-    return True
+                filled += group[order[position]] == wanted
+        for i in range(filled):
+            order[first + i] = segment[i]
+    return is_clear
+
+
+@inner
+def _list_needs(
+    problem: Problem, state: ScoredOrder, first: int, position: int, needs: Ints
+) -> int:
+    """List the nodes that must stay ahead of the one at `position`, at least those from `first`."""
+    node, count = state.order[position], 0
+    for i in range(state.sizes[node]):
+        needs[count], count = state.members[node, i], count + 1
+    for i in range(state.degrees[node] if is_told(problem) else 0):
+        needs[count], count = state.parents[node, i], count + 1
+    for earlier in range(first, position if problem.has_knowledge else first):
+        needs[count] = state.order[earlier]
+        count += problem.precedes[state.order[earlier], node]
+    return count
 
 
 @inner
@@ -149,10 +170,10 @@ def reverse_edges(problem: Problem, room: Room, state: ScoredOrder, child: int) 
     for i in range(len(parents)):
         parents[i] = state.members[child, i]
     for parent in parents:
-        if _bring_together(problem, room, state, parent, child):
-            start = _position(state, child)
-            best, change = _slide(problem, room, state, start, start - 1, _TRY)
+        if bring_together(problem, room, state, parent, child, False):
+            start = position_of(state, child)
+            best, change = slide(problem, room, state, start, start - 1, False)
             if best != start:
-                _slide(problem, room, state, start, best, _COMMIT)
+                slide(problem, room, state, start, best, True)
                 total += change
     return total

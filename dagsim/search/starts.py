@@ -4,8 +4,9 @@ import numpy as np
 
 from dagsim.regression.compiled import inner
 from dagsim.regression.prefix import Prefix, place, smallest
-from dagsim.search.parents import Problem, Room, selection_cost
+from dagsim.search.problem import Problem, is_told, selection_cost
 from dagsim.search.scored_order import ScoredOrder, choose, copy_row, offer, start_over
+from dagsim.search.tableau import Room
 
 _SEED_SIZE = 10  # the strongest so many of the full regression seed a search
 _SEED_CHI_SQUARE = 7.0  # and so does every other member this significant
@@ -33,7 +34,7 @@ def append_greedily(
         if position < problem.dense or blocked[node]:
             continue
         if np.isnan(state.costs[node]) or state.wants[node, state.order[position - 1]]:
-            choose(problem, room, state, node, node)
+            choose(problem, room, state, node, node, False)
             state.costs[node] = selection_cost(problem, state.mse[node], state.sizes[node])
     node = smallest(prefix.mse if position < problem.dense else state.costs[:n], blocked)
     state.order[position] = node
@@ -59,14 +60,14 @@ def choose_thoroughly(
     if position == 0:
         for other in range(trial):
             room.available[other] = False
-    choose(problem, room, state, node, node)
+    choose(problem, room, state, node, node, False)
     for start in range(2):
         if start == 0:
             start_over(problem, state, node, trial)
         else:
             copy_row(state, node, trial)
             _offer_strongest(problem, room, state, prefix, node, trial)
-        choose(problem, room, state, node, trial)
+        choose(problem, room, state, node, trial, False)
         if _merit(problem, state, trial) < _merit(problem, state, node):
             copy_row(state, trial, node)
     _pass(problem, room, prefix, node, position)
@@ -78,7 +79,7 @@ def _offer_strongest(
 ) -> None:
     """Of the regression on the whole prefix: paths cancel, so a parent may show only there."""
     count = prefix.filled[0]
-    weakness, taken = room.values[:count], room.flags
+    weakness, taken = room.values[0, :count], room.flags
     for i in range(count):
         taken[i] = False
         weakness[i] = -(prefix.coefficients[node, i] ** 2) / prefix.precisions[i]
@@ -93,6 +94,6 @@ def _offer_strongest(
 
 @inner
 def _merit(problem: Problem, state: ScoredOrder, row: int) -> float:
-    if problem.d or problem.b_min:
+    if is_told(problem) or problem.score.nu < np.inf:
         return state.costs[row]
     return selection_cost(problem, state.mse[row], state.sizes[row])

@@ -5,24 +5,16 @@ One entry point lets the compiler build the shared code once. Short runs let Ctr
 
 from dagsim.regression.compiled import kernel
 from dagsim.regression.prefix import Prefix
-from dagsim.search.parents import Problem, Room
+from dagsim.regression.references import by_reference
+from dagsim.search.kicks import kick_edges, polish, repair
+from dagsim.search.problem import Problem
 from dagsim.search.reinsertion import reinsert, reverse_edges
 from dagsim.search.scored_order import ScoredOrder
 from dagsim.search.starts import append_greedily, choose_thoroughly
+from dagsim.search.tableau import Room
 
-APPEND, CHOOSE, REINSERT, REVERSE = range(4)
+APPEND, CHOOSE, REINSERT, REVERSE, REPAIR, POLISH, KICK = range(7)
 _WORK_AT_A_TIME = 3 * 10**8
-
-
-def run_steps(
-    kind: int, count: int, problem: Problem, room: Room, state: ScoredOrder, prefix: Prefix
-) -> float:
-    """Take the steps 0 to `count` − 1 of a kind, and return the change in cost."""
-    done, total = 0, 0.0
-    while done < count:
-        done, change = take_steps(kind, done, count, problem, room, state, prefix)
-        total += change
-    return total
 
 
 @kernel
@@ -30,12 +22,14 @@ def take_steps(
     kind: int,
     step: int,
     count: int,
-    problem: Problem,
-    room: Room,
-    state: ScoredOrder,
+    given_problem: Problem,
+    given_room: Room,
+    given_state: ScoredOrder,
     prefix: Prefix,
 ) -> tuple[int, float]:
-    change, room.work[0] = 0.0, 0
+    """Go from `step` towards `count`: (the next step, the change in cost)."""
+    problem, room = by_reference(given_problem), by_reference(given_room)
+    state, change, room.work[0] = by_reference(given_state), 0.0, 0
     while step < count and room.work[0] < _WORK_AT_A_TIME:
         if kind == APPEND:
             append_greedily(problem, room, state, prefix, step)
@@ -43,6 +37,12 @@ def take_steps(
             choose_thoroughly(problem, room, state, prefix, step)
         elif kind == REINSERT:
             change += reinsert(problem, room, state, state.agenda[0, step])
+        elif kind == REPAIR:
+            repair(problem, room, state, step)
+        elif kind == POLISH:
+            change += polish(problem, room, state, state.agenda[0, step])
+        elif kind == KICK:
+            change += kick_edges(problem, room, state, state.agenda[0, step])
         else:
             change += reverse_edges(problem, room, state, state.agenda[0, step])
         step += 1

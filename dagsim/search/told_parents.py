@@ -10,24 +10,33 @@ import numpy as np
 from dagsim.regression.arrays import Ints
 from dagsim.regression.compiled import inner
 from dagsim.regression.least_squares import Fit
-from dagsim.search.parents import Problem, Room, fit_members, shrink
+from dagsim.search.parents import NEAR_MISS, shrink
+from dagsim.search.problem import Problem, fit_cost, noise_variance
+from dagsim.search.tableau import Room, fit_members, refit_members
 
 _RUNNERS_UP = 2  # nodes that the unconstrained search nearly took
 _BEYOND_B_MAX = 8.0  # b_max is only an estimate, so going past it costs no more than this
+_ROUNDING = 0.01
 _UNDECIDED = 8  # all subsets of the weakest so many candidates are tried
 
 
 @inner
-def _told_cost(problem: Problem, fit: Fit, node: int, members: Ints, size: int) -> float:
+def _told_cost(
+    problem: Problem, fit: Fit, node: int, members: Ints, size: int, mse: float
+) -> float:
     """−2 log of the marginal likelihood, under a flat prior on weights from b_min to b_max."""
-    cost = problem.m * fit_members(problem, fit, node, members, size) + problem.told_penalty * size
-    for i in range(size if problem.b_min > 0 else 0):
-        cost += 2 * np.log(fit.triangle[i, i])
+    score, m = problem.score, problem.m
+    cost, variance = (
+        fit_cost(score, m, mse) + score.told_penalty * size,
+        noise_variance(score, m, mse),
+    )
+    for i in range(size if score.b_min > 0 else 0):
+        cost += np.log(fit.triangle[i, i] ** 2 / variance)
         if problem.required[node, members[i]]:
             continue
-        weight, per_error = abs(fit.coefficients[i]), np.sqrt(problem.m / fit.precisions[i])
-        cost += _surprise((weight - problem.b_min) * per_error)
-        cost += min(_surprise((problem.b_max - weight) * per_error), _BEYOND_B_MAX)
+        weight, per_error = abs(fit.coefficients[i]), np.sqrt(m / (fit.precisions[i] * variance))
+        cost += _surprise((weight - score.b_min) * per_error)
+        cost += min(_surprise((score.b_max - weight) * per_error), _BEYOND_B_MAX)
     return cost
 
 
@@ -41,15 +50,15 @@ def _surprise(z: float) -> float:
 
 @inner
 def _gather_pool(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, most: int
+    problem: Problem, room: Room, node: int, members: Ints, size: int, most: int, is_scanned: bool
 ) -> int:
     """Put at most `most` candidates in `room.nodes[0]`, and count them."""
     pool, available = room.nodes[0], room.available
     for i in range(size):
         pool[i] = members[i]
-    count, _ = shrink(problem, room.fit, node, pool, size, most)
-    for _ in range(_RUNNERS_UP):
-        next_best, change = -1, problem.penalty * 0.6
+    count, _ = shrink(problem, room, node, pool, size, most)
+    for _ in range(_RUNNERS_UP if is_scanned else 0):
+        next_best, change = -1, problem.score.penalty * NEAR_MISS
         for c in range(len(available)):
             if available[c] and room.changes[c] < change:
                 next_best, change = c, room.changes[c]
@@ -61,48 +70,58 @@ def _gather_pool(
 
 
 @inner
-def _rank_pool(problem: Problem, room: Room, node: int, count: int) -> float:
-    """Sort the pool by the rise in cost that leaving each out brings, which goes to `room.values`.
-
-    Returns a floor under the cost of any subset.
-    """
-    fit, pool, rises = room.fit, room.nodes[0], room.values
-    floor = problem.m * fit_members(problem, fit, node, pool, count)
+def _rank_pool(problem: Problem, room: Room, node: int, count: int) -> None:
+    """Sort the pool by the rise in MSE that leaving each out brings; that goes to `room.values`."""
+    fit, pool, rises = room.fit, room.nodes[0], room.values[0]
+    fit_members(problem, fit, node, pool, count)
     for i in range(count):
-        member, rise = pool[i], problem.m * fit.coefficients[i] ** 2 / fit.precisions[i]
+        member, rise = pool[i], fit.coefficients[i] ** 2 / fit.precisions[i]
         rise = np.inf if problem.required[node, member] else rise
         j = i
         while j > 0 and rises[j - 1] < rise:
             pool[j], rises[j] = pool[j - 1], rises[j - 1]
             j -= 1
         pool[j], rises[j] = member, rise
-    return floor
 
 
 @inner
 def select_told(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, best: Ints
+    problem: Problem, room: Room, node: int, members: Ints, size: int, best: Ints, is_scanned: bool
 ) -> tuple[int, float]:
-    """Write the parents to `best`: (their number, the cost). Needs the members' `scan`."""
-    fit, pool, trial, rises = room.fit, room.nodes[0], room.nodes[1], room.values
-    d = problem.d if problem.d else len(fit.along)
-    count = _gather_pool(problem, room, node, members, size, d + _UNDECIDED // 2)
-    floor = _rank_pool(problem, room, node, count)
+    """Write the parents to `best`: (their number, the cost). Runners-up come from a `select`."""
+    fit, pool, trial, rises, prices = (
+        room.fit,
+        room.nodes[0],
+        room.nodes[1],
+        room.values[0],
+        room.values[1],
+    )
+    score, m = problem.score, problem.m
+    d = score.d if score.d else len(fit.along)
+    count = _gather_pool(problem, room, node, members, size, d + _UNDECIDED // 2, is_scanned)
+    _rank_pool(problem, room, node, count)
+    least = refit_members(problem, room, node, pool, count, 0)
+    # In a subset each member's pivot is at least what it is in the pool, which bounds its price.
+    for i in range(count):
+        trial[i], prices[i] = pool[i], score.told_penalty - _ROUNDING
+        if score.b_min > 0:
+            prices[i] += np.log(fit.triangle[i, i] ** 2 / noise_variance(score, m, least))
     undecided = min(count, _UNDECIDED)
-    settled, best_size, best_cost = count - undecided, 0, np.inf
+    settled, best_size, best_cost, shared = count - undecided, 0, np.inf, count
     for kept in range((1 << undecided) - 1, -1, -1):
-        trial_size, largest_rise = 0, 0.0
+        size, largest_rise, price = 0, 0.0, 0.0
         for i in range(count):
             if i < settled or kept >> (count - 1 - i) & 1:
-                trial[trial_size] = pool[i]
-                trial_size += 1
+                shared = min(shared, size) if trial[size] != pool[i] else shared
+                trial[size], size, price = pool[i], size + 1, price + prices[i]
             else:
                 largest_rise = max(largest_rise, rises[i])
-        if trial_size > d or not floor + largest_rise < best_cost:
+        if size > d or not fit_cost(score, m, least + largest_rise) + price < best_cost:
             continue
-        cost = _told_cost(problem, fit, node, trial, trial_size)
+        mse, shared = refit_members(problem, room, node, trial, size, min(shared, size)), size
+        cost = _told_cost(problem, fit, node, trial, size, mse)
         if cost < best_cost:
-            best_size, best_cost = trial_size, cost
-            for i in range(trial_size):
+            best_size, best_cost = size, cost
+            for i in range(size):
                 best[i] = trial[i]
     return best_size, best_cost

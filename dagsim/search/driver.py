@@ -1,0 +1,177 @@
+"""A search in progress, as Python drives it."""
+
+from collections.abc import Callable
+from math import inf, sqrt
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.errors import InputError
+from dagsim.graphs.graph import Graph
+from dagsim.graphs.knowledge import Constraints
+from dagsim.regression.arrays import Ints
+from dagsim.regression.factor import Samples
+from dagsim.regression.prefix import new_prefix
+from dagsim.search import steps
+from dagsim.search.least_fill import least_fill_order
+from dagsim.search.problem import Problem, Score
+from dagsim.search.scored_order import UNKICKED, UNPOLISHED, new_scored_order
+from dagsim.search.tableau import new_room
+
+_IMPROVEMENT = 0.1
+_MOST_SWAPS = 10
+_GRAM_SPREAD = 1e9  # largest over smallest variance up to which the Gram matrix is accurate
+_GRAM_ERROR = 1e-4  # and it is in any units where its relative error is under this
+
+# Told several times a second what a long search is doing.
+Progress: TypeAlias = Callable[[str], None]
+Snapshot: TypeAlias = list[NDArray[Any]]
+
+
+class Search:
+    """Works on the columns in the order of `samples.ranking`, so their given order is moot."""
+
+    def __init__(
+        self,
+        samples: Samples,
+        d: int | None,
+        constraints: Constraints | None,
+        progress: Progress | None = None,
+    ) -> None:
+        self.stage, self.progress = "searching", progress or (lambda stage: None)
+        self.work = 0  # roughly the multiplications so far: a clock that is the same everywhere
+        n, m = self.n, self.m = samples.n, samples.degrees
+        self.d, self.names, self.factor = min(d or 0, n), samples.ranking, samples.factor
+        known, ranked = constraints or Constraints.none(n), np.ix_(self.names, self.names)
+        self.columns, self.gram = self.factor.columns[self.names], self.factor.gram[ranked]
+        variances, self.unit = self.gram.diagonal(), 1.0
+        self.problem = Problem(
+            columns=self.columns,
+            gram=self.gram,
+            use_gram=bool(variances.max() < _GRAM_SPREAD * variances.min()),
+            m=float(m),
+            dense=min(n, m * 3 // 4),
+            allowed=known.allowed[ranked].T.copy(),
+            required=known.required[ranked].T.copy(),
+            precedes=np.ascontiguousarray(known.precedes[ranked]),
+            has_knowledge=bool(known.precedes.any()),
+            is_quick=False,
+            score=Score(0.0),
+        )
+        capacity = max(1, min(n - 1, m // 2))
+        if (most := int(known.required.sum(axis=0).max())) > min(self.d or n, capacity):
+            cause = f"d = {d}" if d and most > d else f"{samples.m} rows allow"
+            raise InputError(f"knowledge: one node has {most} required parents, more than {cause}")
+        self.state = new_scored_order(n, capacity)
+        self.room = new_room(self.columns, capacity)
+        self.mse, self.sizes = self.state.mse[:n], self.state.sizes[:n]
+        self._no_prefix = new_prefix(np.zeros((2, 2)))
+
+    def rescale(self, unit: float) -> None:
+        """Measure variances in this unit from now on."""
+        self.unit = unit
+        self.room.fit.held[0] = -1  # the last fit was on other numbers
+        self.problem = self.problem._replace(
+            columns=self.columns / sqrt(unit), gram=self.gram / unit
+        )
+
+    def set_score(self, score: Score) -> None:
+        """The nodes' costs are out of date until parents are chosen again."""
+        # Any other type would have the kernel compiled again.
+        typed = (
+            kind(value) for kind, value in zip(Score.__annotations__.values(), score, strict=True)
+        )
+        self.problem = self.problem._replace(score=Score(*typed))
+        if score.nu < inf:
+            use_gram = self.problem.use_gram or self.factor.gram_error < _GRAM_ERROR
+            is_quick = self.factor.columns_error < inf  # with few rows it misses too much
+            self.problem = self.problem._replace(is_quick=is_quick, use_gram=use_gram)
+
+    def _run(self, kind: int) -> float:
+        needs_prefix = kind in (steps.APPEND, steps.CHOOSE)
+        prefix = new_prefix(self.problem.columns) if needs_prefix else self._no_prefix
+        done, total = 0, 0.0
+        while done < self.n:
+            parts = self.problem, self.room, self.state, prefix
+            done, change = steps.take_steps(kind, done, self.n, *parts)
+            total, self.work = total + change, self.work + int(self.room.work[0])
+            self.progress(self.stage)
+        return total
+
+    def snapshot(self) -> Snapshot:
+        return [array[: self.n].copy() for array in self.state[:8]]
+
+    def restore(self, snapshot: Snapshot) -> None:
+        for array, saved in zip(self.state, snapshot, strict=False):
+            array[: self.n] = saved
+
+    def order_greedily(self) -> None:
+        self._run(steps.APPEND)
+
+    def order_by_least_fill(self) -> None:
+        self.state.order[:] = least_fill_order(self.columns, self.m, self.problem.precedes)
+        for node, required in enumerate(self.problem.required):
+            members = np.flatnonzero(required)
+            self.state.members[node, : len(members)], self.sizes[node] = members, len(members)
+
+    def choose_parents(self) -> None:
+        self._run(steps.CHOOSE)
+
+    def sweep(self) -> float:
+        """Reinsert every node once, then try to reverse every edge; returns the change in cost."""
+        self.state.agenda[0] = self.state.order
+        return self._run(steps.REINSERT) + self._run(steps.REVERSE)
+
+    def polish(self, everywhere: bool = True) -> None:
+        """Descend until no node has a move that pays."""
+        unpolished = self.state.marks[UNPOLISHED]
+        unpolished |= everywhere
+        while unpolished.any():
+            self.state.agenda[0] = self.state.order
+            self._run(steps.POLISH)
+
+    def descend(self, score: Score) -> None:
+        self.set_score(score)
+        self.choose_parents()
+        self.polish()
+
+    def kick(self, rng: np.random.Generator) -> None:
+        """Kick each edge of a polished order, and again wherever that changed something."""
+        unkicked = self.state.marks[UNKICKED]
+        unkicked[:] = True
+        while unkicked.any():
+            self.state.agenda[0] = rng.permutation(self.n)
+            self._run(steps.KICK)
+
+    def restart(self, rng: np.random.Generator) -> bool:
+        """Swap a few pairs of the order and descend; True if that paid. A loss is undone."""
+        cost, best, order = self.cost, self.snapshot(), self.state.order
+        count = rng.integers(2, _MOST_SWAPS, endpoint=True)
+        for first, last in np.sort(rng.integers(self.n, size=(count, 2))):
+            between, precedes = order[first : last + 1], self.problem.precedes
+            if not (precedes[order[first], between].any() or precedes[between, order[last]].any()):
+                order[[first, last]] = order[[last, first]]
+        self._run(steps.REPAIR)
+        self.polish(everywhere=False)
+        if self.cost > cost + _IMPROVEMENT:
+            self.restore(best)
+        return self.cost < cost - _IMPROVEMENT
+
+    @property
+    def cost(self) -> float:
+        return float(self.state.costs[: self.n].sum())
+
+    def edges(self, unconstrained: bool = False) -> Ints:
+        """(parent, child) rows: the graph, or what it would be without d and b_min."""
+        state = self.state
+        sets, sizes = (
+            (state.members, state.sizes) if unconstrained else (state.parents, state.degrees)
+        )
+        sizes = sizes[: self.n]
+        children, slots = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
+        return np.column_stack([sets[children, slots], children])
+
+    def graph(self) -> Graph:
+        order = self.names[self.state.order].tolist()
+        return Graph(self.n, self.names[self.edges()].tolist(), order=order)

@@ -6,6 +6,7 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from dagsim.errors import DagsimWarning, InputError
+from dagsim.graphs.doubt import edge_chances
 from dagsim.graphs.graph import Graph, find_cycle
 
 # The values of the `directed` column.
@@ -21,11 +22,13 @@ class Link(NamedTuple):
     kind: str = DIRECTED
     weight: float | None = None
     confidence: float | None = None
+    probability: float | None = None
+    reversed: float | None = None  # the probability of the opposite direction
 
 
 def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = None) -> list[Link]:
     """Sorted by parent and child. An edge without a direction starts at its lower name."""
-    links = []
+    links, chances = [], edge_chances(graph)
     for mark, kind, edges in (
         ("directed", DIRECTED, graph.edges),
         ("undirected", UNDIRECTED, graph.undirected),
@@ -35,7 +38,8 @@ def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = 
             key = (mark, edge if kind == DIRECTED else frozenset(edge))
             parent, child = map(str, edge) if kind == DIRECTED else sorted(map(str, edge))
             share = None if confidence is None else confidence.get(key, 0.0)
-            links.append(Link(parent, child, kind, graph.weights.get(edge), share))
+            odds = chances.get(edge, ())[:: 1 if parent == str(edge[0]) else -1]
+            links.append(Link(parent, child, kind, graph.weights.get(edge), share, *odds))
     return sorted(links, key=lambda link: link[:2])
 
 

@@ -36,7 +36,9 @@ def graph_text(
 ) -> str:
     nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence)
     if extension == ".csv":
-        return edge_list_text(links, confidence is not None)
+        extras = [] if confidence is None else ["confidence"]
+        extras += [] if graph.probabilities is None else ["probability", "reversed"]
+        return edge_list_text(links, extras)
     writers = {".graphml": _graphml_text, ".dot": _dot_text, ".gv": _dot_text, ".txt": tetrad_text}
     return writers[extension](nodes, links, graph.is_class)
 
@@ -56,7 +58,7 @@ def read_graph(path: Path) -> Graph:
 
 
 def _numbers(link: Link) -> dict[str, float]:
-    values = {"weight": link.weight, "confidence": link.confidence}
+    values = dict(zip(link._fields[3:], link[3:], strict=True))
     return {key: float(f"{value:.6g}") for key, value in values.items() if value is not None}
 
 

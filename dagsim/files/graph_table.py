@@ -26,13 +26,14 @@ _ENDS = (
 _ARROW_LINE = re.compile(r"(.+?)\s*(--?>|→|\s--?-\s)\s*(.+?);?")
 
 
-def edge_list_text(links: Sequence[Link], with_confidence: bool) -> str:
-    columns = 5 if with_confidence else 4
-    rows = [("parent", "child", "weight", "directed", "confidence")]
-    for parent, child, kind, weight, confidence in links:
-        numbers = ["" if value is None else f"{value:.6g}" for value in (weight, confidence)]
-        rows.append((protect(parent), protect(child), numbers[0], kind, numbers[1]))
-    return csv_text(row[:columns] for row in rows)
+def edge_list_text(links: Sequence[Link], extras: Sequence[str] = ()) -> str:
+    """`extras` names the fields of a Link that follow the four usual columns."""
+    rows = [("parent", "child", "weight", "directed", *extras)]
+    for link in links:
+        values = (getattr(link, field) for field in ("weight", *extras))
+        weight, *rest = ("" if value is None else f"{value:.6g}" for value in values)
+        rows.append((protect(link.parent), protect(link.child), weight, link.kind, *rest))
+    return csv_text(rows)
 
 
 def read_graph_table(text: str) -> Graph:

@@ -19,6 +19,7 @@ class Graph:
     `nodes` is a sequence of names, or a count for the nodes 0, 1, ... `order` is a topological
     order: the learner's own where it has one, and None for a class. `undirected` and `bidirected`
     edges make the graph a class. A class may hold a cycle, since PC's output can; a DAG may not.
+    `probabilities[i, j]`, where a learner gives them, is its belief in `nodes[i]` → `nodes[j]`.
     """
 
     def __init__(
@@ -31,6 +32,7 @@ class Graph:
         bidirected: Iterable[Edge] = (),
         is_class: bool = False,
         weights: Mapping[Edge, float] | None = None,
+        probabilities: ArrayLike | None = None,
     ) -> None:
         self.nodes: list[Node] = list(range(nodes) if isinstance(nodes, int) else nodes)
         self._index = {node: i for i, node in enumerate(self.nodes)}
@@ -42,6 +44,8 @@ class Graph:
         self.is_class = is_class or bool(self.undirected or self.bidirected)
         self.weights = dict(weights or {})
         self.noise_variances: dict[Node, float] = {}  # where a graph's file states them
+        self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
+        self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         if order is not None:
             self.order = list(order)
@@ -52,6 +56,14 @@ class Graph:
                 raise InputError("a graph's order must put each parent before its child")
         elif not self.is_class:
             self.order = topological_order(self.nodes, self.edges)
+
+    def _checked(self, probabilities: ArrayLike) -> NDArray[np.float64]:
+        matrix, n = np.asarray(probabilities, dtype=float), len(self.nodes)
+        if matrix.shape != (n, n) or not np.isfinite(matrix).all():
+            raise InputError(
+                f"a graph's probabilities must be a {n} × {n} matrix of finite numbers"
+            )
+        return matrix
 
     def _tidy(self, edges: Iterable[Edge], directed: bool) -> list[Edge]:
         index, nodes = self._index, self.nodes
@@ -94,7 +106,7 @@ class Graph:
         def rename(edges: Iterable[Edge]) -> list[Edge]:
             return [(names[a], names[b]) for a, b in edges]
 
-        return Graph(
+        graph = Graph(
             [names[node] for node in self.nodes],
             rename(self.edges),
             order=None if self.order is None else [names[node] for node in self.order],
@@ -102,7 +114,10 @@ class Graph:
             bidirected=rename(self.bidirected),
             is_class=self.is_class,
             weights=dict(zip(rename(self.weights), self.weights.values(), strict=True)),
+            probabilities=self.probabilities,
         )
+        graph.open_edges = rename(self.open_edges)
+        return graph
 
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
         """The same edges on `nodes`, which lists this graph's nodes and perhaps more."""
@@ -117,6 +132,11 @@ class Graph:
             weights=self.weights,
         )
         graph.noise_variances = self.noise_variances
+        graph.open_edges = graph._tidy(self.open_edges, directed=True)
+        if self.probabilities is not None:
+            places = [graph._index[node] for node in self.nodes]
+            graph.probabilities = np.zeros((len(nodes), len(nodes)))
+            graph.probabilities[np.ix_(places, places)] = self._checked(self.probabilities)
         return graph
 
     def marks(self) -> set[tuple[str, Any]]:

@@ -6,7 +6,7 @@ subset. Each returns (order, set of (parent, child) edges), or None where the me
 
 import warnings
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations, product
 from math import log, sqrt
 
 import numpy as np
@@ -197,3 +197,22 @@ def best_dag(data, variance, penalty):
         return min(options, key=lambda option: option[0], default=(0.0, frozenset()))
 
     return set(best(tuple(range(n)))[1])
+
+
+def edge_posterior(data, penalty, fit_cost):
+    """[parent, child] over every order and every DAG within it."""
+    fit, n = regressions(data), data.shape[1]
+    total, found = 0.0, np.zeros((n, n))
+    least = sum(fit_cost(fit(node, tuple(range(node)))[1]) for node in range(n))
+    for order in permutations(range(n)):
+        choices = [
+            [parents for size in range(i + 1) for parents in combinations(order[:i], size)]
+            for i in range(n)
+        ]
+        for dag in product(*choices):
+            families = list(zip(order, dag, strict=True))
+            cost = sum(fit_cost(fit(v, ps)[1]) + penalty * len(ps) for v, ps in families)
+            total += (weight := np.exp((least - cost) / 2))
+            for node, parents in families:
+                found[list(parents), node] += weight
+    return found / total

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from dagsim.learners.learner import Learner
 
 _MODULES = (
+    "auto",
     "order_search",
     "paper.alg1",
     "paper.alg2",

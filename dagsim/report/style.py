@@ -51,18 +51,19 @@ _LEARNERS = {
     "alg1": Look("Algorithm 1", "tab:orange", "s", "--"),
     "alg2": Look("Algorithm 2", "tab:green", "^", "-."),
     "order_search": Look("order_search", "tab:red", "D", "-"),
+    "auto": Look("auto", "black", "*", "-"),
     "pc": Look("PC", "tab:purple", "v", ":"),
     "ges": Look("GES", "tab:brown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "X", "--"),
 }
-_COLORS = ("black", "tab:pink", "tab:olive", "tab:gray", "navy", "darkred", "teal", "goldenrod")
+_COLORS = ("indigo", "tab:pink", "tab:olive", "tab:gray", "navy", "darkred", "teal", "goldenrod")
 
 
 def looks(labels: Iterable[str]) -> dict[str, Look]:
     """A look for each label, the paper's learners first."""
     present = set(labels)
     found = {label: look for label, look in _LEARNERS.items() if label in present}
-    spare = zip(cycle(_COLORS), cycle("*<>hpxd"), cycle(("-", "--", "-.", ":", "-")))
+    spare = zip(cycle(_COLORS), cycle("<>hpxd8"), cycle(("-", "--", "-.", ":", "-")))
     for label in sorted(present - found.keys()):
         found[label] = Look(label, *next(spare))
     return found

@@ -32,7 +32,8 @@ def confidences(
     """
     counts: Counter[tuple[str, Any]] = Counter()
     failed = 0
-    parts = (task.samples.data, task.options, task.names, task.given_names)
+    options = task.options | ({"probabilities": False} if task.learner.weighs_variances else {})
+    parts = (task.samples.data, options, task.names, task.given_names)
     with parallel_config("loky", inner_max_num_threads=1):
         run = Parallel(min(jobs, count), return_as="generator")
         seeds = np.random.SeedSequence(seed).spawn(count)

@@ -16,6 +16,8 @@ from dagsim.analysis.data_checks import (
     check_precision,
     numeric_table,
 )
+from dagsim.analysis.notes import doubt_notes, variance_note
+from dagsim.analysis.open_edges import open_edges
 from dagsim.errors import DagsimWarning, InputError
 from dagsim.graphs.graph import Graph, Node, find_cycle
 from dagsim.graphs.knowledge import Knowledge
@@ -25,22 +27,49 @@ from dagsim.learners.registry import find_learner
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
+from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
 
 
 def learn(
     data: Any,
-    learner: str | Callable[..., Any] = "order_search",
+    learner: str | Callable[..., Any] = "auto",
     *,
     center: bool = True,
     knowledge: Knowledge | Mapping[str, Any] | None = None,
     seed: int = 0,
     **options: Any,
 ) -> Graph:
-    """Learn a graph from an m × n array or a DataFrame, whose column names become the nodes.
+    """Learn a graph from a table.
 
-    `options` are `d`, `b_min` and `sigma`, all unknown by default, and the learner's own.
-    `knowledge` maps any of `tiers`, `forbidden` and `required` to lists. Bad data raise a
-    ValueError, and residuals of unequal variance a warning.
+    Parameters
+    ----------
+    data
+        An array with a row for each sample, or a DataFrame, whose column names become the nodes.
+    learner
+        A built-in learner's name, or a function of the data.
+    center
+        Whether to subtract each column's mean.
+    knowledge
+        Maps any of `tiers`, `forbidden` and `required` to lists.
+    seed
+        One seed gives one graph.
+    options
+        `d`, `b_min` and `sigma`, all unknown by default, and the learner's own. The default
+        learner takes `probabilities=True`.
+
+    Returns
+    -------
+    Graph
+        With `weights`. From the default learner also `open_edges`, whose direction is arbitrary,
+        and on request `probabilities`. Bad data raise a ValueError.
+
+    Examples
+    --------
+    >>> import dagsim
+    >>> data = dagsim.Model([[0, 0, 1], [0, 0, 1], [0, 0, 0]]).sample(500, seed=0)
+    >>> graph = dagsim.learn(data, probabilities=True)
+    >>> graph.edges, bool(graph.probabilities[0, 2] > 0.9)
+    ([(0, 2), (1, 2)], True)
     """
     if callable(learner):
         chosen: Learner = custom_learner(getattr(learner, "__name__", "the learner"), learner)
@@ -48,7 +77,7 @@ def learn(
         chosen = find_learner(learner)
     if isinstance(knowledge, Mapping):
         knowledge = Knowledge.from_mapping(knowledge)
-    return prepare(data, chosen, options, center, knowledge).solve(seed)
+    return prepare(data, chosen, options, center, knowledge).solve(seed)[0]
 
 
 @dataclass(frozen=True)
@@ -61,20 +90,34 @@ class Task:
     names: list[Node]
     given_names: list[Node]  # in the order of the user's columns
 
-    def fit(self, seed: int | np.random.SeedSequence) -> Graph:
+    def fit(
+        self, seed: int | np.random.SeedSequence, progress: Callable[[str], None] | None = None
+    ) -> Graph:
         options = self.options
         if "rng" in self.learner.parameters:
             options = options | {"rng": np.random.default_rng(seed)}
+        if not isinstance(self.learner, CustomLearner):
+            options = options | {"progress": progress}
         return self.learner.run(self.samples, options)
 
-    def solve(self, seed: int) -> Graph:
-        graph = self.fit(seed)
+    def solve(
+        self, seed: int, progress: Callable[[str], None] | None = None
+    ) -> tuple[Graph, list[str]]:
+        """The graph with its weights, and notes on how far to trust it."""
+        graph, sigma = self.fit(seed, progress), self.options.get("sigma")
         mse = _weigh(self.samples, graph)
-        if self.learner.equal_variance and (
+        if (self.learner.equal_variance or (self.learner.weighs_variances and sigma)) and (
             problem := assumption_problem(self.samples, graph, mse, self.names)
         ):
             warnings.warn(problem, DagsimWarning, stacklevel=3)
-        return self.named(graph)
+        if not (self.learner.weighs_variances and graph.edges):
+            return self.named(graph), []
+        priors = plausible_priors(self.samples, mse, sigma)
+        graph.open_edges = open_edges(self.samples, graph, priors, self.options.get("constraints"))
+        prior = likeliest(priors) if has_scale(self.samples, mse) else None
+        notes = [] if sigma else [variance_note(prior, mse, self.samples.degrees, self.names)]
+        graph = self.named(graph)
+        return graph, notes + doubt_notes(graph)
 
     def named(self, graph: Graph) -> Graph:
         if all(type(name) is int for name in self.names) and self.names == graph.nodes:
@@ -103,7 +146,7 @@ def prepare(
             values, names = values.T[by_name].T, [names[i] for i in by_name]
     if knowledge is not None:
         if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
-            raise InputError(f"{learner.name} cannot honour knowledge; use order_search")
+            raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
         valid["constraints"] = knowledge.constraints(names)
     samples = Samples(values, bool(center))
     check_precision(samples)

@@ -35,7 +35,7 @@ def test_names_and_centring():
     assert frame.equals(before)
 
 
-@pytest.mark.parametrize("name", ["order_search", "alg2", "pc"])
+@pytest.mark.parametrize("name", ["auto", "order_search", "alg2", "pc"])
 def test_column_order_changes_nothing(name):
     frame = pd.DataFrame(dagsim.random_model(10, 4, seed=0).sample(40, 1)).add_prefix("x")
     with warnings.catch_warnings(action="ignore"):
@@ -74,12 +74,17 @@ def test_a_strong_edge_is_no_dependence():
 
 def test_unequal_variances_warn_and_name_the_column():
     data = dagsim.Model(MODEL.weights, sigma=[1, 1, 1, 4, 1]).sample(500, 0)
-    with pytest.warns(DagsimWarning, match=r"equal variance.*stand out:.*'d'.*flop, ges or pc"):
-        dagsim.learn(pd.DataFrame(data, columns=list("abcde")))
+    with pytest.warns(
+        DagsimWarning, match=r"equal variance.*stand out:.*'d'.*auto.*flop, ges and pc"
+    ):
+        dagsim.learn(pd.DataFrame(data, columns=list("abcde")), "order_search")
+    with pytest.warns(DagsimWarning, match="equal variance"):
+        dagsim.learn(data, sigma=1)
     with pytest.warns(DagsimWarning, match="standardising.*equal variance"):
-        dagsim.learn((table() / table().std()).round(3))
+        dagsim.learn((table() / table().std()).round(3), "order_search")
     with warnings.catch_warnings(action="error", category=DagsimWarning):
         dagsim.learn(data, "pc")
+        dagsim.learn(data)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +100,9 @@ def test_unequal_variances_warn_and_name_the_column():
 def test_the_warning_is_rare_under_the_model(n, m, noise):
     with warnings.catch_warnings(record=True, action="always") as caught:
         for seed in range(200):
-            dagsim.learn(dagsim.random_model(n, 4, seed=seed, noise=noise).sample(m, seed))
+            dagsim.learn(
+                dagsim.random_model(n, 4, seed=seed, noise=noise).sample(m, seed), "order_search"
+            )
     assert len(caught) <= 0.05 * 200
 
 

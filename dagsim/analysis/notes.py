@@ -1,0 +1,50 @@
+"""In plain words, how far to trust a graph from `auto`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dagsim.errors import listed
+from dagsim.graphs.doubt import likely_absent_edges
+from dagsim.graphs.graph import Graph, Node
+from dagsim.regression.arrays import Floats
+from dagsim.search.variance_prior import Prior
+
+_MOST_NAMED = 12
+
+
+def variance_note(prior: Prior | None, mse: Floats, m: int, names: Sequence[Node]) -> str:
+    """`prior` is None for standardised columns."""
+    if prior is None:
+        return "The columns are standardised, so their scales were not used to direct edges."
+    strays = prior.strays(mse, m)
+    alike = mse if strays.all() else mse[~strays]
+    spread = f"the largest is {alike.max() / alike.min():.3g} times the smallest"
+    if prior.nu == 0:
+        return (
+            f"The noise variances look unrelated, as in mixed units ({spread}), so they were not "
+            "used to direct edges."
+        )
+    odd = [names[node] for node in np.flatnonzero(strays).tolist()]
+    but = f", except for {listed(odd)}" if odd else ""
+    if prior.nu > m:
+        return f"The noise variances look equal{but}, and edge directions rest on that."
+    how, use = ("alike", "helped") if prior.nu > 10 else ("loosely alike", "helped a little")
+    return f"The noise variances look {how}{but} ({spread}), which {use} to direct edges."
+
+
+def doubt_notes(graph: Graph) -> list[str]:
+    notes = []
+    if graph.open_edges:
+        pairs = [f"{a} – {b}" for a, b in graph.open_edges]
+        more = "" if len(pairs) <= _MOST_NAMED else f" and {len(pairs) - _MOST_NAMED} more"
+        notes.append(
+            f"The data leave the direction of {len(pairs)} of the {len(graph.edges)} edges open, "
+            f"so do not report it: {', '.join(pairs[:_MOST_NAMED])}{more}."
+        )
+    if graph.probabilities is None:
+        notes.append("Any edge may be wrong; --probabilities says how sure each one is.")
+    elif absent := likely_absent_edges(graph):
+        chances = ", ".join(f"{a} -> {b} ({chance:.2f})" for (a, b), chance in absent.items())
+        notes.append(f"Likely edges that this graph lacks, in either direction: {chances}.")
+    return notes

@@ -1,0 +1,100 @@
+"""The edges of a learned DAG that the data would as well have the other way round."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from dagsim.graphs.equivalence import equivalence_class
+from dagsim.graphs.graph import Edge, Graph
+from dagsim.graphs.knowledge import Constraints
+from dagsim.regression.arrays import Floats
+from dagsim.regression.factor import Samples
+from dagsim.search.variance_prior import node_costs
+
+_OPEN_COST = 6.0  # −2 log odds of 1 to 20
+_OPEN_SHARE = 0.05
+_BARRIER = 20.0  # the walk does not go through DAGs that cost more
+_MOST_DAGS = 200  # past this, all of a group's edges count as open
+
+Parents = dict[int, frozenset[int]]
+
+
+def open_edges(
+    samples: Samples, graph: Graph, priors: Floats, known: Constraints | None
+) -> list[Edge]:
+    """Those that an equivalent DAG reverses at little cost under `priors`, from `weigh_priors`.
+
+    Equivalent DAGs fit equally well, so only the noise variances and knowledge tell them apart.
+    """
+    if (chances := graph.probabilities) is not None:
+        either = chances + chances.T
+        return [(a, b) for a, b in graph.edges if chances[b, a] > _OPEN_SHARE * either[a, b]]
+    known, columns = known or Constraints.none(samples.n), samples.factor.columns
+    parents: dict[int, set[int]] = {node: set() for node in graph.nodes}
+    for parent, child in graph.edges:
+        parents[child].add(parent)
+
+    @cache
+    def costs(node: int, members: frozenset[int]) -> Floats:
+        triangle: Any = np.linalg.qr(columns[[*sorted(members), node]].T, mode="r")
+        return node_costs(priors, max(triangle[-1, -1] ** 2, 1e-300), samples.degrees)
+
+    def can_turn(parent: int, child: int) -> bool:
+        return bool(known.allowed[child, parent] and not known.precedes[parent, child])
+
+    found: set[Edge] = set()
+    for group in _groups(equivalence_class(graph).undirected):
+        start = {node: frozenset(parents[node]) for node in group}
+        found |= _turned(start, priors[:, 3], costs, can_turn)
+    return [edge for edge in graph.edges if edge in found]
+
+
+def _groups(edges: list[Edge]) -> list[list[int]]:
+    """The connected components."""
+    group_of: dict[int, list[int]] = {}
+    for a, b in edges:
+        small, large = sorted((group_of.setdefault(a, [a]), group_of.setdefault(b, [b])), key=len)
+        if small is not large:
+            large += small
+            group_of |= dict.fromkeys(small, large)
+    return [group for node, group in group_of.items() if group[0] == node]
+
+
+def _turned(
+    start: Parents,
+    surprises: Floats,
+    costs: Callable[[int, frozenset[int]], Floats],
+    can_turn: Callable[[int, int], bool],
+) -> set[Edge]:
+    """Walk through a group's equivalent DAGs, cheapest first, and collect the reversed edges."""
+    edges = {(a, b) for b in start for a in start[b] if a in start and can_turn(a, b)}
+    base, ties = _pooled(surprises), count(1)
+    queue, seen = [(0.0, 0, start, surprises)], {tuple(start.values())}
+    found: set[Edge] = set()
+    while queue and found != edges:
+        if len(seen) > _MOST_DAGS + len(edges):
+            return edges
+        cost, _, dag, each = heapq.heappop(queue)
+        if cost < _OPEN_COST:
+            found |= {(a, b) for a, b in edges if b in dag[a]}
+        for a, b in _covered(dag):
+            change = {a: dag[a] | {b}, b: dag[a]}
+            if can_turn(a, b) and (key := tuple((dag | change).values())) not in seen:
+                seen.add(key)
+                new = each + sum(costs(v, change[v]) - costs(v, dag[v]) for v in change)
+                if (cost := _pooled(new) - base) < _BARRIER:
+                    heapq.heappush(queue, (cost, next(ties), dag | change, new))
+    return found
+
+
+def _covered(dag: Parents) -> Iterator[Edge]:
+    """The edges whose reversal alone gives an equivalent DAG."""
+    return ((a, b) for b in dag for a in sorted(dag[b]) if a in dag and dag[b] == dag[a] | {a})
+
+
+def _pooled(surprises: Floats) -> float:
+    return -2 * float(np.logaddexp.reduce(-surprises / 2))

@@ -11,18 +11,24 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
+from dagsim.graphs.doubt import edge_chances, likely_absent_edges
 from dagsim.graphs.graph import Graph
 from dagsim.report.layers import layered_layout
 from dagsim.report.style import save, styled
 
 MAX_NODES = 300
+_SURE = 0.9
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
+_DOUBTED, _ABSENT = "edge in doubt (its probability)", "not in the graph, but likely"
 _KINDS: dict[str, tuple[str, Any]] = {
     "positive weight": ("tab:blue", "-"),
     "negative weight": ("tab:red", "--"),
     "direction known": ("0.2", "-"),
     "direction unknown": ("0.5", ":"),
+    "direction in doubt": ("0.25", ":"),
+    _DOUBTED: ("darkorange", "-."),
+    _ABSENT: ("darkseagreen", "-."),
 }
 
 
@@ -31,13 +37,15 @@ def draw_graph(graph: Graph, path: Path) -> None:
     names = [textwrap.fill(str(node), 22, break_on_hyphens=False) for node in graph.nodes]
     widths = [_LETTER * max(map(len, name.split("\n"))) + _PADDING for name in names]
     heights = [_LINE * (name.count("\n") + 1) + 0.08 for name in names]
-    edges = graph.edges + graph.undirected + graph.bidirected
+    absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
+    doubts = absent | {e: sum(p) for e, p in edge_chances(graph).items() if sum(p) < _SURE}
+    edges = graph.edges + graph.undirected + graph.bidirected + list(absent)
     places, routes = layered_layout(widths, [(index[a], index[b]) for a, b in edges], _GAP)
     points = np.array(places, dtype=float)
     width = max(np.ptp(points[:, 0]) + max(widths) + 2 * _MARGIN, 4.0)
     depth = points[:, 1].max()
     points[:, 1] *= -max(max(heights) + 0.5, min(1.5, 0.6 * width / max(depth, 1)))
-    height = np.ptp(points[:, 1]) + max(heights) + 2 * _MARGIN + 0.3
+    height = np.ptp(points[:, 1]) + max(heights) + 2 * _MARGIN + 0.5
     points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - _MARGIN - 0.1]
     heights += [0.0] * (len(points) - len(heights))
 
@@ -55,6 +63,10 @@ def draw_graph(graph: Graph, path: Path) -> None:
             kind = "direction known" if directed else "direction unknown"
             if directed and weight is not None:
                 kind = "positive weight" if weight >= 0 else "negative weight"
+            if edge in is_open:
+                kind, directed = "direction in doubt", False
+            if edge in doubts:
+                kind = _ABSENT if edge in absent else _DOUBTED
             shown.add(kind)
             stops = points[route]
             downwards = np.sign(stops[0, 1] - stops[-1, 1])
@@ -62,6 +74,10 @@ def draw_graph(graph: Graph, path: Path) -> None:
                 # Edges meet a node on the side that they come from, so arrowheads stay apart.
                 lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
                 stops[end] += lean, sign * downwards * heights[route[end]] / 2
+            if edge in doubts:
+                x, y = (stops[(len(stops) - 1) // 2] + stops[len(stops) // 2]) / 2
+                label = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
+                axes.text(x, y, f"{doubts[edge]:.2f}", label, ha="center", va="center", zorder=2)
             axes.add_patch(
                 FancyArrowPatch(
                     path=_smooth(stops),

@@ -1,3 +1,3 @@
-from dagsim.cli import main
+from dagsim.cli import start
 
-main(prog_name="dagsim")
+start()

@@ -1,5 +1,6 @@
 """The command line. Commands import the numeric libraries only when they run."""
 
+import gc
 import io
 import sys
 import warnings
@@ -48,6 +49,15 @@ class _Commands(click.Group):
 @click.version_option(dagsim.__version__, prog_name="dagsim")
 def main() -> None:
     """Simulate linear Gaussian DAGs, compare learners on them, and learn graphs from data."""
+
+
+def start() -> None:
+    """The program. Imports and the compiler make millions of objects that are no garbage."""
+    gc.set_threshold(500_000)
+    try:
+        main(prog_name="dagsim")
+    finally:
+        gc.freeze()  # spares the last collection, at exit
 
 
 for _command in (run.run, plot.plot, listing.listing, simulate.simulate, learn.learn, score.score):

@@ -1,14 +1,12 @@
 """Progress on standard error, and tables on standard output."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 import click
-from rich import progress
-from rich.cells import cell_len
-from rich.console import Console
 
 from dagsim.learners.learner import Learner
 from dagsim.regression.compiled import is_cached
@@ -18,15 +16,44 @@ from dagsim.store.summary import Cell, Summary
 if TYPE_CHECKING:
     from dagsim.sweep.experiment import Experiment
 
+_QUIET_SECONDS = 2.0
 
-def note_first_use(*learners: Learner) -> None:
-    if not all(is_cached(kernel) for learner in learners for kernel in learner.slow_kernels):
-        click.echo("Compiling the learners on their first use; that takes about 30 s.", err=True)
+
+def note_first_use(*learners: Learner) -> bool:
+    if is_first := not all(is_cached(k) for learner in learners for k in learner.slow_kernels):
+        click.echo("Compiling the learners on their first use; that takes about 20 s.", err=True)
+    return is_first
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Yields a function that shows what a long task is doing: in place, or as lines in a log."""
+    is_live, width = sys.stderr.isatty(), 0
+    started = due = 0.0
+
+    def show(stage: str) -> None:
+        nonlocal started, due, width
+        now = time.monotonic()
+        if not started:  # not sooner, or compiling would count
+            started, due = now, now + _QUIET_SECONDS
+        if now >= due:
+            line, due = f"{stage}: {now - started:.0f} s", now + (0.25 if is_live else 10)
+            click.echo(f"\r{line:{width}}" if is_live else line, err=True, nl=not is_live)
+            width = len(line)
+
+    try:
+        yield show
+    finally:
+        if is_live and width:
+            click.echo("\r" + " " * width + "\r", err=True, nl=False)
 
 
 @contextmanager
 def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
     """Yields the function that counts one more."""
+    from rich import progress
+    from rich.console import Console
+
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
@@ -52,6 +79,8 @@ def sweep_progress(
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Never cut or wrapped to the terminal's width, so that it can be searched and saved."""
+    from rich.cells import cell_len
+
     cells = [[str(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     for number, row in enumerate(cells):

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @click.option(
     "--learner",
     "name",
-    default="order_search",
+    default="auto",
     show_default=True,
     help="See `dagsim list`; or file.py:function.",
 )
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     metavar="N",
     help="Resamples for each edge's confidence.",
 )
+@click.option("--probabilities", is_flag=True, help="Add each edge's probability, also reversed.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option(
     "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
@@ -56,9 +57,10 @@ if TYPE_CHECKING:
 @click.option("--sheet", help="The sheet of a workbook.  [default: the largest]")
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
     """Learn a graph from the table DATA (text, .xlsx or .npy) and print its edges."""
-    from dagsim.cli.console import note_first_use
-    from dagsim.cli.options import check_output, worker_count
+    from dagsim.cli.console import note_first_use, status_line
+    from dagsim.cli.options import check_jobs, check_output
     from dagsim.files.graph_formats import EXTENSIONS, graph_text
+    from dagsim.search.precompile import precompiling
     from dagsim.text.writing import write_text
 
     for flag, path, extensions in (
@@ -67,7 +69,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     ):
         if path:
             check_output(flag, path, extensions, data, flags["knowledge"])
-    jobs = worker_count(flags["jobs"])
+    check_jobs(flags["jobs"])
     with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
         load = _loader(flags["name"])
         task = _prepare(data, load(), flags)
@@ -76,11 +78,12 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
 
             if task.samples.n > MAX_NODES:
                 raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
-        note_first_use(task.learner)
+        is_first = note_first_use(task.learner) and task.learner.weighs_variances
         try:
-            with about(task.learner.name):
-                graph = task.solve(flags["seed"])
-            confidence = flags["bootstrap"] and _bootstrap(task, load, flags, jobs)
+            helper = precompiling() if is_first else nullcontext()
+            with about(task.learner.name), helper, status_line() as progress:
+                graph, notes = task.solve(flags["seed"], progress)
+            confidence = flags["bootstrap"] and _bootstrap(task, load, flags)
         except (InputError, Stalled, MemoryError):
             raise
         except (Exception, SystemExit) as error:
@@ -92,6 +95,8 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         write_text(out, text)
     else:
         click.echo(text, nl=False)
+    for note in notes:
+        click.echo(note, err=True)
     if plot:
         draw_graph(graph, plot)
 
@@ -105,6 +110,7 @@ def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
 
     learner.require_installed()
     options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
+    options |= {"probabilities": True} if flags["probabilities"] else {}
     options = learner.validate(
         options | dict(parse_assignment("--option", e) for e in flags["extra"])
     )
@@ -131,10 +137,12 @@ def _loader(name: str) -> Callable[[], "Learner"]:
 
 
 def _bootstrap(
-    task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any], jobs: int
+    task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any]
 ) -> dict[tuple[str, Any], float]:
     from dagsim.analysis.bootstrap import confidences
     from dagsim.cli.console import progress_bar
+    from dagsim.cli.options import worker_count
 
+    jobs = worker_count(flags["jobs"])
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:
         return confidences(task, load, flags["bootstrap"], flags["seed"], jobs, advance)

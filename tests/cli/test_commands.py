@@ -145,7 +145,8 @@ def test_the_warning_fires_on_public_data(cli, shared):
         "cmu/sachs.2005.continuous.txt",
         "cmu/airfoil-self-noise.continuous.txt",
     ):
-        assert "equal variance" in cli("learn", shared / "data" / file).stderr
+        path = shared / "data" / file
+        assert "equal variance" in cli("learn", path, "--learner", "order_search").stderr
 
 
 def test_pc_reproduces_causal_learn(cli, shared):

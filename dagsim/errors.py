@@ -3,10 +3,19 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix; commands exit with 2."""
+
+
+class CyclicGraph(InputError):
+    """Directed edges that form no DAG. They can still be counted."""
+
+    def __init__(self, message: str, edges: Iterable[tuple[Any, Any]] = ()) -> None:
+        super().__init__(message)
+        self.edges = list(edges)
 
 
 class Stalled(RuntimeError):
@@ -54,6 +63,6 @@ def about(subject: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if str(error).startswith(f"{subject}: "):
-            raise
-        raise InputError(f"{subject}: {error}") from None
+        if not str(error).startswith(f"{subject}: "):
+            error.args = (f"{subject}: {error}",)
+        raise

@@ -36,6 +36,7 @@ def score(estimate: Path, truth: Path, as_json: bool) -> None:
     nodes = sorted(found_names | true_names)
     found, true = found.on_nodes(nodes), true.on_nodes(nodes)
     measures = vars(metrics.score(found, true)) | adjustment_distances(found, true)
+    del measures["auroc"], measures["auprc"]  # a file holds no probabilities of absent edges
     if measures["order_valid"] is not None:
         # A file holds no order, so ask whether some order of the estimate is valid for the truth.
         try:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dagsim.errors import InputError
+from dagsim.errors import CyclicGraph, InputError
 
 Node: TypeAlias = Any
 Edge: TypeAlias = tuple[Node, Node]
@@ -73,10 +73,11 @@ class Graph:
             raise InputError(f"an edge names {error.args[0]!r}, which is not a node") from None
         if not directed:
             pairs = {(min(pair), max(pair)) for pair in pairs}
+        tidied = [(nodes[a], nodes[b]) for a, b in sorted(pairs)]
         for a, b in pairs:
             if a == b:
-                raise InputError(f"the graph has a cycle: {nodes[a]} -> {nodes[a]}")
-        return [(nodes[a], nodes[b]) for a, b in sorted(pairs)]
+                raise CyclicGraph(f"the graph has a cycle: {nodes[a]} -> {nodes[a]}", tidied)
+        return tidied
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike) -> "Graph":
@@ -178,7 +179,8 @@ def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node
         return list(TopologicalSorter(parents).static_order())
     except CycleError as error:
         cycle = " -> ".join(str(node) for node in error.args[1])
-        raise InputError(f"the graph has a cycle: {cycle}") from None
+        edges = ((parent, child) for child in parents for parent in parents[child])
+        raise CyclicGraph(f"the graph has a cycle: {cycle}", edges) from None
 
 
 def find_cycle(graph: Graph) -> str | None:

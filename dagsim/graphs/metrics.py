@@ -1,15 +1,19 @@
 """How far an estimated graph is from the truth."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from dagsim.errors import InputError, listed
 from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import Graph, respects
+from dagsim.graphs.graph import Edge, Graph, Node, respects
 
 
 @dataclass(frozen=True)
 class Score:
-    """`exact` and `order_valid` are None if either graph is a class."""
+    """`exact` and `order_valid` are None for a class; `auroc` and `auprc` without probabilities."""
 
     exact: bool | None
     class_exact: bool
@@ -21,6 +25,15 @@ class Score:
     skeleton_errors: int
     precision: float
     recall: float
+    edges: int = 0
+    true_edges: int = 0
+    tpr: float = 1.0
+    fdr: float = 0.0
+    fpr: float = 0.0
+    f1: float = 1.0
+    class_shd: int = 0
+    auroc: float | None = None
+    auprc: float | None = None
 
 
 def score(estimate: Graph, truth: Graph) -> Score:
@@ -33,27 +46,69 @@ def score(estimate: Graph, truth: Graph) -> Score:
         raise InputError(
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"
         )
-    as_classes = estimate.is_class or truth.is_class
-    if as_classes:
+    n, areas = len(truth.nodes), _areas(estimate, truth)
+    if as_classes := estimate.is_class or truth.is_class:
         estimate, truth = equivalence_class(estimate), equivalence_class(truth)
-        found, true = estimate.marks(), truth.marks()
-    else:
-        found, true = set(estimate.edges), set(truth.edges)
-    extra, missing = found - true, true - found
-    extra_pairs = {frozenset(edge[1] if as_classes else edge) for edge in extra}
-    missing_pairs = {frozenset(edge[1] if as_classes else edge) for edge in missing}
-    same = not extra and not missing
-    skeleton_errors = len(extra_pairs ^ missing_pairs)
+    counts = _counts(estimate.marks(), truth.marks(), n)
+    class_shd = counts["shd"]
+    if class_shd and not as_classes:
+        class_shd = len(
+            _pairs(equivalence_class(estimate).marks() ^ equivalence_class(truth).marks())
+        )
     return Score(
-        exact=None if as_classes else same,
-        class_exact=same
-        or (not skeleton_errors and equivalence_class(estimate) == equivalence_class(truth)),
-        skeleton_exact=not skeleton_errors,
+        exact=None if as_classes else not counts["shd"],
+        class_exact=not class_shd,
+        skeleton_exact=not counts["skeleton_errors"],
         order_valid=None if estimate.order is None else respects(estimate.order, truth.edges),
-        false_positives=len(extra),
-        false_negatives=len(missing),
-        shd=len(extra_pairs | missing_pairs),
-        skeleton_errors=skeleton_errors,
-        precision=1 - len(extra) / len(found) if found else 1.0,
-        recall=1 - len(missing) / len(true) if true else 1.0,
+        class_shd=class_shd,
+        **counts,
+        **areas,
     )
+
+
+def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:
+    """The errors of directed edges that form no DAG. Having no class, they are taken as they are."""
+    counts = _counts({("directed", edge) for edge in edges}, truth.marks(), len(truth.nodes))
+    return counts | {"class_shd": counts["shd"]}
+
+
+def _pairs(marks: set[tuple[str, Any]]) -> set[frozenset[Node]]:
+    return {frozenset(edge) for _, edge in marks}
+
+
+def _counts(found: set[tuple[str, Any]], true: set[tuple[str, Any]], n: int) -> dict[str, Any]:
+    extra, missing = found - true, true - found
+    fdr, fnr = len(extra) / max(len(found), 1), len(missing) / max(len(true), 1)
+    return {
+        "false_positives": len(extra),
+        "false_negatives": len(missing),
+        "shd": len(_pairs(extra | missing)),
+        "skeleton_errors": len(_pairs(extra) ^ _pairs(missing)),
+        "precision": 1 - fdr,
+        "recall": 1 - fnr,
+        "edges": len(found),
+        "true_edges": len(true),
+        "tpr": 1 - fnr,
+        "fdr": fdr,
+        "fpr": len(extra) / max(n * (n - 1) // 2 - len(true), 1),
+        "f1": 1 - (len(extra) + len(missing)) / max(len(found) + len(true), 1),
+    }
+
+
+def _areas(estimate: Graph, truth: Graph) -> dict[str, float]:
+    """How well the probabilities rank the ordered pairs. An undirected true edge counts twice."""
+    if estimate.probabilities is None or not truth.marks():
+        return {}
+    from sklearn.metrics import average_precision_score, roc_auc_score
+
+    pairs = ~np.eye(len(truth.nodes), dtype=bool)
+    is_edge, beliefs = (
+        truth.on_nodes(estimate.nodes).to_matrix()[pairs] > 0,
+        estimate.probabilities[pairs],
+    )
+    if is_edge.all():
+        return {}
+    return {
+        "auroc": float(roc_auc_score(is_edge, beliefs)),
+        "auprc": float(average_precision_score(is_edge, beliefs)),
+    }

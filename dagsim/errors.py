@@ -43,9 +43,10 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
     )
 
 
-def missing_extra(feature: str, module: str, extra: str) -> InputError:
+def missing_extra(feature: str, packages: str, extra: str) -> InputError:
     return InputError(
-        f"{feature} needs the package {module}: run `pip install {module}`, or in dagsim's "
+        f"{feature} needs the package {packages.replace(' ', ' and ')}: run "
+        f"`pip install {packages}`, or in dagsim's "
         f'checkout `pip install ".[{extra}]"` (gaussian-dagsim[{extra}])'
     )
 

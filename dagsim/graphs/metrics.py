@@ -67,7 +67,7 @@ def score(estimate: Graph, truth: Graph) -> Score:
 
 
 def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:
-    """The errors of directed edges that form no DAG. Having no class, they are taken as they are."""
+    """The errors of directed edges that form no DAG. They have no class to compare."""
     counts = _counts({("directed", edge) for edge in edges}, truth.marks(), len(truth.nodes))
     return counts | {"class_shd": counts["shd"]}
 
@@ -95,7 +95,7 @@ def _counts(found: set[tuple[str, Any]], true: set[tuple[str, Any]], n: int) -> 
     }
 
 
-def _areas(estimate: Graph, truth: Graph) -> dict[str, float]:
+def _areas(estimate: Graph, truth: Graph) -> dict[str, Any]:
     """How well the probabilities rank the ordered pairs. An undirected true edge counts twice."""
     if estimate.probabilities is None or not truth.marks():
         return {}

@@ -69,7 +69,8 @@ class Learner:
     searches_subsets: bool = False
     slow_kernels: tuple[Callable[..., Any], ...] = ()  # those that take long to compile
     packages: tuple[str, ...] = ()  # distributions whose version can alter the output
-    extra: tuple[str, str] | None = None  # the module that it needs, and the extra that brings it
+    modules: tuple[str, ...] = ()  # to import in place of a warm-up run
+    extra: str = ""  # the extra that brings those modules
     fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3
     check: Callable[[Mapping[str, Any]], None] = lambda options: None
 
@@ -86,8 +87,8 @@ class Learner:
         return FACTS | {n: TypeAdapter(self.parameters[n].annotation) for n in self.own_options}
 
     def require_installed(self) -> None:
-        if self.extra and find_spec(self.extra[0]) is None:
-            raise missing_extra(self.name, *self.extra)
+        if self.extra and not all(find_spec(name.partition(".")[0]) for name in self.modules):
+            raise missing_extra(self.name, " ".join(self.packages), self.extra)
 
     def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The options in their proper types, less those at their defaults."""

@@ -55,6 +55,13 @@ _LEARNERS = {
     "pc": Look("PC", "tab:purple", "v", ":"),
     "ges": Look("GES", "tab:brown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "X", "--"),
+    "flop-20-restarts": Look("FLOP, 20 restarts", "royalblue", "X", "-"),
+    "boss": Look("BOSS", "darkgreen", "p", ":"),
+    "grasp": Look("GRaSP", "yellowgreen", "h", ":"),
+    "direct_lingam": Look("DirectLiNGAM", "magenta", "d", "-."),
+    "dagma": Look("DAGMA", "darkorange", "o", "--"),
+    "notears": Look("NOTEARS", "chocolate", "s", "-."),
+    "golem": Look("GOLEM", "gold", "^", "--"),
 }
 _COLORS = ("indigo", "tab:pink", "tab:olive", "tab:gray", "navy", "darkred", "teal", "goldenrod")
 

@@ -27,6 +27,7 @@ LEARNER = Learner(
     equal_variance=False,
     returns_class=True,
     packages=("flopsearch",),
-    extra=("flopsearch", "peers"),
+    modules=("flopsearch",),
+    extra="peers",
     fewest_samples=lambda n, d: n + 2,
 )

@@ -1,0 +1,32 @@
+"""causal-learn's BOSS with its defaults. Its `lambda_value` of 2 is twice FLOP's penalty."""
+
+import numpy as np
+
+from dagsim.graphs.graph import Graph
+from dagsim.graphs.marks import class_from_marks
+from dagsim.learners.learner import Learner, Positive
+from dagsim.learners.peers.manners import seeded_globally
+from dagsim.regression.factor import Samples
+
+
+def boss(
+    samples: Samples, *, lambda_value: Positive = 2.0, rng: np.random.Generator | None = None
+) -> Graph:
+    from causallearn.search.PermutationBased.BOSS import boss as search
+
+    if samples.n == 1:
+        return Graph(1, is_class=True)
+    with seeded_globally(rng):
+        found = search(samples.data, parameters={"lambda_value": lambda_value}, verbose=False)
+    return class_from_marks(found.graph)
+
+
+LEARNER = Learner(
+    "boss",
+    boss,
+    "BOSS, from causal-learn",
+    equal_variance=False,
+    returns_class=True,
+    packages=("causal-learn",),
+    fewest_samples=lambda n, d: n + 2,
+)

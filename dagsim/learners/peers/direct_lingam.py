@@ -1,0 +1,26 @@
+"""DirectLiNGAM with its defaults, as its authors contributed it to causal-learn.
+
+Their own package, lingam, would hold SciPy back at 1.13.
+"""
+
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import Learner
+from dagsim.regression.factor import Samples
+
+
+def direct_lingam(samples: Samples) -> Graph:
+    from causallearn.search.FCMBased.lingam import DirectLiNGAM
+
+    fitted = DirectLiNGAM().fit(samples.data)
+    edges = Graph.from_matrix(fitted.adjacency_matrix_.T).edges  # it has parents in columns
+    return Graph(samples.n, edges, order=map(int, fitted.causal_order_))
+
+
+LEARNER = Learner(
+    "direct_lingam",
+    direct_lingam,
+    "DirectLiNGAM, from causal-learn; for noise that is not Gaussian",
+    equal_variance=False,
+    packages=("causal-learn", "scikit-learn"),
+    fewest_samples=lambda n, d: n + 2,
+)

@@ -1,0 +1,36 @@
+"""GOLEM for equal variances, from gCastle, whose defaults are the authors'."""
+
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import Count, Learner, Positive
+from dagsim.learners.peers.manners import quietly, seeded_globally
+from dagsim.regression.factor import Samples
+
+
+def golem(
+    samples: Samples,
+    *,
+    lambda_1: Positive = 0.02,
+    lambda_2: Positive = 5.0,
+    num_iter: Count = 100_000,
+    graph_thres: Positive = 0.3,
+) -> Graph:
+    with quietly(), seeded_globally(None):
+        from castle.algorithms import GOLEM
+
+        method = GOLEM(
+            lambda_1=lambda_1, lambda_2=lambda_2, num_iter=num_iter, graph_thres=graph_thres
+        )
+        method.learn(
+            samples.data - samples.data.mean(axis=0)
+        )  # the authors centre; gCastle does not
+    return Graph.from_matrix(method.causal_matrix)
+
+
+LEARNER = Learner(
+    "golem",
+    golem,
+    "GOLEM, from gCastle",
+    packages=("gcastle", "torch"),
+    modules=("castle.algorithms", "torch"),
+    extra="gradient",
+)

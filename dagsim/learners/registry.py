@@ -20,6 +20,13 @@ _MODULES = (
     "peers.pc",
     "peers.ges",
     "peers.flop",
+    "peers.boss",
+    "peers.grasp",
+    "peers.direct_lingam",
+    "peers.dagma",
+    "peers.notears",
+    "peers.golem",
+    "command",
 )
 _HOMES = {module.rpartition(".")[2]: module for module in _MODULES}
 NAMES = tuple(_HOMES)

@@ -1,0 +1,137 @@
+"""Any program as a learner: it reads a CSV file and writes a graph file. There is no shell."""
+
+import hashlib
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os.path import isfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dagsim.errors import CyclicGraph, InputError
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import FACTS, Learner, validate_option
+from dagsim.regression.factor import Samples
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+def command(
+    samples: Samples,
+    *,
+    run: list[Any],
+    values: Mapping[str, Any],
+    rng: np.random.Generator,
+    folder: Path,
+    scratch: str | None,
+) -> Graph:
+    """Each {name} in `run` that is data, graph, seed or one of `values` is replaced."""
+    from dagsim.files.graph_formats import read_graph
+
+    index = {f"x{i}": i for i in range(samples.n)}
+    with tempfile.TemporaryDirectory(dir=scratch) as place:
+        data, graph = Path(place, "data.csv"), Path(place, "graph.csv")
+        np.savetxt(data, samples.data, "%.17g", ",", header=",".join(index), comments="")
+        values = {"seed": rng.integers(2**31), **values}
+        texts = {k: "NA" if v is None else str(v) for k, v in values.items()}
+        texts |= {"data": str(data), "graph": str(graph)}
+        _run([_PLACEHOLDER.sub(lambda m: texts.get(m[1], m[0]), str(x)) for x in run], folder)
+        if not graph.exists():
+            raise InputError(f"{run[0]} ended without writing the file {{graph}}")
+        try:
+            found = read_graph(graph)
+        except InputError as error:
+            error.args = (str(error).replace(str(graph), "its graph file"),)
+            if isinstance(error, CyclicGraph):
+                error.edges = [(index.get(a), index.get(b)) for a, b in error.edges]
+            raise
+    if strays := [node for node in found.nodes if node not in index]:
+        raise InputError(
+            f"its graph file names {strays[0]!r}; the columns are x0 to x{samples.n - 1}"
+        )
+    return found.renamed(index).on_nodes(range(samples.n))
+
+
+def _run(arguments: list[str], folder: Path) -> None:
+    # To a file: a pipe would stay open for as long as any process that the program left behind.
+    with tempfile.TemporaryFile() as log:
+        try:
+            ended = subprocess.run(
+                arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
+        except OSError as error:
+            raise InputError(f"cannot start {arguments[0]}: {error.strerror}") from None
+        if ended.returncode:
+            log.seek(max(0, log.seek(0, 2) - 300))
+            said = " ".join(log.read().decode(errors="replace").split())
+            raise InputError(f"{arguments[0]} ended with exit code {ended.returncode}: {said}")
+
+
+def program_files(options: Mapping[str, Any], folder: Path) -> dict[str, str]:
+    """A digest of each file that `run` or `watch` names. Refuses a program that is not there."""
+    program = str(options["run"][0])
+    if not shutil.which(str(folder / program) if "/" in program else program):
+        beside = f"; for the file beside the config, say ./{program}" * (folder / program).is_file()
+        raise InputError(f"command: {program} is not a program that can be run here{beside}")
+    digests = {}
+    for name in map(str, [*options["run"], *options.get("watch", [])]):
+        for path in (name, name.partition("=")[2]):  # as in --file=method.R
+            if isfile(folder / path):
+                digests[path] = hashlib.sha256((folder / path).read_bytes()).hexdigest()
+    if absent := [name for name in options.get("watch", []) if str(name) not in digests]:
+        raise InputError(f"command: watch names {absent[0]}, which is no file")
+    return digests
+
+
+@dataclass(frozen=True)
+class _Command(Learner):
+    """Its options are `run`, `watch`, and any that `run` has a placeholder for."""
+
+    @property
+    def own_options(self) -> list[str]:
+        return ["run", "watch"]
+
+    def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        run = options.get("run")
+        if not (
+            isinstance(run, list) and run and all(isinstance(x, str | int | float) for x in run)
+        ):
+            raise InputError(
+                'command: the option run must be a list, such as [Rscript, method.R, "{data}", '
+                '"{graph}"], with the quotes; there is no shell to split a line'
+            )
+        if not isinstance(options.get("watch", []), list):
+            raise InputError("command: the option watch must be a list of files")
+        named = {name for part in run for name in _PLACEHOLDER.findall(str(part))}
+        for name in ("data", "graph", *options):
+            if name not in (*named, *FACTS, *self.own_options):
+                raise InputError(f'command: run has no "{{{name}}}"')
+        return {
+            k: validate_option(self.name, k, v, FACTS[k]) if k in FACTS else v
+            for k, v in options.items()
+        }
+
+    def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
+        """A sweep supplies `place`: the config's folder, its files' digests, and scratch space."""
+        folder, digests, scratch = options.get("place", (Path(), None, None))
+        if digests not in (None, program_files(options, folder)):
+            raise InputError("its files were edited during the sweep, or differ between machines")
+        values = {k: v for k, v in options.items() if k not in ("place", "progress", "rng", "tau")}
+        return command(
+            samples,
+            run=options["run"],
+            values=values,
+            rng=options["rng"],
+            folder=folder,
+            scratch=scratch,
+        )
+
+
+LEARNER = _Command(
+    "command", command, "any program that reads a CSV file and writes a graph", equal_variance=False
+)

@@ -16,6 +16,7 @@ from dagsim.errors import InputError, RunError
 from dagsim.store.record import (
     LOCAL_COPY,
     NewerFormat,
+    Part,
     Record,
     differences,
     read_record,
@@ -30,7 +31,7 @@ from dagsim.workers.plugins import Plugin
 
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
-    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|sample_complexity|time|growth)"
+    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth)"
     r"(_\d+)?\.(png|pdf|svg)"
 )
 
@@ -47,7 +48,7 @@ class Store:
         folder: Path,
         record: Record,
         summary: Summary,
-        plugins: Mapping[str, Plugin],
+        plugins: Mapping[Part, Plugin],
         fresh: bool,
     ) -> None:
         self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
@@ -66,13 +67,13 @@ class Store:
             old = None
         if not fresh and self._path.exists():
             with self._explained():
-                labels, families = self._read()
-            if labels:
-                self._check_origin(old, labels, families)
+                parts = self._read()
+            if parts:
+                self._check_origin(old, parts)
 
-    def _read(self) -> tuple[set[str], set[str]]:
-        """Tally the rows that stay, and return the labels and families of the finished ones."""
-        labels, families = set(), set()
+    def _read(self) -> set[Part]:
+        """Tally the rows that stay, and return the learners and families of the finished ones."""
+        parts = set()
         for row, text, end in read_rows(self._path, self.summary):
             if self.summary.holds(row.key) or (row.is_fault and self.summary.covers(row.key)):
                 continue
@@ -83,27 +84,30 @@ class Store:
                 self._moved.write(text or row_line(row))
             if not row.is_fault:
                 self.summary.add(row)
-                labels.add(row.key.learner)
-                families.add(row.key.setting.family)
-        return labels, families
+                parts |= {("learners", row.key.learner), ("graphs", row.key.setting.family)}
+        return parts
 
-    def _check_origin(self, old: Record | None, labels: set[str], families: set[str]) -> None:
+    def _check_origin(self, old: Record | None, parts: set[Part]) -> None:
         local = old and (read_record(self.folder, LOCAL_COPY) or old)
         stale = ["run.json is missing"]
         if old and local:
-            stale = differences(local, self._record, labels, families, self._plugins)
+            stale = differences(local, self._record, parts, self._plugins)
             # A pulled run.json may know nothing of a learner that was only tried here.
-            known = labels & set(old["learners"])
-            stale = stale or differences(old, self._record, known, (), self._plugins)
+            known = parts & {("learners", label) for label in old["learners"]}
+            stale = stale or differences(old, self._record, known, self._plugins)
         if stale:
             raise InputError(
                 f"{self.folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
                 "changed. Keep both with another name or --out, or discard them with --fresh"
             )
         assert local
-        for label in labels & self._plugins.keys():
-            kept = kept_files(self._plugins[label], local["learners"][label])
-            self._add_files(label, kept)
+        for part in parts & self._plugins.keys():
+            self._add_files(part, kept_files(self._plugins[part], local[part[0]][part[1]]))
+        for label, family in self._record["graphs"].items():
+            if ("graphs", label) in parts and (
+                weights := local["graphs"].get(label, {}).get("weights")
+            ):
+                family.setdefault("weights", weights)
         for key in ("learners", "graphs"):  # rows outside today's grid stay, and so must these
             self._record[key] = local[key] | self._record[key]
 
@@ -143,15 +147,16 @@ class Store:
                     self._moved.seek(0)
                     shutil.copyfileobj(self._moved, file)
 
-    def depend(self, label: str, path: str, digest: str) -> None:
+    def depend(self, part: Part, path: str, digest: str) -> None:
         """Record a file that a plug-in has run, before its row. Safe from any thread."""
         with self._lock, self._explained():
-            stored = stored_files(self._plugins[label], {path: digest})
-            if self._descriptor is not None and self._add_files(label, stored):
+            stored = stored_files(self._plugins[part], {path: digest})
+            if self._descriptor is not None and self._add_files(part, stored):
                 write_record(self.folder, self._record)
 
-    def _add_files(self, label: str, files: Mapping[str, str]) -> bool:
-        identity = self._record["learners"][label]
+    def _add_files(self, part: Part, files: Mapping[str, str]) -> bool:
+        section, label = part
+        identity = self._record[section][label]
         known = identity["files"]
         for name, digest in files.items():
             if known.get(name, digest) != digest:

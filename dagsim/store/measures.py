@@ -9,7 +9,7 @@ class Measure(NamedTuple):
     needs_dag: bool = False  # empty for a learner that returns a class
 
 
-MEASURES = {
+FIRST_MEASURES = {
     "exact": Measure("exact recovery", is_recovery=True, needs_dag=True),
     "class_exact": Measure("class recovered", is_recovery=True),
     "skeleton_exact": Measure("skeleton recovered", is_recovery=True),
@@ -26,6 +26,19 @@ MEASURES = {
     "ancestor_aid": Measure("ancestor adjustment distance"),
     "oset_aid": Measure("optimal adjustment distance"),
 }
+# Those that format 1 lacks.
+ADDED_MEASURES = {
+    "edges": Measure("edges found"),
+    "true_edges": Measure("true edges"),
+    "tpr": Measure("true positive rate"),
+    "fdr": Measure("false discovery rate"),
+    "fpr": Measure("false positive rate"),
+    "f1": Measure("F1"),
+    "class_shd": Measure("SHD between classes"),
+    "auroc": Measure("area under the ROC curve"),
+    "auprc": Measure("average precision"),
+}
+MEASURES = FIRST_MEASURES | ADDED_MEASURES
 
 
 def misses(returns_class: bool) -> dict[str, float]:

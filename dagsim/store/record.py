@@ -15,11 +15,20 @@ from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.plugins import Plugin
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
 LOCAL_COPY = ".rows.json"
 Record: TypeAlias = dict[str, Any]
+# A section of the record, "learners" or "graphs", and a label in it.
+Part: TypeAlias = tuple[str, str]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopsearch", "gadjid")
+_CHANGES = {
+    "revision": "{}: this release of dagsim changes its results",
+    "programs": "{}: a file of its command has changed",
+    "digest": "the graph in {} has changed",
+    "weights": "the weights in {} have changed",
+    "table": "the table of {} has changed",
+}
 
 
 class NewerFormat(InputError):
@@ -68,33 +77,30 @@ def damaged(path: Path) -> InputError:
 
 
 def differences(
-    old: Record,
-    new: Record,
-    labels: Collection[str],
-    families: Collection[str],
-    plugins: Mapping[str, Plugin],
+    old: Record, new: Record, parts: Collection[Part], plugins: Mapping[Part, Plugin]
 ) -> list[str]:
-    """Why stored rows of these labels and families cannot be mixed with new ones."""
+    """Why stored rows of these learners and families cannot be mixed with new ones."""
     found = []
     if old["config"]["seed"] != new["config"]["seed"]:
         found.append(f"seed was {old['config']['seed']} and is now {new['config']['seed']}")
     if old["trial_revision"] != new["trial_revision"]:
         found.append("this release of dagsim draws or scores trials differently")
-    for name, graph in new["graphs"].items():
-        if name in families and old["graphs"].get(name) != graph:
-            found.append(f"the graph in {name} has changed")
-    for label, now in new["learners"].items():
-        before = old["learners"].get(label, {})
-        if label not in labels:
+    for section, label in sorted(parts):
+        if (now := new[section].get(label)) is None:
             continue
+        before = old[section].get(label, {})
+        if section == "graphs":
+            # Format 1 noted graph files alone; a file's weights count only once they are used.
+            unnoted = {"name": label, "options": {}, "weights": now.get("weights")}
+            before = unnoted | before
         changed = next((k for k in now if k != "files" and not _same(before.get(k), now[k])), None)
         if changed is None:
-            if label in plugins and (file := changed_file(plugins[label], before)):
+            if (plugin := plugins.get((section, label))) and (file := changed_file(plugin, before)):
                 found.append(
-                    f"{label}: the source of the plug-in {now['name']} has changed ({file})"
+                    f"{label}: the source of the plug-in {plugin.name} has changed ({file})"
                 )
-        elif changed == "revision":
-            found.append(f"{label}: this release of dagsim changes its results")
+        elif changed in _CHANGES:
+            found.append(_CHANGES[changed].format(label))
         else:
             found.append(f"{label}: {changed} went from {before.get(changed)} to {now[changed]}")
     return found

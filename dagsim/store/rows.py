@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
-from dagsim.store.measures import MEASURES
-from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.measures import ADDED_MEASURES, FIRST_MEASURES, MEASURES
+from dagsim.store.setting import ADDED_KEYS, FIRST_KEYS, MODEL_KEYS, Setting
 from dagsim.text.cells import csv_text, protect, unprotect
 
 Status: TypeAlias = Literal["ok", "stalled", "timeout", "error"]
-COLUMNS = (*MODEL_KEYS, "trial", "learner", "status", *MEASURES, "seconds", "note")
+FIRST_COLUMNS = (*FIRST_KEYS, "trial", "learner", "status", *FIRST_MEASURES, "seconds", "note")
+COLUMNS = (*FIRST_COLUMNS, *ADDED_MEASURES, *ADDED_KEYS)
 _STATUSES = get_args(Status)
 _NOTE_LENGTH = 400
 
@@ -67,7 +68,9 @@ def parse_row(cells: Mapping[str, str]) -> Row:
         raise ValueError
     if cells["status"] == "ok" and cells["learner"] and not cells["seconds"]:
         raise ValueError  # a torn row that a spreadsheet has filled up with empty cells
-    setting = _parse_setting(*map(cells.get, MODEL_KEYS))
+    if cells.get("weights") == "":
+        raise ValueError  # likewise
+    setting = _parse_setting(*(cells[key] for key in MODEL_KEYS if key in cells))
     return Row(
         Key(setting, trial, unprotect(cells["learner"])),
         cast(Status, cells["status"]),
@@ -107,4 +110,4 @@ _PARSERS: dict[Any, Callable[[str], Any]] = {
 @lru_cache(maxsize=4096)
 def _parse_setting(*cells: str) -> Setting:
     kinds = Setting.__annotations__.values()
-    return Setting(*(_PARSERS[kind](cell) for kind, cell in zip(kinds, cells, strict=True)))
+    return Setting(*(_PARSERS[kind](cell) for kind, cell in zip(kinds, cells, strict=False)))

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Shape
 
 
@@ -16,10 +17,18 @@ class Setting(NamedTuple):
     variance_ratio: float
     standardize: bool
     m: int | None  # None where a config measures κ, τ and R only
+    weights: str = "uniform"
+    variance_range: str = ""  # as in "0.5 to 2"
 
     @property
     def shape(self) -> Shape:
         return Shape(self.n, self.d, self.b_min, self.b_max)
+
+    @property
+    def mechanism(self) -> Mechanism:
+        low, _, high = self.variance_range.partition(" to ")
+        ends = (float(low), float(high)) if high else None
+        return Mechanism(self.weights, self.noise, self.sigma, self.variance_ratio, ends)
 
     @property
     def model(self) -> "Setting":
@@ -28,3 +37,10 @@ class Setting(NamedTuple):
 
 
 MODEL_KEYS = Setting._fields
+# Columns that format 1 lacks go last, so that all of its own keep their places.
+ADDED_KEYS = tuple(Setting._field_defaults)
+FIRST_KEYS = MODEL_KEYS[: -len(ADDED_KEYS)]
+
+
+def range_text(ends: tuple[float, ...]) -> str:
+    return " to ".join(str(float(end)).removesuffix(".0") for end in ends)

@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 from math import inf, sqrt
 from typing import Any
 
-from dagsim.store.measures import MEASURES
+from dagsim.store.measures import ADDED_MEASURES, FIRST_MEASURES, MEASURES
 from dagsim.store.rows import Key, Row, one_line, setting_cells
-from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.setting import ADDED_KEYS, FIRST_KEYS, Setting
 from dagsim.text.cells import csv_text, protect
 
-COLUMNS = (
-    *MODEL_KEYS,
+FIRST_COLUMNS = (
+    *FIRST_KEYS,
     *("learner", "trials", "failed", "exact", "exact_low", "exact_high"),
-    *(name for name in MEASURES if name != "exact"),
-    *(f"{name}_se" for name in MEASURES),
+    *(name for name in FIRST_MEASURES if name != "exact"),
+    *(f"{name}_se" for name in FIRST_MEASURES),
     "planned",
 )
+COLUMNS = (*FIRST_COLUMNS, *ADDED_MEASURES, *(f"{name}_se" for name in ADDED_MEASURES), *ADDED_KEYS)
 _Z = 1.959963984540054
 _MOST_NOTES = 50
 # Sums are kept as integers in units of 2^-_BITS: floats would depend on the rows' order.
@@ -70,12 +71,15 @@ class Cell:
         self.done = bytearray(trials)
         self.count = self.failed = 0
         self.is_class = False
+        self.has_old_rows = False  # of format 1
         self.means: dict[str, _Mean] = {}
         self.seconds = _Mean()
 
     def mean(self, name: str) -> float | None:
         if name not in self.means or (self.is_class and MEASURES[name].needs_dag):
             return None
+        if self.has_old_rows and name in ADDED_MEASURES:
+            return None  # a mean of the newer rows alone would pass for one of all
         return self.means[name].mean()
 
 
@@ -107,6 +111,7 @@ class Summary:
         cell.done[trial] = True
         cell.count += 1
         self.count += 1
+        cell.has_old_rows |= not row.is_fault and "true_edges" not in row.measures
         for name, value in row.measures.items():
             (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(value)
         if row.status == "ok":
@@ -124,7 +129,7 @@ class Summary:
         return self._text(COLUMNS, self._statistics)
 
     def timings_text(self) -> str:
-        columns = (*MODEL_KEYS, "learner", "seconds")
+        columns = (*FIRST_KEYS, "learner", "seconds", *ADDED_KEYS)
         return self._text(columns, lambda cell: {"seconds": _number(cell.seconds.mean(), 4)})
 
     def _text(self, columns: Sequence[str], describe: Callable[[Cell], dict[str, Any]]) -> str:

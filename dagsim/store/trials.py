@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dagsim.errors import InputError
-from dagsim.store.rows import COLUMNS, Key, Row, parse_row, setting_cells
+from dagsim.store.rows import COLUMNS, FIRST_COLUMNS, Key, Row, parse_row, setting_cells
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
 from dagsim.text.cells import csv_text
 from dagsim.text.decoding import read_text
 
 HEADER = csv_text([COLUMNS]).encode()
+_FIRST_HEADER = csv_text([FIRST_COLUMNS]).encode()
 _RESAVED_BYTES = 10**9
 _KEPT_DIGITS = 7  # spreadsheets save a number as they show it
 
@@ -30,6 +31,10 @@ def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
         if head == HEADER:
             yield from _parse(path, file, list(COLUMNS), ",", grid, is_ours=True)
             return
+        if head == _FIRST_HEADER:
+            rows = _parse(path, file, list(FIRST_COLUMNS), ",", grid, is_ours=True)
+            yield from (line._replace(text=None) for line in rows)
+            return
     if HEADER.startswith(head):
         return
     header, *lines = read_text(path, _RESAVED_BYTES).lstrip("\n").split("\n")
@@ -37,7 +42,7 @@ def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
         header, *lines = lines
     separator = max(",;\t", key=header.count)
     columns = _split(header, separator)
-    if sorted(filter(None, columns)) != sorted(COLUMNS):
+    if sorted(filter(None, columns)) not in (sorted(COLUMNS), sorted(FIRST_COLUMNS)):
         raise InputError(f"{path}: does not have dagsim's columns; move it, or use --fresh")
     ended = (f"{line}\n".encode() for line in lines)
     yield from _parse(path, ended, columns, separator, grid, is_ours=False)

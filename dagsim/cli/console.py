@@ -97,7 +97,9 @@ def print_summary(name: str, summary: Summary) -> None:
         values = [_recovery(cell) for cell in cells]
         if setting.m is None:
             values = [f"{cells[0].mean(q) or 0:.5g}" for q in ("kappa", "tau", "max_variance")]
-        rows.append([*(getattr(setting, key) for key in keys), *values])
+        rows.append(
+            [*("" if (value := getattr(setting, key)) is None else value for key in keys), *values]
+        )
     measured = summary.labels != [""]
     what = "share of graphs recovered exactly" if measured else "means"
     click.echo(f"{name}: {what}, over {summary.trials} trials")

@@ -10,7 +10,9 @@ def listing() -> None:
     from dagsim.learners.registry import NAMES, find_learner
     from dagsim.models.families import FAMILIES
     from dagsim.models.noise import NOISES
+    from dagsim.models.weights import WEIGHTS
     from dagsim.sweep.config import bundled_configs
+    from dagsim.sweep.families import DATA_SUMMARY
 
     # A bundled config says what it is for in its first line.
     print_table(
@@ -26,5 +28,6 @@ def listing() -> None:
         [(one.name, one.summary, ", ".join(one.own_options)) for one in map(find_learner, NAMES)],
     )
     click.echo()
-    print_table(["Families", ""], [(name, family.summary) for name, family in FAMILIES.items()])
-    click.echo(f"\nNoises: {', '.join(NOISES)}")
+    families = [(name, one.summary, ", ".join(one.options)) for name, one in FAMILIES.items()]
+    print_table(["Families", "", "Options"], [*families, ("data", DATA_SUMMARY, "table, truth")])
+    click.echo(f"\nNoises: {', '.join(NOISES)}\nWeights: {', '.join(WEIGHTS)}")

@@ -61,14 +61,16 @@ def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     from dagsim.sweep.forecast import estimate
 
     summary = store.summary
-    grid = {key: sorted({getattr(s, key) for s in summary.settings}) for key in MODEL_KEYS}
+    grid = {
+        key: sorted({getattr(s, key) for s in summary.settings} - {None, ""}) for key in MODEL_KEYS
+    }
     grid["learners"] = experiment.labels
     print_table(
         [experiment.config.name, ""],
         [
             (key, ", ".join(map(str, values)))
             for key, values in grid.items()
-            if values[0] not in (None, "")
+            if values and values != [""]
         ],
     )
     click.echo(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, unknown
+from dagsim.graphs.graph import Graph
 from dagsim.models.model import Model
 
 MAX_NODES = 5000
@@ -43,6 +44,10 @@ class Family:
     nodes: tuple[str, ...] = ()
     digest: str | None = None
     own_model: Model | None = None
+    # Where the family is a fixed table: its centred rows, and its true graph on their columns.
+    table: NDArray[np.float64] | None = None
+    truth: Graph | None = None
+    seed_key: str = ""  # what a sweep's draws depend on, so that a label changes none
 
     def with_options(self, options: Mapping[str, Any]) -> "Family":
         for name in options:

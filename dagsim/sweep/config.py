@@ -1,6 +1,9 @@
 """A config file's keys and values, checked one by one."""
 
+import json
 from collections.abc import Sequence
+from itertools import product
+from math import prod
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias, TypeVar
 from unicodedata import category
@@ -16,16 +19,23 @@ from pydantic import (
     model_validator,
 )
 
-from dagsim.errors import InputError, about, unknown
+from dagsim.errors import InputError, about, listed, unknown
 from dagsim.learners.learner import Count, Positive, Whole
 from dagsim.text.decoding import read_text
 from dagsim.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
+
+MAX_GRID_POINTS = 1000
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
 
 T = TypeVar("T")
 Many: TypeAlias = Annotated[
     list[T],
     Field(min_length=1),
-    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+    BeforeValidator(_as_list),
     AfterValidator(lambda values: list(dict.fromkeys(values))),
 ]
 
@@ -43,25 +53,62 @@ class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
 
-class LearnerConfig(_Strict):
+class NamedConfig(_Strict):
+    """A learner or a family."""
+
     name: Line
     label: Line
     options: dict[str, Any] = {}
+    grid: dict[str, Annotated[list[Any], Field(min_length=1), BeforeValidator(_as_list)]] = {}
 
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, entry: Any) -> Any:
-        entry = {"name": entry} if isinstance(entry, str) else entry
+        entry = {"name": entry} if isinstance(entry, str | int | float) else entry
         if not isinstance(entry, dict):
-            raise ValueError("must be a name, or a mapping of name, label and options")
+            raise ValueError("must be a name, or a mapping of name, label, options and grid")
         return {"label": entry.get("name")} | {k: v for k, v in entry.items() if v is not None}
+
+    def points(self) -> list["NamedConfig"]:
+        """One entry for each point of the grid, labelled as in `mine[share=0.3]`."""
+        if both := self.grid.keys() & self.options.keys():
+            raise InputError(f"{self.label}: {listed(sorted(both))} is in both options and grid")
+        if (count := prod(map(len, self.grid.values()))) > MAX_GRID_POINTS:
+            raise InputError(
+                f"{self.label}: its grid has {count:,} points; the limit is {MAX_GRID_POINTS:,}"
+            )
+        points = {}
+        for values in product(*self.grid.values()):
+            chosen = dict(zip(self.grid, values, strict=True))
+            shown = ",".join(f"{key}={_shown(value)}" for key, value in chosen.items())
+            label = f"{self.label}[{shown}]" if chosen else self.label
+            points[label] = self.model_copy(
+                update={"label": label, "options": self.options | chosen, "grid": {}}
+            )
+        return list(points.values())
+
+
+def _shown(value: Any) -> str:
+    is_plain = isinstance(value, str) and value.isprintable()
+    return str(value) if is_plain else json.dumps(value, default=str, separators=(",", ":"))
+
+
+def expand(entries: Sequence[NamedConfig]) -> dict[str, NamedConfig]:
+    """Every grid point by its label."""
+    points: dict[str, NamedConfig] = {}
+    for point in (point for entry in entries for point in entry.points()):
+        if points.setdefault(point.label, point) is not point:
+            raise InputError(f"{point.label!r} is repeated; give each its own label")
+    return points
 
 
 class Config(_Strict):
     name: Line
     seed: Whole = 0
     trials: Count = 100
-    family: Many[Line] = ["random"]
+    family: Annotated[list[NamedConfig], Field(min_length=1)] = [
+        NamedConfig(name="random", label="random")
+    ]
     n: Many[Count] | None = None
     d: Many[Count] | None = None
     b_min: Many[Positive] = [0.5]
@@ -69,9 +116,11 @@ class Config(_Strict):
     noise: Many[str] = ["gaussian"]
     sigma: Many[Positive] = [1.0]
     variance_ratio: Many[Annotated[Positive, Field(ge=1)]] = [1.0]
+    variance_range: Many[tuple[Positive, Positive]] | None = None
+    weights: Many[str] = ["uniform"]
     standardize: Many[bool] = [False]
     m: Many[Count] | None = None
-    learners: list[LearnerConfig] = []
+    learners: list[NamedConfig] = []
     timeout: Positive | None = None
     timings: bool = False
 
@@ -86,8 +135,42 @@ class Config(_Strict):
 
     @field_validator("learners", mode="before")
     @classmethod
-    def _as_list(cls, learners: Any) -> Any:
-        return [] if learners is None else learners if isinstance(learners, list) else [learners]
+    def _any_number(cls, learners: Any) -> Any:
+        return [] if learners is None else _as_list(learners)
+
+    @field_validator("family", mode="before")
+    @classmethod
+    def _each_once(cls, families: Any) -> Any:
+        return list({repr(family): family for family in _as_list(families)}.values())
+
+    @field_validator("variance_range", mode="before")
+    @classmethod
+    def _pairs(cls, value: Any) -> Any:
+        """One range, or a list of them."""
+        if value is None:
+            return None
+        pairs = (
+            value
+            if isinstance(value, list) and value and isinstance(value[0], list | tuple)
+            else [value]
+        )
+        if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+            raise ValueError("must be [low, high], or a list of such ranges")
+        return pairs
+
+    def stored(self) -> dict[str, Any]:
+        """For run.json. A family that is only a name stays one, as in format 1."""
+        values = self.model_dump()
+        for entry in values["family"] + values["learners"]:
+            if not entry["grid"]:
+                del entry["grid"]
+        plain = (
+            {"name": (name := f["name"]), "label": name, "options": {}} for f in values["family"]
+        )
+        values["family"] = [
+            f["name"] if f == p else f for f, p in zip(values["family"], plain, strict=True)
+        ]
+        return values
 
 
 def bundled_configs() -> dict[str, Path]:
@@ -135,9 +218,9 @@ def _explain(error: ValidationError) -> str:
     if problem["type"] == "extra_forbidden":
         if len(keys) == 1:
             return unknown("key", keys[0], Config.model_fields)
-        return "learners: " + unknown("key", keys[-1], LearnerConfig.model_fields)
+        return f"{keys[0]}: " + unknown("key", keys[-1], NamedConfig.model_fields)
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if problem["type"] == "too_short":
-        return f"{keys[0]}: needs at least one value"
+        return f"{'.'.join(keys)}: needs at least one value"
     shown = "" if problem["type"] == "missing" else f" (found {str(problem['input'])[:80]!r})"
     return f"{'.'.join(keys) or 'a key'}: {message}{shown}"

@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
+from dagsim.learners.command import program_files
 from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
-from dagsim.store.record import Record, new_record
+from dagsim.store.record import Part, Record, new_record
 from dagsim.store.setting import Setting
 from dagsim.store.sources import stored_files
 from dagsim.store.summary import Summary
-from dagsim.sweep.config import Config, LearnerConfig, read_config
+from dagsim.sweep.config import Config, NamedConfig, expand, read_config
 from dagsim.sweep.draw import TRIAL_REVISION, facts_of
+from dagsim.sweep.families import check_plain, find_source
 from dagsim.sweep.grid import settings_of
 from dagsim.sweep.recipe import Entry, Recipe, check_plugin
-from dagsim.sweep.simulation import named_family
+from dagsim.sweep.simulation import warn_of_unused_d
 from dagsim.workers.plugins import Plugin, is_plugin, read_plugin
-from dagsim.workers.process import Died, Worker
-
-_IMPORT_SECONDS = 120
+from dagsim.workers.process import checked_in_a_worker
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,11 @@ class Experiment:
         return [find_learner(e.name) for e in self.recipe.entries.values() if not e.plugin]
 
     @property
-    def plugins(self) -> dict[str, Plugin]:
-        return {label: e.plugin for label, e in self.recipe.entries.items() if e.plugin}
+    def plugins(self) -> dict[Part, Plugin]:
+        learners = {("learners", k): e.plugin for k, e in self.recipe.entries.items() if e.plugin}
+        return learners | {
+            ("graphs", k): s.plugin for k, s in self.recipe.sources.items() if s.plugin
+        }
 
     @cached_property
     def libraries(self) -> set[str]:
@@ -59,14 +62,10 @@ class Experiment:
 
     def record(self) -> Record:
         return new_record(
-            config=self.config.model_dump(),
+            config=self.config.stored(),
             trial_revision=TRIAL_REVISION,
             learners=self._identities(),
-            graphs={
-                name: {"n": family.n, "d": family.d, "digest": family.digest}
-                for name, family in self.recipe.families.items()
-                if family.digest
-            },
+            graphs={label: source.identity() for label, source in self.recipe.sources.items()},
         )
 
     def _identities(self) -> dict[str, dict[str, Any]]:
@@ -80,6 +79,8 @@ class Experiment:
                 learner = find_learner(entry.name)
                 identity["revision"] = learner.revision
                 identity["packages"] = {package: version(package) for package in learner.packages}
+            if entry.command:
+                identity["programs"] = entry.command[1]
             identities[label] = identity
         return dict(json.loads(json.dumps(identities)))
 
@@ -90,42 +91,40 @@ def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
         if bool(config.learners) != bool(config.m):
             missing, given = ("m", "learners") if config.learners else ("learners", "m")
             raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
+        folder, own_weights = path.parent, "file" in config.weights
         with about("family"):
-            families = {name: named_family(name, path.parent, False) for name in config.family}
-        settings = settings_of(config, families)
-        entries: dict[str, Entry] = {}
+            sources = {
+                label: find_source(point.name, point.options, folder, own_weights, config.timeout)
+                for label, point in expand(config.family).items()
+            }
+        families = {label: source.family for label, source in sources.items()}
+        if config.d and not any(family.uses_d for family in families.values()):
+            warn_of_unused_d()
         with about("learners"):
-            for learner in config.learners:
-                if learner.label in entries:
-                    raise InputError(f"{learner.label!r} is repeated; give each its own label")
-                entries[learner.label] = _entry(learner, path.parent, config.timeout)
+            points = expand(config.learners)
+        settings = settings_of(config, families)
+        with about("learners"):
+            entries = {label: _entry(p, folder, config.timeout) for label, p in points.items()}
         _check_settings(settings, families, list(entries.values()))
-    return Experiment(config, settings, Recipe(config.seed, families, entries, config.timeout))
+    return Experiment(config, settings, Recipe(config.seed, sources, entries, config.timeout))
 
 
-def _entry(config: LearnerConfig, folder: Path, timeout: float | None) -> Entry:
+def _entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entry:
     if not is_plugin(config.name):
         learner = find_learner(config.name)
         learner.require_installed()
         options = learner.validate(config.options)
-        return Entry(config.label, config.name, options, None, learner.returns_class)
-    try:
-        json.dumps(config.options)
-    except TypeError:
-        raise InputError(f"{config.name}: options must be numbers, text, lists or maps") from None
+        check_plain(config.name, options)
+        command = (
+            (folder.absolute(), program_files(options, folder))
+            if config.name == "command"
+            else None
+        )
+        return Entry(config.label, config.name, options, None, learner.returns_class, command)
+    check_plain(config.name, config.options)
     entry = Entry(config.label, config.name, config.options, read_plugin(config.name, folder))
-    # Importing runs the user's code, which may crash or hang.
-    worker, patience = Worker(), max(_IMPORT_SECONDS, timeout or 0)
-    try:
-        worker.start(check_plugin, entry)
-        checked: Entry = worker.receive(patience)
-        return checked
-    except Died as death:
-        raise InputError(f"{config.name}: on import, {death}") from None
-    except TimeoutError:
-        raise InputError(f"{config.name}: importing it took over {patience:g} s") from None
-    finally:
-        worker.close()
+    checked: Entry = checked_in_a_worker(config.name, timeout, check_plugin, entry)
+    return checked
 
 
 def _check_settings(
@@ -137,6 +136,7 @@ def _check_settings(
         if setting.m is None:
             return
         facts = facts_of(setting, families[setting.family])
+        facts["d"] = facts["d"] or 1  # otherwise each draw has its own
         if setting.m <= (too_few := max(1, fewest_for_rivals(setting.n, facts["d"]) - 1)):
             raise InputError(
                 f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from itertools import product
 from math import prod
+from typing import Any
 
-from dagsim.errors import InputError, unknown
+from dagsim.errors import InputError
+from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Family, check_shape
-from dagsim.models.noise import NOISES
-from dagsim.store.setting import MODEL_KEYS, Setting
-from dagsim.sweep.config import Config
+from dagsim.store.setting import MODEL_KEYS, Setting, range_text
+from dagsim.sweep.config import Config, expand
 
 MAX_SETTINGS = 100_000
 MAX_ROWS = 50_000_000
@@ -17,26 +18,40 @@ MAX_SAMPLE_CELLS = 200_000_000
 
 def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]:
     """Sorted, with `n` and `d` filled in where a family fixes them."""
-    axes = [getattr(config, key) or [None] for key in MODEL_KEYS]
+    ranges = [range_text(ends) for ends in config.variance_range or []] or [""]
+    given = {"family": list(families), "variance_range": ranges}
+    axes: list[list[Any]] = [given.get(key) or getattr(config, key) or [None] for key in MODEL_KEYS]
     count = prod(map(len, axes))
     if count > MAX_SETTINGS:
         swept = " × ".join(key for key, axis in zip(MODEL_KEYS, axes, strict=True) if len(axis) > 1)
         raise InputError(
             f"{swept}: {count:,} settings are past the limit of {MAX_SETTINGS:,} cells"
         )
-    if (rows := count * config.trials * max(1, len(config.learners))) > MAX_ROWS:
+    if (rows := count * config.trials * max(1, len(expand(config.learners)))) > MAX_ROWS:
         raise InputError(
             f"trials: settings × trials × learners is {rows:,}, past the limit of {MAX_ROWS:,}"
         )
-    for noise in config.noise:
-        if noise not in NOISES:
-            raise InputError("noise: " + unknown("noise", noise, NOISES))
-    settings = []
-    for family, n, d, b_min, b_max, *rest in product(*axes):
-        setting = Setting(family, *check_shape(families[family], n, d, b_min, b_max), *rest)
+    settings = set()  # a family without a d takes the same settings for every d
+    for label, n, d, b_min, b_max, *rest in product(*axes):
+        family = families[label]
+        setting = Setting(label, *check_shape(family, n, d, b_min, b_max), *rest)
+        setting.mechanism.check(family)
         check_sample_size(setting.n, setting.m or 0)
-        settings.append(setting)
+        if family.table is not None:
+            _check_table(setting, len(family.table))
+        settings.add(setting)
     return sorted(settings)
+
+
+def _check_table(setting: Setting, rows: int) -> None:
+    if not 0 < (setting.m or 0) <= rows:
+        raise InputError(
+            f"m: must be given, and at most the {rows:,} rows of {setting.family}'s table"
+        )
+    if setting.mechanism != Mechanism():
+        raise InputError(
+            f"{setting.family} is a fixed table, so its weights and noise cannot be set"
+        )
 
 
 def check_sample_size(n: int, m: int) -> None:

@@ -4,14 +4,17 @@ import gc
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dagsim.errors import Stalled
 from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import FACTS, Learner
+from dagsim.learners.peers.manners import quietly
 from dagsim.learners.registry import find_learner
-from dagsim.models.family import Family
 from dagsim.regression.factor import Samples
+from dagsim.sweep.families import Source
 from dagsim.sweep.simulation import random_model
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 
@@ -24,6 +27,7 @@ class Entry(NamedTuple):
     options: dict[str, Any]
     plugin: Plugin | None = None
     returns_class: bool = False
+    command: tuple[Path, dict[str, str]] | None = None  # its folder, and its files' digests
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,14 @@ class Recipe:
     """All that a worker needs to know of a sweep."""
 
     seed: int
-    families: Mapping[str, Family]
+    sources: Mapping[str, Source]
     entries: Mapping[str, Entry]
     timeout: float | None
 
     def owner(self, label: str) -> str:
         """Whose process computes this label's rows. The built-in learners share theirs."""
-        return label if label and self.entries[label].plugin else ""
+        entry = self.entries.get(label)
+        return label if entry and (entry.plugin or entry.command) else ""
 
 
 _loaded: dict[str, Learner] = {}
@@ -50,7 +55,7 @@ def plugin_learner(plugin: Plugin) -> Learner:
 def load_learner(entry: Entry) -> Learner:
     if entry.label not in _loaded:
         learner = plugin_learner(entry.plugin) if entry.plugin else find_learner(entry.name)
-        if not entry.plugin:
+        if not (entry.plugin or entry.command):
             _warm_up(learner, entry.options)
         _loaded[entry.label] = learner
         gc.freeze()  # or collecting over the libraries' objects lands in some learner's time
@@ -66,7 +71,15 @@ def check_plugin(entry: Entry) -> Iterator[Entry]:
 
 def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:
     """Import and compile on a toy problem, so that neither counts as the learner's time."""
+    if learner.modules:
+        with quietly():
+            for module in learner.modules:
+                import_module(module)
+        return
     toy = Samples(random_model(3, family="chain", seed=0).sample(20_000, seed=0))
     known = {"d": 1, "b_min": 1.0, "sigma": 1.0, "tau": 2.0}
+    own = {k: v for k, v in options.items() if k not in FACTS}
     with suppress(Stalled):
-        learner.run(toy, {k: v for k, v in options.items() if k not in FACTS} | known)
+        learner.run(toy, own | known)
+        if learner.weighs_variances:  # other kernels serve unequal variances
+            learner.run(Samples(toy.data / toy.data.std(axis=0)), own)

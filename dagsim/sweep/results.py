@@ -1,7 +1,7 @@
 """Reading a results folder, finished or not, as a table."""
 
 import io
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,23 +9,24 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, listed
-from dagsim.models.families import FAMILIES
 from dagsim.store.record import Record, damaged, read_record
-from dagsim.store.setting import MODEL_KEYS
-from dagsim.store.summary import COLUMNS, Summary, wilson
+from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
 from dagsim.store.trials import read_rows
-from dagsim.sweep.config import validate_config
+from dagsim.sweep.config import Config, expand, validate_config
+from dagsim.sweep.families import stand_in
 from dagsim.sweep.grid import settings_of
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
-_TEXT_COLUMNS = ("family", "noise", "learner")
+_TEXT_COLUMNS = ("family", "noise", "learner", "weights", "variance_range")
 _MAX_BYTES = 10**9
 
 
 class Results(NamedTuple):
     name: str
     summary: pd.DataFrame  # with `seconds` where the config asked for timings
+    config: Config | None = None
 
 
 def experiment_folders(folder: Path) -> list[Path]:
@@ -45,37 +46,44 @@ def experiment_folders(folder: Path) -> list[Path]:
 
 def read_results(folder: Path) -> Results:
     record, path = read_record(folder), folder / "summary.csv"
-    name = folder.resolve().name
+    name, config = folder.resolve().name, None
+    with suppress(InputError):
+        config = validate_config(record["config"]) if record else None
     if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
         summary = _empty_summary(record, folder)
         for line in read_rows(folder / "trials.csv", summary):
             summary.add(line.row)
-        return Results(name, _table(summary.text(), path, COLUMNS))
+        return Results(name, _table(summary.text(), path, COLUMNS), config)
     table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
     if (timings := folder / "timings.csv").exists():
         keys = (*MODEL_KEYS, "learner")
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
-    return Results(name, table)
+    return Results(name, table, config)
 
 
 def _empty_summary(record: Record, folder: Path) -> Summary:
     """The grid of a stored sweep, without its config's other files."""
     try:
         config = validate_config(record["config"])
-        families = FAMILIES | {
-            name: replace(FAMILIES["random"], n=graph["n"], d=graph["d"])
-            for name, graph in record["graphs"].items()
+        families = {
+            label: stand_in(record["graphs"].get(label) or {"name": label, "options": {}})
+            for label in expand(config.family)
         }
-        settings = settings_of(config, families)
+        settings, labels = settings_of(config, families), list(expand(config.learners))
     except (InputError, KeyError, TypeError):
         raise damaged(folder / "run.json") from None
-    return Summary(settings, [learner.label for learner in config.learners] or [""], config.trials)
+    return Summary(settings, labels or [""], config.trials)
 
 
 def _table(text: str, path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     try:
         table = pd.read_csv(io.StringIO(text.strip()), dtype=str, keep_default_na=False)
+        # Format 1 lacks the later columns.
+        later = {
+            name: Setting._field_defaults.get(name, "") for name in COLUMNS[len(FIRST_COLUMNS) :]
+        }
+        table = table.assign(**{name: text for name, text in later.items() if name not in table})
         if absent := [name for name in columns if name not in table]:
             raise ValueError(f"it lacks the columns {listed(absent)}")
         table = table[table["family"].str.strip() != ""].reset_index(drop=True)

@@ -17,8 +17,10 @@ def by_model(recipe: Recipe, summary: Summary) -> Iterator[list[Key]]:
     turns, a few at a time, since each has processes of its own.
     """
     owners = list(dict.fromkeys(map(recipe.owner, summary.labels)))
-    for start in range(0, len(owners), OWNERS_AT_ONCE):
-        turn = owners[start : start + OWNERS_AT_ONCE]
+    families = {source.name for source in recipe.sources.values() if source.plugin}
+    at_once = max(1, OWNERS_AT_ONCE - len(families))
+    for start in range(0, len(owners), at_once):
+        turn = owners[start : start + at_once]
         yield from _by_model(summary, [x for x in summary.labels if recipe.owner(x) in turn])
 
 

@@ -1,13 +1,16 @@
 """Turning keys into rows on workers, so that a fault costs only the row in which it happens."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
+from dagsim.models.model import Model
 from dagsim.store.measures import misses
+from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
 from dagsim.sweep.recipe import Recipe
-from dagsim.sweep.trial import Outcome, run_trials
+from dagsim.sweep.trial import Outcome, draw_users_model, run_trials
 from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
 
@@ -15,7 +18,7 @@ from dagsim.workers.process import Died, Worker
 class FileRun(NamedTuple):
     """A plug-in has run this file of the user's, so its next rows depend on it."""
 
-    label: str
+    part: Part
     path: str
     digest: str
 
@@ -24,23 +27,31 @@ Sink: TypeAlias = Callable[[Row | FileRun], None]
 
 
 def supervise(pool: Pool, recipe: Recipe, keys: Sequence[Key], sink: Sink) -> None:
-    """Hand each key's row to `sink` as it finishes."""
+    """Hand each key's row to `sink` as it finishes. The keys share their model."""
+    model = None
+    if plugin := recipe.sources[keys[0].setting.family].plugin:
+        drawing = _Drawing(recipe, deque(keys), sink)
+        drawing.run(pool, ("graphs", plugin.name))
+        if not (model := drawing.model):
+            return
     owners: dict[str, deque[Key]] = {}
     for key in keys:
         owners.setdefault(recipe.owner(key.learner), deque()).append(key)
     for owner, own_keys in owners.items():
-        _Batch(recipe, own_keys, sink).run(pool, owner)
+        _Batch(recipe, own_keys, sink, model).run(pool, owner)
 
 
 class _Batch:
     """Keys of one owner. A worker that hangs, dies or runs out of memory is replaced."""
 
-    def __init__(self, recipe: Recipe, keys: deque[Key], sink: Sink) -> None:
-        self.recipe, self.keys, self.sink = recipe, keys, sink
+    def __init__(
+        self, recipe: Recipe, keys: deque[Key], sink: Sink, model: Model | None = None
+    ) -> None:
+        self.recipe, self.keys, self.sink, self.model = recipe, keys, sink, model
         self.model_measures: dict[str, float] = {}
         self.timed_out = Outcome("timeout", f"stopped after {recipe.timeout} s", recipe.timeout)
 
-    def run(self, pool: Pool, owner: str) -> None:
+    def run(self, pool: Pool, owner: Hashable) -> None:
         retried = None
         while self.keys:
             worker, fault = pool.borrow(owner), None
@@ -64,7 +75,7 @@ class _Batch:
     def _follow(self, worker: Worker) -> bool:
         """Relay the worker's rows. False if it had to stop and is of no further use."""
         limit, timeout, is_spent = self.recipe.timeout, None, False
-        worker.start(run_trials, self.recipe, list(self.keys))
+        self._start(worker)
         while message := worker.receive(timeout):
             kind, value = message
             timeout = limit if kind == "clock" and value else None
@@ -72,17 +83,42 @@ class _Batch:
             if kind == "model":
                 self.model_measures = value
             elif kind == "files":
-                for path, digest in value:
-                    self.sink(FileRun(self.keys[0].learner, path, digest))
+                for part, (path, digest) in product(self._parts(), value):
+                    self.sink(FileRun(part, path, digest))
+            elif kind == "drawn":
+                self.model = value
+                self.keys.clear()
             elif kind == "row":
                 self._emit(self.timed_out if limit and (value.seconds or 0) > limit else value)
                 if is_spent:
                     return False
-        return True
+        return not is_spent
+
+    def _start(self, worker: Worker) -> None:
+        worker.start(run_trials, self.recipe, list(self.keys), self.model)
+
+    def _parts(self) -> list[Part]:
+        return [("learners", self.keys[0].learner)]
 
     def _emit(self, outcome: Outcome) -> None:
-        key, scores = self.keys.popleft(), outcome.scores
-        if scores is None:
-            scores = misses(self.recipe.entries[key.learner].returns_class) if key.learner else {}
+        key, scores = self.keys.popleft(), outcome.scores or {}
+        if key.learner and outcome.status != "ok":
+            scores = {**misses(self.recipe.entries[key.learner].returns_class), **scores}
         measures = {**self.model_measures, **scores}
         self.sink(Row(key, outcome.status, measures, outcome.seconds, outcome.note))
+
+
+class _Drawing(_Batch):
+    """A user's family at work on the model of these keys. Its fault is that of all their rows."""
+
+    def _start(self, worker: Worker) -> None:
+        worker.start(draw_users_model, self.recipe, self.keys[0])
+
+    def _parts(self) -> list[Part]:
+        sources = self.recipe.sources
+        name = sources[self.keys[0].setting.family].name
+        return [("graphs", label) for label, source in sources.items() if source.name == name]
+
+    def _emit(self, outcome: Outcome) -> None:
+        while self.keys:
+            super()._emit(outcome._replace(note=f"the family failed: {outcome.note}", seconds=None))

@@ -1,27 +1,31 @@
 """One trial: model -> samples -> graph -> scores. This is what runs inside a worker."""
 
 import copy
-import random
 import time
 import traceback
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from dagsim.errors import InputError, Stalled
+from dagsim.errors import CyclicGraph, InputError, Stalled
 from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.graphs.graph import Graph
-from dagsim.graphs.metrics import score
+from dagsim.graphs.metrics import cyclic_counts, score
+from dagsim.learners.learner import Learner
+from dagsim.models.family import Family
+from dagsim.models.model import Model
 from dagsim.regression.factor import Samples
 from dagsim.store.measures import MEASURES
 from dagsim.store.rows import Key, Status
-from dagsim.sweep.draw import Draw, facts_of
+from dagsim.sweep.draw import Draw, keyed_rng, seed_globally
+from dagsim.sweep.families import loaded_family
 from dagsim.sweep.recipe import Entry, Recipe, load_learner
-from dagsim.workers.plugins import newly_run
+from dagsim.workers import child
+from dagsim.workers.plugins import Plugin, newly_run
 
 _reserve = [bytes(2**23)]  # given up when memory runs out, to leave room for saying so
+_families: dict[str, Family] = {}
 
 
 class Outcome(NamedTuple):
@@ -33,18 +37,20 @@ class Outcome(NamedTuple):
     scores: Mapping[str, float] | None = None
 
 
-def run_trials(recipe: Recipe, keys: Sequence[Key]) -> Iterator[tuple[str, Any]]:
+def run_trials(
+    recipe: Recipe, keys: Sequence[Key], model: Model | None = None
+) -> Iterator[tuple[str, Any]]:
     """Yields ("model", measures) for each new model and ("row", outcome) for each key.
 
     Before a row may come ("files", those of the user's that have run), and ("spent", None) if this
     process has run out of memory. With a timeout, ("clock", running) brackets the learner's time.
+    Where a plug-in has drawn the `model`, all the keys share it.
     """
     warnings.simplefilter("ignore")  # thousands of trials would repeat each one
     model_key = data_key = None
     for setting, trial, label in keys:
-        family = recipe.families[setting.family]
         if model_key != (model_key := (setting.model, trial)):
-            draw = Draw(recipe.seed, family, setting, trial)
+            draw = Draw(recipe.seed, recipe.sources[setting.family].family, setting, trial, model)
             yield "model", draw.measures
         if setting.m is None:
             yield "row", Outcome("ok")
@@ -54,7 +60,7 @@ def run_trials(recipe: Recipe, keys: Sequence[Key]) -> Iterator[tuple[str, Any]]
             if data_key != (setting, trial):
                 data, data_key = draw.sample(setting.m), (setting, trial)
             learner = load_learner(entry)
-            options = _options(entry, draw, facts_of(setting, family), setting.m)
+            options = _options(entry, learner, draw, setting.m)
             if recipe.timeout:
                 yield "clock", True
             started = time.perf_counter()
@@ -66,12 +72,14 @@ def run_trials(recipe: Recipe, keys: Sequence[Key]) -> Iterator[tuple[str, Any]]
         except BaseException as error:  # plug-ins call sys.exit, and Rust panics are no Exception
             if is_spent := isinstance(error, MemoryError):
                 _reserve.clear()
-            answer = Outcome("error", _describe(error, entry))
+            answer = Outcome("error", _describe(error, entry.plugin))
+            if isinstance(error, CyclicGraph) and {*chain(*error.edges)} <= {*range(setting.n)}:
+                answer = answer._replace(scores=_stored(cyclic_counts(error.edges, draw.truth)))
         seconds = started and time.perf_counter() - started
         if recipe.timeout:
             yield "clock", False
         if isinstance(answer, Graph):
-            answer = Outcome("ok", scores=_scores(answer, draw.model.graph))
+            answer = Outcome("ok", scores=_scores(answer, draw.truth))
         if files := newly_run():
             yield "files", files
         if is_spent:
@@ -79,26 +87,55 @@ def run_trials(recipe: Recipe, keys: Sequence[Key]) -> Iterator[tuple[str, Any]]
         yield "row", answer._replace(seconds=seconds)
 
 
-def _options(entry: Entry, draw: Draw, facts: dict[str, Any], m: int) -> dict[str, Any]:
-    if not entry.plugin:
-        return facts | {"tau": draw.model.tau} | entry.options
-    # Seeding the global generators too makes even a careless plug-in repeatable.
-    rng = draw.rng("learner", m)
-    random.seed(seed := int(rng.integers(2**32)))
-    np.random.seed(seed)
-    return facts | {"rng": rng} | copy.deepcopy(entry.options)
+def draw_users_model(recipe: Recipe, key: Key) -> Iterator[tuple[str, Any]]:
+    """In a family's own process: like `run_trials`, and ends with ("drawn", the model) or a row."""
+    source = recipe.sources[key.setting.family]
+    try:
+        if (family := _families.get(key.setting.family)) is None:
+            family = _families[key.setting.family] = loaded_family(source)
+        yield "clock", True
+        seed_globally(keyed_rng(recipe.seed, family, key.setting, key.trial, "globals"))
+        answer: Model | Outcome | None = Draw(recipe.seed, family, key.setting, key.trial).model
+    except GeneratorExit:
+        raise
+    except BaseException as error:
+        if isinstance(error, MemoryError):
+            _reserve.clear()
+            yield "spent", None
+        answer = Outcome("error", _describe(error, source.plugin))
+    yield "clock", False
+    yield "files", newly_run()
+    yield "drawn" if isinstance(answer, Model) else "row", answer
+
+
+def _options(entry: Entry, learner: Learner, draw: Draw, m: int) -> dict[str, Any]:
+    options = draw.facts(only_true=learner.weighs_variances)
+    if entry.plugin or "rng" in learner.parameters:
+        options["rng"] = draw.rng("learner", m)
+    if entry.plugin:
+        seed_globally(options["rng"])
+        return options | copy.deepcopy(entry.options)
+    options |= {"tau": draw.model and draw.model.tau} | entry.options
+    if entry.command:
+        options["place"] = (*entry.command, child.scratch or None)
+    if draw.setting.d is None:  # the config's check could not know this draw's
+        learner.check_ready(options, draw.setting.n, m)
+    return options
 
 
 def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:
-    scores = vars(score(graph, truth)) | adjustment_distances(graph, truth)
+    return _stored(vars(score(graph, truth)) | adjustment_distances(graph, truth))
+
+
+def _stored(scores: Mapping[str, Any]) -> dict[str, Any]:
     return {k: v + 0 for k, v in scores.items() if k in MEASURES and v is not None}
 
 
-def _describe(error: BaseException, entry: Entry) -> str:
+def _describe(error: BaseException, plugin: Plugin | None) -> str:
     if isinstance(error, InputError):
         return str(error)
     note = f"{type(error).__name__}: {error}"
-    own_files = {path for path, _ in entry.plugin.sources.values()} if entry.plugin else set()
+    own_files = {path for path, _ in plugin.sources.values()} if plugin else set()
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if frame.filename in own_files:
             return f"{note} ({frame.filename.rpartition('/')[2]}, line {frame.lineno})"

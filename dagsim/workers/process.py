@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
+from dagsim.errors import InputError
 from dagsim.workers.child import GRACE_SECONDS
 
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
@@ -27,6 +28,7 @@ _START = (
     "from dagsim.workers.child import main; main(folder)"
 )
 _POLL_SECONDS = 0.25
+_IMPORT_SECONDS = 120
 
 
 class Died(Exception):
@@ -119,3 +121,19 @@ class Worker:
             self.dismiss()
             shutil.rmtree(self._scratch, ignore_errors=True)
             self._closed = True
+
+
+def checked_in_a_worker(
+    name: str, timeout: float | None, check: Callable[..., Iterator[Any]], *arguments: Any
+) -> Any:
+    """The first item of a generator that imports the user's code, which may crash or hang."""
+    worker, patience = Worker(), max(_IMPORT_SECONDS, timeout or 0)
+    try:
+        worker.start(check, *arguments)
+        return worker.receive(patience)
+    except Died as death:
+        raise InputError(f"{name}: on import, {death}") from None
+    except TimeoutError:
+        raise InputError(f"{name}: importing it took over {patience:g} s") from None
+    finally:
+        worker.close()

@@ -1,0 +1,161 @@
+"""A config's families: built in, a graph file, a fixed table, or a user's function."""
+
+import json
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
+from dagsim.models.families import FAMILIES
+from dagsim.models.family import Family
+from dagsim.models.given import function_family
+from dagsim.store.sources import stored_files
+from dagsim.sweep.simulation import named_family
+from dagsim.workers.plugins import Plugin, as_imported, is_plugin, load_function, read_plugin
+from dagsim.workers.process import checked_in_a_worker
+
+DATA_SUMMARY = "a fixed table with its true graph; a trial draws m of its rows"
+
+
+class Source(NamedTuple):
+    """A family as a config names it. That of a plug-in can draw only in its own process."""
+
+    name: str
+    options: dict[str, Any]
+    family: Family
+    plugin: Plugin | None = None
+
+    def identity(self) -> dict[str, Any]:
+        """All that its rows depend on."""
+        family = self.family
+        if self.plugin:
+            files = stored_files(self.plugin, self.plugin.files)
+            return {
+                "name": self.name,
+                "options": self.options,
+                "uses_d": family.uses_d,
+                "files": files,
+            }
+        if not family.digest:
+            return {"name": self.name, "options": dict(family.options)}
+        found = {"digest": family.digest, "n": family.n, "d": family.d}
+        if family.table is not None:
+            found |= {"table": _digest(family.table), "uses_d": False}
+        if model := family.own_model:
+            found["weights"] = _digest(np.vstack([model.weights, model.sigmas]))
+        return found
+
+
+def _digest(array: np.ndarray) -> str:
+    return sha256(array.tobytes()).hexdigest()
+
+
+def _no_draw(*_: Any) -> Any:
+    raise InputError("this family cannot draw a model here")
+
+
+def stand_in(identity: Mapping[str, Any]) -> Family:
+    """Enough of a family to lay out its grid, from a record alone."""
+    if identity.get("name") in FAMILIES:
+        return FAMILIES[identity["name"]].with_options(identity["options"])
+    fixed = {key: identity[key] for key in ("n", "d", "uses_d") if key in identity}
+    return Family(_no_draw, "", is_users=True, **fixed)
+
+
+def find_source(
+    name: str,
+    options: dict[str, Any],
+    folder: Path,
+    own_weights: bool,
+    timeout: float | None = None,
+) -> Source:
+    """A relative path starts from `folder`."""
+    plugin = None
+    if name.endswith(".py") or (is_plugin(name) and not (folder / name).is_file()):
+        check_plain(name, options)
+        plugin, uses_d = checked_in_a_worker(
+            name, timeout, _check, read_plugin(name, folder), options
+        )
+        family = stand_in({"uses_d": uses_d})
+        key = name.rpartition(":")[2] + json.dumps(options, sort_keys=True)
+    else:
+        with about(name) if options or name == "data" else nullcontext():
+            family = (
+                _table_family(options, folder)
+                if name == "data"
+                else named_family(name, folder, own_weights).with_options(options)
+            )
+        numbers = {k: float(v) if isinstance(v, int) else v for k, v in family.options.items()}
+        key = family.digest or name + (repr(numbers) if numbers else "")
+    return Source(name, options, replace(family, seed_key=key), plugin)
+
+
+def check_plain(name: str, options: Mapping[str, Any]) -> None:
+    try:
+        json.dumps(options)
+    except TypeError:
+        raise InputError(f"{name}: options must be numbers, text, lists or maps") from None
+
+
+def loaded_family(source: Source) -> Family:
+    """This runs the user's code, if the family has any."""
+    if not source.plugin:
+        return source.family
+    function = load_function(source.plugin)
+    with about(source.name):
+        return replace(function_family(function, source.options), seed_key=source.family.seed_key)
+
+
+def _check(plugin: Plugin, options: dict[str, Any]) -> Iterator[tuple[Plugin, bool]]:
+    uses_d = loaded_family(Source(plugin.name, options, stand_in({}), plugin)).uses_d
+    yield as_imported(plugin), uses_d
+
+
+def _table_family(options: Mapping[str, Any], folder: Path) -> Family:
+    from dagsim.analysis.data_checks import check_cells, numeric_table
+    from dagsim.analysis.fit import natural_key
+    from dagsim.files.graph_formats import read_graph
+    from dagsim.files.table import TableOptions, read_table
+
+    for key in options:
+        if key not in ("table", "truth", "drop", "drop_missing"):
+            raise InputError(unknown("option", key, ("table", "truth", "drop", "drop_missing")))
+    if not all(isinstance(options.get(key), str) for key in ("table", "truth")):
+        raise InputError("needs the options table and truth, each the name of a file")
+    table_path, truth_path = (
+        folder / Path(options[key]).expanduser() for key in ("table", "truth")
+    )
+    drop = options.get("drop", [])
+    drop = tuple(map(str, drop if isinstance(drop, list) else [drop]))
+    frame = read_table(
+        table_path, TableOptions(drop=drop, drop_missing=bool(options.get("drop_missing")))
+    )
+    # By name, so that the order of the file's columns changes no trial.
+    values, names = numeric_table(frame[sorted(frame.columns, key=natural_key)])
+    with about(table_path):
+        check_cells(values, names)
+    truth = read_graph(truth_path)
+    if strays := [node for node in truth.nodes if node not in names]:
+        raise InputError(
+            f"{truth_path} names {listed(strays)}, which {table_path} has no column for"
+        )
+    if alone := [name for name in names if name not in truth.nodes]:
+        message = f"{truth_path} does not name {listed(alone)}; taken as without edges"
+        warnings.warn(message, DagsimWarning, stacklevel=2)
+    truth = truth.on_nodes(names).renamed({name: i for i, name in enumerate(names)})
+    return Family(
+        _no_draw,
+        DATA_SUMMARY,
+        n=len(names),
+        uses_d=False,
+        nodes=tuple(names),
+        digest=_digest(np.append(truth.to_matrix(), truth.is_class)),
+        table=np.ascontiguousarray(values - values.mean(axis=0)),
+        truth=truth,
+    )

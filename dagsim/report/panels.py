@@ -32,12 +32,16 @@ def swept_keys(summary: pd.DataFrame) -> list[str]:
 
 def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
     """Of `keys`, a numeric one with the most values."""
-    named = ("family", "noise", "standardize")
-    return max(keys, key=lambda k: (k not in named, summary[k].nunique()), default=default)
+    named = ("family", "noise", "standardize", "weights", "variance_range")
+    return max(
+        keys,
+        key=lambda k: (k not in named and summary[k].notna().all(), summary[k].nunique()),
+        default=default,
+    )
 
 
 def describe(row: pd.Series, keys: Sequence[str]) -> str:
-    return ", ".join(f"{key} = {_text(row[key])}" for key in keys)
+    return ", ".join(f"{key} = {_text(row[key])}" for key in keys if pd.notna(row[key]))
 
 
 def _text(value: Any) -> str:
@@ -83,7 +87,7 @@ def paged_panels(
     """One panel for each combination of `keys`, over as many figures as that takes."""
     # The key with the most values runs along the rows.
     keys = sorted(keys, key=lambda key: summary[key].nunique())
-    groups = [group for _, group in summary.groupby(keys)] if keys else [summary]
+    groups = [group for _, group in summary.groupby(keys, dropna=False)] if keys else [summary]
     across = summary[keys[-1]].nunique() if keys else 1
     if across > 6:
         across = ceil(across / ceil(across / 5))

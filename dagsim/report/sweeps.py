@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dagsim.report.grids import grid_figures, grid_paths
 from dagsim.report.growth import growth_figures
 from dagsim.report.panels import (
     AXIS_TITLES,
@@ -36,6 +37,8 @@ _USUAL = {
     "sigma": 1,
     "variance_ratio": 1,
     "standardize": 0,
+    "weights": "uniform",
+    "variance_range": "",
 }
 
 
@@ -63,8 +66,16 @@ def figures_of(results: Results) -> dict[str, Iterator[Figure]]:
         measures.append("order_valid")
     figures = {_STEMS[measure]: plots.share(measure) for measure in measures}
     figures["false_positives"] = plots.errors("false_positives")
-    if has_class:  # exact recovery alone would hide how near the class learners come
-        figures["shd"] = plots.errors("shd")
+    # Where any learner returns a class, all are compared on the class. Format 1 cannot.
+    is_known = summary["class_shd"].notna().equals(summary["shd"].notna())
+    figures["shd"] = plots.errors("class_shd" if has_class and is_known else "shd")
+    if summary["f1"].notna().any():
+        figures["f1"] = plots.errors(
+            "f1", "; a class is scored on the true class" * bool(has_class)
+        )
+        if grids := grid_paths(results):
+            remark = "means; a line joins a grid's points"
+            figures["tpr_fdr"] = grid_figures(summary, *grids, title_of(results, remark))
     common = "class_exact" if has_class else "exact"
     if summary["m"].nunique() >= 3 and len(plots.swept) > 1:
         figures["sample_complexity"] = plots.sample_complexity(common)
@@ -81,10 +92,12 @@ def title_of(results: Results, remark: str) -> str:
     fixed = [
         key
         for key in MODEL_KEYS
-        if summary[key].nunique() == 1 and row[key] != _USUAL.get(key, object())
+        if summary[key].nunique(dropna=False) == 1 and row[key] != _USUAL.get(key, object())
     ]
     done, planned = summary["trials"].sum(), summary["planned"].sum()
     extent = f"{row['planned']} trials a point"
+    if results.config and results.config.timeout:
+        extent += f", each stopped after {results.config.timeout:g} s"
     if done < planned:
         extent = f"PARTIAL: {done:,} of {planned:,} rows done"
     return f"{results.name}: {describe(row, fixed)}\n{extent}; {remark}"
@@ -110,13 +123,22 @@ class _Plots:
 
         return self._panels(paint, self.x, MEASURES[measure].title, "95% Wilson intervals")
 
-    def errors(self, measure: str) -> Iterator[Figure]:
+    def errors(self, measure: str, remark: str = "") -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             mean, reach = curve[measure], 2 * curve[f"{measure}_se"].fillna(0)
-            self._band(axes, curve, look, measure, (mean - reach).clip(0), mean + reach)
+            self._band(
+                axes,
+                curve,
+                look,
+                measure,
+                (mean - reach).clip(0),
+                (mean + reach).clip(upper=1 if measure == "f1" else None),
+            )
 
         title = MEASURES[measure].title
-        return self._panels(paint, self.x, title, "mean ± 2 standard errors", share_y=False)
+        return self._panels(
+            paint, self.x, title, "mean ± 2 standard errors" + remark, share_y=False
+        )
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
         x = best_axis(self.summary, [key for key in self.swept if key != "m"], "n")

@@ -1,4 +1,4 @@
-# Time against n for every learner, with a timeout of 5 s (needs the peers extra)
+# Time against n for the quicker learners, with a timeout of 5 s (needs the peers extra)
 trials: 2
 n: [10, 15, 20, 50, 100, 200, 500]
 d: 4
@@ -9,6 +9,7 @@ learners:
   - gao22
   - alg1
   - alg2
+  - {name: auto, label: auto-untold, options: {d: null, b_min: null, sigma: null}}
   - {name: order_search, label: order_search-untold, options: {d: null, b_min: null, sigma: null}}
   - top_down
   - sortnregress

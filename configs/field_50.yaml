@@ -1,13 +1,13 @@
 # The field's benchmark at n = 50 with the slow peers (needs the peers and gradient extras)
-# NOTEARS is left out: it nears the time limit at n = 20.
-trials: 1
+# NOTEARS is left out: it nears the time limit at n = 20. DirectLiNGAM needs this noise.
+trials: 3
 family:
   - {name: er, label: ER-2, options: {k: 2}}
   - {name: er, label: ER-4, options: {k: 4}}
   - {name: sf, label: SF-4, options: {k: 4}}
 n: 50
 b_max: 2
-noise: [gaussian, exponential, gumbel]
+noise: gumbel
 m: 1000
 timeout: 40
 timings: true

@@ -17,7 +17,10 @@ def table(m=400):
     return pd.DataFrame(MODEL.sample(m, 0), columns=list("abcde"))
 
 
-@pytest.mark.parametrize("name", NAMES)
+# The slow peers are tried in tests/learners/test_peers.py, and `command` in sweeps.
+@pytest.mark.parametrize(
+    "name", sorted(set(NAMES) - {"command", "direct_lingam", "dagma", "notears", "golem"})
+)
 def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(50_000, 3)))[0] * 50_000**0.5

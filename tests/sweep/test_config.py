@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from dagsim.errors import DagsimWarning
+from dagsim.errors import DagsimWarning, InputError
 from dagsim.sweep.config import bundled_configs, read_config
 from dagsim.sweep.experiment import load_experiment
 
@@ -37,6 +37,24 @@ BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for 
         (GOOD.replace("alg1", "'absent.py:f'"), "no file"),
         (GOOD.replace("alg1", "'absent.module:f'"), "no module"),
         (GOOD.replace("alg1", "'json:lods'"), "did you mean 'loads'"),
+        (GOOD + "family: {name: er, options: {kk: 1}}", "er: unknown option 'kk'"),
+        (GOOD + "family: {name: er, option: {}}", "family: unknown key 'option'"),
+        (GOOD + "family: [er, {name: er, options: {k: 1}}]", "own label"),
+        (GOOD + "family: [random, {name: er, grid: {k: [1, 9]}}]", "only 15 pairs"),
+        (GOOD + "family: {name: er, grid: {k: []}}", "needs at least one value"),
+        (GOOD + "family: {name: er, options: {k: 1}, grid: {k: 2}}", "both options and grid"),
+        (GOOD + "family: data", "needs the options table and truth"),
+        (GOOD + "weights: file", "needs a graph file"),
+        (GOOD + "weights: isc", "did you mean 'iscm'"),
+        (GOOD + "variance_range: 2", "must be [low, high]"),
+        (GOOD + "variance_range: [2, 1]", "must be [low, high]"),
+        (GOOD.replace("alg1", "{name: alg2, grid: {alpha: [1, no]}}"), "option alpha must be"),
+        (GOOD.replace("alg1", "{name: command, options: {run: ls -l}}"), "no shell"),
+        (GOOD.replace("alg1", "{name: command, options: {run: [ls]}}"), 'no "{data}"'),
+        (
+            GOOD.replace("alg1", '{name: command, options: {run: [nix7, "{data}{graph}"]}}'),
+            "nix7 is not a program",
+        ),
         ("n: [1, 2\nd: 3", "broken YAML at line 1"),
         ("n: !!python/object/apply:os.getcwd []", "broken YAML"),
         ("", "YAML mapping"),
@@ -71,7 +89,12 @@ def test_overrides():
 @pytest.mark.filterwarnings("ignore:.*never finish")
 @pytest.mark.parametrize("name", bundled_configs())
 def test_bundled_configs_match_their_committed_results(name):
-    experiment = load_experiment(bundled_configs()[name])
+    try:
+        experiment = load_experiment(bundled_configs()[name])
+    except InputError as error:
+        if "[gradient]" not in str(error) and "networks/" not in str(error):
+            raise
+        pytest.skip(str(error))
     lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
     assert len(lines) - 1 == len(experiment.settings) * len(experiment.labels)
 

@@ -99,8 +99,28 @@ def test_a_clone_without_rows_plots_and_runs(run, cli):
 
 def test_a_folder_in_format_1_opens_whole(cli):
     shutil.copytree(ROOT / "tests" / "cases" / "format1", "results/c")
-    stored = SUMMARY.read_bytes(), TRIALS.read_bytes()
+    stored = {path: path.read_text().splitlines() for path in (SUMMARY, TRIALS)}
     cli("plot", "results")
+    cli("run", "results/c/config.yaml")
+    for path, lines in stored.items():  # every old cell keeps its bytes and its place
+        now = path.read_text().splitlines()
+        assert all(new.startswith(old + ",") for new, old in zip(now, lines, strict=True))
+    assert json.loads(RECORD.read_text())["format_version"] == 2
+    cli("run", "results/c/config.yaml", "--set", "trials=5")
+    assert pd.read_csv(TRIALS)["f1"].notna().sum() == len(pd.read_csv(TRIALS)) - 8 > 0
+    assert pd.read_csv(SUMMARY)["f1"].isna().all()  # rather than a mean of some trials
+
+
+def test_an_unfinished_folder_in_format_1_is_drawn(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format1", "results/c")
+    SUMMARY.unlink()
+    assert "shd.png" in cli("plot", "results").stdout
+
+
+def test_a_folder_in_format_2_opens_whole(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format2", "results/c")
+    stored = SUMMARY.read_bytes(), TRIALS.read_bytes()
+    assert "tpr_fdr.png" in cli("plot", "results").stdout
     cli("run", "results/c/config.yaml")
     assert (SUMMARY.read_bytes(), TRIALS.read_bytes()) == stored
 

@@ -1,0 +1,48 @@
+import random
+
+import numpy as np
+import pytest
+
+import dagsim
+from dagsim.errors import InputError
+from dagsim.learners import learner
+
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+MODEL = dagsim.Model(
+    [[0, 0, 0, 1.2], [0, 0, 0, 0], [0, 0, 0, -1], [0, 0, 0, 0]], noise="exponential"
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "package", "options"),
+    [
+        ("boss", "causallearn", {}),
+        ("grasp", "causallearn", {}),
+        ("direct_lingam", "causallearn", {}),
+        ("dagma", "dagma", {}),
+        ("notears", "castle", {}),
+        ("golem", "castle", {"num_iter": 10_000}),
+    ],
+)
+def test_a_known_graph_and_no_side_effects(name, package, options, capsys):
+    pytest.importorskip(package)
+    data = MODEL.sample(2000, 0) + 5
+    before = data.copy(), random.getstate(), np.random.get_state()[1].tolist()
+    assert dagsim.learn(data, name, **options) == MODEL.graph
+    assert (data == before[0]).all() and capsys.readouterr() == ("", "")
+    assert (random.getstate(), np.random.get_state()[1].tolist()) == before[1:]
+
+
+@pytest.mark.parametrize("name", ["boss", "grasp"])
+def test_one_seed_gives_one_graph(name):
+    data = dagsim.random_model(10, 4, seed=0).sample(60, 0)
+    assert dagsim.learn(data, name, seed=1) == dagsim.learn(data, name, seed=1)
+
+
+def test_a_missing_package_is_named_before_the_sweep(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(learner, "find_spec", lambda name: name != "torch" or None)
+    with pytest.raises(InputError, match=r"pip install gcastle torch.*\[gradient\]"):
+        dagsim.learn(MODEL.sample(50, 0), "notears")
+    (tmp_path / "c.yaml").write_text("n: 4\nd: 1\nm: 50\nlearners: [auto, golem]")
+    assert "pip install" in cli("run", "c.yaml", code=2).stderr
+    assert not (tmp_path / "results").exists()

@@ -1,0 +1,67 @@
+"""A user's function as a family has a plug-in's guarantees."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+MAKE = """
+import os, time
+import numpy as np
+from helper import WEIGHT
+
+def make(n, rng, step=1, fault=None):
+    if fault == "raise":
+        raise KeyError("oops")
+    if fault == "crash":
+        os._exit(3)
+    time.sleep(99 * (fault == "hang"))
+    return np.eye(n, k=step) * (WEIGHT + np.random.random())
+"""
+
+
+@pytest.fixture
+def run(cli):
+    Path("mine.py").write_text(MAKE)
+    Path("helper.py").write_text("WEIGHT = 1\n")
+
+    def run(grid, *flags, code=0):
+        family = f"{{name: 'mine.py:make', label: mine, grid: {grid}}}"
+        Path("c.yaml").write_text(
+            f"trials: 1\nn: 5\nm: [400, 500]\nlearners: gao22\nfamily: {family}"
+        )
+        return cli("run", "c.yaml", "--jobs", 1, *flags, code=code)
+
+    return run
+
+
+def test_is_repeatable_and_goes_stale(run, cli):
+    run("{step: [1, 2]}")
+    summary = pd.read_csv("results/c/summary.csv")
+    assert summary["true_edges"].tolist() == [4, 4, 3, 3] and summary["exact"].all()
+    run("{step: [2]}", "--fresh")
+    assert pd.read_csv("results/c/summary.csv")["tau"][0] == summary["tau"][2]
+    Path("results/c/summary.csv").unlink()
+    cli("plot", "results")
+    Path("helper.py").write_text("WEIGHT = 2\n")
+    assert "has changed (helper.py)" in run("{step: [2]}", code=2).stderr
+
+
+def test_a_fault_costs_its_own_rows_only(run):
+    run("{fault: [null, raise, crash, hang]}", "--set", "timeout=1", code=1)
+    rows = pd.read_csv("results/c/trials.csv").groupby("family")[["status", "note"]].agg(set)
+    assert rows["status"].tolist() == [{"error"}, {"timeout"}, {"ok"}, {"error"}]
+    assert rows["note"]["mine[fault=raise]"] == {
+        "the family failed: KeyError: 'oops' (mine.py, line 8)"
+    }
+
+
+def test_a_wrong_option_is_refused_at_once(run):
+    assert "did you mean 'step'" in run("{stepp: [1]}", code=2).stderr
+
+
+def test_simulate(run, cli):
+    flags = ("simulate", "--family", "mine.py:make", "--n", 5, "--m", 9, "--out", ".")
+    cli(*flags, "--option", "step=3")
+    assert len(pd.read_csv("truth.csv").dropna(subset="child")) == 2
+    assert "KeyError" in cli(*flags, "--option", "fault=raise", code=1).stderr

@@ -4,54 +4,35 @@ import argparse
 import csv
 import os
 import platform
-import subprocess
 import sys
 import tempfile
-import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from statistics import fmean, median
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import dagsim
+from scripts import benchmark_auto
+from scripts.markdown import header, row
+from scripts.timing import DAGSIM, timed, watch
 from tests import reference
 
 D, B_MIN, M = 4, 0.5, 1000
 TOLD: dict[str, Any] = {"d": D, "b_min": B_MIN, "sigma": 1.0, "center": False}
-DAGSIM = [sys.executable, "-m", "dagsim"]
-
-
-def timed(call: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The median time, and the result."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - started)
-    return median(times), result
 
 
 def cases(n: int, count: int) -> Iterator[tuple[dagsim.Graph, np.ndarray]]:
     for seed in range(count):
         model = dagsim.random_model(n, D, B_MIN, 1.0, seed)
         yield model.graph, model.sample(M, seed=count + seed)
-
-
-def header(title: str, method: str, *columns: str) -> str:
-    return f"\n## {title}\n\n{method}\n\n{row(*columns)}\n{row(*['---'] * len(columns))}"
-
-
-def row(*cells: object) -> str:
-    return "| " + " | ".join(map(str, cells)) + " |"
 
 
 def against_reference() -> Iterator[str]:
@@ -108,44 +89,14 @@ def against_flop() -> Iterator[str]:
         yield row(n, *times, f"{seconds[1] / seconds[0]:.1f}×", *(f"{e:.1f}" for e in errors))
     script = (
         "import dagsim; model = dagsim.random_model(1000, 4, seed=0); "
-        "print(dagsim.score(dagsim.learn(model.sample(1000, 1)), model.graph).shd)"
+        "graph = dagsim.learn(model.sample(1000, 1), 'order_search'); "
+        "print(dagsim.score(graph, model.graph).shd)"
     )
     wall, memory, _, output = watch([sys.executable, "-c", script])
     yield (
         f"\nAt n = 1000 a whole process takes {wall:.1f} s and {memory:.0f} MB, and ends at an SHD "
         f"of {output.strip()}."
     )
-
-
-class Usage(NamedTuple):
-    wall: float
-    megabytes: float  # the most that any one process held
-    children_busy: float  # processor seconds, up to the last look
-    output: str
-
-
-def watch(command: list[str]) -> Usage:
-    threads = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "RAYON")}
-    with tempfile.TemporaryFile("w+") as output:
-        started, peak = time.perf_counter(), 0
-        busy: dict[int, float] = {}
-        process = psutil.Popen(
-            command, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | threads
-        )
-        while True:
-            try:
-                children = process.children(recursive=True)
-                peak = max(peak, *(member.memory_info().rss for member in [process, *children]))
-                busy |= {child.pid: sum(child.cpu_times()[:2]) for child in children}
-                code = process.wait(0.25)
-                break
-            except (psutil.TimeoutExpired, psutil.NoSuchProcess):
-                continue
-        wall = time.perf_counter() - started
-        if code:
-            raise subprocess.CalledProcessError(code, command)
-        output.seek(0)
-        return Usage(wall, peak / 1e6, sum(busy.values()), output.read())
 
 
 def sweeps() -> Iterator[str]:
@@ -184,18 +135,16 @@ def large_file() -> Iterator[str]:
         pd.DataFrame(dagsim.random_model(50, D, seed=0).sample(10**6, 1)).add_prefix("x").to_csv(
             path, index=False, float_format="%.6f"
         )
-        Path(short := f"{folder}/short.csv").write_text(pd.read_csv(path, nrows=1000).to_csv())
-        reading, learning, start_up = (
+        reading, learning = (
             median(watch(command).wall for _ in range(3))
             for command in (
                 [sys.executable, "-c", f"import pandas; pandas.read_csv({path!r})"],
                 [*DAGSIM, "learn", path],
-                [*DAGSIM, "learn", short],
             )
         )
     yield (
         f"\n## A large file\n\nOn a million rows of 50 columns `dagsim learn` "
-        f"takes {learning:.1f} s; on a thousand rows, {start_up:.1f} s. A process that only "
+        f"takes {learning:.1f} s. A process that only "
         f"calls `pandas.read_csv` on the million takes {reading:.1f} s. Medians of three."
     )
 
@@ -203,6 +152,10 @@ def large_file() -> Iterator[str]:
 SECTIONS = {
     "reference": against_reference,
     "flop": against_flop,
+    "auto": benchmark_auto.against_flop,
+    "equal": benchmark_auto.against_order_search,
+    "hubs": benchmark_auto.on_hubs,
+    "start": benchmark_auto.start_up,
     "runner": sweeps,
     "file": large_file,
 }
@@ -230,6 +183,7 @@ def main() -> None:
     for name in ("alg1", "gao22", "alg2", "order_search"):
         dagsim.learn(data, name, **TOLD)
     dagsim.learn(data, "alg2", **TOLD, solver="exact")
+    dagsim.learn(data / data.std(axis=0))
     with threadpool_limits(1):
         for section in arguments.only or SECTIONS:
             for line in SECTIONS[section]():

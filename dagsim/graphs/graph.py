@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -101,6 +101,37 @@ class Graph:
             matrix[index[a], index[b]] = matrix[index[b], index[a]] = 2
         return matrix
 
+    def to_numpy(self) -> NDArray[np.float64]:
+        """`[parent, child]` holds the weight, or else 1. An undirected edge is 1 both ways.
+
+        >>> Graph("abc", [("a", "b")], undirected=[("b", "c")]).to_numpy().tolist()
+        [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0]]
+        """
+        return np.asarray(_conversions().to_numpy(self))
+
+    def to_pandas(self) -> Any:
+        """`to_numpy` as a DataFrame, with the parents' names on its rows."""
+        return _conversions().to_pandas(self)
+
+    def to_networkx(self) -> Any:
+        """A DiGraph with `weight` on its edges. An undirected edge is an arc each way."""
+        return _conversions().to_networkx(self)
+
+    @classmethod
+    def from_numpy(cls, matrix: ArrayLike, nodes: Iterable[Hashable] | None = None) -> "Graph":
+        """The reverse of `to_numpy`: equal entries both ways are an undirected edge."""
+        return cast(Graph, _conversions().from_numpy(matrix, nodes))
+
+    @classmethod
+    def from_pandas(cls, table: Any) -> "Graph":
+        """From a matrix with named rows and columns, or from the columns `parent` and `child`."""
+        return cast(Graph, _conversions().from_pandas(table))
+
+    @classmethod
+    def from_networkx(cls, network: Any) -> "Graph":
+        """The reverse of `to_networkx`."""
+        return cast(Graph, _conversions().from_networkx(network))
+
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
 
@@ -157,6 +188,12 @@ class Graph:
         count = len(self.edges) + len(self.undirected) + len(self.bidirected)
         kind = "class" if self.is_class else "DAG"
         return f"<Graph: {kind}, {len(self.nodes)} nodes, {count} edges>"
+
+
+def _conversions() -> Any:
+    from dagsim.graphs import conversions  # which builds on this module
+
+    return conversions
 
 
 def true_pairs(mask: NDArray[np.bool_]) -> list[Edge]:

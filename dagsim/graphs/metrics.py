@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import InputError, listed
+from dagsim.graphs.conversions import as_graphs
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Edge, Graph, Node, respects
 
@@ -36,12 +37,28 @@ class Score:
     auprc: float | None = None
 
 
-def score(estimate: Graph, truth: Graph) -> Score:
+def score(estimate: Any, truth: Any) -> Score:
     """Compare two graphs on the same nodes; if either is a class, compare their classes.
 
     An edge of the wrong direction or kind is one false positive, one false negative and one unit
     of `shd`. Precision and recall are 1 where there is no edge to be wrong about.
+
+    Parameters
+    ----------
+    estimate, truth
+        Each a Graph, a matrix `[parent, child]`, a DataFrame or a networkx graph.
+
+    Returns
+    -------
+    Score
+        With `exact`, `shd`, `class_shd`, `tpr`, `fdr`, `f1` and the other measures of a sweep.
+
+    Examples
+    --------
+    >>> score([[0, 0], [1, 0]], Graph(2, [(0, 1)])).shd
+    1
     """
+    estimate, truth = as_graphs(estimate, truth)
     if estimate.nodes != truth.nodes and (strays := set(estimate.nodes) ^ set(truth.nodes)):
         raise InputError(
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"

@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     "--set", "overrides", metavar="KEY=VALUE", multiple=True, help="Override a config key."
 )
 @click.option("--fresh", is_flag=True, help="Discard stored trials instead of going on from them.")
+@click.option(
+    "--redo",
+    metavar="LABEL",
+    multiple=True,
+    help="Discard this learner's rows, and keep the others.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 @click.option("--dry-run", is_flag=True, help="Show the grid, what is done and the time to expect.")
 def run(
@@ -28,6 +34,7 @@ def run(
     jobs: int,
     overrides: tuple[str, ...],
     fresh: bool,
+    redo: tuple[str, ...],
     scheduler: str | None,
     dry_run: bool,
 ) -> None:
@@ -36,15 +43,15 @@ def run(
     An unfinished sweep goes on from where it stopped.
     """
     from dagsim.cli.console import print_summary, sweep_progress
-    from dagsim.cli.options import worker_count
     from dagsim.sweep.config import find_config
     from dagsim.sweep.experiment import load_experiment
     from dagsim.sweep.runner import RunOptions, folders_of, open_store, run_sweeps
+    from dagsim.workers.jobs import worker_count
 
-    options = RunOptions(out, worker_count(jobs), fresh, scheduler)
+    options = RunOptions(out, worker_count(jobs), fresh, scheduler, redo)
     experiments = [load_experiment(find_config(name), overrides) for name in configs]
     if dry_run:
-        for folder, experiment in folders_of(experiments, out).items():
+        for folder, experiment in folders_of(experiments, options).items():
             _describe(experiment, open_store(folder, experiment, options), options.jobs)
         return
     faults = 0

@@ -41,7 +41,8 @@ def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool =
         matrix = np.asarray(array.toarray() if hasattr(array, "toarray") else array, dtype=float)
     except (TypeError, ValueError):
         raise InputError(
-            f"a {type(array).__name__} is no graph; give a Graph, a square matrix of numbers, a DataFrame or a networkx graph"
+            f"a {type(array).__name__} is no graph; give a Graph, a square matrix of numbers, a "
+            "DataFrame or a networkx graph"
         ) from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not np.isfinite(matrix).all():
         raise InputError(
@@ -50,7 +51,11 @@ def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool =
     names = list(range(len(matrix)) if nodes is None else nodes)
     if len(names) != len(matrix):
         raise InputError(f"the matrix has {len(matrix)} rows, and there are {len(names)} nodes")
-    arcs = {(names[a], names[b]): matrix[a, b] for a, b in true_pairs(matrix != 0)}
+    is_bare = np.isin(matrix, (0, 1)).all()
+    arcs = {
+        (names[a], names[b]): None if is_bare else float(matrix[a, b])
+        for a, b in true_pairs(matrix != 0)
+    }
     return _from_arcs(names, arcs, is_class)
 
 

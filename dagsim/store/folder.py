@@ -2,10 +2,11 @@
 
 import os
 import re
+import shlex
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -13,6 +14,7 @@ from typing import IO
 from filelock import FileLock, Timeout
 
 from dagsim.errors import InputError, RunError
+from dagsim.store import estimates
 from dagsim.store.record import (
     LOCAL_COPY,
     NewerFormat,
@@ -22,7 +24,7 @@ from dagsim.store.record import (
     read_record,
     write_record,
 )
-from dagsim.store.rows import Row, row_line
+from dagsim.store.rows import Key, Row, row_line
 from dagsim.store.sources import kept_files, stored_files
 from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
@@ -31,13 +33,32 @@ from dagsim.workers.plugins import Plugin
 
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
-    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth)"
+    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth|plot_\w+)"
     r"(_\d+)?\.(png|pdf|svg)"
 )
 
 
 def drawn_figures(folder: Path) -> list[Path]:
     return [path for path in folder.iterdir() if _FIGURE.fullmatch(path.name)]
+
+
+def is_point_of(label: str, entry: str) -> bool:
+    """Whether `label` is that of the entry, or of a point of its grid."""
+    return label == entry or label.startswith(f"{entry}[")
+
+
+def _ways_out(stale: Collection[Part | str], record: Record) -> str:
+    keep = "Keep both with another name or --out"
+    labels = [part[1] for part in stale if part[0] == "learners"]
+    if len(labels) < len(stale):
+        return f"{keep}, or discard them with --fresh"
+    # A grid goes by its entry's label, where all of its points are stale.
+    for entry in (learner["label"] for learner in record["config"]["learners"]):
+        points = [x for x in record["learners"] if is_point_of(x, entry)]
+        if set(points) <= set(labels):
+            labels = [x for x in labels if x not in points] + [entry]
+    flags = " ".join(f"--redo {shlex.quote(label)}" for label in labels)
+    return f"Compute those rows again with {flags}. {keep}, or discard all with --fresh"
 
 
 class Store:
@@ -50,12 +71,15 @@ class Store:
         summary: Summary,
         plugins: Mapping[Part, Plugin],
         fresh: bool,
+        redo: Collection[str] = (),
     ) -> None:
+        """`fresh` discards all the stored rows, and `redo` those of some labels."""
         self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
         self._plugins = plugins
         self._path = folder / "trials.csv"
         self._lock = threading.Lock()
-        self._descriptor: int | None = None
+        self._descriptors: list[int] = []  # of the estimates and the rows, while they are open
+        self._redo, self._dropped = redo, set[str]()
         # The file to go on from: so many bytes as they stand, then the rows that have to move.
         self._standing = 0
         self._moved: IO[bytes] | None = None
@@ -75,6 +99,9 @@ class Store:
         """Tally the rows that stay, and return the learners and families of the finished ones."""
         parts = set()
         for row, text, end in read_rows(self._path, self.summary):
+            if self._redo and any(is_point_of(row.key.learner, label) for label in self._redo):
+                self._dropped.add(row.key.learner)
+                continue
             if self.summary.holds(row.key) or (row.is_fault and self.summary.covers(row.key)):
                 continue
             if text and not self._moved and end == (self._standing or len(HEADER)) + len(text):
@@ -89,7 +116,7 @@ class Store:
 
     def _check_origin(self, old: Record | None, parts: set[Part]) -> None:
         local = old and (read_record(self.folder, LOCAL_COPY) or old)
-        stale = ["run.json is missing"]
+        stale: dict[Part | str, str] = {"record": "run.json is missing"}
         if old and local:
             stale = differences(local, self._record, parts, self._plugins)
             # A pulled run.json may know nothing of a learner that was only tried here.
@@ -97,8 +124,8 @@ class Store:
             stale = stale or differences(old, self._record, known, self._plugins)
         if stale:
             raise InputError(
-                f"{self.folder}: holds rows from another set-up: {'; '.join(stale)}. Nothing was "
-                "changed. Keep both with another name or --out, or discard them with --fresh"
+                f"{self.folder}: holds rows from another set-up: {'; '.join(stale.values())}. "
+                f"Nothing was changed. {_ways_out(stale, self._record)}"
             )
         assert local
         for part in parts & self._plugins.keys():
@@ -116,19 +143,22 @@ class Store:
         """Drop the rows to be tried again and any torn line, and take new rows until the end."""
         with self._explained():
             if self._fresh:
-                summaries = [self.folder / "summary.csv", self.folder / "timings.csv"]
+                summaries = [self.folder / x for x in ("summary.csv", "timings.csv", "report.html")]
                 for path in summaries + drawn_figures(self.folder):
                     path.unlink(missing_ok=True)
             # Stale rows go before the record that would vouch for them is written.
             self._keep_rows()
+            paths = self.folder / estimates.FILE_NAME, self._path
+            estimates.prepare_file(paths[0], bool(self._standing or self._moved), self._dropped)
             write_record(self.folder, self._record)
-            self._descriptor = descriptor = os.open(self._path, os.O_WRONLY | os.O_APPEND)
+            self._descriptors = opened = [os.open(p, os.O_WRONLY | os.O_APPEND) for p in paths]
         try:
             yield
         finally:
             with self._lock:
-                self._descriptor = None
-                os.close(descriptor)
+                self._descriptors = []
+                for descriptor in opened:
+                    os.close(descriptor)
 
     def _keep_rows(self) -> None:
         if self._standing and not self._moved:
@@ -151,7 +181,7 @@ class Store:
         """Record a file that a plug-in has run, before its row. Safe from any thread."""
         with self._lock, self._explained():
             stored = stored_files(self._plugins[part], {path: digest})
-            if self._descriptor is not None and self._add_files(part, stored):
+            if self._descriptors and self._add_files(part, stored):
                 write_record(self.folder, self._record)
 
     def _add_files(self, part: Part, files: Mapping[str, str]) -> bool:
@@ -169,22 +199,32 @@ class Store:
 
     def append(self, row: Row) -> None:
         """Safe from any thread."""
+        estimate = estimates.estimate_line(row.key, row.estimate) if row.key.learner else b""
         line = row_line(row)
         with self._lock:
-            if self._descriptor is None:
-                return
-            try:
+            if self._write(estimate, line):
+                self.summary.add(row)
+
+    def append_model(self, key: Key, record: bytes) -> None:
+        """Safe from any thread."""
+        with self._lock:
+            self._write(estimates.estimate_line(estimates.model_key(key), record))
+
+    def _write(self, *lines: bytes) -> bool:
+        try:
+            for descriptor, line in zip(self._descriptors, lines, strict=False):
                 while line:
-                    line = line[os.write(self._descriptor, line) :]
-            except OSError as error:
-                self._descriptor = None  # a later row must not follow a torn one
-                raise self._failure(error) from None
-            self.summary.add(row)
+                    line = line[os.write(descriptor, line) :]
+        except OSError as error:
+            self._descriptors = []  # a later line must not follow a torn one
+            raise self._failure(error) from None
+        return bool(self._descriptors)
 
     def finish(self) -> None:
         with self._explained():
-            with self._path.open("ab") as file:
-                os.fsync(file.fileno())
+            for path in (self.folder / estimates.FILE_NAME, self._path):
+                with path.open("ab") as file:
+                    os.fsync(file.fileno())
             write_text(self.folder / "summary.csv", self.summary.text())
             if self._record["config"]["timings"]:
                 write_text(self.folder / "timings.csv", self.summary.timings_text())

@@ -7,6 +7,8 @@ class Measure(NamedTuple):
     title: str
     is_recovery: bool = False  # 1 for a success; a trial that fails counts as 0
     needs_dag: bool = False  # empty for a learner that returns a class
+    sign: int = 1  # 1 if more is better, −1 if less is, and 0 if neither
+    is_count: bool = False  # of wrong edges
 
 
 FIRST_MEASURES = {
@@ -14,31 +16,33 @@ FIRST_MEASURES = {
     "class_exact": Measure("class recovered", is_recovery=True),
     "skeleton_exact": Measure("skeleton recovered", is_recovery=True),
     "order_valid": Measure("order valid", is_recovery=True, needs_dag=True),
-    "false_positives": Measure("false positive edges"),
-    "false_negatives": Measure("false negative edges"),
-    "shd": Measure("structural Hamming distance"),
-    "kappa": Measure("κ"),
-    "tau": Measure("τ"),
-    "max_variance": Measure("R"),
-    "varsortability": Measure("varsortability"),
-    "r2_sortability": Measure("R²-sortability"),
-    "parent_aid": Measure("parent adjustment distance"),
-    "ancestor_aid": Measure("ancestor adjustment distance"),
-    "oset_aid": Measure("optimal adjustment distance"),
+    "false_positives": Measure("false positive edges", sign=-1, is_count=True),
+    "false_negatives": Measure("false negative edges", sign=-1, is_count=True),
+    "shd": Measure("structural Hamming distance", sign=-1, is_count=True),
+    "kappa": Measure("κ", sign=0),
+    "tau": Measure("τ", sign=0),
+    "max_variance": Measure("R", sign=0),
+    "varsortability": Measure("varsortability", sign=0),
+    "r2_sortability": Measure("R²-sortability", sign=0),
+    "parent_aid": Measure("parent adjustment distance", sign=-1),
+    "ancestor_aid": Measure("ancestor adjustment distance", sign=-1),
+    "oset_aid": Measure("optimal adjustment distance", sign=-1),
 }
 # Those that format 1 lacks.
 ADDED_MEASURES = {
-    "edges": Measure("edges found"),
-    "true_edges": Measure("true edges"),
+    "edges": Measure("edges found", sign=0),
+    "true_edges": Measure("true edges", sign=0),
     "tpr": Measure("true positive rate"),
-    "fdr": Measure("false discovery rate"),
-    "fpr": Measure("false positive rate"),
+    "fdr": Measure("false discovery rate", sign=-1),
+    "fpr": Measure("false positive rate", sign=-1),
     "f1": Measure("F1"),
-    "class_shd": Measure("SHD between classes"),
+    "class_shd": Measure("SHD between classes", sign=-1, is_count=True),
     "auroc": Measure("area under the ROC curve"),
     "auprc": Measure("average precision"),
 }
 MEASURES = FIRST_MEASURES | ADDED_MEASURES
+# Time differs from run to run, so it stays out of the summary.
+MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 
 
 def misses(returns_class: bool) -> dict[str, float]:

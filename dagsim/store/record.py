@@ -25,6 +25,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopse
 _CHANGES = {
     "revision": "{}: this release of dagsim changes its results",
     "programs": "{}: a file of its command has changed",
+    "code": "{}: the function has changed",
     "digest": "the graph in {} has changed",
     "weights": "the weights in {} have changed",
     "table": "the table of {} has changed",
@@ -78,13 +79,13 @@ def damaged(path: Path) -> InputError:
 
 def differences(
     old: Record, new: Record, parts: Collection[Part], plugins: Mapping[Part, Plugin]
-) -> list[str]:
+) -> dict[Part | str, str]:
     """Why stored rows of these learners and families cannot be mixed with new ones."""
-    found = []
+    found: dict[Part | str, str] = {}
     if old["config"]["seed"] != new["config"]["seed"]:
-        found.append(f"seed was {old['config']['seed']} and is now {new['config']['seed']}")
+        found["seed"] = f"seed was {old['config']['seed']} and is now {new['config']['seed']}"
     if old["trial_revision"] != new["trial_revision"]:
-        found.append("this release of dagsim draws or scores trials differently")
+        found["trials"] = "this release of dagsim draws or scores trials differently"
     for section, label in sorted(parts):
         if (now := new[section].get(label)) is None:
             continue
@@ -96,13 +97,15 @@ def differences(
         changed = next((k for k in now if k != "files" and not _same(before.get(k), now[k])), None)
         if changed is None:
             if (plugin := plugins.get((section, label))) and (file := changed_file(plugin, before)):
-                found.append(
+                found[section, label] = (
                     f"{label}: the source of the plug-in {plugin.name} has changed ({file})"
                 )
         elif changed in _CHANGES:
-            found.append(_CHANGES[changed].format(label))
+            found[section, label] = _CHANGES[changed].format(label)
         else:
-            found.append(f"{label}: {changed} went from {before.get(changed)} to {now[changed]}")
+            found[section, label] = (
+                f"{label}: {changed} went from {before.get(changed)} to {now[changed]}"
+            )
     return found
 
 

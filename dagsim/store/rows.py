@@ -29,6 +29,7 @@ class Row(NamedTuple):
     measures: Mapping[str, float]  # without those that do not apply
     seconds: float | None = None
     note: str = ""
+    estimate: bytes = b""  # on its way to estimates.txt
 
     @property
     def is_fault(self) -> bool:

@@ -39,3 +39,8 @@ def changed_file(plugin: Plugin, identity: Mapping[str, Any]) -> str | None:
     known = set(identity["files"].values())
     now = stored_files(plugin, plugin.files)
     return next((name for name, digest in now.items() if digest not in known), None)
+
+
+def plugin_identity(plugin: Plugin) -> dict[str, Any]:
+    code = {"code": plugin.code} if plugin.code else {}
+    return {**code, "files": stored_files(plugin, plugin.files)}

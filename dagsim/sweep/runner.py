@@ -1,5 +1,6 @@
 """Running sweeps to their end: from checked configs to finished folders."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass
@@ -8,14 +9,14 @@ from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
-from dagsim.errors import InputError
-from dagsim.store.folder import Store, locked
-from dagsim.store.rows import Key, Row
+from dagsim.errors import InputError, unknown
+from dagsim.store.folder import Store, is_point_of, locked
+from dagsim.store.rows import Key
 from dagsim.store.summary import Summary
 from dagsim.sweep.experiment import Experiment
 from dagsim.sweep.recipe import Recipe
 from dagsim.sweep.schedule import batches_for, by_model, by_samples
-from dagsim.sweep.supervisor import FileRun, Sink, supervise
+from dagsim.sweep.supervisor import DrawnModel, FileRun, News, Sink, supervise
 from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
 from dagsim.workers.pool import Pool
 
@@ -29,26 +30,34 @@ class RunOptions:
     jobs: int
     fresh: bool = False
     scheduler: str | None = None
+    redo: tuple[str, ...] = ()
 
 
-def folders_of(experiments: Iterable[Experiment], out: Path) -> dict[Path, Experiment]:
+def folders_of(experiments: Iterable[Experiment], options: RunOptions) -> dict[Path, Experiment]:
     folders: dict[Path, Experiment] = {}
     for experiment in experiments:
-        if folders.setdefault(out / experiment.config.name, experiment) is not experiment:
+        if folders.setdefault(options.out / experiment.config.name, experiment) is not experiment:
             raise InputError(f"name: {experiment.config.name!r} is another config's too")
+    labels = [label for experiment in folders.values() for label in experiment.labels]
+    for entry in options.redo:
+        if not any(is_point_of(label, entry) for label in labels):
+            raise InputError("--redo: " + unknown("label", entry, labels))
     return folders
 
 
 def open_store(folder: Path, experiment: Experiment, options: RunOptions) -> Store:
     record, summary = experiment.record(), experiment.empty_summary()
-    return Store(folder, record, summary, experiment.plugins, options.fresh)
+    if any(source.family.digest for source in experiment.recipe.sources.values()):
+        # Where a replay will look for the config's files.
+        record["config_folder"] = Path(os.path.relpath(experiment.folder, folder)).as_posix()
+    return Store(folder, record, summary, experiment.plugins, options.fresh, options.redo)
 
 
 def run_sweeps(
     experiments: Iterable[Experiment], options: RunOptions, watch: Watcher
 ) -> Iterator[Store]:
     """Compute each experiment's missing rows, and yield its folder as it is finished."""
-    folders = folders_of(experiments, options.out)
+    folders = folders_of(experiments, options)
     with ExitStack() as stack:
         client = options.scheduler and stack.enter_context(connected(options.scheduler))
         for experiment in folders.values() if client else ():
@@ -63,7 +72,11 @@ def run_sweeps(
             try:
                 _complete(experiment, store, options.jobs, client, watch)
             except KeyboardInterrupt:
-                again = ", without --fresh," * options.fresh
+                again = (
+                    ", without --fresh,"
+                    if options.fresh
+                    else ", without --redo," * bool(options.redo)
+                )
                 raise KeyboardInterrupt(
                     f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
                     f"{folder}. Run the same command again{again} to resume."
@@ -77,9 +90,11 @@ def _complete(experiment: Experiment, store: Store, jobs: int, client: Any, watc
         if summary.count < summary.planned:
             with watch(experiment, summary) as advance:
 
-                def sink(news: Row | FileRun) -> None:
+                def sink(news: News) -> None:
                     if isinstance(news, FileRun):
                         store.depend(*news)
+                    elif isinstance(news, DrawnModel):
+                        store.append_model(*news)
                     else:
                         store.append(news)
                         advance()
@@ -112,7 +127,7 @@ def _run_on_cluster(experiment: Experiment, summary: Summary, sink: Sink, client
                 sink(news)
 
 
-def _collect(pool: Pool, task: tuple[Recipe, list[Key]]) -> list[Row | FileRun]:
-    result: list[Row | FileRun] = []
+def _collect(pool: Pool, task: tuple[Recipe, list[Key]]) -> list[News]:
+    result: list[News] = []
     supervise(pool, *task, result.append)
     return result

@@ -6,6 +6,7 @@ from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from dagsim.models.model import Model
+from dagsim.store.estimates import pack_model
 from dagsim.store.measures import misses
 from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
@@ -23,7 +24,15 @@ class FileRun(NamedTuple):
     digest: str
 
 
-Sink: TypeAlias = Callable[[Row | FileRun], None]
+class DrawnModel(NamedTuple):
+    """What a user's family drew for this key, kept so that a trial can be replayed without it."""
+
+    key: Key
+    record: bytes
+
+
+News: TypeAlias = Row | FileRun | DrawnModel
+Sink: TypeAlias = Callable[[News], None]
 
 
 def supervise(pool: Pool, recipe: Recipe, keys: Sequence[Key], sink: Sink) -> None:
@@ -34,6 +43,7 @@ def supervise(pool: Pool, recipe: Recipe, keys: Sequence[Key], sink: Sink) -> No
         drawing.run(pool, ("graphs", plugin.name))
         if not (model := drawing.model):
             return
+        sink(DrawnModel(keys[0], pack_model(model)))
     owners: dict[str, deque[Key]] = {}
     for key in keys:
         owners.setdefault(recipe.owner(key.learner), deque()).append(key)
@@ -105,7 +115,9 @@ class _Batch:
         if key.learner and outcome.status != "ok":
             scores = {**misses(self.recipe.entries[key.learner].returns_class), **scores}
         measures = {**self.model_measures, **scores}
-        self.sink(Row(key, outcome.status, measures, outcome.seconds, outcome.note))
+        self.sink(
+            Row(key, outcome.status, measures, outcome.seconds, outcome.note, outcome.estimate)
+        )
 
 
 class _Drawing(_Batch):

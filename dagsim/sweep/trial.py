@@ -16,6 +16,7 @@ from dagsim.learners.learner import Learner
 from dagsim.models.family import Family
 from dagsim.models.model import Model
 from dagsim.regression.factor import Samples
+from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
 from dagsim.store.rows import Key, Status
 from dagsim.sweep.draw import Draw, keyed_rng, seed_globally
@@ -25,6 +26,7 @@ from dagsim.workers import child
 from dagsim.workers.plugins import Plugin, newly_run
 
 _reserve = [bytes(2**23)]  # given up when memory runs out, to leave room for saying so
+_TRACEBACK_LENGTH = 100_000
 _families: dict[str, Family] = {}
 
 
@@ -35,6 +37,7 @@ class Outcome(NamedTuple):
     note: str = ""
     seconds: float | None = None
     scores: Mapping[str, float] | None = None
+    estimate: bytes = pack_estimate(None)
 
 
 def run_trials(
@@ -72,14 +75,14 @@ def run_trials(
         except BaseException as error:  # plug-ins call sys.exit, and Rust panics are no Exception
             if is_spent := isinstance(error, MemoryError):
                 _reserve.clear()
-            answer = Outcome("error", _describe(error, entry.plugin))
-            if isinstance(error, CyclicGraph) and {*chain(*error.edges)} <= {*range(setting.n)}:
-                answer = answer._replace(scores=_stored(cyclic_counts(error.edges, draw.truth)))
+            answer = _failure(error, entry.plugin, draw.truth)
         seconds = started and time.perf_counter() - started
         if recipe.timeout:
             yield "clock", False
         if isinstance(answer, Graph):
-            answer = Outcome("ok", scores=_scores(answer, draw.truth))
+            answer = Outcome(
+                "ok", scores=_scores(answer, draw.truth), estimate=pack_estimate(answer)
+            )
         if files := newly_run():
             yield "files", files
         if is_spent:
@@ -102,7 +105,7 @@ def draw_users_model(recipe: Recipe, key: Key) -> Iterator[tuple[str, Any]]:
         if isinstance(error, MemoryError):
             _reserve.clear()
             yield "spent", None
-        answer = Outcome("error", _describe(error, source.plugin))
+        answer = _failure(error, source.plugin)
     yield "clock", False
     yield "files", newly_run()
     yield "drawn" if isinstance(answer, Model) else "row", answer
@@ -129,6 +132,16 @@ def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:
 
 def _stored(scores: Mapping[str, Any]) -> dict[str, Any]:
     return {k: v + 0 for k, v in scores.items() if k in MEASURES and v is not None}
+
+
+def _failure(error: BaseException, plugin: Plugin | None, truth: Graph | None = None) -> Outcome:
+    scores, graph = None, None
+    if truth and isinstance(error, CyclicGraph) and {*chain(*error.edges)} <= {*truth.nodes}:
+        scores = _stored(cyclic_counts(error.edges, truth))
+        edges = [(a, b) for a, b in error.edges if a != b]
+        graph = Graph(truth.nodes, edges, is_class=True)  # only a class may hold a cycle
+    estimate = pack_estimate(graph, "".join(traceback.format_exception(error))[-_TRACEBACK_LENGTH:])
+    return Outcome("error", _describe(error, plugin), None, scores, estimate)
 
 
 def _describe(error: BaseException, plugin: Plugin | None) -> str:

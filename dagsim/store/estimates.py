@@ -1,0 +1,168 @@
+"""estimates.txt: each row's graph and traceback, and each model that a user's function drew.
+
+A line is a key and a compressed record. It is appended before its row, and the last line with a key
+is the one that counts. So a kill can leave a record without a row, but never a row with another's.
+"""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Collection
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.graphs.graph import Graph
+from dagsim.models.model import Model
+from dagsim.store.rows import Key, setting_cells
+from dagsim.text.writing import replacing
+
+FILE_NAME = "estimates.txt"
+_LABEL_LENGTH, _KEY_LENGTH = 8, 24
+
+
+class Estimate(NamedTuple):
+    graph: Graph | None
+    traceback: str
+
+
+def _pack(head: object, *arrays: np.ndarray) -> bytes:
+    sizes = [(array.dtype.str, array.size) for array in arrays]
+    parts = [json.dumps([head, sizes], separators=(",", ":")).encode(), b"\n"]
+    return base64.b64encode(
+        zlib.compress(b"".join(parts + [array.tobytes() for array in arrays]), 1)
+    )
+
+
+def _unpack(record: bytes) -> tuple[list, list[np.ndarray]]:
+    text, _, body = zlib.decompress(base64.b64decode(record)).partition(b"\n")
+    head, sizes = json.loads(text)
+    arrays, start = [], 0
+    for kind, size in sizes:
+        arrays.append(np.frombuffer(body, kind, size, start))
+        start += arrays[-1].nbytes
+    return head, arrays
+
+
+def pack_estimate(graph: Graph | None, traceback: str = "") -> bytes:
+    """`graph` is on the nodes 0, 1, …"""
+    if graph is None:
+        return _pack([traceback])
+    lists = [
+        graph.edges,
+        graph.undirected,
+        graph.bidirected,
+        list(graph.weights),
+        graph.order or [],
+    ]
+    nodes = [node for edges in lists[:-1] for edge in edges for node in edge] + lists[-1]
+    numbers = np.fromiter(graph.weights.values(), "<f8")
+    if graph.probabilities is not None:
+        numbers = np.append(numbers, graph.probabilities)
+    head = [traceback, len(graph.nodes), graph.is_class, *map(len, lists[:-1])]
+    return _pack(head, np.array(nodes, "<u2"), numbers)
+
+
+def _estimate(record: bytes) -> Estimate:
+    (traceback, *head), arrays = _unpack(record)
+    if not head:
+        return Estimate(None, traceback)
+    (n, is_class, *counts), (nodes, numbers) = head, arrays
+    *parts, order = np.split(nodes, 2 * np.cumsum(counts))
+    edges, undirected, bidirected, weighted = (
+        [*map(tuple, p.reshape(-1, 2).tolist())] for p in parts
+    )
+    weights, chances = np.split(numbers, [len(weighted)])
+    graph = Graph(
+        n,
+        edges,
+        order=order.tolist() or None,
+        undirected=undirected,
+        bidirected=bidirected,
+        is_class=is_class,
+        weights=dict(zip(weighted, weights.tolist(), strict=True)),
+        probabilities=chances.reshape(n, n).copy() if len(chances) else None,
+    )
+    return Estimate(graph, traceback)
+
+
+def pack_model(model: Model) -> bytes:
+    places = np.flatnonzero(model.weights)
+    return _pack([model.noise], model.sigmas, places.astype("<u4"), model.weights.flat[places])
+
+
+def _model(record: bytes) -> Model:
+    (noise,), (sigmas, places, values) = _unpack(record)
+    weights = np.zeros((len(sigmas),) * 2)
+    weights.flat[places] = values
+    return Model(weights, sigmas, noise)
+
+
+def model_key(key: Key) -> Key:
+    return Key(key.setting.model, key.trial, "")
+
+
+def _digest(text: str, length: int) -> bytes:
+    return hashlib.sha256(text.encode()).hexdigest()[:length].encode()
+
+
+def _key_text(key: Key) -> bytes:
+    place = f"{[*setting_cells(key.setting).values()]}{key.trial}"
+    return _digest(key.learner, _LABEL_LENGTH) + _digest(place, _KEY_LENGTH - _LABEL_LENGTH)
+
+
+def estimate_line(key: Key, record: bytes) -> bytes:
+    return b"%b %b\n" % (_key_text(key), record)
+
+
+def prepare_file(path: Path, is_kept: bool, dropped: Collection[str]) -> None:
+    """Make the file ready to append to, without the records of the `dropped` labels."""
+    if not (is_kept and path.exists()):
+        path.write_bytes(b"")
+    elif starts := tuple(_digest(label, _LABEL_LENGTH) for label in dropped):
+        with path.open("rb") as old, replacing(path) as new:
+            new.writelines(line for line in old if not line.startswith(starts))
+    with path.open("r+b") as file:
+        file.seek(max(0, file.seek(0, 2) - 1))
+        if file.read() not in (b"", b"\n"):  # a torn line
+            file.write(b"\n")
+
+
+class Estimates:
+    """Reads records by key. Each method gives None for one that is absent or damaged."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / FILE_NAME
+
+    @cached_property
+    def _places(self) -> dict[bytes, int]:
+        places, start = {}, 0
+        if self._path.exists():
+            with self._path.open("rb") as file:
+                for line in file:
+                    places[line[:_KEY_LENGTH]] = start
+                    start += len(line)
+        return places
+
+    def _record(self, key: Key) -> bytes:
+        if (place := self._places.get(text := _key_text(key))) is None:
+            return b""
+        with self._path.open("rb") as file:
+            file.seek(place)
+            line = file.readline()
+        return line[_KEY_LENGTH:] if line.startswith(text) else b""  # a later run may have moved it
+
+    def estimate(self, key: Key) -> Estimate | None:
+        try:
+            return _estimate(self._record(key))
+        except (zlib.error, ValueError):
+            return None
+
+    def model(self, key: Key) -> Model | None:
+        try:
+            return _model(self._record(model_key(key)))
+        except (zlib.error, ValueError):
+            return None

@@ -45,22 +45,20 @@ from dagsim.errors import InputError, RunError
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
 def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
-    import pandas as pd
-
     from dagsim.files.graph_formats import graph_text
-    from dagsim.files.table import default_names
+    from dagsim.files.table import default_names, write_table
     from dagsim.sweep.config import validate_config
     from dagsim.sweep.draw import Draw, keyed_rng, seed_globally
     from dagsim.sweep.families import find_source, loaded_family
     from dagsim.sweep.grid import settings_of
     from dagsim.sweep.simulation import warn_of_unused_d
-    from dagsim.text.cells import protect
-    from dagsim.text.writing import replacing, write_text
+    from dagsim.text.writing import write_text
     from dagsim.text.yaml_text import parse_assignment
 
     config = validate_config({"name": "simulate"} | keys)
     given = dict(parse_assignment("--option", option) for option in options)
-    family = loaded_family(find_source(keys["family"], given, Path(), keys["weights"] == "file"))
+    entry = config.family[0].model_copy(update={"options": given})
+    family = loaded_family(find_source(entry, Path(), keys["weights"] == "file"))
     if config.d and not family.uses_d:
         warn_of_unused_d()
     (setting,) = settings_of(config, {keys["family"]: family})
@@ -74,8 +72,6 @@ def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     data = draw.sample(keys["m"])
     names = [family.nodes[i] for i in draw.shuffle] if family.nodes else default_names(setting.n)
     out.mkdir(parents=True, exist_ok=True)
-    with replacing(out / "data.csv") as file:
-        table = pd.DataFrame(data, columns=[protect(name) for name in names])
-        table.to_csv(file, index=False, lineterminator="\n")
+    write_table(out / "data.csv", data, names)
     write_text(out / "truth.csv", graph_text(draw.truth.renamed(names), ".csv"))
     click.echo(f"{out / 'data.csv'}\n{out / 'truth.csv'}")

@@ -25,8 +25,9 @@ from dagsim.files.numbers import decimal_evidence, parse_number
 from dagsim.files.parsing import parse_body
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.models.family import MAX_NODES
-from dagsim.text.cells import unprotect
+from dagsim.text.cells import protect, unprotect
 from dagsim.text.decoding import read_bytes, read_utf8, tidy_name
+from dagsim.text.writing import replacing
 
 MAX_BYTES = 2_000_000_000
 _HEAD_LINES = 100
@@ -68,6 +69,12 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
 
 def _note(path: Path, message: str) -> None:
     warnings.warn(f"{path}: {message}", DagsimWarning, stacklevel=3)
+
+
+def write_table(path: Path, data: np.ndarray, names: Sequence[str]) -> None:
+    with replacing(path) as file:
+        table = pd.DataFrame(data, columns=[protect(name) for name in names])
+        table.to_csv(file, index=False, lineterminator="\n")
 
 
 def _read_array(path: Path) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """A config file's keys and values, checked one by one."""
 
 import json
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -23,6 +24,8 @@ from dagsim.errors import InputError, about, listed, unknown
 from dagsim.learners.learner import Count, Positive, Whole
 from dagsim.text.decoding import read_text
 from dagsim.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
+from dagsim.workers.functions import name_of
+from dagsim.workers.plugins import Plugin, function_plugin, is_plugin, read_plugin
 
 MAX_GRID_POINTS = 1000
 
@@ -59,15 +62,36 @@ class NamedConfig(_Strict):
     name: Line
     label: Line
     options: dict[str, Any] = {}
+    function: Callable[..., Any] | None = Field(
+        default=None, exclude=True
+    )  # given in place of a name
     grid: dict[str, Annotated[list[Any], Field(min_length=1), BeforeValidator(_as_list)]] = {}
 
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, entry: Any) -> Any:
-        entry = {"name": entry} if isinstance(entry, str | int | float) else entry
+        entry = (
+            {"name": entry} if isinstance(entry, str | int | float) or callable(entry) else entry
+        )
         if not isinstance(entry, dict):
             raise ValueError("must be a name, or a mapping of name, label, options and grid")
+        if callable(function := entry.get("name")):
+            label = entry.get("label") or name_of(function)
+            entry = entry | {
+                "name": f"__main__:{name_of(function)}",
+                "label": label,
+                "function": function,
+            }
         return {"label": entry.get("name")} | {k: v for k, v in entry.items() if v is not None}
+
+    def plugin(self, folder: Path) -> Plugin | None:
+        """The user's code that it names, if any. A relative path starts from `folder`."""
+        if self.function:
+            return function_plugin(self.name, self.function)
+        is_other_file = not self.name.endswith(".py") and os.path.isfile(folder / self.name)
+        return (
+            read_plugin(self.name, folder) if is_plugin(self.name) and not is_other_file else None
+        )
 
     def points(self) -> list["NamedConfig"]:
         """One entry for each point of the grid, labelled as in `mine[share=0.3]`."""
@@ -164,11 +188,11 @@ class Config(_Strict):
         for entry in values["family"] + values["learners"]:
             if not entry["grid"]:
                 del entry["grid"]
-        plain = (
+        bare = (
             {"name": (name := f["name"]), "label": name, "options": {}} for f in values["family"]
         )
         values["family"] = [
-            f["name"] if f == p else f for f, p in zip(values["family"], plain, strict=True)
+            f["name"] if f == p else f for f, p in zip(values["family"], bare, strict=True)
         ]
         return values
 
@@ -204,6 +228,17 @@ def read_config(path: Path, overrides: Sequence[str] = ()) -> Config:
         return validate_config({"name": path.stem} | values)
 
 
+def plain(value: Any) -> Any:
+    """A config from Python, with its arrays, ranges and paths as YAML would have them."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") and not callable(value) else value
+
+
 def validate_config(values: dict[str, Any]) -> Config:
     try:
         return Config.model_validate(values)
@@ -218,7 +253,7 @@ def _explain(error: ValidationError) -> str:
     if problem["type"] == "extra_forbidden":
         if len(keys) == 1:
             return unknown("key", keys[0], Config.model_fields)
-        return f"{keys[0]}: " + unknown("key", keys[-1], NamedConfig.model_fields)
+        return f"{keys[0]}: " + unknown("key", keys[-1], ("name", "label", "options", "grid"))
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if problem["type"] == "too_short":
         return f"{'.'.join(keys)}: needs at least one value"

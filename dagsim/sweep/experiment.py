@@ -15,7 +15,7 @@ from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
 from dagsim.store.record import Part, Record, new_record
 from dagsim.store.setting import Setting
-from dagsim.store.sources import stored_files
+from dagsim.store.sources import plugin_identity
 from dagsim.store.summary import Summary
 from dagsim.sweep.config import Config, NamedConfig, expand, read_config
 from dagsim.sweep.draw import TRIAL_REVISION, facts_of
@@ -23,7 +23,7 @@ from dagsim.sweep.families import check_plain, find_source
 from dagsim.sweep.grid import settings_of
 from dagsim.sweep.recipe import Entry, Recipe, check_plugin
 from dagsim.sweep.simulation import warn_of_unused_d
-from dagsim.workers.plugins import Plugin, is_plugin, read_plugin
+from dagsim.workers.plugins import Plugin
 from dagsim.workers.process import checked_in_a_worker
 
 
@@ -32,6 +32,7 @@ class Experiment:
     config: Config
     settings: list[Setting]
     recipe: Recipe
+    folder: Path
 
     @property
     def labels(self) -> list[str]:
@@ -74,7 +75,7 @@ class Experiment:
         for label, entry in self.recipe.entries.items():
             identity: dict[str, Any] = {"name": entry.name, "options": entry.options}
             if entry.plugin:
-                identity["files"] = stored_files(entry.plugin, entry.plugin.files)
+                identity |= plugin_identity(entry.plugin)
             else:
                 learner = find_learner(entry.name)
                 identity["revision"] = learner.revision
@@ -88,29 +89,36 @@ class Experiment:
 def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
     config = read_config(path, overrides)
     with about(path):
-        if bool(config.learners) != bool(config.m):
-            missing, given = ("m", "learners") if config.learners else ("learners", "m")
-            raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
-        folder, own_weights = path.parent, "file" in config.weights
-        with about("family"):
-            sources = {
-                label: find_source(point.name, point.options, folder, own_weights, config.timeout)
-                for label, point in expand(config.family).items()
-            }
-        families = {label: source.family for label, source in sources.items()}
-        if config.d and not any(family.uses_d for family in families.values()):
-            warn_of_unused_d()
-        with about("learners"):
-            points = expand(config.learners)
-        settings = settings_of(config, families)
-        with about("learners"):
-            entries = {label: _entry(p, folder, config.timeout) for label, p in points.items()}
-        _check_settings(settings, families, list(entries.values()))
-    return Experiment(config, settings, Recipe(config.seed, sources, entries, config.timeout))
+        return experiment_of(config, path.parent)
+
+
+def experiment_of(config: Config, folder: Path) -> Experiment:
+    """The config's relative paths start from `folder`."""
+    if bool(config.learners) != bool(config.m):
+        missing, given = ("m", "learners") if config.learners else ("learners", "m")
+        raise InputError(f"{missing}: is needed where there is {given}; give both or neither")
+    own_weights = "file" in config.weights
+    with about("family"):
+        sources = {
+            label: find_source(point, folder, own_weights, config.timeout)
+            for label, point in expand(config.family).items()
+        }
+    families = {label: source.family for label, source in sources.items()}
+    if config.d and not any(family.uses_d for family in families.values()):
+        warn_of_unused_d()
+    with about("learners"):
+        points = expand(config.learners)
+    settings = settings_of(config, families)
+    with about("learners"):
+        entries = {label: _entry(p, folder, config.timeout) for label, p in points.items()}
+    _check_settings(settings, families, list(entries.values()))
+    return Experiment(
+        config, settings, Recipe(config.seed, sources, entries, config.timeout), folder.absolute()
+    )
 
 
 def _entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entry:
-    if not is_plugin(config.name):
+    if not (plugin := config.plugin(folder)):
         learner = find_learner(config.name)
         learner.require_installed()
         options = learner.validate(config.options)
@@ -122,7 +130,7 @@ def _entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entry:
         )
         return Entry(config.label, config.name, options, None, learner.returns_class, command)
     check_plain(config.name, config.options)
-    entry = Entry(config.label, config.name, config.options, read_plugin(config.name, folder))
+    entry = Entry(config.label, config.name, config.options, plugin)
     checked: Entry = checked_in_a_worker(config.name, timeout, check_plugin, entry)
     return checked
 

@@ -15,9 +15,10 @@ from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
 from dagsim.models.families import FAMILIES
 from dagsim.models.family import Family
 from dagsim.models.given import function_family
-from dagsim.store.sources import stored_files
+from dagsim.store.sources import plugin_identity
+from dagsim.sweep.config import NamedConfig
 from dagsim.sweep.simulation import named_family
-from dagsim.workers.plugins import Plugin, as_imported, is_plugin, load_function, read_plugin
+from dagsim.workers.plugins import Plugin, as_imported, load_function
 from dagsim.workers.process import checked_in_a_worker
 
 DATA_SUMMARY = "a fixed table with its true graph; a trial draws m of its rows"
@@ -35,13 +36,8 @@ class Source(NamedTuple):
         """All that its rows depend on."""
         family = self.family
         if self.plugin:
-            files = stored_files(self.plugin, self.plugin.files)
-            return {
-                "name": self.name,
-                "options": self.options,
-                "uses_d": family.uses_d,
-                "files": files,
-            }
+            known = {"name": self.name, "options": self.options, "uses_d": family.uses_d}
+            return known | plugin_identity(self.plugin)
         if not family.digest:
             return {"name": self.name, "options": dict(family.options)}
         found = {"digest": family.digest, "n": family.n, "d": family.d}
@@ -61,39 +57,36 @@ def _no_draw(*_: Any) -> Any:
 
 
 def stand_in(identity: Mapping[str, Any]) -> Family:
-    """Enough of a family to lay out its grid, from a record alone."""
-    if identity.get("name") in FAMILIES:
-        return FAMILIES[identity["name"]].with_options(identity["options"])
+    """From a record alone: a built-in family, or enough of another to lay out its grid."""
+    name, options = identity.get("name", ""), identity.get("options", {})
+    if name in FAMILIES:
+        family = FAMILIES[name].with_options(options)
+        numbers = {k: float(v) if isinstance(v, int) else v for k, v in family.options.items()}
+        return replace(family, seed_key=name + (repr(numbers) if numbers else ""))
     fixed = {key: identity[key] for key in ("n", "d", "uses_d") if key in identity}
-    return Family(_no_draw, "", is_users=True, **fixed)
+    key = name.rpartition(":")[2] + json.dumps(options, sort_keys=True)
+    return Family(_no_draw, "", is_users=True, seed_key=key, **fixed)
 
 
 def find_source(
-    name: str,
-    options: dict[str, Any],
-    folder: Path,
-    own_weights: bool,
-    timeout: float | None = None,
+    config: NamedConfig, folder: Path, own_weights: bool, timeout: float | None = None
 ) -> Source:
     """A relative path starts from `folder`."""
-    plugin = None
-    if name.endswith(".py") or (is_plugin(name) and not (folder / name).is_file()):
+    name, options = config.name, config.options
+    if plugin := config.plugin(folder):
         check_plain(name, options)
-        plugin, uses_d = checked_in_a_worker(
-            name, timeout, _check, read_plugin(name, folder), options
+        plugin, uses_d = checked_in_a_worker(name, timeout, _check, plugin, options)
+        return Source(
+            name, options, stand_in({"name": name, "options": options, "uses_d": uses_d}), plugin
         )
-        family = stand_in({"uses_d": uses_d})
-        key = name.rpartition(":")[2] + json.dumps(options, sort_keys=True)
-    else:
-        with about(name) if options or name == "data" else nullcontext():
-            family = (
-                _table_family(options, folder)
-                if name == "data"
-                else named_family(name, folder, own_weights).with_options(options)
-            )
-        numbers = {k: float(v) if isinstance(v, int) else v for k, v in family.options.items()}
-        key = family.digest or name + (repr(numbers) if numbers else "")
-    return Source(name, options, replace(family, seed_key=key), plugin)
+    with about(name) if options or name == "data" else nullcontext():
+        if name in FAMILIES:
+            return Source(name, options, stand_in({"name": name, "options": options}))
+        if name == "data":
+            family = _table_family(options, folder)
+        else:
+            family = named_family(name, folder, own_weights).with_options(options)
+    return Source(name, options, replace(family, seed_key=family.digest or ""))
 
 
 def check_plain(name: str, options: Mapping[str, Any]) -> None:

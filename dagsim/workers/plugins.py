@@ -5,6 +5,7 @@ and an edit in mid-run cannot mix two versions.
 """
 
 import os
+import pickle
 import re
 import sys
 from collections.abc import Callable
@@ -13,10 +14,11 @@ from importlib import import_module
 from importlib.machinery import PathFinder, SourceFileLoader
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from dagsim.errors import InputError, RunError, unknown
 from dagsim.workers import child
+from dagsim.workers.functions import freeze
 from dagsim.workers.imports import Watch, digest_of, is_installed, start_watch
 from dagsim.workers.neighbours import Sources, gather_file, gather_module, imported_names
 
@@ -32,6 +34,9 @@ class Plugin:
     sources: Sources  # empty for an installed package
     neighbours_digest: str  # by which results of format 1 know the plug-in
     files: dict[str, str] = field(default_factory=dict)  # path -> digest of what its import runs
+    # For a function from the caller's memory: its pickle, and a digest of its code.
+    frozen: bytes = b""
+    code: str = ""
 
     @property
     def is_file(self) -> bool:
@@ -39,7 +44,11 @@ class Plugin:
 
     @property
     def installed_home(self) -> str:
-        return "" if self.sources else os.path.join(self.root, self.module.partition(".")[0])
+        return (
+            ""
+            if self.sources or self.frozen
+            else os.path.join(self.root, self.module.partition(".")[0])
+        )
 
     def libraries(self) -> set[str]:
         """The top-level modules that it names and does not carry."""
@@ -52,11 +61,21 @@ def is_plugin(name: str) -> bool:
     return ":" in name or name.endswith(".py")
 
 
+def function_plugin(name: str, function: Callable[..., Any]) -> Plugin:
+    frozen, code = freeze(function)
+    module = getattr(function, "__module__", None) or "__main__"
+    return Plugin(name, module, "", os.getcwd(), {}, "", frozen=frozen, code=code)
+
+
 def read_plugin(name: str, folder: Path) -> Plugin:
     """Gather the source without running it. A relative path starts from `folder`."""
     target, _, function = name.rpartition(":")
     if not target or not function.isidentifier():
         raise InputError(f"{name}: name a plug-in as file.py:function or package.module:function")
+    if target == "__main__":
+        if not callable(found := getattr(sys.modules["__main__"], function, None)):
+            raise InputError(f"{name}: this program or notebook has no function {function!r}")
+        return function_plugin(name, found)
     sources: Sources = {}
     if target.endswith(".py"):
         path = Path(os.path.abspath(folder / Path(target.replace("\\", "/")).expanduser()))
@@ -113,6 +132,8 @@ def load_function(plugin: Plugin) -> Callable[..., Any]:
         hides = plugin.is_file and Path(plugin.sources[plugin.module][0]).stem != plugin.module
         sys.path.insert(len(sys.path) if hides else 0, plugin.root)
     try:
+        if plugin.frozen:
+            return cast(Callable[..., Any], pickle.loads(plugin.frozen))
         module = _run_file(plugin) if plugin.is_file else import_module(plugin.module)
     except (Exception, SystemExit) as error:
         raise InputError(

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from dagsim.report.style import StyledFigure
 from dagsim.store.setting import MODEL_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
@@ -41,10 +42,10 @@ def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
 
 
 def describe(row: pd.Series, keys: Sequence[str]) -> str:
-    return ", ".join(f"{key} = {_text(row[key])}" for key in keys if pd.notna(row[key]))
+    return ", ".join(f"{key} = {value_text(row[key])}" for key in keys if pd.notna(row[key]))
 
 
-def _text(value: Any) -> str:
+def value_text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
@@ -83,6 +84,7 @@ def paged_panels(
     title: str,
     labels: tuple[str, str],
     share_y: bool = True,
+    size: tuple[float, float] | None = None,
 ) -> Iterator[Figure]:
     """One panel for each combination of `keys`, over as many figures as that takes."""
     # The key with the most values runs along the rows.
@@ -95,8 +97,8 @@ def paged_panels(
     for start in range(0, len(groups), per_page):
         page = groups[start : start + per_page]
         down = ceil(len(page) / across)
-        size = (max(6.4, 2.6 * across + 0.6), max(4.2 if across == 1 else 3.5, 2.2 * down + 1.2))
-        figure = Figure(figsize=size, layout="constrained")
+        usual = (max(6.4, 2.6 * across + 0.6), max(4.2 if across == 1 else 3.5, 2.2 * down + 1.2))
+        figure = StyledFigure(figsize=size or usual, layout="constrained")
         grid = figure.subplots(down, across, sharey=share_y, squeeze=False).ravel()
         for index, axes in enumerate(grid):
             if index >= len(page):
@@ -106,7 +108,8 @@ def paged_panels(
             axes.set_title(describe(page[index].iloc[0], keys), wrap=True)
             axes.set_xlabel(labels[0] if index + across >= len(page) else "")
             axes.set_ylabel("" if index % across else labels[1])
-        figure.suptitle(title, fontsize=10, wrap=True)
+        if title:
+            figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
         add_legend(figure)
         yield figure
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +26,7 @@ _SETTINGS: Any = {
     "lines.markersize": 4.5,
     "legend.frameon": False,
     "pdf.fonttype": 42,
-    "svg.fonttype": "none",
+    "svg.fonttype": "path",  # outlines, so that no font is needed to view it
     "svg.hashsalt": "dagsim",
 }
 # Without a date, the same summary gives the same file.
@@ -83,8 +84,20 @@ def styled() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, path: Path) -> None:
+class StyledFigure(Figure):
+    """Keeps its look when a user saves it, and shows in a notebook without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png", dpi=110)
+        return picture.getvalue()
+
+
+def save(figure: Figure, path: Path, dpi: int = 130) -> None:
     """Call inside `styled`. The format comes from the extension."""
     kind = path.suffix[1:].lower()
     with replacing(path) as file:
-        figure.savefig(file, format=kind, dpi=130, metadata=_METADATA[kind])
+        figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind])

@@ -1,29 +1,34 @@
 """Reading a results folder, finished or not, as a table."""
 
 import io
+from collections.abc import Mapping
 from contextlib import suppress
+from math import isclose
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, listed
+from dagsim.errors import InputError, listed, unknown
+from dagsim.store.folder import is_point_of
 from dagsim.store.record import Record, damaged, read_record
-from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.rows import COLUMNS as TRIAL_COLUMNS
+from dagsim.store.rows import Key, Row, row_line
+from dagsim.store.setting import MODEL_KEYS, Setting, range_text
 from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
-from dagsim.store.trials import read_rows
-from dagsim.sweep.config import Config, expand, validate_config
+from dagsim.store.trials import HEADER, read_rows
+from dagsim.sweep.config import Config, expand, plain, validate_config
 from dagsim.sweep.families import stand_in
 from dagsim.sweep.grid import settings_of
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
-_TEXT_COLUMNS = ("family", "noise", "learner", "weights", "variance_range")
+_TEXT_COLUMNS = ("family", "noise", "learner", "weights", "variance_range", "status", "note")
 _MAX_BYTES = 10**9
 
 
-class Results(NamedTuple):
+class StoredSweep(NamedTuple):
     name: str
     summary: pd.DataFrame  # with `seconds` where the config asked for timings
     config: Config | None = None
@@ -44,25 +49,70 @@ def experiment_folders(folder: Path) -> list[Path]:
     raise InputError(f"{folder}: holds no results (no summary.csv); `dagsim run` a config first")
 
 
-def read_results(folder: Path) -> Results:
+def read_results(folder: Path) -> StoredSweep:
     record, path = read_record(folder), folder / "summary.csv"
     name, config = folder.resolve().name, None
     with suppress(InputError):
         config = validate_config(record["config"]) if record else None
     if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
-        summary = _empty_summary(record, folder)
+        summary = empty_summary(record, folder)
         for line in read_rows(folder / "trials.csv", summary):
             summary.add(line.row)
-        return Results(name, _table(summary.text(), path, COLUMNS), config)
+        return StoredSweep(name, _table(summary.text(), path, COLUMNS), config)
     table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
     if (timings := folder / "timings.csv").exists():
         keys = (*MODEL_KEYS, "learner")
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
-    return Results(name, table, config)
+    return StoredSweep(name, table, config)
 
 
-def _empty_summary(record: Record, folder: Path) -> Summary:
+def read_trials(folder: Path) -> pd.DataFrame:
+    """The rows of today's grid, sorted."""
+    record, path = read_record(folder), folder / "trials.csv"
+    if not (record and path.exists()):
+        raise InputError(f"{folder}: has no trials.csv, which this needs; run its config again")
+    grid = empty_summary(record, folder)
+    rows: dict[Key, Row] = {}
+    for line in read_rows(path, grid):
+        if grid.covers(line.row.key):
+            rows.setdefault(line.row.key, line.row)
+    lines = (row_line(rows[key]).decode() for key in sorted(rows))
+    return _table(HEADER.decode() + "".join(lines), path, TRIAL_COLUMNS)
+
+
+def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+    """The rows with these values of model keys or `learner`. A list allows any of its values.
+
+    A grid's label stands for all its points.
+    """
+    for key, wanted in plain(where).items():
+        if key not in (*MODEL_KEYS, "learner"):
+            raise InputError(unknown("key", key, (*MODEL_KEYS, "learner")))
+        values = wanted if isinstance(wanted, list) else [wanted]
+        if key == "variance_range" and all(isinstance(end, int | float) for end in values):
+            values = [range_text(tuple(values))]
+        present, kept = table[key].dropna().unique().tolist(), []
+        for value in values:
+            if key in _TEXT_COLUMNS:
+                found = [x for x in present if is_point_of(x, str(value))]
+            else:
+                found = [
+                    x
+                    for x in present
+                    if isinstance(value, int | float) and isclose(x, value, rel_tol=1e-5)
+                ]
+                found = [value] if value in found else found
+            if not found:
+                raise InputError(
+                    f"no rows have {key} = {value!r}; there are {listed(present, 12) or 'none'}"
+                )
+            kept += found
+        table = table[table[key].isin(kept)]
+    return table
+
+
+def empty_summary(record: Record, folder: Path) -> Summary:
     """The grid of a stored sweep, without its config's other files."""
     try:
         config = validate_config(record["config"])

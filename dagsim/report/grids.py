@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from dagsim.report.panels import paged_panels, swept_keys
 from dagsim.report.style import Look, looks
 from dagsim.store.measures import MEASURES
-from dagsim.sweep.results import Results
+from dagsim.sweep.results import StoredSweep
 
 Paths = dict[str, list[str]]  # an entry's label -> its points' labels
 
 
-def grid_paths(results: Results) -> tuple[str, Paths] | None:
+def grid_paths(results: StoredSweep) -> tuple[str, Paths] | None:
     """The column whose entries have a grid, the learners' for preference, and their points."""
     config = results.config
     for column, entries in (

@@ -1,0 +1,99 @@
+"""One figure with the axis, the measure and the size that a user chooses."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from dagsim.errors import InputError, unknown
+from dagsim.report.comparison import find_measure, telling_measure
+from dagsim.report.curves import Curves
+from dagsim.report.style import styled
+from dagsim.store.setting import MODEL_KEYS
+from dagsim.sweep.results import StoredSweep, select
+
+_INCHES = {"": 1, "in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72}
+
+
+def parse_size(size: Any) -> tuple[float, float]:
+    """From a pair of inches, or from text such as 3.3x2.5 or 8.5x6cm."""
+    text = size if isinstance(size, str) else "x".join(map(str, size))
+    if match := re.fullmatch(
+        r"(\d+\.?\d*) ?[x×] ?(\d+\.?\d*) ?(|in|cm|mm|pt)", text.strip().lower()
+    ):
+        width, height = (float(side) * _INCHES[match[3]] for side in match.groups()[:2])
+        if min(width, height) >= 1.5 and max(width, height) <= 50:
+            return width, height
+    raise InputError(f"size: must be like 3.3x2.5 or 8.5x6cm, from 1.5 to 50 inches, not {size!r}")
+
+
+def chosen_figure(
+    results: StoredSweep,
+    x: str | None,
+    y: str | None,
+    where: Mapping[str, Any],
+    size: Any,
+    title: str | None,
+) -> Figure:
+    """A figure of a given size is for a paper, which has captions, so it gets no title unasked."""
+    summary = select(results.summary, where)
+    y = y or ("tau" if summary["m"].isna().all() else telling_measure(summary))
+    measure = find_measure(y)
+    if summary[y].isna().all():
+        raise InputError(f"these rows have no values of {y}")
+    if x and x not in MODEL_KEYS:
+        summary = _along_grid(results._replace(summary=summary), x)
+    elif x and summary[x].isna().all():
+        raise InputError(f"these rows have no values of {x}")
+    inches = None if size is None else parse_size(size)
+    with styled():
+        curves = Curves(
+            results._replace(summary=summary), x, inches, "" if inches and title is None else title
+        )
+        pages = (
+            curves.time()
+            if y == "seconds"
+            else curves.share(y)
+            if measure.is_recovery
+            else curves.errors(y)
+        )
+        figure = next(pages)
+        if next(pages, None):
+            raise InputError("that takes too many panels for one figure; narrow it with --where")
+    return figure
+
+
+def _along_grid(results: StoredSweep, option: str) -> pd.DataFrame:
+    """The summary with a grid's option as a column. Entries without it are level across it."""
+    config, summary, options = results.config, results.summary, []
+    for column, entries in (
+        (("learner", config.learners), ("family", config.family)) if config else ()
+    ):
+        options += [name for entry in entries for name in entry.grid]
+        moves = [
+            (
+                point.label,
+                _label_without(entry.label, point.options, entry.grid, option),
+                point.options[option],
+            )
+            for entry in entries
+            if option in entry.grid
+            for point in entry.points()
+        ]
+        swept = pd.DataFrame(moves, columns=[column, "_label", option]).merge(summary, on=column)
+        if len(swept):
+            if swept[option].dtype.kind not in "if":
+                swept[option] = swept[option].astype(str)
+            others = summary[~summary[column].isin(swept[column])]
+            level = others.merge(swept[[option]].drop_duplicates(), how="cross")
+            return pd.concat([swept.assign(**{column: swept["_label"]}), level], ignore_index=True)
+    raise InputError("x: " + unknown("key", option, [*options, *MODEL_KEYS]))
+
+
+def _label_without(
+    label: str, options: Mapping[str, Any], grid: Mapping[str, Any], option: str
+) -> str:
+    rest = ",".join(f"{name}={options[name]}" for name in grid if name != option)
+    return f"{label}[{rest}]" if rest else label

@@ -1,26 +1,30 @@
 """A graph drawn in layers, parents above children."""
 
 import textwrap
+from collections import Counter
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
 from dagsim.graphs.doubt import edge_chances, likely_absent_edges
-from dagsim.graphs.graph import Graph
+from dagsim.graphs.graph import Edge, Graph, Node
 from dagsim.report.layers import layered_layout
 from dagsim.report.style import save, styled
 
 MAX_NODES = 300
 _SURE = 0.9
+_MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
 _DOUBTED, _ABSENT = "edge in doubt (its probability)", "not in the graph, but likely"
+_REVERSED = "wrong direction, as found"
 _KINDS: dict[str, tuple[str, Any]] = {
     "positive weight": ("tab:blue", "-"),
     "negative weight": ("tab:red", "--"),
@@ -29,74 +33,120 @@ _KINDS: dict[str, tuple[str, Any]] = {
     "direction in doubt": ("0.25", ":"),
     _DOUBTED: ("darkorange", "-."),
     _ABSENT: ("darkseagreen", "-."),
+    "right": ("0.65", "-"),
+    "missing": ("tab:blue", "--"),
+    "extra": ("tab:red", "-"),
+    _REVERSED: ("darkorange", "-."),
 }
 
 
+class _Stroke(NamedTuple):
+    edge: Edge
+    kind: str
+    arrow: str
+    width: float = 1.0
+    label: str = ""
+
+
+def _arrows(graph: Graph) -> dict[Edge, str]:
+    kinds = (("-|>", graph.edges), ("-", graph.undirected), ("<|-|>", graph.bidirected))
+    return {edge: arrow for arrow, edges in kinds for edge in edges}
+
+
 def draw_graph(graph: Graph, path: Path) -> None:
-    index = {node: i for i, node in enumerate(graph.nodes)}
-    names = [textwrap.fill(str(node), 22, break_on_hyphens=False) for node in graph.nodes]
+    absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
+    doubts = {edge: sum(p) for edge, p in edge_chances(graph).items() if sum(p) < _SURE}
+    strongest, strokes = max(map(abs, graph.weights.values()), default=1.0) or 1.0, []
+    for edge, arrow in _arrows(graph).items():
+        stroke = _Stroke(edge, "direction known" if arrow == "-|>" else "direction unknown", arrow)
+        if (weight := graph.weights.get(edge)) is not None:
+            kind = "positive weight" if weight >= 0 else "negative weight"
+            stroke = _Stroke(edge, kind, arrow, 0.6 + 0.8 * abs(weight) / strongest)
+        if edge in is_open:
+            stroke = stroke._replace(kind="direction in doubt", arrow="-")
+        if edge in doubts:
+            stroke = stroke._replace(kind=_DOUBTED, label=f"{doubts[edge]:.2f}")
+        strokes.append(stroke)
+    strokes += [_Stroke(edge, _ABSENT, "-", label=f"{p:.2f}") for edge, p in absent.items()]
+    _draw(graph.nodes, strokes, path)
+
+
+def draw_difference(estimate: Graph, truth: Graph, path: Path) -> None:
+    """Both graphs must list their nodes in one order."""
+    found, true, strokes = _arrows(estimate), _arrows(truth), []
+    for (a, b), arrow in found.items():
+        is_linked = (a, b) in true or (b, a) in true
+        kind = "right" if true.get((a, b)) == arrow else _REVERSED if is_linked else "extra"
+        strokes.append(_Stroke((a, b), kind, arrow, 0.8 if kind == "right" else 1.4))
+    absent = {e: arrow for e, arrow in true.items() if e not in found and e[::-1] not in found}
+    strokes += [_Stroke(edge, "missing", arrow, 1.4) for edge, arrow in absent.items()]
+    counts = Counter(stroke.kind for stroke in strokes)
+    title = ", ".join(f"{counts[kind]} {kind.partition(',')[0]}" for kind in list(_KINDS)[-4:])
+    nodes = truth.nodes
+    if counts["right"] > _MOST_RIGHT_EDGES or len(nodes) > MAX_NODES or len(strokes) > MAX_NODES:
+        strokes = [stroke for stroke in strokes if stroke.kind != "right"][: MAX_NODES // 2]
+        nodes = sorted({node for stroke in strokes for node in stroke.edge}) or nodes[:1]
+        title += f"\nDrawn: {len(strokes)} of the wrong ones"
+    _draw(nodes, strokes, path, title)
+
+
+def _draw(nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = "") -> None:
+    index = {node: i for i, node in enumerate(nodes)}
+    names = [textwrap.fill(str(node), 22, break_on_hyphens=False) for node in nodes]
     widths = [_LETTER * max(map(len, name.split("\n"))) + _PADDING for name in names]
     heights = [_LINE * (name.count("\n") + 1) + 0.08 for name in names]
-    absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
-    doubts = absent | {e: sum(p) for e, p in edge_chances(graph).items() if sum(p) < _SURE}
-    edges = graph.edges + graph.undirected + graph.bidirected + list(absent)
-    places, routes = layered_layout(widths, [(index[a], index[b]) for a, b in edges], _GAP)
+    edges = [(index[a], index[b]) for (a, b), *_ in strokes]
+    places, routes = layered_layout(widths, edges, _GAP)
     points = np.array(places, dtype=float)
     width = max(np.ptp(points[:, 0]) + max(widths) + 2 * _MARGIN, 4.0)
-    depth = points[:, 1].max()
+    depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.3 * bool(title)
     points[:, 1] *= -max(max(heights) + 0.5, min(1.5, 0.6 * width / max(depth, 1)))
-    height = np.ptp(points[:, 1]) + max(heights) + 2 * _MARGIN + 0.5
-    points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - _MARGIN - 0.1]
+    height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4
+    points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - top]
     heights += [0.0] * (len(points) - len(heights))
 
     with styled():
         figure = Figure(figsize=(width, height))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         axes.set_axis_off()
+        axes.text(width / 2, height - 0.1, title, ha="center", va="top")
         box = {"boxstyle": "round,pad=0.35", "facecolor": "0.96", "edgecolor": "0.3"}
         for name, (x, y) in zip(names, points, strict=False):
             axes.text(x, y, name, ha="center", va="center", bbox=box, zorder=3)
-        shown = set()
-        strongest = max(map(abs, graph.weights.values()), default=1.0) or 1.0
-        for number, (edge, route) in enumerate(zip(edges, routes, strict=True)):
-            weight, directed = graph.weights.get(edge), number < len(graph.edges)
-            kind = "direction known" if directed else "direction unknown"
-            if directed and weight is not None:
-                kind = "positive weight" if weight >= 0 else "negative weight"
-            if edge in is_open:
-                kind, directed = "direction in doubt", False
-            if edge in doubts:
-                kind = _ABSENT if edge in absent else _DOUBTED
-            shown.add(kind)
+        for stroke, route in zip(strokes, routes, strict=True):
             stops = points[route]
             downwards = np.sign(stops[0, 1] - stops[-1, 1])
             for end, other, sign in ((0, 1, -1), (-1, -2, 1)):
                 # Edges meet a node on the side that they come from, so arrowheads stay apart.
                 lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
                 stops[end] += lean, sign * downwards * heights[route[end]] / 2
-            if edge in doubts:
-                x, y = (stops[(len(stops) - 1) // 2] + stops[len(stops) // 2]) / 2
-                label = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
-                axes.text(x, y, f"{doubts[edge]:.2f}", label, ha="center", va="center", zorder=2)
-            axes.add_patch(
-                FancyArrowPatch(
-                    path=_smooth(stops),
-                    arrowstyle="-|>" if directed else "<|-|>" if edge in graph.bidirected else "-",
-                    mutation_scale=10,
-                    color=_KINDS[kind][0],
-                    linestyle=_KINDS[kind][1],
-                    linewidth=1.0 if weight is None else 0.6 + 0.8 * abs(weight) / strongest,
-                    alpha=0.85,
-                )
-            )
-        if shown:
-            handles = [
-                Line2D([], [], color=color, linestyle=style, label=kind)
-                for kind, (color, style) in _KINDS.items()
-                if kind in shown
-            ]
+            _draw_stroke(axes, stroke, stops)
+        shown = {stroke.kind for stroke in strokes}
+        handles = [
+            Line2D([], [], color=color, linestyle=style, label=kind)
+            for kind, (color, style) in _KINDS.items()
+            if kind in shown
+        ]
+        if handles:
             figure.legend(handles=handles, loc="lower center", ncols=2, fontsize=8)
         save(figure, path)
+
+
+def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
+    if stroke.label:
+        x, y = (stops[(len(stops) - 1) // 2] + stops[len(stops) // 2]) / 2
+        label = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
+        axes.text(x, y, stroke.label, label, ha="center", va="center", zorder=2)
+    color, style = _KINDS[stroke.kind]
+    look: dict[str, Any] = {
+        "color": color,
+        "linestyle": style,
+        "linewidth": stroke.width,
+        "alpha": 0.85,
+    }
+    axes.add_patch(
+        FancyArrowPatch(path=_smooth(stops), arrowstyle=stroke.arrow, mutation_scale=10, **look)
+    )
 
 
 def _smooth(stops: np.ndarray) -> Curve:

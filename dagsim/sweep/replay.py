@@ -1,0 +1,87 @@
+"""Any trial of a stored sweep again: its model and data from seeds, the rest from the store."""
+
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.errors import InputError
+from dagsim.graphs.graph import Graph
+from dagsim.models.family import Family
+from dagsim.models.model import Model
+from dagsim.store.estimates import Estimates
+from dagsim.store.record import Record
+from dagsim.store.rows import Key
+from dagsim.sweep.config import expand, validate_config
+from dagsim.sweep.draw import TRIAL_REVISION, Draw
+from dagsim.sweep.families import find_source, stand_in
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One learner on one sample. Column i of `data` is node i of the graphs."""
+
+    number: int
+    learner: str
+    setting: dict[str, Any]
+    status: str | None  # None where its row is not stored
+    model: Model | None = field(repr=False)  # None for a fixed table
+    truth: Graph | None = field(repr=False)  # None, like the data, if the family itself failed
+    data: NDArray[np.float64] | None = field(repr=False)
+    graph: Graph | None  # the estimate
+    error: str | None = field(repr=False)  # the traceback, or else why there is no graph
+
+
+def replay(
+    folder: Path, record: Record, estimates: Estimates, key: Key, status: str | None, note: str
+) -> tuple[Trial, str | None]:
+    """The trial, and what of it is missing. `status` and `note` are its row's."""
+    if record["trial_revision"] != TRIAL_REVISION:
+        raise InputError(f"{folder}: this release of dagsim draws its trials differently")
+    setting, number, label = key
+    family, model = _family(folder, record, key), None
+    draw = data = None
+    if not family.is_users or (model := estimates.model(key)):
+        draw = Draw(record["config"]["seed"], family, setting, number, model)
+        if setting.m and not (draw.model and draw.model.precision_problem):
+            data = draw.sample(setting.m)
+    graph, traceback = (estimates.estimate(key) if status else None) or (None, "")
+    missing = None
+    if label and not status:
+        missing = "this trial has no stored row, so there is no estimate"
+    elif label and status == "ok" and not graph:
+        missing = "the estimate was not stored, as in every folder of format 1"
+    model, truth = (draw.model, draw.truth) if draw else (None, None)
+    error = traceback or note or None
+    trial = Trial(number, label, setting._asdict(), status, model, truth, data, graph, error)
+    return trial, missing and f"{missing}; --redo {label} computes it"
+
+
+def _family(folder: Path, record: Record, key: Key) -> Family:
+    label = key.setting.family
+    identity = record["graphs"].get(label) or {"name": label}
+    if "digest" not in identity:
+        return stand_in(identity)
+    config = validate_config(record["config"])
+    # Format 1 did not note where its config was.
+    places = [
+        folder / record.get("config_folder", "."),
+        Path(),
+        folder.parent,
+        folder.parent.parent,
+    ]
+    for place in places:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                source = find_source(expand(config.family)[label], place, "file" in config.weights)
+        except InputError:
+            continue
+        if source.identity().items() <= identity.items():
+            return source.family
+    raise InputError(
+        f"the files of the family {label} have changed or moved; restore them, or work in the "
+        "config's folder"
+    )

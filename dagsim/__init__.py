@@ -5,19 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dagsim.analysis.fit import learn
+    from dagsim.api import load, run
     from dagsim.graphs.graph import Graph
     from dagsim.graphs.metrics import score
     from dagsim.models.model import Model
     from dagsim.sweep.simulation import random_model
 
 __version__ = "0.1.0"
-__all__ = ["Graph", "Model", "learn", "random_model", "score"]
+__all__ = ["Graph", "Model", "learn", "load", "random_model", "run", "score"]
 
 # Loaded on first use, so that `dagsim --help` imports no numeric library.
 _HOMES = {
     "Graph": "graphs.graph",
     "Model": "models.model",
     "learn": "analysis.fit",
+    "load": "api",
+    "run": "api",
     "random_model": "sweep.simulation",
     "score": "graphs.metrics",
 }

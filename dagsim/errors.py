@@ -1,9 +1,33 @@
 """What dagsim raises and warns of, and the wording that its messages share."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+in_shell = ContextVar("in_shell", default=False)
+# Messages are written for the command line. This is what each flag is called in Python.
+_PYTHON_WORDS: dict[str, Any] = {
+    r" \(--[a-z-]+\)": "",
+    r"--redo ('[^']*'|[^\s.,]+)": lambda match: f"redo={match[1].strip(chr(39))!r}",
+    r"(redo='[^']*')((?: redo='[^']*')+)": lambda match: (
+        f"redo=[{match[0].replace(' redo=', ', ')[5:]}]"
+    ),
+    r"--where (\w+=VALUE)": r"\1",
+    "--where": "a keyword such as n=20",
+    "--fresh": "fresh=True",
+    "--drop-missing": "DataFrame.dropna",
+    "--drop": "DataFrame.drop",
+    "--transpose": "DataFrame.T",
+    "--(out|learner|jobs|redo|scheduler)": r"the argument \1",
+    "[Rr]un the same command": "make the same call",
+}
 
 
 class InputError(ValueError):
@@ -67,3 +91,24 @@ def about(subject: object) -> Iterator[None]:
         if not str(error).startswith(f"{subject}: "):
             error.args = (f"{subject}: {error}",)
         raise
+
+
+def spelled(message: str) -> str:
+    """With arguments in place of flags, unless a command is running."""
+    for flag, words in () if in_shell.get() else _PYTHON_WORDS.items():
+        message = re.sub(flag, words, message)
+    return message
+
+
+def for_python(function: Callable[P, R]) -> Callable[P, R]:
+    """Has a public function's errors name its arguments."""
+
+    @wraps(function)
+    def call(*arguments: P.args, **options: P.kwargs) -> R:
+        try:
+            return function(*arguments, **options)
+        except (InputError, RunError, KeyboardInterrupt) as error:
+            error.args = (spelled(str(error)),)
+            raise
+
+    return call

@@ -50,9 +50,9 @@ def test_column_order_changes_nothing(name):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda t: t.assign(f="x"), "text.*'f'.*--drop"),
+        (lambda t: t.assign(f="x"), "text.*'f'.*DataFrame.drop"),
         (lambda t: t.assign(f=pd.Timestamp(0)), "text.*'f'"),
-        (lambda t: t.assign(b=t.b.mask(t.index == 3)), "missing.*'b'.*--drop-missing"),
+        (lambda t: t.assign(b=t.b.mask(t.index == 3)), "missing.*'b'.*DataFrame.dropna"),
         (lambda t: t.assign(b=t.b.mask(t.index == 3).astype("Float64")), "missing.*'b'"),
         (lambda t: t.assign(b=t.b.mask(t.index == 3, -np.inf)), "infinite.*'b'"),
         (lambda t: t.assign(f=0.1), "constant.*'f'"),

@@ -1,0 +1,276 @@
+"""A results folder, as Python and the commands ask about it."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from dagsim.errors import DagsimWarning, InputError, for_python, listed, spelled, unknown
+from dagsim.report import comparison, tables
+from dagsim.report.chosen import chosen_figure
+from dagsim.report.standings import with_time
+from dagsim.report.table_formats import FORMATS
+from dagsim.store.estimates import Estimates
+from dagsim.store.record import read_record
+from dagsim.store.rows import Key
+from dagsim.store.setting import MODEL_KEYS
+from dagsim.sweep.config import expand
+from dagsim.sweep.replay import Trial, replay
+from dagsim.sweep.results import (
+    empty_summary,
+    experiment_folders,
+    read_results,
+    read_trials,
+    select,
+)
+from dagsim.text.cells import csv_text, protect
+from dagsim.workers.functions import name_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Label = str | Callable[..., Any]
+
+
+class Results:
+    """What `dagsim.run` and `dagsim.load` return.
+
+    Attributes
+    ----------
+    summary : DataFrame
+        A row for each setting and learner, with each measure's mean and standard error.
+    trials : DataFrame
+        A row for each setting, trial and learner, sorted.
+    folder : Path
+    """
+
+    def __init__(self, folder: Path) -> None:
+        if (found := experiment_folders(folder)) != [folder]:
+            raise InputError(
+                f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
+            )
+        self.folder, self.stored, self.record = folder, read_results(folder), read_record(folder)
+        self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
+        self._place = folder.absolute()  # a notebook may change its working folder
+        done, planned = self.summary[["trials", "planned"]].sum()
+        if done < planned:
+            message = f"{folder}: the sweep is partial, with {done:,} of {planned:,} rows done"
+            warnings.warn(message, DagsimWarning, stacklevel=3)
+
+    def __repr__(self) -> str:
+        rows = self.summary["trials"].sum()
+        return f"<Results in {self.folder}: {listed(self.labels)}, {rows:,} rows>"
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        return read_trials(self._place)
+
+    @property
+    def trials_if_stored(self) -> pd.DataFrame | None:
+        return self.trials if (self._place / "trials.csv").exists() else None
+
+    @property
+    def labels(self) -> list[str]:
+        """In the config's order."""
+        present = self.summary["learner"].unique().tolist()
+        given = expand(self.stored.config.learners) if self.stored.config else {}
+        return [label for label in dict.fromkeys([*given, *present]) if label in present]
+
+    @for_python
+    def trial(self, trial: int | str, learner: Label | None = None, **where: Any) -> Trial:
+        """One trial again.
+
+        Parameters
+        ----------
+        trial
+            Its number, or "worst": a failed one if there is any, or else that of the largest SHD.
+        learner
+            A label; needed if there are several.
+        where
+            Values of model keys, such as `m=200`, enough to leave one setting.
+
+        Returns
+        -------
+        Trial
+            With `model`, `truth`, the exact `data`, the estimate as `graph`, `status` and `error`.
+        """
+        if not self.record:
+            raise InputError(f"{self.folder}: has no run.json, which a replay needs")
+        where |= {} if learner is None else {"learner": _label(learner)}
+        cells, rows = select(self.summary, where), self.trials_if_stored
+        if trial == "worst":
+            rows = select(self.trials, where)
+            worst = (
+                rows.assign(failed=rows["status"] != "ok")
+                .sort_values(["failed", "shd"], ascending=False, kind="stable")
+                .iloc[0]
+            )
+            trial, cells = worst["trial"], cells[_matches(cells, worst)]
+        if len(cells) > 1:
+            key = next(k for k in ("learner", *MODEL_KEYS) if cells[k].nunique(dropna=False) > 1)
+            flag = "--learner" if key == "learner" else f"--where {key}=VALUE"
+            raise InputError(
+                f"choose one {key} with {flag}: {listed(cells[key].unique().tolist())}"
+            )
+        cell = cells.iloc[0]
+        if not str(trial).isdecimal() or (trial := int(trial)) >= cell["planned"]:
+            raise InputError(
+                f"trial: must be from 0 to {cell['planned'] - 1}, or worst, not {trial!r}"
+            )
+        status, note = None, ""
+        if rows is not None:
+            rows = rows[rows["trial"] == trial]
+            for row in rows[_matches(rows, cell)].itertuples():
+                status, note = row.status, row.note
+        (setting,) = (
+            s for s in self._settings if all(_same(v, cell[k]) for k, v in s._asdict().items())
+        )
+        key_ = Key(setting, int(trial), cell["learner"])
+        found, missing = replay(self._place, self.record, self._estimates, key_, status, note)
+        if missing:
+            warnings.warn(spelled(missing), DagsimWarning, stacklevel=3)
+        return found
+
+    @cached_property
+    def _settings(self) -> Sequence[Any]:
+        assert self.record
+        return empty_summary(self.record, self.folder).settings
+
+    @for_python
+    def compare(self, first: Label, second: Label, measure: str | None = None) -> pd.DataFrame:
+        """Two learners, paired by trial.
+
+        Parameters
+        ----------
+        first, second
+            Labels.
+        measure
+            By default the SHD, between classes if any learner returns one.
+
+        Returns
+        -------
+        DataFrame
+            A row a setting: `difference` (first minus second), its 95% interval from `low` to
+            `high`, a `p_value` corrected for the number of settings, and the failed trials.
+        """
+        labels = [_label(first), _label(second)]
+        self._warn_of_mixed_kinds(measure, labels)
+        measure = measure or comparison.telling_measure(self.summary)
+        return comparison.compare(self.trials, labels[0], labels[1], measure)
+
+    @for_python
+    def table(
+        self,
+        measures: str | Sequence[str] = (),
+        against: Label | None = None,
+        format: str = "text",
+        learners: Sequence[Label] = (),
+        **where: Any,
+    ) -> str:
+        """Means with their errors, with the best marked.
+
+        Parameters
+        ----------
+        measures
+            One table for each; by default the SHD.
+        against
+            A label: adds every other learner's paired difference from it.
+        format
+            "text", "csv", "markdown" or "latex".
+        learners, where
+            Only these labels, and these values of model keys.
+        """
+        if format not in (*FORMATS, "csv"):
+            raise InputError(unknown("format", format, (*FORMATS, "csv")))
+        other = None if against is None else _label(against)
+        where |= _learners([*_listed(learners), other] if learners and other else learners)
+        summary, trials = (
+            select(self.summary, where),
+            self.trials if other else self.trials_if_stored,
+        )
+        trials = None if trials is None else select(trials, where)
+        labels = [label for label in self.labels if (summary["learner"] == label).any()]
+        names = _listed(measures) or (
+            ["kappa", "tau"] if labels == [""] else [comparison.telling_measure(summary)]
+        )
+        for name in names:
+            self._warn_of_mixed_kinds(name, labels)
+        if format == "csv":
+            tidy = pd.concat(tables.tidy_table(summary, trials, name, other) for name in names)
+            rows = (
+                ["" if pd.isna(v) else protect(v) if isinstance(v, str) else v for v in row]
+                for row in tidy.itertuples(index=False)
+            )
+            return csv_text([list(tidy), *rows])
+        found = [tables.mean_table(summary, trials, name, labels) for name in names]
+        if other and trials is not None:
+            found += [tables.difference_table(trials, name, labels, other) for name in names]
+        return "\n".join(map(FORMATS[format], found))
+
+    @for_python
+    def plot(
+        self,
+        x: str | None = None,
+        y: str | None = None,
+        learners: Sequence[Label] = (),
+        size: Any = None,
+        title: str | None = None,
+        **where: Any,
+    ) -> "Figure":
+        """One figure, with a panel for each value of any other swept key.
+
+        Parameters
+        ----------
+        x
+            A model key, or an option that a grid sweeps.
+        y
+            A measure or "seconds"; by default the SHD.
+        learners, where
+            Only these labels, and these values of model keys.
+        size
+            (width, height) in inches. Such a figure has no title unless one is given.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        where |= _learners(learners)
+        self._warn_of_mixed_kinds(y, select(self.summary, where)["learner"].tolist())
+        summary = with_time(self.summary, self.trials_if_stored) if y == "seconds" else self.summary
+        return chosen_figure(self.stored._replace(summary=summary), x, y, where, size, title)
+
+    def _warn_of_mixed_kinds(self, measure: str | None, labels: Sequence[str]) -> None:
+        rows = self.summary[self.summary["learner"].isin(labels) & self.summary["shd"].notna()]
+        if measure == "shd" and rows["exact"].isna().nunique() > 1:
+            message = (
+                "shd is between classes for some of these learners only; class_shd treats all alike"
+            )
+            warnings.warn(message, DagsimWarning, stacklevel=4)
+
+
+def _label(learner: Label) -> str:
+    return name_of(learner) if callable(learner) else str(learner)
+
+
+def _listed(values: Any) -> list[Any]:
+    return [values] if isinstance(values, str) or callable(values) else list(values)
+
+
+def _learners(learners: Any) -> Mapping[str, Any]:
+    return {"learner": [*map(_label, _listed(learners))]} if learners else {}
+
+
+def _same(a: Any, b: Any) -> bool:
+    return bool(
+        a == b
+        or (pd.isna(a) and pd.isna(b))
+        or (isinstance(a, float) and abs(a - b) <= 1e-14 * abs(a))
+    )
+
+
+def _matches(table: pd.DataFrame, row: pd.Series) -> pd.Series:
+    keys = [*MODEL_KEYS, "learner"]
+    return ((table[keys] == row[keys]) | (table[keys].isna() & row[keys].isna())).all(axis=1)

@@ -4,13 +4,14 @@ import gc
 import io
 import sys
 import warnings
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
 import dagsim
-from dagsim.cli import learn, listing, plot, run, score, simulate
-from dagsim.errors import DagsimWarning, InputError, RunError, Stalled
+from dagsim.cli import learn, listing, plot, report, run, score, show, simulate, table
+from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_shell
 
 
 class _Commands(click.Group):
@@ -19,7 +20,8 @@ class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # names must survive any locale
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as stack:
+            stack.callback(in_shell.reset, in_shell.set(True))
             warnings.simplefilter("default", DagsimWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(
                 f"Warning: {message}", err=True
@@ -60,5 +62,15 @@ def start() -> None:
         gc.freeze()  # spares the last collection, at exit
 
 
-for _command in (run.run, plot.plot, listing.listing, simulate.simulate, learn.learn, score.score):
+for _command in (
+    run.run,
+    plot.plot,
+    table.table,
+    report.report,
+    show.show,
+    listing.listing,
+    simulate.simulate,
+    learn.learn,
+    score.score,
+):
     main.add_command(_command)

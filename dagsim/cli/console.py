@@ -10,6 +10,7 @@ import click
 
 from dagsim.learners.learner import Learner
 from dagsim.regression.compiled import is_cached
+from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
 
@@ -48,63 +49,45 @@ def status_line() -> Iterator[Callable[[str], None]]:
             click.echo("\r" + " " * width + "\r", err=True, nl=False)
 
 
-@contextmanager
-def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """Yields the function that counts one more."""
-    from rich import progress
-    from rich.console import Console
-
-    with progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TimeRemainingColumn(),
-        progress.TextColumn("left"),
-        console=Console(stderr=True),
-        auto_refresh=sys.stderr.isatty(),
-        refresh_per_second=4,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task(title, total=total, completed=done)
-        yield lambda: bar.advance(task)
-
-
 def sweep_progress(
     experiment: "Experiment", summary: Summary
 ) -> AbstractContextManager[Callable[[], None]]:
+    from dagsim.text.progress import progress_bar
+
     note_first_use(*experiment.built_in)
     return progress_bar(experiment.config.name, summary.planned, summary.count)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Never cut or wrapped to the terminal's width, so that it can be searched and saved."""
-    from rich.cells import cell_len
+    from dagsim.text.columns import aligned
 
-    cells = [[str(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for number, row in enumerate(cells):
-        padded = (cell + " " * (w - cell_len(cell)) for cell, w in zip(row, widths, strict=True))
-        click.secho("  ".join(padded).rstrip(), bold=number == 0)
+    for number, line in enumerate(aligned([header, *rows])):
+        click.secho(line, bold=number == 0)
 
 
 def print_summary(name: str, summary: Summary) -> None:
     keys = [key for key in MODEL_KEYS if len({getattr(s, key) for s in summary.settings}) > 1]
-    keys = keys or ["n", "d"]
-    rows = []
-    for setting in summary.settings:
-        cells = [summary.cell(setting, label) for label in summary.labels]
-        values = [_recovery(cell) for cell in cells]
-        if setting.m is None:
-            values = [f"{cells[0].mean(q) or 0:.5g}" for q in ("kappa", "tau", "max_variance")]
-        rows.append(
-            [*("" if (value := getattr(setting, key)) is None else value for key in keys), *values]
-        )
-    measured = summary.labels != [""]
-    what = "share of graphs recovered exactly" if measured else "means"
-    click.echo(f"{name}: {what}, over {summary.trials} trials")
-    print_table([*keys, *(summary.labels if measured else ("kappa", "tau", "R"))], rows)
-    click.echo()
+    keys = keys or (["n", "d"] if summary.settings[0].d else ["n"])
+    cells = [[summary.cell(s, label) for label in summary.labels] for s in summary.settings]
+    tables = {"share of graphs recovered exactly": [[*map(_recovery, row)] for row in cells]}
+    labels: Sequence[str] = summary.labels
+    if labels == [""]:
+        labels, quantities = ("kappa", "tau", "R"), ("kappa", "tau", "max_variance")
+        tables = {"means": [[f"{row[0].mean(q) or 0:.5g}" for q in quantities] for row in cells]}
+    else:  # outside the easiest settings every share is 0
+        every = [cell for row in cells for cell in row]
+        on_class = any(c.is_class for c in every) and not any(c.has_old_rows for c in every)
+        measure = "class_shd" if on_class else "shd"
+        tables[f"mean {MEASURES[measure].title}"] = [
+            [_errors(c, measure) for c in row] for row in cells
+        ]
+    places = [
+        ["" if getattr(s, k) is None else getattr(s, k) for k in keys] for s in summary.settings
+    ]
+    for what, rows in tables.items():
+        click.echo(f"{name}: {what}, over {summary.trials} trials")
+        print_table([*keys, *labels], [a + b for a, b in zip(places, rows, strict=True)])
+        click.echo()
     if summary.faults:
         click.echo(f"{summary.faults} row(s) failed; the same command tries them again:", err=True)
         for (label, status, note), count in summary.notes.most_common(8):
@@ -115,6 +98,13 @@ def _recovery(cell: Cell) -> str:
     exact = cell.mean("exact")
     text = f"{cell.mean('class_exact') or 0:.2f} (class)" if exact is None else f"{exact:.2f}"
     return text + (f" ({cell.failed} failed)" if cell.failed else "")
+
+
+def _errors(cell: Cell, measure: str) -> str:
+    mean = cell.mean(measure)
+    return ("-" if mean is None else f"{mean:.2f}") + (
+        f" ({cell.failed} failed)" if cell.failed else ""
+    )
 
 
 def duration(seconds: float) -> str:

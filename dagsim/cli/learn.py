@@ -58,10 +58,11 @@ if TYPE_CHECKING:
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
     """Learn a graph from the table DATA (text, .xlsx or .npy) and print its edges."""
     from dagsim.cli.console import note_first_use, status_line
-    from dagsim.cli.options import check_jobs, check_output
+    from dagsim.cli.options import check_output
     from dagsim.files.graph_formats import EXTENSIONS, graph_text
     from dagsim.search.precompile import precompiling
     from dagsim.text.writing import write_text
+    from dagsim.workers.jobs import check_jobs
 
     for flag, path, extensions in (
         ("--out", out, EXTENSIONS),
@@ -140,8 +141,8 @@ def _bootstrap(
     task: "Task", load: Callable[[], "Learner"], flags: dict[str, Any]
 ) -> dict[tuple[str, Any], float]:
     from dagsim.analysis.bootstrap import confidences
-    from dagsim.cli.console import progress_bar
-    from dagsim.cli.options import worker_count
+    from dagsim.text.progress import progress_bar
+    from dagsim.workers.jobs import worker_count
 
     jobs = worker_count(flags["jobs"])
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:

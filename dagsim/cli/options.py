@@ -1,25 +1,33 @@
-"""Checks that several commands make on their flags."""
+"""Flags that several commands share, and checks on them."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import Any
 
-from dagsim.errors import InputError
+import click
 
-MAX_JOBS = 1024
+from dagsim.errors import InputError, unknown
+
+_TEXT_KEYS = ("family", "noise", "weights", "variance_range")
+where_option = click.option(
+    "--where", metavar="KEY=VALUE", multiple=True, help="Only settings with this value."
+)
 
 
-def check_jobs(jobs: int) -> None:
-    if not jobs or jobs > MAX_JOBS:
-        raise InputError(f"--jobs: must be from 1 to {MAX_JOBS}, or -1 for every core")
+def parse_where(assignments: Iterable[str]) -> dict[str, list[Any]]:
+    from dagsim.store.setting import MODEL_KEYS
+    from dagsim.text.yaml_text import parse_assignment
 
-
-def worker_count(jobs: int) -> int:
-    """As in joblib, −1 is every core and −2 all but one."""
-    from joblib import cpu_count
-
-    check_jobs(jobs)
-    return jobs if jobs > 0 else max(1, int(cpu_count()) + 1 + jobs)
+    where: dict[str, list[Any]] = {}
+    for assignment in assignments:
+        key, _, text = assignment.partition("=")
+        # A label may hold anything that YAML would take for syntax.
+        value = text if key in _TEXT_KEYS else parse_assignment("--where", assignment)[1]
+        if key.strip() not in MODEL_KEYS:
+            raise InputError("--where: " + unknown("key", key, MODEL_KEYS))
+        where.setdefault(key.strip(), []).extend(value if isinstance(value, list) else [value])
+    return where
 
 
 def check_output(flag: str, path: Path, extensions: Collection[str], *inputs: Path | None) -> None:

@@ -1,0 +1,63 @@
+"""dagsim show"""
+
+from pathlib import Path
+
+import click
+
+from dagsim.cli.options import parse_where, where_option
+
+_FILES = ("data.csv", "truth.csv", "found.csv", "difference.png", "error.txt")
+
+
+@click.command()
+@click.argument("folder", type=Path)
+@click.option("--trial", "number", metavar="K", required=True, help="A trial's number, or worst.")
+@click.option("--learner", metavar="LABEL", help="Needed if the sweep has several.")
+@where_option
+@click.option("--out", type=Path, help="The folder to write to.  [default: FOLDER/trial-K]")
+def show(
+    folder: Path, number: str, learner: str | None, where: tuple[str, ...], out: Path | None
+) -> None:
+    """Write one trial of the sweep in FOLDER: its data, its truth, the estimate and a picture."""
+    from dagsim.api import load
+    from dagsim.files.graph_formats import graph_text
+    from dagsim.files.table import default_names, write_table
+    from dagsim.graphs.equivalence import equivalence_class
+    from dagsim.report.graph_picture import draw_difference
+    from dagsim.text.writing import write_text
+
+    trial = load(folder).trial(number, learner, **parse_where(where))
+    setting = ", ".join(f"{k} = {v}" for k, v in trial.setting.items() if v not in (None, ""))
+    click.echo(
+        f"Trial {trial.number} of {trial.learner or 'the models'}: {trial.status or 'no row'}"
+    )
+    click.echo(setting)
+    if trial.error:
+        click.echo(trial.error.rstrip())
+    if out is None:
+        out = folder / f"trial-{trial.number}"
+        for name in _FILES:  # another learner's files must not pass for this one's
+            (out / name).unlink(missing_ok=True)
+    out.mkdir(parents=True, exist_ok=True)
+    names, written = default_names(trial.setting["n"]), []
+    truth, found = (graph and graph.renamed(names) for graph in (trial.truth, trial.graph))
+    if trial.data is not None:
+        write_table(out / "data.csv", trial.data, names)
+        written.append("data.csv")
+    texts = {
+        "truth.csv": truth and graph_text(truth, ".csv"),
+        "found.csv": found and graph_text(found, ".csv"),
+        "error.txt": trial.error,
+    }
+    for name, text in texts.items():
+        if text:
+            write_text(out / name, text)
+            written.append(name)
+    if truth and found:
+        if trial.status == "ok" and (found.is_class or truth.is_class):
+            found, truth = equivalence_class(found), equivalence_class(truth)
+        draw_difference(found, truth, out / "difference.png")
+        written.append("difference.png")
+    click.echo("\n".join(str(out / name) for name in written))
+    if stale := [name for name in _FILES if name not in written and (out / name).exists()]:
+        click.echo(f"Warning: {', '.join(stale)} in {out}: not of this trial", err=True)

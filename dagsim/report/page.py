@@ -1,0 +1,143 @@
+"""report.html: a sweep on one page that needs no other file and no network."""
+
+import base64
+import shlex
+from collections.abc import Iterator, Sequence
+from html import escape
+from io import BytesIO
+from pathlib import Path
+from string import Template
+
+import pandas as pd
+import yaml
+
+from dagsim.report.comparison import find_measure, has_values, telling_measure
+from dagsim.report.curves import title_of
+from dagsim.report.panels import value_text
+from dagsim.report.standings import standings, with_time
+from dagsim.report.style import styled
+from dagsim.report.sweeps import figures_of
+from dagsim.report.table_formats import as_html
+from dagsim.report.tables import Cell, Table, difference_table, mean_table, numbers
+from dagsim.store.record import Record
+from dagsim.store.setting import MODEL_KEYS
+from dagsim.sweep.results import StoredSweep
+
+_MOST_FAILURES = 50
+
+
+def page(
+    folder: Path,
+    results: StoredSweep,
+    trials: pd.DataFrame | None,
+    record: Record | None,
+    labels: Sequence[str],
+) -> str:
+    summary, sections = results.summary, {}
+    has_learners = summary["m"].notna().any()
+    if has_learners:
+        measure = telling_measure(summary)
+        ranking = _ranking(summary, trials, measure)
+        sections["Ranking"] = [as_html(ranking)]
+    sections["Figures"] = list(_figures(results))
+    measures: tuple[str, ...] = ("kappa", "tau", "max_variance")
+    if has_learners:
+        measures = (measure, "f1", "class_exact" if measure == "class_shd" else "exact", "seconds")
+    known = [name for name in measures if with_time(summary, trials)[name].notna().any()]
+    sections["Tables"] = [as_html(mean_table(summary, trials, name, labels)) for name in known]
+    if has_learners and trials is not None:
+        scored = [label for label in labels if has_values(trials, label, measure)]
+        if scored and len(present := [x for x in labels if (trials["learner"] == x).any()]) > 1:
+            best = next(row[0].text for row in ranking.rows if row[0].text in scored)
+            sections["Paired comparisons"] = [
+                as_html(difference_table(trials, measure, present, best))
+            ]
+    if has_learners:
+        sections["Failures"] = list(_failures(folder, summary, trials))
+    if record:
+        origin = {
+            "config": record["config"],
+            "versions": record.get("versions"),
+            "learners": record["learners"],
+        }
+        text = yaml.safe_dump(origin, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        sections["Config and versions"] = [f"<pre>{escape(text)}</pre>"]
+    links = " ".join(f'<a href="#part{i}">{name}</a>' for i, name in enumerate(sections))
+    about = (
+        title_of(results, "written by dagsim").removeprefix(f"{results.name}: ").replace("\n", "; ")
+    )
+    body = [f'<p class="note">{escape(about)}</p><nav>{links}</nav>']
+    for i, (name, parts) in enumerate(sections.items()):
+        body += [f'<h2 id="part{i}">{name}</h2>', *parts]
+    template = Template(Path(__file__).with_suffix(".html").read_text("utf-8"))
+    return template.substitute(title=escape(results.name), body="\n".join(body))
+
+
+def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -> Table:
+    table = standings(summary, trials, measure)
+    table["rank"] = table.groupby(list(MODEL_KEYS), dropna=False)["charged"].rank(
+        na_option="bottom"
+    )
+    table["seconds"] = with_time(summary, trials)["seconds"].to_numpy()
+    totals = table.groupby("learner").agg(
+        {"rank": "mean", "mean": "mean", "best": "sum", "seconds": "mean", "failed": "sum"}
+    )
+    rows = []
+    for label, (rank, errors, best, seconds, failed) in totals.sort_values(
+        ["rank", "mean"]
+    ).iterrows():
+        texts = [
+            f"{rank:.1f}",
+            *numbers(errors, error=0),
+            f"{best:.0f}",
+            f"{seconds:.3g}",
+            f"{failed:.0f}",
+        ]
+        values = (rank, errors, best, seconds, failed)
+        cells = (
+            Cell("–" if pd.isna(v) else text, v) for text, v in zip(texts, values, strict=True)
+        )
+        rows.append([Cell(str(label)), *cells])
+    legend = (
+        f"Means over {len(table) // len(totals)} setting(s). In the ranks a failed trial counts "
+        "against its learner. A learner is among the best in a setting if it is bold in the table "
+        "below. Click a column's name to sort by it."
+    )
+    header = ["learner", "mean rank", "errors", "among the best", "seconds", "failed trials"]
+    return Table(f"errors: {find_measure(measure).title}", legend, header, rows)
+
+
+def _figures(results: StoredSweep) -> Iterator[str]:
+    with styled():
+        figures = figures_of(results)
+        for stem in sorted(figures, key=lambda stem: stem not in ("shd", "f1", "tpr_fdr")):
+            for figure in figures[stem]:
+                figure.savefig(picture := BytesIO(), format="png", dpi=150)
+                source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+                yield f'<img alt="{stem}" width="{100 * figure.get_figwidth():.0f}" src="{source}">'
+
+
+def _failures(folder: Path, summary: pd.DataFrame, trials: pd.DataFrame | None) -> Iterator[str]:
+    if not (count := summary["failed"].sum()) or trials is None:
+        yield f"<p>{count:,} trial(s) failed.</p>" if count else "<p>No trial failed.</p>"
+        return
+    failed = trials[trials["status"] != "ok"]
+    # Each cause has its turn before any has a second.
+    turns = failed.groupby(["learner", "status", "note"]).cumcount().sort_values(kind="stable")
+    shown = failed.loc[turns.index[:_MOST_FAILURES]]
+    yield f"<p>{count:,} trial(s) failed; {len(shown)} are listed. Each command replays one.</p>"
+    keys = [key for key in MODEL_KEYS if summary[key].nunique() > 1]
+    for _, row in shown.iterrows():
+        words = [
+            "dagsim",
+            "show",
+            str(folder),
+            "--trial",
+            str(row["trial"]),
+            f"--learner={row['learner']}",
+        ]
+        words += [f"--where={key}={value_text(row[key])}" for key in keys if pd.notna(row[key])]
+        yield (
+            f"<p><b>{escape(row['learner'])}</b>, {row['status']}: {escape(row['note'])}</p>"
+            f"<pre>{escape(shlex.join(words))}</pre>"
+        )

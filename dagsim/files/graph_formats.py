@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.files.edges import (
+from dagsim.files.graphs.edge_table import edge_list_text, read_graph_table
+from dagsim.files.graphs.edges import (
     BIDIRECTED,
     CLASS_MARK,
     DIRECTED,
@@ -19,9 +20,8 @@ from dagsim.files.edges import (
     graph_of,
     links_of,
 )
-from dagsim.files.graph_table import edge_list_text, read_graph_table
+from dagsim.files.graphs.tetrad import is_tetrad, read_tetrad, tetrad_text
 from dagsim.files.numbers import parse_number
-from dagsim.files.tetrad import is_tetrad, read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.graphs.graph import Graph
 from dagsim.text.decoding import read_text, tidy_name

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from dagsim.errors import InputError
-from dagsim.files.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, graph_of
+from dagsim.files.graphs.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, graph_of
 from dagsim.graphs.graph import Graph
 from dagsim.text.decoding import tidy_name
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dagsim.errors import InputError, listed
-from dagsim.files.edges import DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
+from dagsim.files.graphs.edges import DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
 from dagsim.files.layout import SEPARATORS, Row, declared_separator, split_rows
 from dagsim.files.numbers import is_number, parse_number
 from dagsim.graphs.graph import Graph, find_cycle, true_pairs

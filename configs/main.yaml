@@ -5,4 +5,8 @@ d: 4
 b_min: 0.5
 b_max: 1
 m: [200, 400, 600, 800, 1000]
-learners: [gao22, alg1, alg2]
+learners:
+  - gao22
+  - alg1
+  - alg2
+  - {name: auto, label: auto-untold, options: {d: null, b_min: null, sigma: null}}

@@ -9,6 +9,7 @@ learners:
   - gao22
   - alg1
   - alg2
+  - {name: auto, label: auto-untold, options: {d: null, b_min: null, sigma: null}}
   - order_search
   - {name: order_search, label: order_search-untold, options: {d: null, b_min: null, sigma: null}}
   - top_down

@@ -2,9 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-SWEEPS := $(filter-out scaling,$(basename $(notdir $(wildcard configs/*.yaml))))
+GRADIENT := .venv/.gradient
+CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
+SWEEPS := $(filter-out scaling field% variances%,$(CONFIGS))
 
-.PHONY: figures paper claims plots bench test test-slurm test-lowest lint install
+.PHONY: figures paper claims plots variances field ranking bench test test-gradient test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
@@ -21,6 +23,18 @@ claims: $(READY)
 plots: $(READY)
 	$(BIN)/dagsim plot results
 
+# Needs two networks in configs/networks/; configs/variances_networks.yaml says where to get them.
+variances: $(READY)
+	$(BIN)/dagsim run $(filter variances%,$(CONFIGS))
+	$(BIN)/python -m scripts.calibration
+
+# Slow learners are meant to time out here, which is exit code 1.
+field: $(GRADIENT)
+	$(BIN)/dagsim run $(filter field%,$(CONFIGS)) || [ $$? -eq 1 ]
+
+ranking: $(READY)
+	$(BIN)/python -m scripts.ranking
+
 bench: $(READY) results-scaling
 	$(BIN)/dagsim plot results/scaling
 	$(BIN)/python -m scripts.benchmark --out results/benchmark.md
@@ -33,6 +47,9 @@ results-scaling: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
+test-gradient: $(GRADIENT)
+	$(BIN)/pytest -q tests/learners/test_peers.py tests/graphs/test_measures.py
+
 # On Debian or Ubuntu, as root: starts a Slurm of one node on 127.0.0.1 for the length of the test.
 test-slurm: $(READY)
 	command -v sbatch || (apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y \
@@ -43,7 +60,7 @@ test-slurm: $(READY)
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python -m scripts.lowest > .venv-lowest/pins.txt
-	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/pins.txt -e ".[cluster,peers,dev]"
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/pins.txt -e ".[cluster,parquet,peers,dev]"
 	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)
@@ -56,5 +73,10 @@ install: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[cluster,peers,dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[cluster,parquet,peers,dev]"
+	touch $@
+
+# DAGMA, NOTEARS and GOLEM. They bring PyTorch, which can be gigabytes.
+$(GRADIENT): $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[gradient]"
 	touch $@

@@ -1,40 +1,32 @@
 """dagsim score"""
 
 import json
-import warnings
 from pathlib import Path
 
 import click
 
-from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.errors import InputError
 
 
 @click.command()
 @click.argument("estimate", type=Path)
 @click.argument("truth", type=Path)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def score(estimate: Path, truth: Path, as_json: bool) -> None:
+@click.option(
+    "--transpose",
+    type=click.Choice(["estimate", "truth"]),
+    multiple=True,
+    help="That file has the parents in its columns.",
+)
+def score(estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...]) -> None:
     """Compare the graph file ESTIMATE with TRUTH, matching nodes by name."""
-    from dagsim.files.graph_formats import read_graph
+    from dagsim.files.graph_pair import read_pair
     from dagsim.graphs import metrics
     from dagsim.graphs.adjustment import adjustment_distances
     from dagsim.graphs.graph import Graph
 
-    found, true = read_graph(estimate), read_graph(truth)
-    found_names, true_names = set(found.nodes), set(true.nodes)
-    if found_names and true_names and not found_names & true_names:
-        raise InputError(
-            f"{estimate} and {truth} share no node name: one has {listed(found.nodes, 4)}, the "
-            f"other {listed(true.nodes, 4)}. Nodes are matched by name"
-        )
-    for path, own in ((estimate, found_names - true_names), (truth, true_names - found_names)):
-        if own:
-            message = (
-                f"only {path} names {listed(sorted(own))}; taken as without edges in the other"
-            )
-            warnings.warn(message, DagsimWarning, stacklevel=1)
-    nodes = sorted(found_names | true_names)
-    found, true = found.on_nodes(nodes), true.on_nodes(nodes)
+    found, true = read_pair(estimate, truth, transpose)
+    nodes = true.nodes
     measures = vars(metrics.score(found, true)) | adjustment_distances(found, true)
     del measures["auroc"], measures["auprc"]  # a file holds no probabilities of absent edges
     if measures["order_valid"] is not None:

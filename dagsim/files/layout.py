@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dagsim.errors import InputError
-from dagsim.files.numbers import MISSING, is_number
+from dagsim.files.numbers import MISSING, TRUTHS, is_number
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks
 
@@ -15,6 +15,10 @@ SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks
 class Row(NamedTuple):
     start: int  # the number of lines before it
     cells: list[str]
+
+
+def default_names(count: int) -> list[str]:
+    return [f"x{i}" for i in range(count)]
 
 
 def split_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
@@ -45,7 +49,12 @@ def find_separator(lines: Sequence[str]) -> str:
 
     def merit(separator: str) -> tuple[float, bool]:
         rows = [row.cells for row in split_rows(lines, separator)][-20:]
-        cells = [cell for row in rows for cell in row[:200] if cell not in MISSING]
+        cells = [
+            cell
+            for row in rows
+            for cell in row[:200]
+            if cell not in MISSING and cell.lower() not in TRUTHS
+        ]
         numbers = sum(len(cell) for cell in cells if is_number(cell))
         # 1,5 is one number or two: only a split that gives columns is of any use.
         splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)

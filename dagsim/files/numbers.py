@@ -9,6 +9,7 @@ MISSING = frozenset(
     for word in ("", "NA", "N/A", "#N/A", "NaN", "-NaN", "NULL", "None", "<NA>", "?", "*", "-", ".")
     for spelling in (word, word.lower(), word.upper())
 )
+TRUTHS = {"true": 1.0, "false": 0.0, "wahr": 1.0, "falsch": 0.0, "vrai": 1.0, "faux": 0.0}
 _SIGNS = str.maketrans("−–’", "--'")
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _NUMBER = {

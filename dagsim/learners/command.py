@@ -44,7 +44,7 @@ def command(
         if not graph.exists():
             raise InputError(f"{run[0]} ended without writing the file {{graph}}")
         try:
-            found = read_graph(graph)
+            found = read_graph(graph, index)
         except InputError as error:
             error.args = (str(error).replace(str(graph), "its graph file"),)
             if isinstance(error, CyclicGraph):

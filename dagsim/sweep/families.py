@@ -133,7 +133,7 @@ def _table_family(options: Mapping[str, Any], folder: Path) -> Family:
     values, names = numeric_table(frame[sorted(frame.columns, key=natural_key)])
     with about(table_path):
         check_cells(values, names)
-    truth = read_graph(truth_path)
+    truth = read_graph(truth_path, names)
     if strays := [node for node in truth.nodes if node not in names]:
         raise InputError(
             f"{truth_path} names {listed(strays)}, which {table_path} has no column for"

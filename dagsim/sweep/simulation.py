@@ -89,7 +89,7 @@ def named_family(name: str, folder: Path, own_weights: bool) -> Family:
     from dagsim.files.graph_formats import read_graph
 
     with about(path):
-        graph = read_graph(path)
+        graph = read_graph(path, by_id=True)  # the nodes' order enters the seeds
         family = graph_family(graph, own_weights)
     if set(graph.weights.values()) - {1.0} and not own_weights:
         message = f"{path}: its weights are ignored and drawn anew; set weights to 'file' for them"

@@ -32,9 +32,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return raw
 
 
-def read_utf8(path: Path, limit: int, encoding: str | None = None) -> bytes:
-    """The file as UTF-8 without a byte-order mark, with LF or CRLF line ends."""
-    raw = read_bytes(path, limit)
+def as_utf8(raw: bytes, path: Path, encoding: str | None = None) -> bytes:
+    """A file's bytes as UTF-8 without a byte-order mark, with LF or CRLF line ends."""
     if encoding or not raw.isascii() or b"\0" in raw[:4096]:
         raw = _decode(raw, path, encoding).lstrip("\ufeff").encode()
     if b"\0" in raw[:4096]:
@@ -45,8 +44,12 @@ def read_utf8(path: Path, limit: int, encoding: str | None = None) -> bytes:
     return raw[:-1] if raw.endswith(b"\x1a") else raw  # DOS's end-of-file mark
 
 
-def read_text(path: Path, limit: int, encoding: str | None = None) -> str:
-    return re.sub(r"\r\n?", "\n", read_utf8(path, limit, encoding).decode())
+def as_text(raw: bytes, path: Path) -> str:
+    return re.sub(r"\r\n?", "\n", as_utf8(raw, path).decode())
+
+
+def read_text(path: Path, limit: int) -> str:
+    return as_text(read_bytes(path, limit), path)
 
 
 def tidy_name(name: str) -> str:

@@ -7,7 +7,7 @@ import pandas as pd
 from dagsim.cli import console
 from dagsim.files.graph_formats import read_graph
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[1] / "cases" / "tables"
 
 
 def test_a_column_in_large_units_stands_alone(cli):

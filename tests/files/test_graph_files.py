@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dagsim import Graph
@@ -37,13 +37,14 @@ def save(tmp_path):
     return write
 
 
+@pytest.mark.filterwarnings("ignore:Tetrad cannot hold")
 @pytest.mark.parametrize("extension", EXTENSIONS)
 def test_names_and_edge_kinds_survive(save, extension):
     edges = list(zip(NAMES, NAMES[1:] + NAMES[:1], strict=True))
     graph = Graph(NAMES, edges[2:], undirected=edges[:1], bidirected=edges[1:2])
     for encoding in ("utf-8", "utf-16"):
         assert read_graph(save(graph_text(graph, extension), encoding)) == graph
-    assert read_graph(save(graph_text(Graph(NAMES), extension))).edges == []
+    assert read_graph(save(graph_text(Graph(NAMES), extension))) == Graph(NAMES)
 
 
 @pytest.mark.parametrize("extension", EXTENSIONS)
@@ -76,9 +77,28 @@ def test_cells_stay_text_and_read_back(name):
         "Graph Nodes:\na;b;c\n\nGraph Edges:\n1. a --> c dd nl\n2. c <-- b\n\n"
         "Graph Attributes:\nBIC: 1\n",
         "digraph G { rankdir=LR; node [shape=box]; a -> c; c -> b [dir=back] }",
+        "1. a -> c <- b\n",
+        '- "a" → c; b => c  # both\n',
+        "a,-->,c\nc,<--,b\n",
+        "a c {}\nb c {'weight': 0.5, 'color': 'red'}\n",
+        "a,c,TRUE\nb,c,TRUE\na,b,FALSE\n",
+        "Gene1\tGene2\tEdgeWeight\na\tc\t2\nb\tc\t1\nb\ta\t0\n",
+        "Source,Target,Type,Id,Label,Weight\na,c,Directed,0,,1\nb,c,Directed,1,,1\n",
+        "node1,node2,endpoint1,endpoint2\na,c,TAIL,ARROW\nc,b,ARROW,TAIL\n",
+        "My graph,,\na,b,c\n0,0,1\n0,0,1\n0,0,0\nSource: the lab\n",
+        '[1] "[a][b][c|a:b]"',
+        'dag {\nbb="0,0,1,1"\na [exposure,pos="0.1,-2"]\nc <- { a b }\n}',
+        "/* x */ strict digraph { edge [dir=back]; { c:n -> {a; b} } a -> b [style=invis] }",
+        "graph { 1 [label=<<b>a</b>>]; 1 -- c [dir=forward]; c -- b [dir=both arrowhead=none] }",
+        '<graphml xmlns:y="y"><graph><node id="1"><y:NodeLabel>a</y:NodeLabel></node><node id="b"/>'
+        '<edge source="b" target="c"/><edge source="c" target="1">'
+        '<y:Arrows source="standard" target="none"/></edge></graph></graphml>',
+        '{"directed": true, "nodes": [{"id": "a"}, {"id": "b"}, {"id": "c"}], "links": '
+        '[{"source": "a", "target": "c"}, {"source": 1, "target": 2}]}',
         '{"nodes": ["a", "b", "c"], "arcs": [["a", "c"], ["b", "c"]]}',
     ],
 )
+@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 def test_ways_to_write_a_collider(save, text):
     assert read_graph(save(text)) == COLLIDER
 
@@ -89,7 +109,23 @@ def test_ways_to_write_a_collider(save, text):
         ("parent,child\na,b\nb,c\nc,a\n", "cycle: a -> b -> c -> a"),
         ("parent,child\na,a\n", "cycle: a -> a"),
         ("parent,child,directed\na,b,maybe\n", "'maybe'"),
-        ("0,1,0\n0,0,1\n0,0,0\n", "header"),
+        ("a,b,c\n0,1,0\n0,0\n0,0,0\n", "line 3 has 2 cells"),
+        ("a,b,c,d\n0,1,0,0\n0,0,1,0\n0,0,0,0\n", "3 rows of 4 numbers"),
+        ("a,b,c\n1,1,0\n0,1,0\n0,0,1\n", "diagonal"),
+        ("a,b,c\n0,2,0\n1,0,2\n0,3,0\n", "PAG"),
+        ("from,to,weight\na,b,high\n", "line 2 has the weight 'high'"),
+        ("from,to,kept\na,b,1\nb,c,0\n", "column 'kept'"),
+        ("from,to,strength,direction\na,b,1,0.5\n", "column 'direction'"),
+        ("a -> b\nb o-> c\n", "line 2 has a circle"),
+        ("a -> b, c\n", "line 1 is not an edge"),
+        ("a -> b (0.5)\n", "line 1 is not an edge"),
+        ("a -> b\nb ->\n", "line 2 is not an edge"),
+        ("digraph {\na -> b [arrowhead=odot] }", "line 2 has a circle"),
+        ("digraph { a -> b [arrowhead=tee] }", "'tee'"),
+        ("dag { u [latent] u -> a }", "latent"),
+        pytest.param("digraph {" + "subgraph {" * 3000, "limit of 100 levels", id="deep"),
+        ('<!DOCTYPE x [<!ENTITY a "b">]><graphml/>', "entity"),
+        ("[a][b|z]", "parent 'z'"),
         ("a,b\n0,NA\n0,0\n", "missing"),
         ("Graph Nodes:\na;b\nGraph Edges:\n1. a o-> b\n", "o->"),
         ("Graph Nodes:\na;b\nGraph Edges:\n1. a --> z\n", "'z'"),
@@ -132,3 +168,51 @@ def test_knowledge_in_both_formats(save, text):
 def test_bad_knowledge_files(save, text, message):
     with pytest.raises(InputError, match=message):
         read_knowledge(save(text), ["a", "b"])
+
+
+def test_deep_and_long_dot(save):
+    deep = "digraph {" + "subgraph {" * 90 + "a -> c; b -> c" + "}" * 91
+    assert read_graph(save(deep)) == COLLIDER
+    long = "digraph {" + "".join(f"n{i} -> n{i + 1};" for i in range(8000)) + "}"
+    assert len(read_graph(save(long)).edges) == 8000
+
+
+PIECES = [
+    *'{}[];,=:"<>\n\t\\|01',
+    "a",
+    "b",
+    " ",
+    "->",
+    "--",
+    "<-",
+    "subgraph",
+    "edge",
+    "dir",
+    "/*",
+    "-1",
+]
+STARTS = [
+    "",
+    "digraph {",
+    "dag {",
+    "from,to\n",
+    "a,b\n0,",
+    "Graph Nodes:\na;b\nGraph Edges:\n",
+    '{"nodes":',
+    "<graphml><graph>",
+]
+
+
+@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@settings(max_examples=1500)
+@given(
+    st.sampled_from(STARTS),
+    st.lists(st.sampled_from(PIECES), max_size=14),
+    st.sampled_from(["", "}"]),
+)
+def test_any_text_is_refused_or_reads_back_the_same(save, start, pieces, end):
+    try:
+        graph = read_graph(save(start + "".join(pieces) + end))
+    except InputError:
+        return
+    assert read_graph(save(graph_text(graph, ".dot"))) == graph

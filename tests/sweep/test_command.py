@@ -18,7 +18,7 @@ if mode == "hang":
     open("pid", "w").write(str(os.getpid()))
     time.sleep(99)
 if mode != "mute":
-    texts = {"cycle": "x0 -> x1\\nx1 -> x0", "stray": "a -> b"}
+    texts = {"cycle": "x0 -> x1 -> x2 -> x0", "stray": "a -> b"}
     open(graph, "w").write(texts.get(mode, "x0 -> x1"))
 """
 
@@ -52,7 +52,7 @@ def test_failures_are_rows_with_their_cause(run):
     )
     assert rows["note"]["fail"].endswith("exit code 1: no luck")
     assert "without writing" in rows["note"]["mute"] and "names 'a'" in rows["note"]["stray"]
-    assert (rows["status"]["cycle"], rows["edges"]["cycle"]) == ("error", 2)
+    assert (rows["status"]["cycle"], rows["edges"]["cycle"]) == ("error", 3)
     assert rows["status"]["hang"] == "timeout" and is_gone(int(Path("my folder/pid").read_text()))
     assert rows["edges"]["; touch made"] == 1 and not list(Path().rglob("made"))
 

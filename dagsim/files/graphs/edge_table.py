@@ -1,172 +1,248 @@
-"""Graphs as tables: edge lists, in and out, and adjacency matrices."""
+"""Edge lists: a row for each edge, with a header or without."""
 
+import ast
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from dagsim.errors import InputError, listed
-from dagsim.files.graphs.edges import DIRECTED, UNDIRECTED, Link, edge_kind, graph_of, links_of
-from dagsim.files.layout import SEPARATORS, Row, declared_separator, split_rows
-from dagsim.files.numbers import is_number, parse_number
-from dagsim.graphs.graph import Graph, find_cycle, true_pairs
-from dagsim.graphs.marks import class_from_marks
-from dagsim.text.cells import csv_text, protect, unprotect
-from dagsim.text.decoding import tidy_name
+from dagsim.errors import CyclicGraph, listed
+from dagsim.files.graphs.edges import (
+    DIRECTED,
+    Link,
+    Reading,
+    at_line,
+    ends_of,
+    link_between,
+    marked_link,
+    node_name,
+    reading_of,
+    weight_of,
+)
+from dagsim.files.layout import Row
+from dagsim.text.cells import csv_text, protect
 
 _ENDS = (
-    ("parent", "child"),
-    ("source", "target"),
-    ("from", "to"),
-    ("cause", "effect"),
-    ("src", "dst"),
-    ("tail", "head"),
-    ("node1", "node2"),
+    *(
+        ("parent", "child"),
+        ("source", "target"),
+        ("from", "to"),
+        ("cause", "effect"),
+        ("src", "dst"),
+    ),
+    *(("tail", "head"), ("node1", "node2"), ("regulator", "target"), ("tf", "target")),
 )
-_ARROW_LINE = re.compile(r"(.+?)\s*(--?>|→|\s--?-\s)\s*(.+?);?")
+KIND_COLUMNS = ("directed", "type", "interaction", "edgetype", "kind", "mark", "marks", "arrow")
+_WEIGHTS = (
+    "weight",
+    "edgeweight",
+    "coefficient",
+    "coef",
+    "beta",
+    "value",
+    "strength",
+    "score",
+    "edge",
+)
+_ENDPOINTS = {"tail": "-", "arrow": ">", "circle": "o"}
+_BYSTANDERS = (
+    "",
+    "id",
+    "label",
+    "index",
+    "unnamed0",
+    "timeset",
+    "confidence",
+    "probability",
+    "reversed",
+)
 
 
-def edge_list_text(links: Sequence[Link], extras: Sequence[str] = ()) -> str:
+def edge_list_text(
+    links: Sequence[Link], extras: Sequence[str], lone: Sequence[str], is_class: bool
+) -> str:
     """`extras` names the fields of a Link that follow the four usual columns."""
-    rows = [("parent", "child", "weight", "directed", *extras)]
+    rows = [["parent", "child", "weight", "directed", *extras]]
     for link in links:
         values = (getattr(link, field) for field in ("weight", *extras))
         weight, *rest = ("" if value is None else f"{value:.6g}" for value in values)
-        rows.append((protect(link.parent), protect(link.child), weight, link.kind, *rest))
+        rows.append([protect(link.parent), protect(link.child), weight, link.kind, *rest])
+    rows += [[protect(node)] + [""] * (len(rows[0]) - 1) for node in lone]
+    if is_class and all(link.kind == DIRECTED for link in links):  # or it would pass for a DAG
+        rows = [[*row, "true" if number else "class"] for number, row in enumerate(rows)]
     return csv_text(rows)
 
 
-def read_graph_table(text: str) -> Graph:
-    lines = text.splitlines(keepends=True) if "\u2028" not in text else text.split("\n")
-    declared = declared_separator(lines)
-    if declared:
-        lines[0] = "\n"
-    tables = [list(split_rows(lines, separator)) for separator in declared or SEPARATORS]
-    for reader in (_with_edge_header, _matrix):
-        for rows in tables:
-            if (graph := reader(rows)) is not None:
-                return graph
-    bare = [line.strip() for line in lines if line.strip() and not line.startswith("#")]
-    arrows = [_ARROW_LINE.fullmatch(line) for line in bare]
-    if bare and all(arrows):
-        kinds = {True: DIRECTED, False: UNDIRECTED}
-        found = filter(None, arrows)
-        return graph_of(
-            [], [Link(_name(m[1]), _name(m[3]), kinds[m[2].strip()[-1] != "-"]) for m in found]
-        )
-    for rows in tables:
-        if (graph := _bare_pairs(rows)) is not None:
-            return graph
-    raise InputError(
-        "is not a graph that dagsim reads: expected an edge list with the header parent,child, an "
-        "adjacency matrix with a header of names, Tetrad text, GraphML or DOT"
-    )
+def column_key(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell.lower())
 
 
-def _name(cell: str) -> str:
-    return unprotect(tidy_name(cell))
+class _Columns(NamedTuple):
+    """Where in a row each part of an edge stands."""
+
+    parent: int
+    child: int
+    weight: int | None = None
+    kind: int | None = None
+    endpoints: tuple[int, int] | None = None
 
 
-def _number(cell: str) -> float | None:
-    value = parse_number(cell, ".")
-    return parse_number(cell, ",") if value is None else value
-
-
-def _with_edge_header(rows: list[Row]) -> Graph | None:
+def read_with_known_header(rows: list[Row]) -> Reading | None:
     for start, row in enumerate(rows[:20]):
-        header = [tidy_name(cell).lower().removeprefix("# ") for cell in row.cells]
-        if ends := next((ends for ends in _ENDS if set(ends) <= set(header)), None):
-            return _edge_list(header, ends, rows[start + 1 :])
+        keys = [column_key(cell) for cell in row.cells]
+        if ends := next((ends for ends in _ENDS if set(ends) <= set(keys)), None):
+            body = [r for r in rows[start + 1 :] if r.cells != row.cells and r.cells[0][:2] != "# "]
+            if body and all(len(r.cells) == 1 for r in body):
+                return None  # the header splits at this separator, but no row does
+            if (
+                keys[0] == ""
+                and row.cells[0] == "#"
+                and all(len(r.cells) < len(keys) for r in body)
+            ):
+                row, keys = Row(row.start, row.cells[1:]), keys[1:]
+            if body and all(
+                len(r.cells) > len(keys) and r.cells[0].isdecimal() and r.cells[-1] for r in body
+            ):
+                row, keys = Row(row.start, ["", *row.cells]), ["", *keys]  # R's row names
+            return _under_header(row, body, keys.index(ends[0]), keys.index(ends[1]))
     return None
 
 
-def _edge_list(header: list[str], ends: tuple[str, str], rows: list[Row]) -> Graph | None:
-    if rows and all(
-        len(r.cells) > len(header) and r.cells[0].isdecimal() and r.cells[-1] for r in rows
-    ):
-        header = ["", *header]  # R's row names
-    if rows and all(len(row.cells) == 1 for row in rows):
-        return None  # the header splits at this separator, but no row does
-    nodes: list[str] = []
-    links = []
+def _cell(row: Row, column: int | None) -> str:
+    return row.cells[column] if column is not None and column < len(row.cells) else ""
+
+
+def _under_header(
+    header: Row, body: list[Row], parent: int, child: int, remark: str = ""
+) -> Reading:
+    keys, columns, unread = [column_key(cell) for cell in header.cells], _Columns(parent, child), []
+    for row in body:
+        if any(row.cells[len(keys) :]):
+            raise at_line(row.start + 1, "has more cells than the header")
+        if not (_cell(row, parent) and _cell(row, child)) and len(row.cells) < len(keys):
+            raise at_line(row.start + 1, f"is no edge: {listed(row.cells)}")
+    if {"endpoint1", "endpoint2"} <= set(keys):
+        columns = columns._replace(endpoints=(keys.index("endpoint1"), keys.index("endpoint2")))
+    for i in sorted(range(len(keys)), key=lambda i: keys[i] not in ("weight", "directed")):
+        cells = {_cell(row, i) for row in body} - {""}
+        if (
+            i in (parent, child, *(columns.endpoints or ()))
+            or keys[i] in (*_BYSTANDERS, "class")
+            or not cells
+        ):
+            continue
+        values = [weight_of(cell) for cell in cells]
+        is_drawn = any(
+            (ends_of(c) and not c[0].isalnum() and len(c) > 1) or c.lower().endswith("directed")
+            for c in cells
+        )
+        if columns.kind is None and (keys[i] in KIND_COLUMNS or is_drawn):
+            columns = columns._replace(kind=i)
+        elif columns.weight is None and keys[i] in _WEIGHTS:
+            columns = columns._replace(weight=i)
+        elif keys[i] == "direction" or (
+            0 in values and None not in values and columns.weight is None
+        ):
+            raise at_line(
+                header.start + 1,
+                f"has the column {header.cells[i]!r}, which may say which rows are edges. Keep "
+                "only those rows and delete it, or name it weight if 0 or false means no edge",
+            )
+        else:
+            unread.append(header.cells[i])
+    remark = "; ".join(
+        filter(None, [remark, f"the column(s) {listed(unread)} are not read" * bool(unread)])
+    )
+    nodes, links = _links(body, columns)
+    is_class = "class" in keys and any(
+        weight_of(_cell(row, keys.index("class"))) == 1 for row in body
+    )
+    try:
+        return reading_of(nodes, links, is_class, remark)
+    except CyclicGraph:
+        # Earlier releases wrote PC's output so: directed throughout, with a cycle and no weights.
+        if keys[2:4] != ["weight", "directed"] or columns.weight is not None:
+            raise
+        return reading_of(nodes, links, True, remark)
+
+
+def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
+    nodes, links = [], []
     for row in rows:
-        if row.cells[0].startswith("# "):
+        line, (a, b) = row.start + 1, (node_name(_cell(row, i)) for i in columns[:2])
+        nodes += [name for name in (a, b) if name]
+        if (weight := weight_of(cell := _cell(row, columns.weight))) is None:
+            raise at_line(line, f"has the weight {cell[:40]!r}, which is no number")
+        if not (a and b and weight):
             continue
-        if any(row.cells[len(header) :]):
-            raise InputError(f"line {row.start + 1} has more cells than the header")
-        cells = dict(zip(header, row.cells, strict=False))
-        parent, child = (_name(cells.get(end, "")) for end in ends)
-        if (parent.lower(), child.lower()) == ends:  # the header again
+        weight = weight if weight == weight else None
+        if not columns.endpoints:
+            links.append(marked_link(a, b, _cell(row, columns.kind), line, weight))
             continue
-        if not (parent and child) and len(row.cells) < len(header):
-            raise InputError(f"line {row.start + 1} is no edge: {listed(row.cells)}")
-        nodes += filter(None, (parent, child))
-        if parent and child and (weight := _number(cells.get("weight", ""))) != 0:
-            kind = edge_kind(cells.get("directed", cells.get("type", "")))
-            links.append(Link(parent, child, kind, weight))
-    # PC's output can be directed throughout and hold a cycle; `learn` then writes no weights.
-    unweighted = header[2:4] == ["weight", "directed"] and not any(
-        "".join(r.cells[2:3]) for r in rows
-    )
-    cyclic = unweighted and find_cycle(Graph(set(nodes), [e[:2] for e in links], is_class=True))
-    return graph_of(nodes, links, is_class=bool(cyclic))
+        ends = [_cell(row, i).lower().rpartition(".")[2] for i in columns.endpoints]
+        if not set(ends) <= _ENDPOINTS.keys():
+            raise at_line(line, f"has the ends {listed(ends)}; expected tail or arrow")
+        links.append(link_between(a, b, _ENDPOINTS[ends[0]], _ENDPOINTS[ends[1]], line, weight))
+    return nodes, links
 
 
-def _matrix(rows: list[Row]) -> Graph | None:
-    """A header of n names over n rows of n numbers, each row perhaps led by its name."""
-    table = [row.cells for row in rows]
-    while table and not any(cells[-1] for cells in table[-2:]) and len(table[-1]) > 1:
-        width = len(table[-1]) - 1
-        table = [cells[:width] for cells in table]
-    for start in range(min(len(table) - 2, 10)):
-        header, body = table[start], table[start + 1 :]
-        n = len(body)
-        if len(header) not in (n, n + 1) or {len(cells) for cells in body} not in ({n}, {n + 1}):
-            continue
-        truths = {"true": "1", "false": "0", "": "0"}
-        cells = [[truths.get(cell.lower(), cell) for cell in row[-n:]] for row in body]
-        values = {cell: _number(cell) for row in cells for cell in set(row)}
-        if None in values.values():
-            continue
-        names = [_name(cell) for cell in header[-n:]]
-        if len(set(header)) < len(header) and all(map(is_number, header)):
-            continue
-        if len(set(names)) < n:
-            raise InputError("the matrix's header repeats a name")
-        labels = [_name(row[0]) for row in body] if len(body[0]) > n else names
-        matrix = np.array([[values[cell] for cell in row] for row in cells])
-        if sorted(labels) == sorted(names):
-            matrix = matrix[[labels.index(name) for name in names]]
-        elif labels not in ([str(i + k) for i in range(n)] for k in (0, 1)):
-            raise InputError(f"the matrix's rows {listed(labels)} do not match its header")
-        return _from_matrix(matrix, names)
-    return None
-
-
-def _from_matrix(matrix: np.ndarray, names: list[str]) -> Graph:
-    if not np.isfinite(matrix).all():
-        raise InputError("the matrix has a missing or infinite cell; write 0 for no edge")
-    present = matrix != 0
-    if (present == present.T).all() and np.isin(matrix, (-1, 0, 1)).all() and (matrix < 0).any():
-        return graph_of(names, links_of(class_from_marks(matrix).renamed(names)))
-    both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))
-    kinds = np.where(both_ways, UNDIRECTED, DIRECTED).tolist()
-    pairs = true_pairs(present)
-    return graph_of(
-        names, [Link(names[a], names[b], kinds[a][b], float(matrix[a, b])) for a, b in pairs]
-    )
-
-
-def _bare_pairs(rows: list[Row]) -> Graph | None:
-    """Lines of a parent, a child and perhaps a weight, without a header."""
-    table = [row.cells for row in rows if not row.cells[0].startswith("#")]
-    if not table or not all(
-        len(cells) in (2, 3) and all(cells) and all(c == "{}" or is_number(c) for c in cells[2:])
-        for cells in table
-    ):
+def read_other_table(rows: list[Row]) -> list[Reading] | None:
+    """Without a known header, the parents are the first column."""
+    rows = [_without_dict(row) for row in rows if not row.cells[0].startswith("#")]
+    if not rows or 2 * sum(len(row.cells) > 1 for row in rows) <= len(rows):
         return None
-    if len(table) == len(table[0]) and all(c in ("0", "1", "-1") for row in table for c in row):
-        return None  # a small matrix without its header
-    return graph_of(
-        [], [Link(_name(a), _name(b), DIRECTED, _number("".join(w))) for a, b, *w in table]
+    (first, *rest), last = rows, rows[-1].cells
+    is_marked = len(last) > 2 and bool(ends_of(last[1])) and not last[1].isalnum() and last[1] != ""
+    child = 1 + is_marked
+    names = [_cell(first, 0), _cell(first, child)]
+    elsewhere = {_cell(row, i) for row in rest for i in (0, child)}
+    if len(first.cells) <= child or not rest or elsewhere & set(names) or not all(names):
+        return [_bare(rows, child)]
+    remark = f"line {first.start + 1} is read as a header, with the parents under {names[0]!r}"
+    if ((cell := _cell(first, child + 1)) and weight_of(cell) is None and not ends_of(cell)) or (
+        is_marked and not ends_of(first.cells[1])
+    ):
+        return [_under_header(first, rest, 0, child, remark)]
+    # A header or a lone edge: names such as Gene1 and Gene2 suggest the first.
+    stems = {re.sub(r"[\W_]*(\d+|(?<=\w\w)[AB])$", "", name) for name in names}
+    is_pair = len(stems) == 1 and not any(name.startswith(min(stems)) for name in elsewhere)
+    is_header = len(first.cells) == 2 and (
+        is_pair or (all(map(str.isdecimal, elsewhere)) and not names[0].isdecimal())
     )
+    readings = [_bare(rows, child), _bare(rest, child, remark)]
+    return readings[::-1] if is_header else readings
+
+
+def _without_dict(row: Row) -> Row:
+    """networkx ends a line with the edge's attributes, as in `a b {'weight': 0.5}`."""
+    if not _cell(row, 2).startswith("{"):
+        return row
+    for glue in " ,":
+        try:
+            attributes = ast.literal_eval(glue.join(row.cells[2:])[:10_000])
+            kind = next((str(attributes[key]) for key in KIND_COLUMNS if key in attributes), "")
+            return Row(row.start, [*row.cells[:2], str(attributes.get("weight", "")), kind])
+        except (ValueError, SyntaxError, TypeError, AttributeError, MemoryError, RecursionError):
+            if weight := re.fullmatch(
+                r"\{'weight': np\.\w+\(([^)]*)\)\}", glue.join(row.cells[2:])
+            ):
+                return Row(row.start, [*row.cells[:2], weight[1]])
+    raise at_line(row.start + 1, "has attributes in braces that cannot be read")
+
+
+def _bare(rows: list[Row], child: int, remark: str = "") -> Reading:
+    columns = _Columns(0, child, weight=child + 1, kind=1 if child == 2 else 3)
+    if child == 1 and all(
+        weight_of(_cell(row, 2)) is None and ends_of(_cell(row, 2)) for row in rows
+    ):
+        columns = _Columns(0, 1, kind=2)
+    for row in rows:
+        if (
+            len(row.cells) <= child
+            or any(row.cells[4:])
+            or weight_of(_cell(row, columns.weight)) is None
+        ):
+            raise at_line(
+                row.start + 1,
+                f"is not a parent, a child and perhaps a weight: {listed(row.cells, 5)}",
+            )
+    return reading_of(*_links(rows, columns), remark=remark)

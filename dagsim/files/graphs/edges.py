@@ -1,19 +1,32 @@
 """The edges of a graph file, between the format that holds them and a Graph."""
 
-import warnings
+import re
 from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any, NamedTuple
 
-from dagsim.errors import DagsimWarning, InputError
+from dagsim.errors import InputError
+from dagsim.files.numbers import TRUTHS, parse_number
 from dagsim.graphs.doubt import edge_chances
 from dagsim.graphs.graph import Graph, find_cycle
+from dagsim.text.cells import unprotect
+from dagsim.text.decoding import tidy_name
 
 # The values of the `directed` column.
 DIRECTED, UNDIRECTED, BIDIRECTED = "true", "false", "both"
 
 # How formats with room for it say that a graph is a class, even if all its edges are directed.
 CLASS_MARK = "equivalence class"
+MAX_EDGES = 1_000_000
+
+_ARROWS = str.maketrans({"→": "->", "←": "<-", "↔": "<->", "⟶": "->", "⟵": "<-"})
+_ENDS = {"": "-", "<": ">", ">": ">", "o": "o", "@": "o"}
+_WORDS = {
+    (DIRECTED, "", "1", "1.0", "yes", "y", "t", "directed", "wahr", "vrai", "forward"): ("-", ">"),
+    (UNDIRECTED, "0", "0.0", "no", "n", "f", "undirected", "falsch", "faux", "none"): ("-", "-"),
+    (BIDIRECTED, "bidirected"): (">", ">"),
+    ("back",): (">", "-"),
+}
 
 
 class Link(NamedTuple):
@@ -43,35 +56,109 @@ def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = 
     return sorted(links, key=lambda link: link[:2])
 
 
-def graph_of(nodes: Iterable[str], links: Iterable[Link], is_class: bool = False) -> Graph:
-    """Nodes that only an edge names are added."""
+def numbers_of(link: Link) -> dict[str, float]:
+    values = zip(link._fields[3:], link[3:], strict=True)
+    return {key: float(f"{value:.6g}") for key, value in values if value is not None}
+
+
+class Reading(NamedTuple):
+    """One way to take a file. Some have two, as when nodes have both ids and labels."""
+
+    graph: Graph
+    remark: str = ""  # what the user should hear if this one is taken
+    is_by_id: bool = False
+
+
+def reading_of(
+    nodes: Iterable[str], links: Iterable[Link], is_class: bool = False, remark: str = ""
+) -> Reading:
+    """Nodes that only an edge names are added. Arcs both ways of one weight are undirected."""
     links = list(links)
     names = dict.fromkeys([*nodes, *(end for link in links for end in link[:2])])
-    kinds: dict[frozenset[str], str] = {}
-    for link in links:
-        if kinds.setdefault(frozenset(link[:2]), link.kind) != link.kind:
-            raise InputError(f"{link.parent} and {link.child} are joined by edges of two kinds")
-    directed, undirected, bidirected = (
-        [(link.parent, link.child) for link in links if link.kind == kind]
-        for kind in (DIRECTED, UNDIRECTED, BIDIRECTED)
+    arcs = {link[:2]: link.weight for link in links if link.kind == DIRECTED}
+    mirrored = [
+        (a, b) for (a, b), w in arcs.items() if a < b and (b, a) in arcs and arcs[b, a] == w
+    ]
+    pairs: dict[str, list[tuple[str, str]]] = {DIRECTED: [], UNDIRECTED: [], BIDIRECTED: []}
+    kinds = dict.fromkeys(map(frozenset, mirrored), UNDIRECTED)
+    both_ways = set(kinds)
+    for a, b, kind, *_ in links:
+        kind = UNDIRECTED if kind == DIRECTED and frozenset((a, b)) in both_ways else kind
+        if kinds.setdefault(frozenset((a, b)), kind) != kind:
+            raise InputError(f"{a} and {b} are joined by edges of two kinds")
+        pairs[kind].append((a, b))
+    graph = Graph(
+        names,
+        pairs[DIRECTED],
+        undirected=pairs[UNDIRECTED],
+        bidirected=pairs[BIDIRECTED],
+        is_class=is_class,
     )
-    graph = Graph(names, directed, undirected=undirected, bidirected=bidirected, is_class=is_class)
     graph.weights = {
-        (link.parent, link.child): link.weight
-        for link in links
-        if link.kind == DIRECTED and link.weight is not None and isfinite(link.weight)
+        edge: w for edge in graph.edges if (w := arcs[edge]) is not None and isfinite(w)
     }
+    remarks = [remark]
+    if mirrored:
+        a, b = mirrored[0]
+        remarks.append(
+            f"{len(mirrored)} pair(s) with an arc each way, such as {a} and {b}, are read as "
+            "undirected"
+        )
     if cycle := find_cycle(graph):  # PC can return one, so it is scored as it stands
-        warnings.warn(f"{cycle}; it is no DAG's class", DagsimWarning, stacklevel=2)
-    return graph
+        remarks.append(f"{cycle}; it is no DAG's class")
+    return Reading(graph, "; ".join(filter(None, remarks)))
 
 
-def edge_kind(cell: object) -> str:
-    word = str(cell).strip().lower()
-    if word in (DIRECTED, "", "1", "1.0", "yes", "y", "t", "directed", "wahr", "vrai"):
-        return DIRECTED
-    if word in (UNDIRECTED, "0", "0.0", "no", "n", "f", "undirected", "falsch", "faux"):
-        return UNDIRECTED
-    if word in (BIDIRECTED, "bidirected"):
-        return BIDIRECTED
-    raise InputError(f"directed must be true, false or both, not {cell!r}")
+def with_labels(by_id: Reading, labels: Mapping[str, str]) -> list[Reading]:
+    """By label first, unless labels are absent or repeat. A node without one keeps its id."""
+    names = {node: labels.get(node) or node for node in by_id.graph.nodes}
+    if len(set(names.values())) < len(names) or list(names) == list(names.values()):
+        return [by_id]
+    return [by_id._replace(graph=by_id.graph.renamed(names)), by_id._replace(is_by_id=True)]
+
+
+def at_line(line: int, problem: str) -> InputError:
+    return InputError(f"line {line} {problem}")
+
+
+def link_between(
+    a: str, b: str, at_a: str, at_b: str, line: int, weight: float | None = None
+) -> Link:
+    """Each end is "-" for a tail, ">" for an arrowhead or "o" for a circle."""
+    if "o" in (at_a, at_b):
+        raise at_line(
+            line,
+            "has a circle mark, as in o->: that is a PAG, and only DAGs and their classes are read",
+        )
+    if at_a == at_b:
+        return Link(a, b, BIDIRECTED if at_a == ">" else UNDIRECTED, weight)
+    return Link(a, b, DIRECTED, weight) if at_b == ">" else Link(b, a, DIRECTED, weight)
+
+
+def ends_of(mark: object) -> tuple[str, str] | None:
+    """The two ends of a drawn edge such as <-o, or of a word for its kind."""
+    word = str(mark).strip().lower()
+    if match := re.fullmatch(r"([<o@]?)[-=–—]+([>o@]?)", word.translate(_ARROWS)):
+        return _ENDS[match[1]], _ENDS[match[2]]
+    return next((ends for words, ends in _WORDS.items() if word in words), None)
+
+
+def marked_link(a: str, b: str, mark: object, line: int, weight: float | None = None) -> Link:
+    if not (ends := ends_of(mark)):
+        raise at_line(
+            line, f"has the edge kind {mark!r}; expected true, false, both, -->, --- or <->"
+        )
+    return link_between(a, b, *ends, line, weight)
+
+
+def weight_of(cell: object) -> float | None:
+    """None for text, and NaN for a missing cell."""
+    text = str(cell).strip()
+    if (truth := TRUTHS.get(text.lower())) is not None:
+        return truth
+    value = parse_number(text, ".")
+    return parse_number(text, ",") if value is None or re.match(r"-?0,", text) else value
+
+
+def node_name(cell: str) -> str:
+    return unprotect(tidy_name(cell))

@@ -2,28 +2,47 @@
 
 import json
 import re
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
-from dagsim.errors import InputError
-from dagsim.files.graphs.edges import BIDIRECTED, CLASS_MARK, DIRECTED, UNDIRECTED, Link, graph_of
-from dagsim.graphs.graph import Graph
+from dagsim.errors import DagsimWarning
+from dagsim.files.graphs.edges import (
+    BIDIRECTED,
+    CLASS_MARK,
+    DIRECTED,
+    UNDIRECTED,
+    Link,
+    Reading,
+    at_line,
+    marked_link,
+    reading_of,
+    with_labels,
+)
 from dagsim.text.decoding import tidy_name
 
 _ARROWS = {DIRECTED: "-->", UNDIRECTED: "---", BIDIRECTED: "<->"}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _MARK = r"[-<o]-[->o]"
 _EDGE = re.compile(rf"(?:\d+[.)]\s+)?({_QUOTED}|.+?)\s+({_MARK})\s+({_QUOTED}|.+)(?:\s.*)?")
+# What Tetrad says of an edge after its ends: kinds of path, and a bootstrap's shares.
+_PROPERTIES = re.compile(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$")
+_LONGEST_EDGE = 1000
 
 
-def _quoted(name: str) -> str:
-    """Tetrad has no quoting, so a name that it could not hold anyway is written as in JSON."""
-    plain = name.isprintable() and not re.search(
-        rf'[;,]|^"|(^|\s){_MARK}(\s|$)|^graph ', name.lower()
-    )
-    return name if plain else json.dumps(name, ensure_ascii=False)
+def _plain_names(nodes: Sequence[str]) -> dict[str, str]:
+    """Tetrad splits at blanks, commas and semicolons, reads (a) as latent, and cannot quote."""
+    plain = {node: re.sub(r'[\s;,"]+|^\((?=.*\)$)|^//|^#|^graph(?=:)', "_", node) for node in nodes}
+    taken = {node for node in nodes if plain[node] == node}
+    for node in (node for node in nodes if plain[node] != node):
+        while plain[node] in taken:
+            plain[node] += "_"
+        taken.add(plain[node])
+    return plain
 
 
 def _unquoted(name: str) -> str:
+    """Earlier releases put awkward names in quotes."""
     name = name.strip()
     try:
         return tidy_name(json.loads(name) if re.fullmatch(_QUOTED, name) else name)
@@ -32,25 +51,30 @@ def _unquoted(name: str) -> str:
 
 
 def tetrad_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
-    edges = "".join(
-        f"{number}. {_quoted(link.parent)} {_ARROWS[link.kind]} {_quoted(link.child)}\n"
-        for number, link in enumerate(links, start=1)
-    )
-    edges += f"\nGraph Attributes:\nKind: {CLASS_MARK}\n" if is_class else ""
-    return f"Graph Nodes:\n{';'.join(map(_quoted, nodes))}\n\nGraph Edges:\n{edges}"
+    names = _plain_names(nodes)
+    lines = ["Graph Nodes:", ";".join(names.values()), "", "Graph Edges:"]
+    for number, link in enumerate(links, start=1):
+        lines.append(f"{number}. {names[link.parent]} {_ARROWS[link.kind]} {names[link.child]}")
+    attributes = [f"Kind: {CLASS_MARK}"] if is_class else []
+    if changed := {name: node for node, name in names.items() if name != node}:
+        attributes.append(f"Names: {json.dumps(changed)}")
+        examples = ", ".join(f"{node!r} as {name}" for name, node in list(changed.items())[:3])
+        message = f"Tetrad cannot hold {len(changed)} of the names, so the file has {examples}"
+        warnings.warn(message, DagsimWarning, stacklevel=2)
+    return "\n".join(lines + (["", "Graph Attributes:", *attributes] if attributes else [])) + "\n"
 
 
-def is_tetrad(text: str) -> bool:
-    return bool(re.search(r"(?im)^\s*graph\s+nodes\s*:", text))
-
-
-def read_tetrad(text: str) -> Graph:
+def read_tetrad(text: str) -> list[Reading] | None:
+    if not re.search(r"(?im)^[ \t]*graph\s+nodes\s*:", text):
+        return None
     nodes: dict[str, None] = {}
-    links, section = [], None
+    links, section, names = [], None, {}
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if title := re.match(r"(?i)graph\s+(\w+)(?:\s+\w+)*\s*:\s*", line):
             section, line = title[1].lower(), line[title.end() :]
-        elif line.endswith(":") and section == "edges" and not _EDGE.fullmatch(line):
+        elif (
+            line.endswith(":") and section == "edges" and not _EDGE.fullmatch(line[:_LONGEST_EDGE])
+        ):
             section = None  # triples and other lists that follow the edges
         if not line or (line.startswith(("#", "//")) and (nodes or " " in line[:3])):
             continue
@@ -59,24 +83,24 @@ def read_tetrad(text: str) -> Graph:
             cells = re.findall(rf"\s*({_QUOTED}|[^{separator}]+)", line)
             nodes |= dict.fromkeys(filter(None, map(_unquoted, cells)))
         elif section == "edges":
-            links.append(_link(line, number, nodes))
-    return graph_of(nodes, links, f"\nKind: {CLASS_MARK}" in text)
+            links.append(_link(line[:_LONGEST_EDGE], number, nodes))
+        elif section == "attributes" and line.startswith("Names: {"):
+            with suppress(ValueError, RecursionError):
+                names = {name: str(node) for name, node in json.loads(line[6:]).items()}
+    return with_labels(reading_of(nodes, links, f"Kind: {CLASS_MARK}" in text), names)
 
 
 def _link(line: str, number: int, nodes: dict[str, None]) -> Link:
     if not (match := _EDGE.fullmatch(line)):
-        raise InputError(f"line {number} is not an edge such as '1. A --> B': {line[:60]!r}")
-    first, arrow, second = _unquoted(match[1]), match[2], _unquoted(match[3])
-    while second not in nodes and " " in second:  # properties may follow the name
-        second = second.rpartition(" ")[0].rstrip()
+        raise at_line(number, f"is not an edge such as '1. A --> B': {line[:60]!r}")
+    first, second = _unquoted(match[1]), _unquoted(match[3])
+    if second not in nodes:
+        second = _PROPERTIES.sub("", second)
     for end in (first, second):
+        if end not in nodes and f"({end})" in nodes:
+            raise at_line(
+                number, f"has {end!r}, a latent node; only graphs of observed nodes are read"
+            )
         if end not in nodes:
-            raise InputError(f"line {number} names {end!r}, which is not under 'Graph Nodes:'")
-    if arrow == "<--":
-        return Link(second, first)
-    kinds = {mark: kind for kind, mark in _ARROWS.items()}
-    if arrow not in kinds:
-        raise InputError(
-            f"line {number} has the edge {arrow}; only DAGs and their classes are read"
-        )
-    return Link(first, second, kinds[arrow])
+            raise at_line(number, f"names {end!r}, which is not under 'Graph Nodes:'")
+    return marked_link(first, second, match[2], number)

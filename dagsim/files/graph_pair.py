@@ -1,0 +1,56 @@
+"""An estimate's file and a truth's, read onto the same nodes."""
+
+import warnings
+from collections.abc import Collection
+from itertools import product
+from pathlib import Path
+
+from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.files.graph_formats import readings_of, taken
+from dagsim.graphs.graph import Graph
+from dagsim.graphs.metrics import score
+
+
+def read_pair(estimate: Path, truth: Path, transpose: Collection[str] = ()) -> tuple[Graph, Graph]:
+    """`transpose` may hold "estimate" and "truth"."""
+    first, second = min(
+        product(readings_of(estimate), readings_of(truth)),
+        key=lambda pair: len(set(pair[0].graph.nodes) ^ set(pair[1].graph.nodes)),
+    )
+    found, true = taken(first, estimate), taken(second, truth)
+    found_names, true_names = set(found.nodes), set(true.nodes)
+    if found_names and true_names and not found_names & true_names:
+        raise InputError(
+            f"{estimate} and {truth} share no node name: one has {listed(found.nodes, 4)}, the "
+            f"other {listed(true.nodes, 4)}. Nodes are matched by name, and a matrix without a "
+            "header has x0, x1, …"
+        )
+    for path, own in ((estimate, found_names - true_names), (truth, true_names - found_names)):
+        if own:
+            message = (
+                f"only {path} names {listed(sorted(own))}; taken as without edges in the other"
+            )
+            warnings.warn(message, DagsimWarning, stacklevel=2)
+    nodes = sorted(found_names | true_names)
+    found = (_transposed(found) if "estimate" in transpose else found).on_nodes(nodes)
+    true = (_transposed(true) if "truth" in transpose else true).on_nodes(nodes)
+    errors, turned = (score(graph, true).shd for graph in (found, _transposed(found)))
+    if not transpose and turned < errors / 2 and errors - turned >= 2:
+        warnings.warn(
+            f"with the estimate's edges reversed the SHD would be {turned}, not {errors}. If one "
+            "file has the parents in its columns, give --transpose estimate or --transpose truth",
+            DagsimWarning,
+            stacklevel=2,
+        )
+    return found, true
+
+
+def _transposed(graph: Graph) -> Graph:
+    edges = [(child, parent) for parent, child in graph.edges]
+    return Graph(
+        graph.nodes,
+        edges,
+        undirected=graph.undirected,
+        bidirected=graph.bidirected,
+        is_class=graph.is_class,
+    )

@@ -11,7 +11,8 @@ from dagsim.graphs.knowledge import Knowledge
 from dagsim.text.decoding import read_text, tidy_name
 from dagsim.text.yaml_text import MAX_BYTES, parse_yaml
 
-_SECTIONS = ("addtemporal", "forbiddirect", "requiredirect")
+_SECTIONS = ("addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup")
+_GROUPS = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
 
 
 def read_knowledge(path: Path, columns: Sequence[str], dropped: Collection[str] = ()) -> Knowledge:
@@ -43,7 +44,10 @@ def read_knowledge(path: Path, columns: Sequence[str], dropped: Collection[str] 
 
 
 def _read_tetrad(text: str, columns: Sequence[str]) -> Knowledge:
-    """`1*` forbids edges within the tier, and `1-` edges that skip the next tier."""
+    """`1*` forbids edges within the tier, and `1-` edges that skip the tier numbered next.
+
+    A group rule is two lines: each name on the first to each on the second.
+    """
 
     def matches(word: str) -> list[str]:
         pattern = ".*".join(map(re.escape, re.split(r"\*+", word, maxsplit=3)))
@@ -53,13 +57,20 @@ def _read_tetrad(text: str, columns: Sequence[str]) -> Knowledge:
     tiers: dict[int, list[str]] = {}
     marks: dict[int, str] = {}
     edges: dict[str, list[tuple[str, str]]] = {"forbiddirect": [], "requiredirect": []}
-    section = None
+    section = ""
+    sources: list[str] | None = None
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         words = [tidy_name(word.strip('"')) for word in re.findall(r'"[^"]*"|\S+', line)]
         if not words or line.startswith(("#", "//")) or line.lower() == "/knowledge":
             continue
         if line.lower() in _SECTIONS:
+            if sources is not None:
+                break
             section = line.lower()
+        elif section in _GROUPS:
+            names = [name for word in words for name in matches(word)]
+            edges[_GROUPS[section]] += [(a, b) for a, b in product(sources or (), names) if a != b]
+            sources = names if sources is None else None
         elif section == "addtemporal" and (tier := re.fullmatch(r"(\d{1,9})([*-]*)", words[0])):
             tiers.setdefault(int(tier[1]), []).extend(n for w in words[1:] for n in matches(w))
             marks[int(tier[1])] = marks.get(int(tier[1]), "") + tier[2]
@@ -71,11 +82,13 @@ def _read_tetrad(text: str, columns: Sequence[str]) -> Knowledge:
                 f"line {number} ({line[:60]!r}) is not a section's name, a tier such as '1 A B' or "
                 "an edge such as 'A B'; put a name with spaces in double quotes"
             )
+    if sources is not None:
+        raise InputError(f"a rule under {section} has a line of parents, but none of children")
     ranks = sorted(tiers)
-    for position, rank in enumerate(ranks):
+    for rank in ranks:
         if "*" in marks[rank]:
             edges["forbiddirect"] += permutations(tiers[rank], 2)
         if "-" in marks[rank]:
-            beyond = [name for later in ranks[position + 2 :] for name in tiers[later]]
+            beyond = [name for later in ranks if later > rank + 1 for name in tiers[later]]
             edges["forbiddirect"] += product(tiers[rank], beyond)
     return Knowledge([tiers[rank] for rank in ranks], edges["forbiddirect"], edges["requiredirect"])

@@ -51,9 +51,12 @@ class Knowledge:
     def constraints(self, nodes: Sequence[Node]) -> Constraints:
         """Resolve the names against `nodes`, and name any contradiction."""
         index = {node: i for i, node in enumerate(nodes)}
+        by_text = {str(node): i for node, i in index.items()}
 
         def find(node: Node) -> int:
             if not isinstance(node, Hashable) or node not in index:
+                if str(node) in by_text:  # 3 and "3"
+                    return by_text[str(node)]
                 raise InputError("knowledge: " + unknown("column", node, map(str, nodes)))
             return index[node]
 

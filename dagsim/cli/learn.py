@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 )
 @click.option("--drop", metavar="COLUMN", multiple=True, help="Leave this column out.")
 @click.option("--drop-missing", is_flag=True, help="Leave out rows with missing cells.")
+@click.option("--transpose", is_flag=True, help="The rows of DATA are the variables.")
 @click.option("--knowledge", type=Path, help="Tiers, forbidden and required edges: YAML or Tetrad.")
 @click.option(
     "--bootstrap",
@@ -56,7 +57,7 @@ if TYPE_CHECKING:
 @click.option("--encoding", help="Such as cp1250.  [default: detect]")
 @click.option("--sheet", help="The sheet of a workbook.  [default: the largest]")
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
-    """Learn a graph from the table DATA (text, .xlsx or .npy) and print its edges."""
+    """Learn a graph from the table DATA (text, .xlsx, .npy or Parquet) and print its edges."""
     from dagsim.cli.console import note_first_use, status_line
     from dagsim.cli.options import check_output
     from dagsim.files.graph_formats import EXTENSIONS, graph_text
@@ -89,7 +90,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             raise
         except (Exception, SystemExit) as error:
             raise RunError(f"{task.learner.name} failed: {type(error).__name__}: {error}") from None
-    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence)
+    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence, edges_only=not out)
     for path in filter(None, (out, plot)):
         path.parent.mkdir(parents=True, exist_ok=True)
     if out:
@@ -120,7 +121,7 @@ def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
         data, TableOptions(**{key: flags[key] for key in TableOptions.__match_args__})
     )
     knowledge = flags["knowledge"] and read_knowledge(
-        flags["knowledge"], list(table), flags["drop"]
+        flags["knowledge"], list(table), set(flags["drop"]) - set(table)
     )
     with about(data):
         return prepare(table, learner, options, knowledge=knowledge)

@@ -6,34 +6,38 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
+from dagsim.errors import DagsimWarning, InputError, about, listed, missing_extra, unknown
+from dagsim.files.arrays import is_array, read_array
 from dagsim.files.layout import (
     Layout,
     Row,
     declared_separator,
+    default_names,
     find_layout,
     find_separator,
     split_rows,
 )
-from dagsim.files.numbers import decimal_evidence, parse_number
+from dagsim.files.numbers import TRUTHS, decimal_evidence, parse_number
 from dagsim.files.parsing import parse_body
+from dagsim.files.row_labels import index_remark, without_index
+from dagsim.files.shapes import refuse_triangle, transposed
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.models.family import MAX_NODES
 from dagsim.text.cells import protect, unprotect
-from dagsim.text.decoding import read_bytes, read_utf8, tidy_name
+from dagsim.text.decoding import as_utf8, tidy_name
+from dagsim.text.unpacking import read_unpacked
 from dagsim.text.writing import replacing
 
 MAX_BYTES = 2_000_000_000
 _HEAD_LINES = 100
 _LONGEST_LINE = 100 * MAX_NODES
-_INDEX_NAME = re.compile(r"|unnamed: 0(\.\d+)?|\.\.\.1", re.IGNORECASE)
-_COUNTER_NAME = re.compile(r"index|level_0|id|row|row\.?names?|obs|no\.?|#|x", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,23 +50,28 @@ class TableOptions:
     decimal: str | None = None
     header: bool | None = None
     sheet: str | None = None
-
-
-def default_names(count: int) -> list[str]:
-    return [f"x{i}" for i in range(count)]
+    transpose: bool = False
 
 
 def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
+    """The index holds each row's place in the file, and is named for what it counts."""
     with about(path):
         decimal = None
-        if path.suffix.lower() == ".npy":
-            table = _read_array(path)
-        elif is_workbook(path):
-            table, decimal = _read_text(workbook_text(path, options.sheet).encode(), options, path)
-        elif path.suffix.lower() in (".xls", ".ods", ".parquet", ".npz", ".gz", ".zip"):
+        if path.suffix.lower() in (".xls", ".ods", ".npz"):
             raise InputError(f"{path.suffix} files are not read; save it as CSV, .xlsx or .npy")
+        if is_workbook(path):
+            raw = workbook_text(path, options.sheet).encode()
         else:
-            table, decimal = _read_text(read_utf8(path, MAX_BYTES, options.encoding), options, path)
+            raw = read_unpacked(path, MAX_BYTES)
+        if is_array(raw):
+            table = _from_array(read_array(raw), options.transpose)
+        elif raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
+            table = _from_parquet(raw, options.transpose)
+        else:
+            raw = raw if is_workbook(path) else as_utf8(raw, path, options.encoding)
+            table, decimal = _read_text(
+                transposed(raw) if options.transpose else raw, options, path
+            )
         table = _drop_columns(table, options.drop)
         return _drop_rows(_as_numbers(table, decimal), options.drop_missing, path)
 
@@ -77,14 +86,9 @@ def write_table(path: Path, data: np.ndarray, names: Sequence[str]) -> None:
         table.to_csv(file, index=False, lineterminator="\n")
 
 
-def _read_array(path: Path) -> pd.DataFrame:
-    try:
-        array = np.lib.format.read_array(io.BytesIO(read_bytes(path, MAX_BYTES)))
-    except InputError:
-        raise
-    except (ValueError, MemoryError) as error:
-        raise InputError(f"is not an .npy array of numbers ({error})") from None
-    if array.dtype.names and array.ndim == 1:
+def _from_array(array: np.ndarray, transpose: bool) -> pd.DataFrame:
+    array = array.T if transpose else array
+    if array.dtype.names and array.ndim == 1 and not transpose:
         table = pd.DataFrame({name: array[name].tolist() for name in array.dtype.names})
     elif array.ndim == 2 and array.dtype.kind in "fiub" and array.shape[1] <= MAX_NODES:
         table = pd.DataFrame(array.astype(float), columns=default_names(array.shape[1]))
@@ -93,7 +97,26 @@ def _read_array(path: Path) -> pd.DataFrame:
             f"holds {array.dtype} of shape {array.shape}; expected rows of real numbers, within "
             f"the limit of {MAX_NODES} columns"
         )
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="row"))
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))
+
+
+def _from_parquet(raw: bytes, transpose: bool) -> pd.DataFrame:
+    if find_spec("pyarrow") is None:
+        raise missing_extra("Parquet", "pyarrow", "parquet")
+    from pyarrow import ArrowException, parquet
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(raw))
+        if 8 * file.metadata.num_rows * file.metadata.num_columns > MAX_BYTES:
+            raise InputError(f"unpacks to more than the size limit of {MAX_BYTES / 1e6:,.0f} MB")
+        table = file.read().to_pandas()
+    except (ArrowException, OSError) as error:
+        raise InputError(f"is not readable Parquet: {error}") from None
+    if transpose:
+        is_labelled = table.dtypes.iloc[0].kind not in "fiub"
+        table = (table.set_index(table.columns[0]) if is_labelled else table).T
+    table = without_index(table).rename(columns=lambda name: tidy_name(str(name)))
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))
 
 
 def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFrame, str | None]:
@@ -101,7 +124,10 @@ def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFr
     buffer = io.BytesIO(raw)
     head = list(islice(iter(lambda: buffer.readline(_LONGEST_LINE), b""), _HEAD_LINES))
     lines = [line.decode(errors="replace") for line in head]
-    too_wide = InputError(f"has more columns than the limit of {MAX_NODES}; samples go in rows")
+    too_wide = InputError(
+        f"has more columns than the limit of {MAX_NODES}; if its rows are the variables, use "
+        "--transpose"
+    )
     if any(len(line) == _LONGEST_LINE for line in head):
         raise too_wide
     separator = find_separator(lines)
@@ -109,7 +135,10 @@ def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFr
     rows = [row for row in split_rows(lines, separator) if row.start or not declared]
     if max((len(row.cells) for row in rows), default=0) > MAX_NODES + 2:
         raise too_wide
+    refuse_triangle(lines)
     layout = find_layout(rows, options.header, separator)
+    if options.header is None and (doubt := _header_doubt(rows, layout)):
+        _note(path, doubt)
     body = rows[layout.first :]
     if not body:
         raise InputError("has a header but no rows")
@@ -121,9 +150,27 @@ def _read_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFr
 
     width = max(len(row.cells) for row in [*body, layout.header or body[0]])
     table = parse_body(raw, path, head[: body[0].start], separator, decimal or ".", width)
-    first_line = body[0].start + 1 - is_workbook(path)
-    table.index = pd.RangeIndex(first_line, first_line + len(table), name="line")
+    first_line = body[0].start + 1 - (is_workbook(path) or options.transpose)
+    table.index = pd.RangeIndex(
+        first_line, first_line + len(table), name="column" if options.transpose else "line"
+    )
     return _name_columns(_without_remarks(table, path), layout, path), decimal
+
+
+def _header_doubt(rows: list[Row], layout: Layout) -> str | None:
+    """A first row of whole numbers may be names, such as years or codes."""
+    row = layout.header or rows[layout.first]
+    cells = [cell for cell in row.cells if cell]
+    if len(set(cells)) < max(2, len(cells)) or not all(map(str.isdecimal, cells)):
+        return None
+    if not layout.header:
+        line = row.start + 1
+        return f"found no header, so line {line} is taken as data; if it is names, give --header"
+    if cells != [str(i) for i in range(len(cells))]:
+        return (
+            f"took the numbers on line {row.start + 1} as names; if they are data, give --no-header"
+        )
+    return None
 
 
 def _decimal_mark(cells: list[str], separator: str) -> str | None:
@@ -184,14 +231,9 @@ def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFra
         name = names[i] if names else None
         if not name and table[i].isna().all():
             continue
-        is_unnamed = name is not None and _INDEX_NAME.fullmatch(name)
-        if not kept and is_unnamed and _is_row_label(table[i]):
-            continue
-        if not kept and _COUNTER_NAME.fullmatch(name or "id") and _counts_rows(table[i]):
-            _note(
-                path,
-                f"left out {repr(name) if name else 'the first column'}, which numbers the rows",
-            )
+        if not kept and (remark := index_remark(name, table[i])) is not None:
+            if remark:
+                _note(path, remark)
             continue
         if name == "" or (i >= layout.width and name is None):
             raise InputError(
@@ -203,37 +245,40 @@ def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFra
     return (table if len(kept) == table.shape[1] else table[kept]).set_axis(chosen, axis=1)
 
 
-def _is_row_label(column: pd.Series) -> bool:
-    values = column.dropna()
-    if values.dtype.kind == "f":
-        return bool((values % 1 == 0).all())
-    return not any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", str(value)) for value in values.head(50))
-
-
-def _counts_rows(column: pd.Series) -> bool:
-    values = pd.to_numeric(column.dropna(), errors="coerce").to_numpy(float)
-    return len(values) > 4 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
 def _drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
-    names, dropped = list(table.columns), set()
+    """Of the columns that share a name, `b#2` is the second."""
+    names = list(table.columns)
+    places: dict[str, list[int]] = {}
+    for i, name in enumerate(names):
+        places.setdefault(name, []).append(i)
+    places = {
+        f"{name}#{k}": [i]
+        for name, at in places.items()
+        for k, i in enumerate(at, 1)
+        if len(at) > 1
+    } | places
+    dropped = set()
     for given in map(tidy_name, drop):
-        for name in [given] if given in names else map(tidy_name, given.split(",")):
-            if name not in names:
-                raise InputError("--drop: " + unknown("column", name, names))
-            dropped.add(name)
-    if repeated := [n for n, count in Counter(names).items() if count > 1 and n not in dropped]:
+        for name in [given] if given in places else map(tidy_name, given.split(",")):
+            if name not in places:
+                raise InputError("--drop: " + unknown("column", name, places))
+            dropped.update(places[name])
+    kept = [i for i in range(len(names)) if i not in dropped]
+    if repeated := [name for name, count in Counter(names[i] for i in kept).items() if count > 1]:
         raise InputError(
-            f"the column name {listed(repeated)} is repeated; rename one, or leave both out "
-            "with --drop"
+            f"the column name {listed(repeated)} is repeated; rename one, or leave the second out "
+            f"with --drop {_quoted(repeated[0] + '#2')}"
         )
-    return table.drop(columns=list(dropped)) if dropped else table
+    return table.iloc[:, kept] if dropped else table
 
 
 def _as_numbers(table: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
     text, example = [], ""
     for name in [name for name in table if table[name].dtype.kind not in "fiu"]:
         cells = table[name].dropna()
+        if (truths := cells.astype(str).str.strip().str.lower()).isin(TRUTHS).all():
+            table[name] = truths.map(TRUTHS).astype(float)
+            continue
         strings = [cell for cell in cells.unique() if isinstance(cell, str)]
         mark = decimal or _decimal_mark(strings, "") or "."
         values = {}
@@ -251,12 +296,14 @@ def _as_numbers(table: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
         raise InputError(
             f"text, not numbers, in the column(s) {listed(text)}, such as {example}. Correct the "
             f"cells, or leave the columns out: {flags}"
+            + "; if that column names the variables, use --transpose"
+            * (text == [table.columns[0]] and table[text[0]].is_unique)
         )
     return table
 
 
 def _quoted(name: str) -> str:
-    return name if re.fullmatch(r"\w+", name) else repr(name)
+    return name if re.fullmatch(r"\w+(#\d)?", name) else repr(name)
 
 
 def _drop_rows(table: pd.DataFrame, drop_missing: bool, path: Path) -> pd.DataFrame:

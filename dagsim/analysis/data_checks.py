@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import InputError, listed
+from dagsim.files.shapes import NEEDS_SAMPLES
 from dagsim.graphs.graph import Node
 from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem
@@ -70,6 +71,16 @@ def check_cells(values: Floats, names: Sequence[Node]) -> None:
         if faulty.any():
             culprits = _columns([names[i] for i in np.flatnonzero(faulty).tolist()])
             raise InputError(f"{problem} {culprits}: {way_out}; --drop leaves a column out")
+
+
+def check_not_covariance(values: Floats) -> None:
+    """No table of samples is square and symmetric."""
+    if not 1 < len(values) == values.shape[1] or not (values.diagonal() > 0).all():
+        return
+    scale = np.sqrt(np.outer(values.diagonal(), values.diagonal()))
+    if not (np.abs(values - values.T) > 1e-3 * scale).any():
+        kind = "correlation" if np.allclose(values.diagonal(), 1) else "covariance"
+        raise InputError(f"the table is a {kind} matrix; {NEEDS_SAMPLES}")
 
 
 def check_precision(samples: Samples) -> None:

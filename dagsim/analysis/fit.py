@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from dagsim.analysis.assumption import assumption_problem
 from dagsim.analysis.data_checks import (
     check_cells,
     check_independence,
+    check_not_covariance,
     check_precision,
     numeric_table,
 )
+from dagsim.analysis.data_warnings import Place, data_warnings
 from dagsim.analysis.notes import doubt_notes, variance_note
 from dagsim.analysis.open_edges import open_edges
-from dagsim.errors import DagsimWarning, InputError, for_python
+from dagsim.errors import DagsimWarning, InputError, for_python, spelled
 from dagsim.graphs.graph import Graph, Node, find_cycle
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
@@ -78,6 +80,10 @@ def learn(
         chosen = find_learner(learner)
     if isinstance(knowledge, Mapping):
         knowledge = Knowledge.from_mapping(knowledge)
+    if hasattr(data, "iloc") and hasattr(data, "columns"):
+        from dagsim.files.row_labels import without_index
+
+        data = without_index(data)
     return prepare(data, chosen, options, center, knowledge).solve(seed)[0]
 
 
@@ -90,6 +96,7 @@ class Task:
     options: dict[str, Any]
     names: list[Node]
     given_names: list[Node]  # in the order of the user's columns
+    place: Place = "row {}".format
 
     def fit(
         self, seed: int | np.random.SeedSequence, progress: Callable[[str], None] | None = None
@@ -107,6 +114,8 @@ class Task:
         """The graph with its weights, and notes on how far to trust it."""
         graph, sigma = self.fit(seed, progress), self.options.get("sigma")
         mse = _weigh(self.samples, graph)
+        for warning in data_warnings(self.samples, graph, self.names, self.place):
+            warnings.warn(spelled(warning), DagsimWarning, stacklevel=4)
         if (self.learner.equal_variance or (self.learner.weighs_variances and sigma)) and (
             problem := assumption_problem(self.samples, graph, mse, self.names)
         ):
@@ -136,6 +145,7 @@ def prepare(
     learner.require_installed()
     valid = dict.fromkeys(FACTS) | learner.validate(options)
     values, given_names = numeric_table(data)
+    check_not_covariance(values)
     learner.check_ready(valid, values.shape[1], values.shape[0])
     check_cells(values, given_names)
     learner.warn_if_endless(valid, values.shape[1])
@@ -152,7 +162,16 @@ def prepare(
     samples = Samples(values, bool(center))
     check_precision(samples)
     check_independence(samples, names)
-    return Task(learner, samples, valid, names, given_names)
+    return Task(
+        learner, samples, valid, names, given_names, partial(_place, getattr(data, "index", None))
+    )
+
+
+def _place(index: Any, row: int) -> str:
+    """A DataFrame's rows go by their labels; those of a file, by their lines."""
+    if not hasattr(index, "name"):
+        return f"row {row}"
+    return f"{index.name if index.name in ('line', 'column') else 'row'} {index[row]}"
 
 
 @cache

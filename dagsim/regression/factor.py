@@ -32,13 +32,13 @@ class Samples:
     """An m × n array, and what learners derive from it."""
 
     def __init__(self, data: Floats, center: bool = False) -> None:
-        self._raw, self._means = data, data.mean(axis=0) if center else None
+        self.raw, self._means = data, data.mean(axis=0) if center else None
         self.m, self.n = data.shape
         self.degrees = self.m - center
 
     def rows(self, which: slice) -> Floats:
         """Centred on demand, which spares a large table its copy."""
-        return self._raw[which] if self._means is None else self._raw[which] - self._means
+        return self.raw[which] if self._means is None else self.raw[which] - self._means
 
     @cached_property
     def data(self) -> Floats:

@@ -106,7 +106,7 @@ def test_the_warning_is_rare_under_the_model(n, m, noise):
             dagsim.learn(
                 dagsim.random_model(n, 4, seed=seed, noise=noise).sample(m, seed), "order_search"
             )
-    assert len(caught) <= 0.05 * 200
+    assert sum("equal variance" in str(warning.message) for warning in caught) <= 0.05 * 200
 
 
 @pytest.mark.parametrize(

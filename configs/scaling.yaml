@@ -1,9 +1,9 @@
-# Time against n for the quicker learners, with a timeout of 5 s (needs the peers extra)
-trials: 2
+# Time against n for the quicker learners, with a timeout of 2 s (needs the peers extra)
+trials: 5
 n: [10, 15, 20, 50, 100, 200, 500]
 d: 4
 m: 1000
-timeout: 5
+timeout: 2
 timings: true
 learners:
   - gao22

@@ -37,7 +37,7 @@ def cases(n: int, count: int) -> Iterator[tuple[dagsim.Graph, np.ndarray]]:
 
 def against_reference() -> Iterator[str]:
     yield header(
-        "Against the plain reference",
+        "The paper's learners against the plain reference",
         "`dagsim.learn`, input checks included, against `tests/reference.py`. Means over five "
         "graphs at n = 25; a fast time is the median of 25 calls. The exact solver is timed "
         "against the reference's default one.",
@@ -74,7 +74,7 @@ def against_reference() -> Iterator[str]:
 
 def against_flop() -> Iterator[str]:
     yield header(
-        "Against FLOP",
+        "`order_search` against FLOP",
         "`order_search`, told nothing, against FLOP without restarts. Means over three graphs. "
         "FLOP does not assume equal variances.",
         *("n", "order_search", "FLOP", "Ratio", "Skeleton errors: order_search", "FLOP"),
@@ -108,7 +108,7 @@ def sweeps() -> Iterator[str]:
         *("Workers", "Trials", "Wall time", "A trial", "Largest process", "Learners", "Runner"),
     )
     walls = []
-    for jobs, trials in ((1, 100), (2, 100), (2, 1000)):
+    for jobs, trials in ((1, 100), (2, 100), (2, 300)):
         with tempfile.TemporaryDirectory() as out:
             flags = ["--out", out, "--jobs", str(jobs), "--set", f"trials={trials}"]
             wall, memory, busy, _ = watch([*DAGSIM, "run", "bmax1", *flags])
@@ -150,11 +150,11 @@ def large_file() -> Iterator[str]:
 
 
 SECTIONS = {
-    "reference": against_reference,
-    "flop": against_flop,
     "auto": benchmark_auto.against_flop,
     "equal": benchmark_auto.against_order_search,
     "hubs": benchmark_auto.on_hubs,
+    "flop": against_flop,
+    "reference": against_reference,
     "start": benchmark_auto.start_up,
     "runner": sweeps,
     "file": large_file,

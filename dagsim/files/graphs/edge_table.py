@@ -172,6 +172,8 @@ def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
         nodes += [name for name in (a, b) if name]
         if (weight := weight_of(cell := _cell(row, columns.weight))) is None:
             raise at_line(line, f"has the weight {cell[:40]!r}, which is no number")
+        if cell and abs(weight) > 0 and not (a and b):
+            raise at_line(line, f"has a weight, but not both ends of an edge: {listed(row.cells)}")
         if not (a and b and weight):
             continue
         weight = weight if weight == weight else None

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from dagsim.errors import InputError, listed
+from dagsim.errors import CyclicGraph, InputError, listed
 from dagsim.files.graphs.edges import (
     DIRECTED,
     UNDIRECTED,
@@ -26,7 +26,8 @@ def _value(cell: str) -> float | None:
 
 
 def _numeric_share(cells: list[str]) -> float:
-    return sum(_value(cell) is not None for cell in cells[:50]) / max(len(cells[:50]), 1)
+    values = [_value(cell) for cell in cells[:50]]
+    return sum(v is not None and v == v for v in values) / max(len(cells[:50]), 1)
 
 
 def read_matrix(rows: list[Row]) -> Reading | None:
@@ -78,7 +79,12 @@ def _with_header(header: Row, body: list[Row]) -> Reading | None:
     elif labels != names and labels not in ([str(i + k) for i in range(n)] for k in (0, 1)):
         odd = [label for label in labels if label not in names] or labels
         raise InputError(f"the matrix's rows {listed(odd)} do not match its header")
-    return _reading(matrix, names)
+    reading = _reading(matrix, names)
+    cells = {cell for i, row in enumerate(body) for j, cell in enumerate(row.cells[-n:]) if i != j}
+    if {"", "0"} <= cells:
+        remark = "has both zeros and empty cells; the empty ones are read as no edge too"
+        return reading._replace(remark="; ".join(filter(None, [remark, reading.remark])))
+    return reading
 
 
 def _numbers(rows: list[Row], n: int) -> np.ndarray:
@@ -114,8 +120,7 @@ def matrix_problem(rows: list[Row]) -> InputError | None:
     if has_header and len(rows[0].cells) not in (n, n + 1):
         return at_line(rows[0].start + 1, f"has {len(rows[0].cells)} names for {n} columns")
     for row in rows[has_header:]:
-        if _numeric_share(row.cells[-n:]) < 1:
-            cell = next(cell for cell in row.cells[-n:] if _value(cell) is None)
+        for cell in (cell for cell in row.cells[-n:] if _numeric_share([cell]) < 1):
             return at_line(row.start + 1, f"has the cell {cell[:40]!r}, which is no number")
     if len(body) != n:
         hint = "; if these are samples, `dagsim learn` makes a graph of them" * (len(body) > n + 2)
@@ -139,9 +144,11 @@ def bare_matrix(matrix: np.ndarray) -> Reading:
 def _reading(matrix: np.ndarray, names: list[str]) -> Reading:
     present = matrix != 0
     if present.diagonal().any():
-        raise InputError(
-            "the matrix's diagonal is not 0, so it has a cycle at "
-            f"{names[present.diagonal().argmax()]}"
+        node = names[present.diagonal().argmax()]
+        raise CyclicGraph(
+            f"the matrix's diagonal is not 0, which is a cycle: {node} -> {node}. Its rows and its "
+            "columns must be in one order",
+            [(names[a], names[b]) for a, b in true_pairs(present)],
         )
     if (present == present.T).all() and np.isin(matrix, (-1, 0, 1, 2, 3)).all():
         if (matrix > 1).any() and ((matrix != matrix.T) | (matrix < 0)).any():

@@ -9,6 +9,8 @@ from dagsim.files.layout import SEPARATORS, Row, declared_separator, split_rows
 
 
 def read_tabular(text: str) -> list[Reading]:
+    if not text.strip():
+        raise InputError("is empty, so not a graph")
     lines = [f"{line}\n" for line in text.split("\n")]
     if declared := declared_separator(lines):
         lines[0] = "\n"
@@ -30,6 +32,8 @@ def read_tabular(text: str) -> list[Reading]:
     has_columns = separator != " " and any(len(row.cells) > 2 for row in rows)
     if not has_columns and (readings := read_arrows(text)):
         return readings
+    if len(rows) == 1 and len(rows[0].cells) > 3 and all(map(str.isidentifier, rows[0].cells)):
+        raise InputError("is not a graph: it has one line of names, and no rows under them")
     problem = matrix_problem(_without_notes(rows)[0])
     try:
         is_wide = problem and len(rows[len(rows) // 2].cells) > 3

@@ -1,11 +1,13 @@
 """The curves of a summary's figures."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from dagsim.report.panels import (
     AXIS_TITLES,
@@ -22,6 +24,7 @@ from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
 from dagsim.sweep.results import StoredSweep, samples_needed
 
+_MOST_BANDS = 4
 _USUAL = {
     "family": "random",
     "noise": "gaussian",
@@ -41,6 +44,8 @@ def title_of(results: StoredSweep, remark: str) -> str:
         for key in MODEL_KEYS
         if summary[key].nunique(dropna=False) == 1 and row[key] != _USUAL.get(key, object())
     ]
+    if (summary["weights"] == "file").all():  # these keys play no part then
+        fixed = [key for key in fixed if key not in ("b_min", "b_max")]
     done, planned = summary["trials"].sum(), summary["planned"].sum()
     extent = f"{row['planned']} trials a point"
     if results.config and results.config.timeout:
@@ -62,7 +67,7 @@ class Curves:
         self.size, self.title = size, title
         self.results, self.summary = results, results.summary
         self.swept = swept_keys(self.summary)
-        self.x = x or ("m" if "m" in self.swept else best_axis(self.summary, self.swept, "m"))
+        self.x = x or ("m" if "m" in self.swept else best_axis(self.summary, self.swept, "learner"))
         self.looks = looks(self.summary["learner"])
         for label, look in self.looks.items():
             rows = self.summary[self.summary["learner"] == label]
@@ -73,72 +78,100 @@ class Curves:
     def share(self, measure: str) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             if curve[measure].notna().any():
-                self._band(axes, curve, look, measure, *wilson(curve[measure], curve["trials"]))
+                self._curve(axes, curve, look, measure, *wilson(curve[measure], curve["trials"]))
             axes.set_ylim(-0.04, 1.04)
 
-        return self._panels(paint, self.x, MEASURES[measure].title, "95% Wilson intervals")
+        remark, scored = "95% Wilson intervals", self.summary.dropna(subset=measure)["learner"]
+        if absent := [look.title for label, look in self.looks.items() if label not in set(scored)]:
+            remark += f"\nNo curve for {'; '.join(absent)}: a class of DAGs has no such score"
+        return self._panels(paint, self.x, MEASURES[measure].title, remark)
 
     def errors(self, measure: str, remark: str = "") -> Iterator[Figure]:
+        top = 1 if MEASURES[measure].sign and not MEASURES[measure].is_count else None
+
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
-            is_share = MEASURES[measure].sign and not MEASURES[measure].is_count
             mean, reach = curve[measure], 2 * curve[f"{measure}_se"].fillna(0)
-            self._band(
-                axes,
-                curve,
-                look,
-                measure,
-                (mean - reach).clip(0),
-                (mean + reach).clip(upper=1 if is_share else None),
+            self._curve(
+                axes, curve, look, measure, (mean - reach).clip(0), (mean + reach).clip(None, top)
             )
 
-        title = MEASURES[measure].title
-        return self._panels(
-            paint, self.x, title, "mean ± 2 standard errors" + remark, share_y=False
-        )
+        remark = "mean ± 2 standard errors" + remark
+        return self._panels(paint, self.x, MEASURES[measure].title, remark, share_y=False)
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
         x = best_axis(self.summary, [key for key in self.swept if key != "m"], "n")
         fewest, most = self.summary["m"].min(), self.summary["m"].max()
+        below, above = fewest / (most / fewest) ** 0.08, most * (most / fewest) ** 0.12
 
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             needed = {value: samples_needed(rows, measure) for value, rows in curve.groupby(x)}
+            if not needed:
+                return
             at = positions(axes, pd.Series(list(needed)), self.summary[x])
             middle, low, high = np.array(list(needed.values())).T
-            axes.plot(at, middle, gid=look.title, **look.line())
-            axes.vlines(
-                at, np.where(np.isnan(middle), np.nan, low), np.fmin(high, most), look.color
+            aside = self._aside(axes, look, x)
+            axes.plot(at, middle, gid=look.title, transform=aside, **self._line(look, x))
+            ends = np.where(np.isclose(low, fewest), below, low), np.nan_to_num(high, nan=above)
+            axes.vlines(at, *ends, look.color, linewidth=0.9, transform=aside)
+            axes.plot(
+                at, np.where(np.isnan(middle), above, np.nan), transform=aside, **_hollow(look)
             )
-            axes.plot(at, np.where(np.isnan(middle), most * 1.2, np.nan), **_hollow(look))
+            axes.axhspan(most, above**2, color="0.95", zorder=0)
             log_axis(axes, "y", most / fewest)
-            axes.set_ylim(fewest / 1.15, most * 1.4)
+            axes.set_ylim(below, above * (most / fewest) ** 0.05)
 
-        remark = f"95% intervals; m from {fewest:g}; hollow: not reached"
-        return self._panels(paint, x, f"m for 90% {MEASURES[measure].title}", remark, also="m")
+        tried = f"m was tried from {fewest:g} to {most:g}"
+        remark = f"95% intervals\n{tried}; hollow, in the grey: more is needed"
+        title = f"samples for 90% {MEASURES[measure].title}"
+        return self._panels(paint, x, title, remark, also="m")
 
     def time(self) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             at = positions(axes, curve[self.x], self.summary[self.x])
             # A mean over the trials that beat the timeout would flatter the learner.
-            axes.plot(
-                at, curve["seconds"].where(curve["failed"] == 0), gid=look.title, **look.line()
-            )
+            seconds = curve["seconds"].where(curve["failed"] == 0)
+            place = self._aside(axes, look, self.x) if self._is_named(self.x) else axes.transData
+            axes.plot(at, seconds, gid=look.title, transform=place, **self._line(look, self.x))
             log_axis(axes, "y", self._time_span())
+            axes.set_ylim(self.summary["seconds"].min() / 1.5, self.summary["seconds"].max() * 1.5)
 
         return self._panels(paint, self.x, "seconds", "one core; no point where a trial failed")
 
     def accuracy_against_time(self, measure: str) -> Iterator[Figure]:
+        counts = sorted(self.summary["m"].unique())
+
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
-            axes.plot(curve["seconds"], curve[measure], gid=look.title, **look.line())
+            sizes = np.interp(curve["m"], counts, np.linspace(2.5, 9, len(counts))) ** 2
+            axes.plot(curve["seconds"], curve[measure], gid=look.title, markevery=[], **look.line())
+            axes.scatter(curve["seconds"], curve[measure], sizes, look.color, marker=look.marker)
             log_axis(axes, "x", self._time_span())
             axes.set_ylim(-0.04, 1.04)
 
-        remark = "one point for each m; one core"
+        remark = (
+            f"one core\nFrom the smallest mark to the largest, m = {', '.join(map(str, counts))}"
+        )
         return self._panels(paint, "m", MEASURES[measure].title, remark, x_title="seconds")
 
     def _time_span(self) -> float:
         return float(self.summary["seconds"].max() / self.summary["seconds"].min())
 
-    def _band(
+    def _is_named(self, x: str) -> bool:
+        return self.summary[x].dtype.kind not in "if"
+
+    def _line(self, look: Look, x: str) -> dict[str, Any]:
+        """Nothing lies between two names, so no line joins them."""
+        return look.line() | ({"linestyle": " "} if self._is_named(x) else {})
+
+    def _aside(self, axes: Axes, look: Look, x: str) -> Transform:
+        """Sets the learners side by side at each x, so that none hides another."""
+        count = len(self.looks)
+        step = (list(self.looks.values()).index(look) - (count - 1) / 2) * (x != "learner")
+        if self._is_named(x):
+            return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
+        inches = step * min(3.5, 20 / count) / 72
+        return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+
+    def _curve(
         self,
         axes: Axes,
         curve: pd.DataFrame,
@@ -147,16 +180,23 @@ class Curves:
         low: pd.Series,
         high: pd.Series,
     ) -> None:
-        at = positions(axes, curve[self.x], self.summary[self.x])
-        axes.plot(at, curve[measure], gid=look.title, **look.line())
-        if len(at) > 1:
+        """With a band where there are few curves, and otherwise with bars."""
+        at, place = positions(axes, curve[self.x], self.summary[self.x]), axes.transData
+        if len(at) > 1 and len(self.looks) <= _MOST_BANDS and not self._is_named(self.x):
             axes.fill_between(at, low, high, color=look.color, alpha=0.15, linewidth=0)
         else:
-            axes.vlines(at, low, high, look.color)
+            place = self._aside(axes, look, self.x)
+            axes.vlines(at, low, high, look.color, linewidth=0.8, transform=place)
+            axes.update_datalim(np.column_stack([[*at, *at], [*low, *high]]))
+        axes.plot(at, curve[measure], gid=look.title, transform=place, **self._line(look, self.x))
         if (failed := curve["failed"].to_numpy() > 0).any():
             ring: dict = {"marker": "o", "markersize": 9, "color": "0.3", "markeredgewidth": 0.7}
             axes.plot(
-                at[failed], curve[measure][failed], gid="trials failed", **_hollow(look) | ring
+                at[failed],
+                curve[measure][failed],
+                gid="trials failed",
+                transform=place,
+                **_hollow(look) | ring,
             )
 
     def _panels(

@@ -16,12 +16,11 @@ from dagsim.report.panels import (
     swept_keys,
 )
 from dagsim.report.style import Look
-from dagsim.store.measures import MEASURES
 
 QUANTITIES = {
-    "kappa": Look(MEASURES["kappa"].title, "tab:red", "o", "-"),
-    "max_variance": Look(MEASURES["max_variance"].title, "tab:purple", "^", "-."),
-    "tau": Look(MEASURES["tau"].title, "black", "s", "--"),
+    "kappa": Look("κ, the condition number", "darkred", "o", "-"),
+    "max_variance": Look("R, the largest variance", "slateblue", "^", "-."),
+    "tau": Look("τ, one plus the largest sum of squared out-weights", "teal", "s", "--"),
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from math import ceil
+from textwrap import fill
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from dagsim.report.style import StyledFigure
+from dagsim.report.style import StyledFigure, looks
 from dagsim.store.setting import MODEL_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
@@ -21,6 +22,34 @@ AXIS_TITLES = {
     "n": "nodes n",
     "d": "largest in-degree d",
     "variance_ratio": "largest / smallest noise variance",
+    "b_min": "smallest weight",
+    "b_max": "largest weight",
+    "sigma": "noise deviation σ",
+    "family": "graphs",
+    "standardize": "standardised",
+    "variance_range": "range of the noise variances",
+    "learner": "",
+}
+_PHRASES = {
+    "family": "{} graphs",
+    "n": "n = {} nodes",
+    "d": "d = {} parents at most",
+    "b_min": "smallest weight {}",
+    "b_max": "largest weight {}",
+    "noise": "{} noise",
+    "sigma": "σ = {}",
+    "variance_ratio": "variance ratio {}",
+    "m": "m = {} samples",
+    "weights": "{} weights",
+    "variance_range": "noise variances {}",
+}
+_WORDS = {
+    "gaussian": "Gaussian",
+    "gumbel": "Gumbel",
+    "laplace": "Laplace",
+    "rademacher": "Rademacher",
+    "student_t": "Student's t",
+    "file": "own",
 }
 
 
@@ -42,7 +71,24 @@ def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
 
 
 def describe(row: pd.Series, keys: Sequence[str]) -> str:
-    return ", ".join(f"{key} = {value_text(row[key])}" for key in keys if pd.notna(row[key]))
+    """A setting in words."""
+    phrases = {
+        key: _PHRASES.get(key, "{}").format(_word(row[key]))
+        for key in keys
+        if pd.notna(row[key]) and row[key] != ""
+    }
+    if "standardize" in phrases:
+        phrases["standardize"] = "standardised" if row["standardize"] else "not standardised"
+    if {"b_min", "b_max"} <= phrases.keys():
+        phrases["b_min"] = f"weights {row['b_min']:g} to {row['b_max']:g}"
+        del phrases["b_max"]
+    return ", ".join(phrases.values())
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return _WORDS.get(value, value_text(value))
 
 
 def value_text(value: Any) -> str:
@@ -53,7 +99,17 @@ def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarra
     """Where `values` go on the x axis, which is set up to suit `everything`."""
     distinct = sorted(everything.dropna().unique())
     if everything.dtype.kind not in "if":
-        axes.set_xticks(range(len(distinct)), [str(value) for value in distinct], rotation=20)
+        titles = (
+            {k: look.title for k, look in looks(distinct).items()}
+            if everything.name == "learner"
+            else {}
+        )
+        axes.set_xticks(
+            range(len(distinct)),
+            [titles.get(v) or _word(v) for v in distinct],
+            rotation=20 * (len(distinct) > 3),
+        )
+        axes.set_xlim(-0.6, len(distinct) - 0.4)
         return np.array([distinct.index(value) for value in values])
     steps = np.diff(distinct)
     if len(distinct) > 2 and distinct[-1] >= 4 * distinct[0] and steps.max() > 2.5 * steps.min():
@@ -98,6 +154,8 @@ def paged_panels(
         page = groups[start : start + per_page]
         down = ceil(len(page) / across)
         usual = (max(6.4, 2.6 * across + 0.6), max(4.2 if across == 1 else 3.5, 2.2 * down + 1.2))
+        if not size and summary["learner"].nunique() > 6:  # room for their marks and their legend
+            usual = (usual[0] * 1.2, usual[1] + 1)
         figure = StyledFigure(figsize=size or usual, layout="constrained")
         grid = figure.subplots(down, across, sharey=share_y, squeeze=False).ravel()
         for index, axes in enumerate(grid):
@@ -105,9 +163,10 @@ def paged_panels(
                 axes.remove()
                 continue
             paint(axes, page[index])
-            axes.set_title(describe(page[index].iloc[0], keys), wrap=True)
+            axes.set_title(fill(describe(page[index].iloc[0], keys), 36 if across > 1 else 80))
             axes.set_xlabel(labels[0] if index + across >= len(page) else "")
-            axes.set_ylabel("" if index % across else labels[1])
+            room = int(12 * (figure.get_figheight() - 0.8) / down)  # in letters
+            axes.set_ylabel("" if index % across else fill(labels[1], max(room, 14)))
         if title:
             figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
         add_legend(figure)

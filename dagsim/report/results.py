@@ -45,6 +45,14 @@ class Results:
     trials : DataFrame
         A row for each setting, trial and learner, sorted.
     folder : Path
+
+    Examples
+    --------
+    >>> results = Results(Path("results/main"))
+    >>> results.table("exact", format="markdown", learners="alg1", n=10).splitlines()[0]
+    '| m | alg1 |'
+    >>> results.plot(x="m", y="f1", n=10).axes[0].get_ylabel()
+    'F1'
     """
 
     def __init__(self, folder: Path) -> None:
@@ -182,6 +190,10 @@ class Results:
             "text", "csv", "markdown" or "latex".
         learners, where
             Only these labels, and these values of model keys.
+
+        Returns
+        -------
+        str
         """
         if format not in (*FORMATS, "csv"):
             raise InputError(unknown("format", format, (*FORMATS, "csv")))

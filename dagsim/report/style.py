@@ -47,24 +47,40 @@ class Look(NamedTuple):
         return {"color": self.color, "marker": self.marker, "linestyle": self.linestyle}
 
 
+# A learner has one colour everywhere. Its variants in the bundled configs differ in mark and line.
 _LEARNERS = {
     "gao22": Look("Gao'22", "tab:blue", "o", "-"),
+    "gao22-oracle": Look("Gao'22, true τ in its threshold", "tab:blue", "^", ":"),
+    "gao22-on-XtX": Look("Gao'22 by normal equations", "tab:blue", "x", ":"),
     "alg1": Look("Algorithm 1", "tab:orange", "s", "--"),
+    "alg1-fallback": Look("Algorithm 1, best-subset fallback", "tab:orange", "o", "-"),
+    "alg1-pseudocode": Look("Algorithm 1 as printed", "tab:orange", "x", ":"),
     "alg2": Look("Algorithm 2", "tab:green", "^", "-."),
-    "order_search": Look("order_search", "tab:red", "D", "-"),
+    "alg2-exact": Look("Algorithm 2, exact Lasso", "tab:green", "v", "-"),
+    "alg2-refit": Look("Algorithm 2 with a refit", "tab:green", "s", "--"),
+    "alg2-pseudocode": Look("Algorithm 2 as printed", "tab:green", "x", ":"),
+    "alg1_adaptive": Look("Adaptive", "goldenrod", "o", "-"),
+    "adaptive-gap-40": Look("Adaptive, gap 40", "goldenrod", "o", "-"),
+    "adaptive-gap-10": Look("Adaptive, gap 10", "goldenrod", "s", "--"),
+    "adaptive-gap-3": Look("Adaptive, gap 3", "goldenrod", "^", ":"),
     "auto": Look("auto", "black", "*", "-"),
+    "auto-untold": Look("auto, told nothing", "black", "*", "-"),
+    "order_search": Look("order_search", "tab:red", "D", "-"),
+    "order_search-untold": Look("order_search, told nothing", "tab:red", "d", "--"),
+    "top_down": Look("Top-down", "tab:gray", "<", "--"),
+    "sortnregress": Look("Sortnregress", "tab:olive", ">", "-."),
     "pc": Look("PC", "tab:purple", "v", ":"),
     "ges": Look("GES", "tab:brown", "P", ":"),
-    "flop": Look("FLOP", "tab:cyan", "X", "--"),
-    "flop-20-restarts": Look("FLOP, 20 restarts", "royalblue", "X", "-"),
+    "flop": Look("FLOP", "tab:cyan", "x", "--"),
+    "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),
     "boss": Look("BOSS", "darkgreen", "p", ":"),
-    "grasp": Look("GRaSP", "yellowgreen", "h", ":"),
+    "grasp": Look("GRaSP", "lime", "h", ":"),
     "direct_lingam": Look("DirectLiNGAM", "magenta", "d", "-."),
-    "dagma": Look("DAGMA", "darkorange", "o", "--"),
-    "notears": Look("NOTEARS", "chocolate", "s", "-."),
+    "dagma": Look("DAGMA", "mediumblue", "o", "--"),
+    "notears": Look("NOTEARS", "lightsalmon", "s", "-."),
     "golem": Look("GOLEM", "gold", "^", "--"),
 }
-_COLORS = ("indigo", "tab:pink", "tab:olive", "tab:gray", "navy", "darkred", "teal", "goldenrod")
+_COLORS = ("indigo", "tab:pink", "teal", "darkred", "slateblue", "peru", "mediumseagreen", "plum")
 
 
 def looks(labels: Iterable[str]) -> dict[str, Look]:

@@ -7,7 +7,7 @@ import pytest
 
 import dagsim
 from dagsim.report.layers import layered_layout
-from dagsim.report.style import styled
+from dagsim.report.style import looks, styled
 from dagsim.report.sweeps import figures_of
 from dagsim.sweep.results import read_results, samples_needed
 
@@ -18,10 +18,12 @@ def test_panels_hold_the_summary_in_the_papers_colours():
     results = read_results(RESULTS / "main")
     with styled():
         (figure,) = figures_of(results)["accuracy"]
-    assert [axes.get_title() for axes in figure.axes] == [f"n = {n}" for n in (10, 15, 20, 25)]
+    assert [axes.get_title() for axes in figure.axes] == [
+        f"n = {n} nodes" for n in (10, 15, 20, 25)
+    ]
     lines = figure.axes[-1].lines
-    assert [line.get_color() for line in lines] == ["tab:blue", "tab:orange", "tab:green"]
-    assert len({line.get_marker() for line in lines}) == 3
+    assert [line.get_color() for line in lines] == ["tab:blue", "tab:orange", "tab:green", "black"]
+    assert len({line.get_marker() for line in lines}) == 4
     expected = results.summary.query("n == 25 and learner == 'alg1'")["exact"]
     assert list(lines[1].get_ydata()) == list(expected)
 
@@ -37,7 +39,14 @@ def test_any_sweep_in_any_format(cli, extension, magic):
     Path("g.yaml").write_text("trials: 1\nn: 4\nd: 2")
     cli("run", "c.yaml", "g.yaml")
     paths = cli("plot", "results", "--format", extension).stdout.split()
-    assert [Path(path).stem for path in paths] == ["accuracy", "false_positives", "time", "growth"]
+    assert [Path(path).stem for path in paths] == [
+        "accuracy",
+        "false_positives",
+        "shd",
+        "f1",
+        "time",
+        "growth",
+    ]
     assert all(Path(path).read_bytes().startswith(magic) for path in paths)
     assert extension != "svg" or "_$\\oops$" in Path(paths[0]).read_text()
 
@@ -49,6 +58,22 @@ def test_a_partial_sweep_says_so(cli):
     Path("results/main/summary.csv").unlink()
     cli("plot", "results/main", "--format", "svg")
     assert "PARTIAL: 3 of 20" in Path("results/main/accuracy.svg").read_text()
+
+
+def test_a_learner_has_one_look_in_every_stored_figure():
+    stored = [read_results(path.parent).summary for path in RESULTS.glob("*/summary.csv")]
+    seen = {pair for summary in stored for pair in looks(summary["learner"]).items() if pair[0]}
+    assert len(seen) == len(dict(seen)) and all(
+        look == looks([label])[label] for label, look in seen
+    )
+
+
+def test_a_class_among_dags_is_compared_on_the_class_and_its_absence_explained():
+    with styled():
+        figures = figures_of(read_results(RESULTS / "pc"))
+        (errors,), (accuracy,) = figures["shd"], figures["accuracy"]
+    assert "between classes" in errors.axes[0].get_ylabel()
+    assert "No curve for PC" in accuracy.get_suptitle() and "b_m" not in accuracy.get_suptitle()
 
 
 def test_bad_folders(cli):

@@ -14,12 +14,34 @@ Edge: TypeAlias = tuple[Node, Node]
 
 
 class Graph:
-    """A DAG, or a class of DAGs if `is_class`. Every pair is (parent, child).
+    """A DAG, or an equivalence class of DAGs. Every pair is (parent, child).
 
-    `nodes` is a sequence of names, or a count for the nodes 0, 1, ... `order` is a topological
-    order: the learner's own where it has one, and None for a class. `undirected` and `bidirected`
-    edges make the graph a class. A class may hold a cycle, since PC's output can; a DAG may not.
-    `probabilities[i, j]`, where a learner gives them, is its belief in `nodes[i]` → `nodes[j]`.
+    Parameters
+    ----------
+    nodes
+        A sequence of names, or a count for the nodes 0, 1, …
+    edges
+        The directed edges. A class may hold a cycle, since PC's output can; a DAG may not.
+    order
+        A topological order; one is found if none is given. It is None for a class.
+    undirected, bidirected, is_class
+        Any of these makes the graph a class.
+    weights
+        Maps directed edges to numbers.
+    probabilities
+        A matrix whose `[i, j]` is a learner's belief in `nodes[i]` → `nodes[j]`.
+
+    Attributes
+    ----------
+    nodes, edges, order, undirected, bidirected, is_class, weights, probabilities
+        As given, with the edges sorted.
+    open_edges
+        In a graph from `learn`, the edges whose direction the data leave open.
+
+    Examples
+    --------
+    >>> Graph(["wet", "rain"], [("rain", "wet")]).order
+    ['rain', 'wet']
     """
 
     def __init__(

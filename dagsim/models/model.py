@@ -17,7 +17,28 @@ Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
 
 class Model:
-    """`weights[parent, child]`, and independent noise of deviation `sigma` (one, or one a node)."""
+    """Variables that are each a weighted sum of their parents, plus independent noise.
+
+    Parameters
+    ----------
+    weights
+        A matrix `[parent, child]` without a cycle.
+    sigma
+        The noise's standard deviation: one number, or one a node.
+    noise
+        Its distribution, by a name from `dagsim list`.
+
+    Attributes
+    ----------
+    graph, covariance, kappa, tau, max_variance
+        The true Graph, the covariance matrix, and the paper's κ, τ and R.
+
+    Examples
+    --------
+    >>> model = Model([[0, 2], [0, 0]])
+    >>> model.graph.edges, model.tau, model.sample(100, seed=0).shape
+    ([(0, 1)], 5.0, (100, 2))
+    """
 
     def __init__(self, weights: ArrayLike, sigma: ArrayLike = 1.0, noise: str = "gaussian") -> None:
         self.graph = Graph.from_matrix(weights)

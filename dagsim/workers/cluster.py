@@ -30,7 +30,8 @@ def connected(address: str) -> Iterator[Any]:
         raise missing_extra("--scheduler", "distributed", "cluster")
     from distributed import Client
 
-    for name in ("distributed", "distributed.client"):  # they log tracebacks; we give one message
+    # These log tracebacks, and we give one message.
+    for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

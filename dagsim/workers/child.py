@@ -5,6 +5,7 @@ told to, or when its parent is gone, even by kill -9.
 """
 
 import ctypes
+import gc
 import os
 import pickle
 import select
@@ -95,7 +96,9 @@ def _serve() -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:
+            gc.disable()  # the first request imports the libraries, and that makes no garbage
             generator, arguments = pickle.load(requests)
+            gc.enable()
             try:
                 for item in generator(*arguments):
                     send("item", item)

@@ -61,7 +61,7 @@ def _with_header(header: Row, body: list[Row]) -> Reading | None:
     names[0] = names[0].removeprefix("# ")
     labels = [node_name(row.cells[0]) for row in body] if widths == {n + 1} else names
     is_named = widths == {n + 1} and sorted(labels) == sorted(names)
-    if not is_named and n < 3 and any(_numeric_share(row.cells[-n:]) < 1 for row in body):
+    if not is_named and n < 3 and any(_value(c) is None for row in body for c in row.cells[-n:]):
         return None
     diagonal = [_value(row.cells[i - n]) for i, row in enumerate(body)]
     if not is_named and (

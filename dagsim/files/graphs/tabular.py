@@ -61,7 +61,7 @@ def _without_notes(rows: list[Row]) -> tuple[list[Row], str]:
         return rows, ""
     first, width = numeric[0], len(rows[numeric[0]].cells)
     above = [row for row in rows[:first] if sum(map(bool, row.cells)) in (width - 1, width)]
-    header = above[-1:]
+    header = above[:1]  # a second such row holds units
     last = max(
         i for i, row in enumerate(rows) if i == numeric[-1] or (i > first and _fills(row, width))
     )

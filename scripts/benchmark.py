@@ -168,9 +168,15 @@ def processor() -> str:
     return names[0] if names else platform.processor() or platform.machine()
 
 
+def merged(old: str, new: str) -> str:
+    """The old page with the new one's sections in place of its own."""
+    sections = {part.partition("\n")[0]: part for part in f"{old}\n## {new}".split("\n## ") if part}
+    return "\n## ".join(sections.values())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=SECTIONS, action="append")
+    parser.add_argument("--only", choices=SECTIONS, action="append", help="keeps the rest of OUT")
     parser.add_argument("--out", type=Path)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
@@ -190,7 +196,8 @@ def main() -> None:
                 print(line, flush=True)
                 lines.append(line)
     if arguments.out:
-        arguments.out.write_text("\n".join(lines) + "\n", "utf-8")
+        old = arguments.out.read_text("utf-8") if arguments.only and arguments.out.exists() else ""
+        arguments.out.write_text(merged(old, "\n".join(lines) + "\n"), "utf-8")
 
 
 if __name__ == "__main__":

@@ -168,6 +168,11 @@ class Curves:
         step = (list(self.looks.values()).index(look) - (count - 1) / 2) * (x != "learner")
         if self._is_named(x):
             return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
+        # Matplotlib cannot find the limits of what is drawn off its place.
+        scale = axes.xaxis.get_transform()
+        low, high = scale.transform(np.array([self.summary[x].min(), self.summary[x].max()], float))
+        margin = 0.08 * (high - low) or 0.5
+        axes.set_xlim(*scale.inverted().transform(np.array([low - margin, high + margin])))
         inches = step * min(3.5, 20 / count) / 72
         return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
 

@@ -5,17 +5,24 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from scripts.claim_checks import findings, lemmas, paper, search
+from scripts.claim_checks import auto, findings, lemmas, paper, search
 from scripts.claim_checks.evidence import RESULTS, Claim
 
 INTRODUCTION = """\
 # Which claims hold
 
-`make claims` writes this page from the summaries that `make paper` stores beside it. A claim
-**holds** if all its rules pass, **holds in part** if some do, and **does not hold** if none does.
-"±" is two standard errors, and brackets hold a 95% interval. m₉₀ is the m at which exact recovery
-first reaches 90%, interpolated in log m. Speed is in [benchmark.md](benchmark.md).
+`make claims` writes this page from the summaries stored beside it. Brackets hold a 95% interval. A
+rule passes if its whole interval is on the right side of the threshold, fails if it is all on the
+wrong side, and is otherwise undecided. A claim **holds** if all its rules pass, and is
+**undecided** if none fails but some are undecided. If one fails, it **holds in part** where another
+passes, and otherwise **does not hold**.
+
+*Exact recovery* is the share of trials in which a learner returns the true graph, and m₉₀ is the
+number of samples at which that first reaches 90%, interpolated in log m. The
+[README](../README.md#terms) has the other terms. See also [the ranking](ranking.md) and
+[the benchmark of speed](benchmark.md).
 """
+_OUTCOMES = {True: "yes", False: "**no**", None: "undecided"}
 
 
 def section(number: str, claim: Claim) -> str:
@@ -24,7 +31,7 @@ def section(number: str, claim: Claim) -> str:
         f'<a id="{number}"></a>\n\n## {number}. {claim.title}: {claim.verdict}\n',
         claim.statement + (f" Configs: {configs}.\n" if configs else "\n"),
         "| Rule | Measured | Passes |\n| --- | --- | --- |",
-        *(f"| {c.rule} | {c.measured} | {'yes' if c.passes else '**no**'} |" for c in claim.checks),
+        *(f"| {c.rule} | {c.measured} | {_OUTCOMES[c.passes]} |" for c in claim.checks),
     ]
     if claim.remark:
         lines.append("\n" + claim.remark)
@@ -33,14 +40,20 @@ def section(number: str, claim: Claim) -> str:
 
 
 def page() -> str:
-    groups = {"": [*paper.CLAIMS, lemmas.claim], "F": findings.CLAIMS, "S": search.CLAIMS}
+    groups = {
+        "": [*paper.CLAIMS, lemmas.claim],
+        "F": findings.CLAIMS,
+        "S": search.CLAIMS,
+        "A": auto.CLAIMS,
+    }
     claims = {
         f"{prefix}{number}": build()
         for prefix, builders in groups.items()
         for number, build in enumerate(builders, start=1)
     }
     table = [
-        "Claims 1 to 8 are the paper's, F our findings about it, and S concern `order_search`.\n",
+        "Claims 1 to 8 are the paper's, F our findings about it, S concern `order_search`, and A "
+        "`auto`.\n",
         "| | Claim | Verdict |\n| --- | --- | --- |",
         *(f"| [{k}](#{k}) | {claim.title} | {claim.verdict} |" for k, claim in claims.items()),
     ]

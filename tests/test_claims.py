@@ -3,30 +3,79 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scripts import claims
-from scripts.claim_checks import paper
-from scripts.claim_checks.evidence import Check, Claim, exponent
+from scripts import claims, ten_settings
+from scripts.claim_checks import auto, evidence, findings, paper, search
+from scripts.claim_checks.evidence import Check, Claim, Value, exponent, proportion
+
+MEASURED = [*paper.CLAIMS, *findings.CLAIMS, *search.CLAIMS, *auto.CLAIMS]
+SHARES = ["exact", "class_exact", "skeleton_exact", "order_valid"]
+
+
+@pytest.fixture(autouse=True)
+def _no_figure(monkeypatch):
+    monkeypatch.setattr(paper, "_draw_rates", lambda tables: None)
+
+
+def alter(monkeypatch, summary, calibration):
+    for module in (paper, findings, search, ten_settings):
+        monkeypatch.setattr(module, "load", lambda name: summary(evidence.load(name).copy()))
+    table = calibration(evidence.load_calibration())
+    monkeypatch.setattr(evidence, "load_calibration", lambda: table)
 
 
 @pytest.mark.parametrize(
     ("passes", "verdict"),
-    [((True, True), "holds"), ((True, False), "holds in part"), ((False,), "does not hold")],
+    [
+        ((True, True), "holds"),
+        ((True, None), "undecided"),
+        ((True, False, None), "holds in part"),
+        ((False, None), "does not hold"),
+    ],
 )
 def test_verdicts(passes, verdict):
     assert Claim("", "", [], [Check("", "", one) for one in passes]).verdict == verdict
 
 
-def test_exponent():
+def test_intervals():
     x = np.array([1, np.e, np.e**2])
-    assert exponent(x, 3 / x**4, [0.1] * 3) == pytest.approx((-4, 0.1 / 2**0.5))
+    assert exponent(x, 3 / x**4, [2**0.5] * 3) == pytest.approx((-4, -5, -3))
+    assert [Value(2, 1, 3).above(x) for x in (0, 2, 3)] == [True, None, False]
+    assert (proportion(1, 2).above(0.95), proportion(1, 200).above(0.95)) == (None, True)
 
 
-def test_a_verdict_follows_the_summary(monkeypatch):
-    summary = paper.load("growth")
-    monkeypatch.setattr(paper, "load", lambda name: summary.assign(tau=summary["kappa"]))
-    assert [check.passes for check in paper.growth().checks] == [True, False, True]
+@pytest.mark.parametrize("build", MEASURED)
+def test_two_trials_decide_nothing(monkeypatch, build):
+    def thinned(summary):
+        for column in summary.filter(like="_se"):
+            summary[column] *= np.sqrt(summary["trials"] / 2)
+        return summary.assign(trials=2)
+
+    alter(
+        monkeypatch,
+        thinned,
+        lambda table: table.assign(**table[["edges", "stated", "true"]] / 1000),
+    )
+    assert build().verdict == "undecided"
 
 
-def test_the_page_is_up_to_date(monkeypatch, tmp_path):
-    monkeypatch.setattr(paper, "RESULTS", tmp_path)
+@pytest.mark.parametrize("build", MEASURED)
+def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
+    def contrary(summary):
+        summary[SHARES] = 1 - summary[SHARES]
+        summary[["kappa", "shd", "class_shd"]] = 1000 / (1 + summary[["kappa", "shd", "class_shd"]])
+        return summary
+
+    def slower(summary):  # for the claims about m₉₀, which must still be reached
+        return summary.assign(m=summary["m"] * summary["n"] ** 2 / summary["b_min"] ** 4)
+
+    before, change = build(), slower if build in (paper.free_of_kappa, paper.rates) else contrary
+    alter(monkeypatch, change, lambda table: table.assign(true=table["edges"] - table["true"]))
+    after = build()
+    assert after.verdict in ("does not hold", "holds in part")
+    assert any(
+        a.passes and b.passes is False for a, b in zip(before.checks, after.checks, strict=True)
+    )
+
+
+def test_the_page_is_up_to_date():
     assert claims.page() == (Path(__file__).parents[1] / "results/README.md").read_text("utf-8")

@@ -1,23 +1,40 @@
 """What a claim is made of, and the statistics that the rules share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
+from dagsim.store.measures import MEASURES
 from dagsim.store.summary import wilson
 from dagsim.sweep.results import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"
 
 
+# Whether a rule passes. None where its interval has the threshold inside it.
+Outcome = bool | None
+
+
+def every(outcomes: Iterable[Outcome]) -> Outcome:
+    found = set(outcomes)
+    return False if False in found else None if None in found else True
+
+
+def some(outcomes: Iterable[Outcome]) -> Outcome:
+    found = set(outcomes)
+    return True if True in found else None if None in found else False
+
+
 class Check(NamedTuple):
     rule: str
     measured: str
-    passes: bool
+    passes: Outcome
 
 
 @dataclass
@@ -31,37 +48,53 @@ class Claim:
 
     @property
     def verdict(self) -> str:
-        passed = [check.passes for check in self.checks]
-        return "holds" if all(passed) else "holds in part" if any(passed) else "does not hold"
+        found = {check.passes for check in self.checks}
+        if False in found:
+            return "holds in part" if True in found else "does not hold"
+        return "undecided" if None in found else "holds"
 
 
 class Value(NamedTuple):
-    """A number with its standard error."""
+    """A number with its 95% interval."""
 
     mean: float
-    error: float
+    low: float
+    high: float
 
-    @property
-    def low(self) -> float:
-        return self.mean - 2 * self.error
+    def above(self, threshold: float) -> Outcome:
+        return True if self.low > threshold else False if self.high <= threshold else None
 
-    @property
-    def high(self) -> float:
-        return self.mean + 2 * self.error
+    def below(self, threshold: float) -> Outcome:
+        return self.times(-1).above(-threshold)
+
+    def near(self, centre: float, room: float) -> Outcome:
+        return every([self.above(centre - room), self.below(centre + room)])
+
+    def times(self, factor: float) -> "Value":
+        return Value(factor * self.mean, *sorted((factor * self.low, factor * self.high)))
 
     def minus(self, other: "Value") -> "Value":
-        """As if independent, which errs on the wide side where the two share their samples."""
-        return Value(self.mean - other.mean, float(np.hypot(self.error, other.error)))
+        """Newcombe's interval. It errs on the wide side where the two share their samples."""
+        mean = self.mean - other.mean
+        down = np.hypot(self.mean - self.low, other.high - other.mean)
+        return Value(
+            mean, mean - down, mean + np.hypot(self.high - self.mean, other.mean - other.low)
+        )
 
     def __str__(self) -> str:
-        return f"{self.mean:.2f} ± {2 * self.error:.2f}"
+        return "{:.2f} [{:.2f}, {:.2f}]".format(*(round(end, 2) + 0.0 for end in self))
 
 
+@cache
 def load(name: str) -> pd.DataFrame:
     summary = read_results(RESULTS / name).summary
     if (summary["trials"] < summary["planned"]).any():
         raise SystemExit(f"results/{name} is unfinished; run `make paper`")
     return summary
+
+
+def load_calibration() -> pd.DataFrame:
+    return pd.read_csv(RESULTS / "calibration.csv")
 
 
 def where(summary: pd.DataFrame, **values: Any) -> pd.DataFrame:
@@ -72,15 +105,28 @@ def where(summary: pd.DataFrame, **values: Any) -> pd.DataFrame:
     return summary
 
 
+def proportion(share: float, trials: float) -> Value:
+    low, high = wilson(share, trials)
+    return Value(share, max(low, 0), min(high, 1))
+
+
+def reach(trials: Any) -> Any:
+    """How many standard errors make a 95% interval."""
+    return stats.t.isf(0.025, np.asarray(trials) - 1)
+
+
 def mean(rows: pd.DataFrame, measure: str = "exact") -> Value:
-    """Over settings with independent trials."""
-    return Value(rows[measure].mean(), np.sqrt((rows[f"{measure}_se"] ** 2).sum()) / len(rows))
+    """Over settings with independent trials. A share's standard error would be 0 at 1.00."""
+    middle, trials = rows[measure].mean(), rows["trials"].sum()
+    if MEASURES[measure].is_recovery:
+        return proportion(middle, trials)
+    radius = reach(trials - len(rows) + 1) * np.sqrt((rows[f"{measure}_se"] ** 2).sum()) / len(rows)
+    # Trials without any scatter leave room for one error in 3/trials of them.
+    return Value(middle, max(middle - radius, 0), middle + (radius or 3 / trials))
 
 
 def share(rows: pd.DataFrame, measure: str = "exact") -> str:
-    (value,), (trials,) = rows[measure], rows["trials"]
-    low, high = wilson(value, trials)
-    return f"{value:.2f} [{max(low, 0):.2f}, {high:.2f}]"
+    return str(mean(rows, measure))
 
 
 def needed(curve: pd.DataFrame) -> str:
@@ -90,12 +136,13 @@ def needed(curve: pd.DataFrame) -> str:
     return f"{middle:,.0f} [{low:,.0f}, {'beyond the grid' if np.isnan(high) else f'{high:,.0f}'}]"
 
 
-def exponent(x: Any, y: Any, log_errors: Any) -> Value:
-    """The least-squares slope of log y on log x, with the error that y's errors give it."""
+def exponent(x: Any, y: Any, log_radii: Any) -> Value:
+    """The least-squares slope of log y on log x, from the half-widths of log y's intervals."""
     centred = np.log(np.asarray(x, float)) - np.log(np.asarray(x, float)).mean()
     weights = centred / (centred @ centred)
-    error = float(np.linalg.norm(weights * np.asarray(log_errors)))
-    return Value(weights @ np.log(np.asarray(y)), error)
+    slope = weights @ np.log(np.asarray(y))
+    radius = float(np.linalg.norm(weights * np.asarray(log_radii)))
+    return Value(slope, slope - radius, slope + radius)
 
 
 def complexity(summary: pd.DataFrame, key: str) -> pd.DataFrame:
@@ -105,4 +152,4 @@ def complexity(summary: pd.DataFrame, key: str) -> pd.DataFrame:
         for value, curve in summary.groupby(key)
     ]
     table = pd.DataFrame(rows, columns=["value", "m", "low", "high", "kappa", "tau"])
-    return table.assign(log_error=np.log(table["high"] / table["low"]) / 4)
+    return table.assign(log_radius=np.log(table["high"] / table["low"]) / 2)

@@ -1,6 +1,6 @@
 """Three explanations that the paper does not give."""
 
-from scripts.claim_checks.evidence import Check, Claim, load, mean, share, where
+from scripts.claim_checks.evidence import Check, Claim, every, load, mean, share, where
 
 
 def gao_threshold() -> Claim:
@@ -12,7 +12,7 @@ def gao_threshold() -> Claim:
                 f"b_max = {b_max:g}, m = 20,000: below 0.9 with γ = b_min²/2, above 0.95 with "
                 "γ = b_min²/(2τ)",
                 f"{share(usual)} and {share(oracle)}",
-                mean(usual).high < 0.9 and mean(oracle).low > 0.95,
+                every([mean(usual).below(0.9), mean(oracle).above(0.95)]),
             )
         )
     return Claim(
@@ -33,7 +33,7 @@ def lasso_solver() -> Claim:
             Check(
                 f"b_max = 2, m = {m:,}: below 0.6 by default, 0.85 or more solved exactly",
                 f"{share(usual)} and {share(exact)}",
-                mean(usual).high < 0.6 and mean(exact).mean >= 0.85,
+                every([mean(usual).below(0.6), mean(exact).above(0.85)]),
             )
         )
     return Claim(
@@ -61,12 +61,12 @@ def normal_equations() -> Claim:
             Check(
                 "From XᵀX: above 0.9 up to n = 20, below 0.1 from n = 30",
                 f"at worst {share(short)}, then at best {share(long)}",
-                mean(short).low > 0.9 and mean(long).high < 0.1,
+                every([mean(short).above(0.9), mean(long).below(0.1)]),
             ),
             Check(
                 f"From the factor: above 0.9 up to n = {factor['n'].max()}",
                 f"at worst {share(worst)}",
-                mean(worst).low > 0.9,
+                mean(worst).above(0.9),
             ),
         ],
         ["normal_equations/accuracy.png"],

@@ -40,18 +40,18 @@ def claim() -> Claim:
         "ensembles; `tests/models/test_lemmas.py` tests the same as properties.",
         [],
         [
-            Check("τ ≤ κ", f"τ/κ is at most {tau:.3f}", tau <= 1),
-            Check("R ≤ κ", f"R/κ is at most {variance:.3f}", variance <= 1),
+            Check("τ ≤ κ", f"τ/κ is at most {tau:.3f}", bool(tau <= 1)),
+            Check("R ≤ κ", f"R/κ is at most {variance:.3f}", bool(variance <= 1)),
             Check(
                 "Without one of its parents a node's variance rises by b_min²/τ or more",
                 f"at least {gap:.3f} times that",
-                gap >= 1,
+                bool(gap >= 1),
             ),
-            Check("A pair's KL is b_min⁴/2", f"{pair:.3f} times that", abs(pair - 1) < 1e-9),
+            Check("A pair's KL is b_min⁴/2", f"{pair:.3f} times that", bool(abs(pair - 1) < 1e-9)),
             Check(
                 "A triple's KL is b_min²/(1 + b_max²)",
                 f"{triple:.3f} times that",
-                abs(triple - 1) < 1e-9,
+                bool(abs(triple - 1) < 1e-9),
             ),
         ],
         remark="The paper drops a factor ½ in the last step for the triple, which leaves its lower "

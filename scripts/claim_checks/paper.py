@@ -6,17 +6,20 @@ from matplotlib.figure import Figure
 
 from dagsim.report.panels import add_legend, log_axis
 from dagsim.report.style import save, styled
-from dagsim.sweep.results import samples_needed
 from scripts.claim_checks.evidence import (
     RESULTS,
     Check,
     Claim,
+    Value,
     complexity,
+    every,
     exponent,
     load,
     mean,
     needed,
+    reach,
     share,
+    some,
     where,
 )
 
@@ -36,7 +39,7 @@ def overtaking() -> Claim:
                 Check(
                     f"`{config}`, mean over settings: {title} leads Gao'22 at each m ≥ 400",
                     f"lead {leads[400]} at 400, {leads[1000]} at 1000",
-                    all(lead.low > 0 for lead in leads.values()),
+                    every(lead.above(0) for lead in leads.values()),
                 )
             )
     summary = load("bmax1")
@@ -52,9 +55,10 @@ def overtaking() -> Claim:
         )
         checks.append(
             Check(
-                f"`bmax1`: {title}'s mean false positives fall below 0.05 before Gao'22's",
-                f"m = {first[learner]} against {first['gao22']}; at 400, {own} against {gao}",
-                first[learner] < first["gao22"],
+                f"`bmax1`, m = 400: {title} has fewer false positives than Gao'22",
+                f"{own} against {gao}; under 0.05 from m = {first[learner]} against "
+                f"{first['gao22']}",
+                own.minus(gao).below(0),
             )
         )
     hardest = [share(where(summary, n=30, d=4, m=400, learner=name)) for name in ("alg1", "gao22")]
@@ -72,19 +76,28 @@ def overtaking() -> Claim:
 def growth() -> Claim:
     summary = load("growth")
     kappa, tau, variance = (
-        exponent(summary["n"], summary[name], summary[f"{name}_se"] / summary[name])
+        exponent(
+            summary["n"],
+            summary[name],
+            reach(summary["trials"]) * summary[f"{name}_se"] / summary[name],
+        )
         for name in ("kappa", "tau", "max_variance")
     )
+    ratios = summary["max_variance"] / summary["n"]
     return Claim(
         "κ grows faster than n, τ slower, R in proportion",
         "On the paper's random graphs, by the slope of the mean against n on log-log axes.",
         ["growth"],
         [
-            Check("κ's slope is above 1", str(kappa), kappa.low > 1),
-            Check("τ's slope is below 1", str(tau), tau.high < 1),
-            Check("R's slope is within 0.25 of 1", str(variance), abs(variance.mean - 1) < 0.25),
+            Check("κ's slope is above 1", str(kappa), kappa.above(1)),
+            Check("τ's slope is below 1", str(tau), tau.below(1)),
+            Check("R's slope is within 0.1 of 1", str(variance), variance.near(1, 0.1)),
         ],
         ["growth/growth.png"],
+        f"R/n goes from {ratios.iloc[0]:.2f} at n = {summary['n'].iloc[0]} to "
+        f"{ratios.iloc[-1]:.2f} at n = {summary['n'].iloc[-1]}. A slope within 0.1 of 1 would move "
+        "it by at most a quarter as n grows tenfold, which is as much as the word proportion can "
+        "bear.",
     )
 
 
@@ -95,13 +108,15 @@ def free_of_kappa() -> Claim:
         table = complexity(summary, "n")
         first, last = table.iloc[0], table.iloc[-1]
         excess = last["m"] / first["m"] / (np.log(last["value"]) / np.log(first["value"]))
+        radius = np.exp(np.hypot(first["log_radius"], last["log_radius"]))
+        excess = Value(excess, excess / radius, excess * radius)
         ends = [needed(where(summary, n=end["value"])) for end in (first, last)]
         checks.append(
             Check(
                 f"`{family}`: κ grows over tenfold, and m₉₀ by at most 1.25 times what log n does",
                 f"κ from {first['kappa']:.2g} to {last['kappa']:.2g}; m₉₀ from {ends[0]} to "
-                f"{ends[1]}, {excess:.2f} times log n's growth",
-                last["kappa"] > 10 * first["kappa"] and excess <= 1.25,
+                f"{ends[1]}, {excess} times log n's growth",
+                every([bool(last["kappa"] > 10 * first["kappa"]), excess.below(1.25)]),
             )
         )
     return Claim(
@@ -110,6 +125,7 @@ def free_of_kappa() -> Claim:
         ["chain", "tree"],
         checks,
         ["chain/sample_complexity.png", "tree/sample_complexity.png"],
+        "The quarter allows for lower-order terms. Growth as the square root of κ would exceed it.",
     )
 
 
@@ -127,21 +143,23 @@ def rates() -> Claim:
         ("b_min", b, b["x"], -4),
         ("τ", tau, tau["x"], 1),
     ):
-        fitted, room = exponent(x, table["m"], table["log_error"]), abs(expected) / 4
+        fitted, room = exponent(x, table["m"], table["log_radius"]), abs(expected) / 4
         rule = f"m₉₀'s exponent in {name} is within {room:g} of {expected}"
-        checks.append(Check(rule, str(fitted), abs(fitted.mean - expected) < room))
-    ratios = pd.concat([table["m"] / table["bound"] for table in (n, b, tau)])
+        checks.append(Check(rule, str(fitted), fitted.near(expected, room)))
+    points = pd.concat([n, b, tau])
+    ratios = points["m"] / points["bound"]
+    is_above = every(Value(p.m, p.low, p.high).above(p.bound) for p in points.itertuples())
     spread = f"{ratios.min():.0f} to {ratios.max():.0f} times the bound"
-    checks.append(
-        Check("m₉₀ is above the lower bound throughout", spread, bool((ratios > 1).all()))
-    )
-    _draw_rates({"nodes n (matching)": n, "b_min (matching)": b, "τ (triangles)": tau})
+    checks.append(Check("m₉₀ is above the lower bound throughout", spread, is_above))
+    _draw_rates({"nodes n (matching)": n, "smallest weight (matching)": b, "τ (triangles)": tau})
     return Claim(
         "The sample count grows as log n, b_min⁻⁴ and τ",
         "Algorithm 1 meets the lower bound's rates on the families that prove that bound.",
         ["samples_n", "samples_b_min", "samples_tau"],
         checks,
         ["rates.png"],
+        "Each exponent may be off by a quarter, which still tells it from half and from twice "
+        "itself.",
     )
 
 
@@ -170,7 +188,9 @@ def pc_is_worse() -> Claim:
         ]
         least = min(leads, key=lambda lead: lead.low)
         rule = f"At m = 1000 all three lead PC on the {word}, in every setting"
-        checks.append(Check(rule, f"the narrowest lead is {least}", least.low > 0))
+        checks.append(
+            Check(rule, f"the narrowest lead is {least}", every(x.above(0) for x in leads))
+        )
     pc = where(cancelling, learner="pc")
     best, own = pc.nlargest(1, "class_exact"), where(cancelling, learner="alg1").nlargest(1, "m")
     checks.append(
@@ -178,7 +198,7 @@ def pc_is_worse() -> Claim:
             f"Where paths cancel, PC stays below 0.1 up to m = {pc['m'].max():,}, and Algorithm 1 "
             "ends above 0.9",
             f"PC at best {share(best, 'class_exact')}; Algorithm 1 {share(own)}",
-            best["class_exact"].item() < 0.1 and own["exact"].item() > 0.9,
+            every([mean(best, "class_exact").below(0.1), mean(own).above(0.9)]),
         )
     )
     return Claim(
@@ -196,12 +216,12 @@ def extensions() -> Claim:
         Check(
             f"With {name} noise the order is valid in 95% of trials at m = 800",
             share(rows := where(noise, noise=name), "order_valid"),
-            rows["order_valid"].item() >= 0.95,
+            mean(rows, "order_valid").above(0.95),
         )
         for name in ("uniform", "rademacher")
     ]
     curve = where(adaptive, learner="adaptive-gap-40")
-    reached = bool(np.isfinite(samples_needed(curve, "exact")[0]))
+    reached = some(mean(rows).above(0.9) for _, rows in curve.groupby("m"))
     rule = "Told nothing, the adaptive version with the paper's gap of 40 reaches 90%"
     checks.append(Check(rule, f"m₉₀ = {needed(curve)}", reached))
     small = [needed(where(adaptive, learner=f"adaptive-gap-{gap}")) for gap in (10, 3)]
@@ -223,14 +243,19 @@ def unequal() -> Claim:
     raw = where(summary, standardize=False)
     checks = []
     for learner, curve in raw.groupby("learner"):
-        lost = curve[curve["exact"] < 0.5].nsmallest(1, "variance_ratio")
+        falls = {r: mean(rows).below(0.5) for r, rows in curve.groupby("variance_ratio")}
+        lost = curve[curve["variance_ratio"].map(falls).eq(True)].nsmallest(1, "variance_ratio")
         start = share(where(curve, variance_ratio=1))
-        end = f"{share(lost)} at {lost['variance_ratio'].item():g}" if len(lost) else "never below"
+        end = (
+            f"{share(lost)} at {lost['variance_ratio'].item():g}"
+            if len(lost)
+            else "never clearly below"
+        )
         rule = f"`{learner}` falls below one half as the variance ratio grows"
-        checks.append(Check(rule, f"{start} at ratio 1, {end}", bool(len(lost))))
+        checks.append(Check(rule, f"{start} at ratio 1, {end}", some(falls.values())))
     best = where(summary, standardize=True).nlargest(1, "exact")
-    rule = "On standardised columns no learner reaches 0.1"
-    checks.append(Check(rule, f"at best {share(best)}", best["exact"].item() < 0.1))
+    rule = "On standardised columns none of them reaches 0.1"
+    checks.append(Check(rule, f"at best {share(best)}", mean(best).below(0.1)))
     row = where(raw, variance_ratio=1).iloc[0]
     return Claim(
         "With unequal variances the graph is lost",

@@ -1,4 +1,4 @@
-"""The walk of docs/tutorial.md, both ways."""
+"""The README's commands, and the walk of docs/tutorial.md both ways."""
 
 import re
 import shlex
@@ -19,9 +19,23 @@ def test_the_notebook(tmp_path):
     assert (tmp_path / "demo" / "shd.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_the_commands(cli):
+def run_page(cli, page, *run_flags):
     shutil.copytree(ROOT / "examples", "examples")
-    commands = re.findall(r"(?m)^dagsim (.*)", (ROOT / "docs" / "tutorial.md").read_text("utf-8"))
-    outputs = "".join(cli(*shlex.split(command)).stdout for command in commands)
+    shutil.copytree(ROOT / "configs", "configs", symlinks=True)
+    commands = map(
+        shlex.split, re.findall(r"(?m)^dagsim (\w+ \S*[/-].*)", (ROOT / page).read_text("utf-8"))
+    )
+    return "".join(cli(*words, *run_flags * (words[0] == "run")).stdout for words in commands)
+
+
+def test_the_readme(cli):
+    outputs = run_page(cli, "README.md", "--set", "trials=1", "--set", "n=10", "--set", "m=400")
+    assert (
+        "bmax1/accuracy.png" in outputs and "mine[share=0.5]" in outputs and "class_shd" in outputs
+    )
+
+
+def test_the_tutorial(cli):
+    outputs = run_page(cli, "docs/tutorial.md")
     assert "begin{tabular}" in outputs and "difference.png" in outputs
     assert b"/FontFile2" in Path("demo/shd.pdf").read_bytes()  # TrueType, embedded

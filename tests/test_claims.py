@@ -44,7 +44,7 @@ def test_intervals():
 
 
 @pytest.mark.parametrize("build", MEASURED)
-def test_two_trials_decide_nothing(monkeypatch, build):
+def test_no_claim_holds_on_two_trials(monkeypatch, build):
     def thinned(summary):
         for column in summary.filter(like="_se"):
             summary[column] *= np.sqrt(summary["trials"] / 2)
@@ -55,13 +55,15 @@ def test_two_trials_decide_nothing(monkeypatch, build):
         thinned,
         lambda table: table.assign(**table[["edges", "stated", "true"]] / 1000),
     )
-    assert build().verdict == "undecided"
+    # The first pools 15 settings, and 30 trials still show that its false positives are wrong.
+    assert build().verdict == ("does not hold" if build is paper.overtaking else "undecided")
 
 
 @pytest.mark.parametrize("build", MEASURED)
 def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
     def contrary(summary):
         summary[SHARES] = 1 - summary[SHARES]
+        summary["kappa_se"] *= 1000 / (1 + summary["kappa"]) ** 2
         summary[["kappa", "shd", "class_shd"]] = 1000 / (1 + summary[["kappa", "shd", "class_shd"]])
         return summary
 

@@ -125,7 +125,7 @@ def test_messages_name_arguments():
         (lambda: run("alg1", redo="alg"), "did you mean 'alg1'"),
         (lambda: run(lambda x, lock=threading.Lock(): x), "cannot be sent"),  # noqa: B008
         (lambda: dagsim.run(SWEEP | {"learners": "alg1"}, jobs=0), "the argument jobs: must"),
-        (lambda: dagsim.learn(pd.DataFrame(np.eye(9)), "alg1"), "needs a value for d,"),
+        (lambda: dagsim.learn(pd.DataFrame(np.tri(9)), "alg1"), "needs a value for d,"),
     ):
         with pytest.raises(InputError, match=message) as caught:
             call()

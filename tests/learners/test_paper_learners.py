@@ -189,8 +189,8 @@ def test_a_hopeless_round_stalls(name, options):
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
-        ("alg1", {}, "--d.*--b-min"),
-        ("gao22", {"d": 2}, "--b-min"),
+        ("alg1", {}, "value for d, .* and for b_min,"),
+        ("gao22", {"d": 2}, "value for b_min,"),
         ("gao22", {"d": 2, "b_min": 0.5, "gamma": "oracle"}, "only a sweep"),
         ("alg2", {"b_min": 0.5, "solvr": "exact"}, "did you mean 'solver'"),
         ("alg2", {"b_min": 0.5, "alpha": float("nan")}, "option alpha"),

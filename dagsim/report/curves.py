@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
+from dagsim.models.families import FAMILIES
 from dagsim.report.panels import (
     AXIS_TITLES,
     best_axis,
@@ -25,6 +26,13 @@ from dagsim.store.summary import wilson
 from dagsim.sweep.results import StoredSweep, samples_needed
 
 _MOST_BANDS = 4
+# The end of the weights' range that plays no part in a family, and so stays out of its title.
+_IDLE_WEIGHT = {
+    "chain": ["b_min"],
+    "tree": ["b_min"],
+    "cancellation": ["b_min"],
+    "matching": ["b_max"],
+}
 _USUAL = {
     "family": "random",
     "noise": "gaussian",
@@ -44,8 +52,10 @@ def title_of(results: StoredSweep, remark: str) -> str:
         for key in MODEL_KEYS
         if summary[key].nunique(dropna=False) == 1 and row[key] != _USUAL.get(key, object())
     ]
-    if (summary["weights"] == "file").all():  # these keys play no part then
-        fixed = [key for key in fixed if key not in ("b_min", "b_max")]
+    idle = ["b_min", "b_max"] if (summary["weights"] == "file").all() else []
+    if "family" in fixed and (family := FAMILIES.get(row["family"])) and family.d:
+        idle += ["d", *_IDLE_WEIGHT.get(row["family"], [])]
+    fixed = [key for key in fixed if key not in idle]
     done, planned = summary["trials"].sum(), summary["planned"].sum()
     extent = f"{row['planned']} trials a point"
     if results.config and results.config.timeout:

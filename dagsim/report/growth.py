@@ -20,7 +20,7 @@ from dagsim.report.style import Look
 QUANTITIES = {
     "kappa": Look("κ, the condition number", "darkred", "o", "-"),
     "max_variance": Look("R, the largest variance", "slateblue", "^", "-."),
-    "tau": Look("τ, one plus the largest sum of squared out-weights", "teal", "s", "--"),
+    "tau": Look("τ, from the weights", "teal", "s", "--"),
 }
 
 

@@ -184,10 +184,16 @@ def add_legend(figure: Figure) -> None:
             sorted(entries.items(), key=lambda entry: entry[1].get_linestyle() == "None")
         )
         titles = [str(title) for title in entries]
-        room = int(figure.get_figwidth() / (0.75 + 0.07 * max(map(len, titles))))
+        longest = max(map(len, titles))
+        points = 9 if longest < 25 else 8
+        room = int(figure.get_figwidth() / (points * (0.07 + 0.007 * longest)))
         columns = ceil(len(titles) / ceil(len(titles) / max(1, room)))
         legend = figure.legend(
-            entries.values(), ["-"] * len(titles), loc="outside lower center", ncols=columns
+            entries.values(),
+            ["-"] * len(titles),
+            loc="outside lower center",
+            ncols=columns,
+            fontsize=points,
         )
         for text, title in zip(legend.get_texts(), titles, strict=True):
             text.set_text(title)

@@ -9,21 +9,20 @@ import click
 
 from dagsim.errors import InputError, unknown
 
-_TEXT_KEYS = ("family", "noise", "weights", "variance_range")
 where_option = click.option(
     "--where", metavar="KEY=VALUE", multiple=True, help="Only settings with this value."
 )
 
 
 def parse_where(assignments: Iterable[str]) -> dict[str, list[Any]]:
-    from dagsim.store.setting import MODEL_KEYS
+    from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
     from dagsim.text.yaml_text import parse_assignment
 
     where: dict[str, list[Any]] = {}
     for assignment in assignments:
         key, _, text = assignment.partition("=")
         # A label may hold anything that YAML would take for syntax.
-        value = text if key in _TEXT_KEYS else parse_assignment("--where", assignment)[1]
+        value = text if key in TEXT_KEYS else parse_assignment("--where", assignment)[1]
         if key.strip() not in MODEL_KEYS:
             raise InputError("--where: " + unknown("key", key, MODEL_KEYS))
         where.setdefault(key.strip(), []).extend(value if isinstance(value, list) else [value])

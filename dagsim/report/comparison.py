@@ -24,11 +24,14 @@ def find_measure(name: str) -> Measure:
     return MEASURES_AND_TIME[name]
 
 
+def has_class_learner(summary: pd.DataFrame) -> bool:
+    return bool((summary["exact"].isna() & summary["class_exact"].notna()).any())
+
+
 def telling_measure(summary: pd.DataFrame) -> str:
     """SHD, on the class where any learner returns one and the rows allow it."""
-    has_class = (summary["exact"].isna() & summary["class_exact"].notna()).any()
     is_known = summary["class_shd"].notna().equals(summary["shd"].notna())
-    return "class_shd" if has_class and is_known else "shd"
+    return "class_shd" if has_class_learner(summary) and is_known else "shd"
 
 
 def charged_values(rows: pd.DataFrame, name: str) -> pd.DataFrame:

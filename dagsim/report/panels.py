@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from dagsim.report.style import StyledFigure, looks
-from dagsim.store.setting import MODEL_KEYS
+from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
 
@@ -62,7 +62,7 @@ def swept_keys(summary: pd.DataFrame) -> list[str]:
 
 def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
     """Of `keys`, a numeric one with the most values."""
-    named = ("family", "noise", "standardize", "weights", "variance_range")
+    named = (*TEXT_KEYS, "standardize")
     return max(
         keys,
         key=lambda k: (k not in named and summary[k].notna().all(), summary[k].nunique()),

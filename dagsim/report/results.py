@@ -16,7 +16,7 @@ from dagsim.report.table_formats import FORMATS
 from dagsim.store.estimates import Estimates
 from dagsim.store.record import read_record
 from dagsim.store.rows import Key
-from dagsim.store.setting import MODEL_KEYS
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 from dagsim.sweep.config import expand
 from dagsim.sweep.replay import Trial, replay
 from dagsim.sweep.results import (
@@ -284,5 +284,5 @@ def _same(a: Any, b: Any) -> bool:
 
 
 def _matches(table: pd.DataFrame, row: pd.Series) -> pd.Series:
-    keys = [*MODEL_KEYS, "learner"]
+    keys = list(CELL_KEYS)
     return ((table[keys] == row[keys]) | (table[keys].isna() & row[keys].isna())).all(axis=1)

@@ -12,18 +12,16 @@ from dagsim.report.comparison import (
     holm,
     sign_flip_test,
 )
-from dagsim.store.setting import MODEL_KEYS
-
-KEYS = [*MODEL_KEYS, "learner"]
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
 
 def with_time(summary: pd.DataFrame, trials: pd.DataFrame | None) -> pd.DataFrame:
     """The summary with `seconds` and `seconds_se` of the finished trials, as far as known."""
     if trials is None:
         return summary.reindex(columns=list(dict.fromkeys([*summary, "seconds", "seconds_se"])))
-    times = trials[trials["status"] == "ok"].groupby(KEYS, dropna=False)["seconds"]
+    times = trials[trials["status"] == "ok"].groupby(list(CELL_KEYS), dropna=False)["seconds"]
     found = times.agg(seconds="mean", seconds_se="sem").reset_index()
-    return summary.drop(columns="seconds", errors="ignore").merge(found, "left", KEYS)
+    return summary.drop(columns="seconds", errors="ignore").merge(found, "left", list(CELL_KEYS))
 
 
 def standings(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str) -> pd.DataFrame:
@@ -35,7 +33,7 @@ def standings(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str) -> 
     summary = with_time(summary, trials) if name == "seconds" else summary
     if summary[name].isna().all() and not summary["failed"].all():
         raise InputError(f"these results have no values of {name}")
-    table = summary[[*KEYS, "trials", "failed"]].assign(
+    table = summary[[*CELL_KEYS, "trials", "failed"]].assign(
         mean=summary[name], se=summary[f"{name}_se"]
     )
     if trials is None or not sign:
@@ -54,7 +52,7 @@ def standings(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str) -> 
                 gaps = values[label] - values[(sign * means).idxmax()]
                 p_value = sign_flip_test(gaps.dropna().to_numpy())
             found.append((*setting, label, values[label].mean(), p_value))
-    tests = pd.DataFrame(found, columns=[*KEYS, "charged", "p_value"])
+    tests = pd.DataFrame(found, columns=[*CELL_KEYS, "charged", "p_value"])
     tests["best"] = tests.groupby("learner")["p_value"].transform(holm) >= LEVEL
-    table = table.merge(tests.drop(columns="p_value"), "left", KEYS)
+    table = table.merge(tests.drop(columns="p_value"), "left", list(CELL_KEYS))
     return table.assign(best=table["best"].eq(True))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from dagsim.report.comparison import telling_measure
+from dagsim.report.comparison import has_class_learner, telling_measure
 from dagsim.report.curves import Curves, title_of
 from dagsim.report.grids import grid_figures, grid_paths
 from dagsim.report.growth import growth_figures
@@ -36,7 +36,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     if summary["m"].isna().all():
         return {"growth": growth_figures(summary, title_of(results, "mean ± 2 standard errors"))}
     plots = Curves(results)
-    has_class = (summary["exact"].isna() & summary["class_exact"].notna()).any()
+    has_class = has_class_learner(summary)
     measures = ["exact"] if summary["exact"].notna().any() or not has_class else []
     if has_class:
         measures += ["class_exact", "skeleton_exact"]
@@ -46,9 +46,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     figures["false_positives"] = plots.errors("false_positives")
     figures["shd"] = plots.errors(telling_measure(summary))
     if summary["f1"].notna().any():
-        figures["f1"] = plots.errors(
-            "f1", "; a class is scored on the true class" * bool(has_class)
-        )
+        figures["f1"] = plots.errors("f1", "; a class is scored on the true class" * has_class)
         if grids := grid_paths(results):
             remark = "means; a line joins a grid's points"
             figures["tpr_fdr"] = grid_figures(summary, *grids, title_of(results, remark))

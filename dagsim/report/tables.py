@@ -9,7 +9,7 @@ import pandas as pd
 from dagsim.report.comparison import compare, find_measure
 from dagsim.report.panels import swept_keys, value_text
 from dagsim.report.standings import standings
-from dagsim.store.setting import MODEL_KEYS
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
 
 class Cell(NamedTuple):
@@ -110,6 +110,6 @@ def tidy_table(
     pairs = pd.concat(
         compare(trials, x, against, name).assign(learner=x) for x in table["learner"].unique()
     )
-    keys = [*MODEL_KEYS, "learner"]
+    keys = list(CELL_KEYS)
     pairs = pairs.loc[pairs["learner"] != against, [*keys, "difference", "low", "high", "p_value"]]
     return table.merge(pairs, "left", keys)

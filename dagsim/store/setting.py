@@ -37,6 +37,8 @@ class Setting(NamedTuple):
 
 
 MODEL_KEYS = Setting._fields
+CELL_KEYS = (*MODEL_KEYS, "learner")  # what names a row of the summary
+TEXT_KEYS = tuple(key for key, kind in Setting.__annotations__.items() if kind is str)
 # Columns that format 1 lacks go last, so that all of its own keep their places.
 ADDED_KEYS = tuple(Setting._field_defaults)
 FIRST_KEYS = MODEL_KEYS[: -len(ADDED_KEYS)]

@@ -15,7 +15,7 @@ from dagsim.store.folder import is_point_of
 from dagsim.store.record import Record, damaged, read_record
 from dagsim.store.rows import COLUMNS as TRIAL_COLUMNS
 from dagsim.store.rows import Key, Row, row_line
-from dagsim.store.setting import MODEL_KEYS, Setting, range_text
+from dagsim.store.setting import CELL_KEYS, TEXT_KEYS, Setting, range_text
 from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.sweep.config import Config, expand, plain, validate_config
@@ -24,7 +24,7 @@ from dagsim.sweep.grid import settings_of
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
-_TEXT_COLUMNS = ("family", "noise", "learner", "weights", "variance_range", "status", "note")
+_TEXT_COLUMNS = (*TEXT_KEYS, "learner", "status", "note")
 _MAX_BYTES = 10**9
 
 
@@ -61,7 +61,7 @@ def read_results(folder: Path) -> StoredSweep:
         return StoredSweep(name, _table(summary.text(), path, COLUMNS), config)
     table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
     if (timings := folder / "timings.csv").exists():
-        keys = (*MODEL_KEYS, "learner")
+        keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
     return StoredSweep(name, table, config)
@@ -87,8 +87,8 @@ def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
     A grid's label stands for all its points.
     """
     for key, wanted in plain(where).items():
-        if key not in (*MODEL_KEYS, "learner"):
-            raise InputError(unknown("key", key, (*MODEL_KEYS, "learner")))
+        if key not in CELL_KEYS:
+            raise InputError(unknown("key", key, CELL_KEYS))
         values = wanted if isinstance(wanted, list) else [wanted]
         if key == "variance_range" and all(isinstance(end, int | float) for end in values):
             values = [range_text(tuple(values))]

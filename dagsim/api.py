@@ -8,9 +8,9 @@ from typing import Any
 
 from dagsim.errors import DagsimWarning, for_python
 from dagsim.report.results import Results
-from dagsim.sweep.config import find_config, plain, validate_config
-from dagsim.sweep.experiment import experiment_of, load_experiment
-from dagsim.sweep.runner import RunOptions, run_sweeps
+from dagsim.sweep.plan.config import find_config, plain, validate_config
+from dagsim.sweep.plan.plan import experiment_of, load_experiment
+from dagsim.sweep.run.runner import RunOptions, run_sweeps
 from dagsim.text.progress import progress_bar
 from dagsim.workers.jobs import worker_count
 

@@ -10,9 +10,9 @@ import dagsim
 from dagsim.analysis.bootstrap import confidences
 from dagsim.analysis.fit import prepare
 from dagsim.learners.auto import LEARNER
-from dagsim.sweep.config import find_config
-from dagsim.sweep.draw import Draw
-from dagsim.sweep.experiment import load_experiment
+from dagsim.sweep.plan.config import find_config
+from dagsim.sweep.plan.plan import load_experiment
+from dagsim.sweep.trial.draw import Draw
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import TEN_SETTINGS, Case
 

@@ -15,7 +15,7 @@ from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
 
 if TYPE_CHECKING:
-    from dagsim.sweep.experiment import Experiment
+    from dagsim.sweep.plan.plan import Experiment
 
 _QUIET_SECONDS = 2.0
 

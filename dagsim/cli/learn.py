@@ -132,7 +132,7 @@ def _loader(name: str) -> Callable[[], "Learner"]:
     from dagsim.workers.plugins import is_plugin, read_plugin
 
     if is_plugin(name):
-        from dagsim.sweep.recipe import plugin_learner
+        from dagsim.sweep.plan.learner_entries import plugin_learner
 
         return partial(plugin_learner, read_plugin(name, Path()))
     return partial(find_learner, name)

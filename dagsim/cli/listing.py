@@ -11,8 +11,8 @@ def listing() -> None:
     from dagsim.models.families import FAMILIES
     from dagsim.models.noise import NOISES
     from dagsim.models.weights import WEIGHTS
-    from dagsim.sweep.config import bundled_configs
-    from dagsim.sweep.families import DATA_SUMMARY
+    from dagsim.sweep.plan.config import bundled_configs
+    from dagsim.sweep.plan.family_sources import DATA_SUMMARY
 
     # A bundled config says what it is for in its first line.
     print_table(

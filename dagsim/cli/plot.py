@@ -57,7 +57,7 @@ def _draw_all(folder: Path, extension: str) -> None:
 
     from dagsim.api import load
     from dagsim.report.sweeps import draw_results
-    from dagsim.sweep.results import experiment_folders
+    from dagsim.sweep.stored import experiment_folders
 
     experiments = {path: load(path).stored for path in experiment_folders(folder)}
     draw = Parallel(-1 if len(experiments) > 3 else 1, return_as="generator")

@@ -11,7 +11,7 @@ def report(folder: Path) -> None:
     """Write FOLDER/report.html: the ranking, figures, tables and failures, in one file."""
     from dagsim.api import load
     from dagsim.report.page import page
-    from dagsim.sweep.results import experiment_folders
+    from dagsim.sweep.stored import experiment_folders
     from dagsim.text.writing import write_text
 
     for path in experiment_folders(folder):

@@ -7,7 +7,7 @@ import click
 
 if TYPE_CHECKING:
     from dagsim.store.folder import Store
-    from dagsim.sweep.experiment import Experiment
+    from dagsim.sweep.plan.plan import Experiment
 
 
 @click.command()
@@ -43,9 +43,9 @@ def run(
     An unfinished sweep goes on from where it stopped.
     """
     from dagsim.cli.console import print_summary, sweep_progress
-    from dagsim.sweep.config import find_config
-    from dagsim.sweep.experiment import load_experiment
-    from dagsim.sweep.runner import RunOptions, folders_of, open_store, run_sweeps
+    from dagsim.sweep.plan.config import find_config
+    from dagsim.sweep.plan.plan import load_experiment
+    from dagsim.sweep.run.runner import RunOptions, folders_of, open_store, run_sweeps
     from dagsim.workers.jobs import worker_count
 
     options = RunOptions(out, worker_count(jobs), fresh, scheduler, redo)
@@ -65,7 +65,7 @@ def run(
 def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
     from dagsim.store.setting import MODEL_KEYS
-    from dagsim.sweep.forecast import estimate
+    from dagsim.sweep.run.forecast import estimate
 
     summary = store.summary
     grid = {

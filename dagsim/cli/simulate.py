@@ -47,11 +47,11 @@ def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
     from dagsim.files.graph_formats import graph_text
     from dagsim.files.table import default_names, write_table
-    from dagsim.sweep.config import validate_config
-    from dagsim.sweep.draw import Draw, keyed_rng, seed_globally
-    from dagsim.sweep.families import find_source, loaded_family
-    from dagsim.sweep.grid import settings_of
+    from dagsim.sweep.plan.config import validate_config
+    from dagsim.sweep.plan.family_sources import find_source, loaded_family
+    from dagsim.sweep.plan.grid import settings_of
     from dagsim.sweep.simulation import warn_of_unused_d
+    from dagsim.sweep.trial.draw import Draw, keyed_rng, seed_globally
     from dagsim.text.writing import write_text
     from dagsim.text.yaml_text import parse_assignment
 

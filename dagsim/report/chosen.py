@@ -12,7 +12,7 @@ from dagsim.report.comparison import find_measure, telling_measure
 from dagsim.report.curves import Curves
 from dagsim.report.style import styled
 from dagsim.store.setting import MODEL_KEYS
-from dagsim.sweep.results import StoredSweep, select
+from dagsim.sweep.stored import StoredSweep, select
 
 _INCHES = {"": 1, "in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72}
 

@@ -23,7 +23,7 @@ from dagsim.report.style import Look, looks
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
-from dagsim.sweep.results import StoredSweep, samples_needed
+from dagsim.sweep.stored import StoredSweep, samples_needed
 
 _MOST_BANDS = 4
 # The end of the weights' range that plays no part in a family, and so stays out of its title.

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from dagsim.report.panels import paged_panels, swept_keys
 from dagsim.report.style import Look, looks
 from dagsim.store.measures import MEASURES
-from dagsim.sweep.results import StoredSweep
+from dagsim.sweep.stored import StoredSweep
 
 Paths = dict[str, list[str]]  # an entry's label -> its points' labels
 

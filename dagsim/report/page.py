@@ -21,7 +21,7 @@ from dagsim.report.table_formats import as_html
 from dagsim.report.tables import Cell, Table, difference_table, mean_table, numbers
 from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
-from dagsim.sweep.results import StoredSweep
+from dagsim.sweep.stored import StoredSweep
 
 _MOST_FAILURES = 50
 

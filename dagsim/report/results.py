@@ -17,9 +17,9 @@ from dagsim.store.estimates import Estimates
 from dagsim.store.record import read_record
 from dagsim.store.rows import Key
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
-from dagsim.sweep.config import expand
+from dagsim.sweep.plan.config import expand
 from dagsim.sweep.replay import Trial, replay
-from dagsim.sweep.results import (
+from dagsim.sweep.stored import (
     empty_summary,
     experiment_folders,
     read_results,

@@ -10,7 +10,7 @@ from dagsim.report.curves import Curves, title_of
 from dagsim.report.grids import grid_figures, grid_paths
 from dagsim.report.growth import growth_figures
 from dagsim.report.style import save, styled
-from dagsim.sweep.results import StoredSweep
+from dagsim.sweep.stored import StoredSweep
 
 _STEMS = {
     "exact": "accuracy",

@@ -1,1 +1,1 @@
-"""config -> trials -> runner -> store -> summary."""
+"""Sweeps: planning one, computing a trial, running them all, and reading the results back."""

@@ -15,9 +15,9 @@ from dagsim.models.model import Model
 from dagsim.store.estimates import Estimates
 from dagsim.store.record import Record
 from dagsim.store.rows import Key
-from dagsim.sweep.config import expand, validate_config
-from dagsim.sweep.draw import TRIAL_REVISION, Draw
-from dagsim.sweep.families import find_source, stand_in
+from dagsim.sweep.plan.config import expand, validate_config
+from dagsim.sweep.plan.family_sources import find_source, stand_in
+from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from scipy import stats
 
 from dagsim.store.measures import MEASURES
 from dagsim.store.summary import wilson
-from dagsim.sweep.results import read_results, samples_needed
+from dagsim.sweep.stored import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dagsim.report.style import looks
-from dagsim.sweep.results import read_results
+from dagsim.sweep.stored import read_results
 from scripts.claim_checks.evidence import RESULTS, Value, load, mean, where
 from scripts.markdown import header, row
 

@@ -8,7 +8,7 @@ from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES
 from dagsim.regression.factor import Samples
 from dagsim.store.setting import Setting
-from dagsim.sweep.draw import TRIAL_REVISION, Draw
+from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
 
 SETTING = Setting("random", 12, 3, 0.5, 1.0, "gaussian", 1.0, 1.0, False, 80)
 

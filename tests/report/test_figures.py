@@ -9,7 +9,7 @@ import dagsim
 from dagsim.report.layers import layered_layout
 from dagsim.report.style import looks, styled
 from dagsim.report.sweeps import figures_of
-from dagsim.sweep.results import read_results, samples_needed
+from dagsim.sweep.stored import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.sweep.config import bundled_configs, read_config
-from dagsim.sweep.experiment import load_experiment
+from dagsim.sweep.plan.config import bundled_configs, read_config
+from dagsim.sweep.plan.plan import load_experiment
 
 GOOD = "n: 6\nd: 2\nm: 100\nlearners: [alg1]\n"
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for i in range(1, 12))

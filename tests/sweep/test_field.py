@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from dagsim.files.graph_formats import read_graph
-from dagsim.sweep.draw import Draw
-from dagsim.sweep.experiment import load_experiment
+from dagsim.sweep.plan.plan import load_experiment
+from dagsim.sweep.trial.draw import Draw
 
 
 @pytest.fixture

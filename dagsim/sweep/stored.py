@@ -18,9 +18,9 @@ from dagsim.store.rows import Key, Row, row_line
 from dagsim.store.setting import CELL_KEYS, TEXT_KEYS, Setting, range_text
 from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
 from dagsim.store.trials import HEADER, read_rows
-from dagsim.sweep.config import Config, expand, plain, validate_config
-from dagsim.sweep.families import stand_in
-from dagsim.sweep.grid import settings_of
+from dagsim.sweep.plan.config import Config, expand, plain, validate_config
+from dagsim.sweep.plan.family_sources import stand_in
+from dagsim.sweep.plan.grid import settings_of
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 

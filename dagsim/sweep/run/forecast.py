@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from dagsim.store.rows import Key
 from dagsim.store.summary import Summary
-from dagsim.sweep.recipe import Recipe
-from dagsim.sweep.supervisor import supervise
+from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.run.supervisor import supervise
 from dagsim.workers.pool import Pool
 
 _PROBES = 40  # settings for each learner

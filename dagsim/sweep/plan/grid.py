@@ -9,7 +9,7 @@ from dagsim.errors import InputError
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Family, check_shape
 from dagsim.store.setting import MODEL_KEYS, Setting, range_text
-from dagsim.sweep.config import Config, expand
+from dagsim.sweep.plan.config import Config, expand
 
 MAX_SETTINGS = 100_000
 MAX_ROWS = 50_000_000

@@ -6,7 +6,7 @@ from itertools import groupby
 from dagsim.store.rows import Key
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
-from dagsim.sweep.recipe import Recipe
+from dagsim.sweep.plan.learner_entries import Recipe
 from dagsim.workers.pool import OWNERS_AT_ONCE
 
 

@@ -19,9 +19,9 @@ from dagsim.regression.factor import Samples
 from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
 from dagsim.store.rows import Key, Status
-from dagsim.sweep.draw import Draw, keyed_rng, seed_globally
-from dagsim.sweep.families import loaded_family
-from dagsim.sweep.recipe import Entry, Recipe, load_learner
+from dagsim.sweep.plan.family_sources import loaded_family
+from dagsim.sweep.plan.learner_entries import Entry, Recipe, load_learner
+from dagsim.sweep.trial.draw import Draw, keyed_rng, seed_globally
 from dagsim.workers import child
 from dagsim.workers.plugins import Plugin, newly_run
 

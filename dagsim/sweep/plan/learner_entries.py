@@ -14,7 +14,7 @@ from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.peers.manners import quietly
 from dagsim.learners.registry import find_learner
 from dagsim.regression.factor import Samples
-from dagsim.sweep.families import Source
+from dagsim.sweep.plan.family_sources import Source
 from dagsim.sweep.simulation import random_model
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 

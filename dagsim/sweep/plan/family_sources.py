@@ -16,7 +16,7 @@ from dagsim.models.families import FAMILIES
 from dagsim.models.family import Family
 from dagsim.models.given import function_family
 from dagsim.store.sources import plugin_identity
-from dagsim.sweep.config import NamedConfig
+from dagsim.sweep.plan.config import NamedConfig
 from dagsim.sweep.simulation import named_family
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 from dagsim.workers.process import checked_in_a_worker

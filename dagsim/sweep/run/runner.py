@@ -13,10 +13,10 @@ from dagsim.errors import InputError, unknown
 from dagsim.store.folder import Store, is_point_of, locked
 from dagsim.store.rows import Key
 from dagsim.store.summary import Summary
-from dagsim.sweep.experiment import Experiment
-from dagsim.sweep.recipe import Recipe
-from dagsim.sweep.schedule import batches_for, by_model, by_samples
-from dagsim.sweep.supervisor import DrawnModel, FileRun, News, Sink, supervise
+from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.plan.plan import Experiment
+from dagsim.sweep.run.schedule import batches_for, by_model, by_samples
+from dagsim.sweep.run.supervisor import DrawnModel, FileRun, News, Sink, supervise
 from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
 from dagsim.workers.pool import Pool
 

@@ -10,8 +10,8 @@ from dagsim.store.estimates import pack_model
 from dagsim.store.measures import misses
 from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
-from dagsim.sweep.recipe import Recipe
-from dagsim.sweep.trial import Outcome, draw_users_model, run_trials
+from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.trial.compute import Outcome, draw_users_model, run_trials
 from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
 

@@ -1,0 +1,1 @@
+"""Running a plan: which rows are missing, who computes them, and what a fault costs."""

@@ -43,7 +43,7 @@ def plot(
 
 def _draw_one(folder: Path, out: Path, choices: dict[str, Any]) -> None:
     from dagsim.api import load
-    from dagsim.report.style import save
+    from dagsim.report.figures.style import save
 
     check_output("--out", out, (".pdf", ".svg", ".png"))
     figure = load(folder).plot(**choices)
@@ -56,7 +56,7 @@ def _draw_all(folder: Path, extension: str) -> None:
     from joblib import Parallel, delayed
 
     from dagsim.api import load
-    from dagsim.report.sweeps import draw_results
+    from dagsim.report.figures.standard import draw_results
     from dagsim.sweep.stored import experiment_folders
 
     experiments = {path: load(path).stored for path in experiment_folders(folder)}

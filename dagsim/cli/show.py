@@ -23,7 +23,7 @@ def show(
     from dagsim.files.graph_formats import graph_text
     from dagsim.files.table import default_names, write_table
     from dagsim.graphs.equivalence import equivalence_class
-    from dagsim.report.graph_picture import draw_difference
+    from dagsim.report.figures.graph_picture import draw_difference
     from dagsim.text.writing import write_text
 
     trial = load(folder).trial(number, learner, **parse_where(where))

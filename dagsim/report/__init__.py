@@ -1,1 +1,1 @@
-"""Summary tables and graphs -> pictures."""
+"""From stored results to comparisons, tables, figures and the HTML page."""

@@ -11,14 +11,14 @@ from string import Template
 import pandas as pd
 import yaml
 
-from dagsim.report.comparison import find_measure, has_values, telling_measure
-from dagsim.report.curves import title_of
-from dagsim.report.panels import value_text
-from dagsim.report.standings import standings, with_time
-from dagsim.report.style import styled
-from dagsim.report.sweeps import figures_of
-from dagsim.report.table_formats import as_html
-from dagsim.report.tables import Cell, Table, difference_table, mean_table, numbers
+from dagsim.report.compare.best import standings, with_time
+from dagsim.report.compare.paired import find_measure, has_values, telling_measure
+from dagsim.report.figures.curves import title_of
+from dagsim.report.figures.panels import value_text
+from dagsim.report.figures.standard import figures_of
+from dagsim.report.figures.style import styled
+from dagsim.report.tables.cells import Cell, Table, difference_table, mean_table, numbers
+from dagsim.report.tables.formats import as_html
 from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep

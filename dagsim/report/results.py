@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, for_python, listed, spelled, unknown
-from dagsim.report import comparison, tables
-from dagsim.report.chosen import chosen_figure
-from dagsim.report.standings import with_time
-from dagsim.report.table_formats import FORMATS
+from dagsim.report.compare import paired
+from dagsim.report.compare.best import with_time
+from dagsim.report.figures.custom import chosen_figure
+from dagsim.report.tables import cells as tables
+from dagsim.report.tables.formats import FORMATS
 from dagsim.store.estimates import Estimates
 from dagsim.store.record import read_record
 from dagsim.store.rows import Key
@@ -166,8 +167,8 @@ class Results:
         """
         labels = [_label(first), _label(second)]
         self._warn_of_mixed_kinds(measure, labels)
-        measure = measure or comparison.telling_measure(self.summary)
-        return comparison.compare(self.trials, labels[0], labels[1], measure)
+        measure = measure or paired.telling_measure(self.summary)
+        return paired.compare(self.trials, labels[0], labels[1], measure)
 
     @for_python
     def table(
@@ -206,7 +207,7 @@ class Results:
         trials = None if trials is None else select(trials, where)
         labels = [label for label in self.labels if (summary["learner"] == label).any()]
         names = _listed(measures) or (
-            ["kappa", "tau"] if labels == [""] else [comparison.telling_measure(summary)]
+            ["kappa", "tau"] if labels == [""] else [paired.telling_measure(summary)]
         )
         for name in names:
             self._warn_of_mixed_kinds(name, labels)

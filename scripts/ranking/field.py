@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from dagsim.report.style import looks
+from dagsim.report.figures.style import looks
 from dagsim.sweep.stored import read_results
 from scripts.claim_checks.evidence import RESULTS, Value, load, mean, where
 from scripts.markdown import header, row

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from dagsim.report.style import looks, save, styled
+from dagsim.report.figures.style import looks, save, styled
 from dagsim.store.summary import wilson
 from scripts.calibration import RESAMPLES, TRIALS
 from scripts.claim_checks.auto import pooled_bins

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dagsim.report.comparison import compare, holm, interval, sign_flip_test
+from dagsim.report.compare.paired import compare, holm, interval, sign_flip_test
 from dagsim.store.setting import Setting
 
 

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.report.layers import layered_layout
-from dagsim.report.style import looks, styled
-from dagsim.report.sweeps import figures_of
+from dagsim.report.figures.graph_layout import layered_layout
+from dagsim.report.figures.standard import figures_of
+from dagsim.report.figures.style import looks, styled
 from dagsim.sweep.stored import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"

@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagsim.report.panels import paged_panels, swept_keys
-from dagsim.report.style import Look, looks
+from dagsim.report.figures.panels import paged_panels, swept_keys
+from dagsim.report.figures.style import Look, looks
 from dagsim.store.measures import MEASURES
 from dagsim.sweep.stored import StoredSweep
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from dagsim.report.comparison import has_class_learner, telling_measure
-from dagsim.report.curves import Curves, title_of
-from dagsim.report.grids import grid_figures, grid_paths
-from dagsim.report.growth import growth_figures
-from dagsim.report.style import save, styled
+from dagsim.report.compare.paired import has_class_learner, telling_measure
+from dagsim.report.figures.curves import Curves, title_of
+from dagsim.report.figures.growth import growth_figures
+from dagsim.report.figures.style import save, styled
+from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
 from dagsim.sweep.stored import StoredSweep
 
 _STEMS = {

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from dagsim.report.style import StyledFigure, looks
+from dagsim.report.figures.style import StyledFigure, looks
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]

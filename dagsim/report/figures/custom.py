@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dagsim.errors import InputError, unknown
-from dagsim.report.comparison import find_measure, telling_measure
-from dagsim.report.curves import Curves
-from dagsim.report.style import styled
+from dagsim.report.compare.paired import find_measure, telling_measure
+from dagsim.report.figures.curves import Curves
+from dagsim.report.figures.style import styled
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep, select
 

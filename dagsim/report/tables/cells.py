@@ -1,4 +1,4 @@
-"""A paper's tables: what stands in their cells. `table_formats` spells them."""
+"""A paper's tables: what stands in their cells. `formats` writes them."""
 
 from collections.abc import Sequence
 from math import floor, inf, isfinite, log10
@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dagsim.report.comparison import compare, find_measure
-from dagsim.report.panels import swept_keys, value_text
-from dagsim.report.standings import standings
+from dagsim.report.compare.best import standings
+from dagsim.report.compare.paired import compare, find_measure
+from dagsim.report.figures.panels import swept_keys, value_text
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
 

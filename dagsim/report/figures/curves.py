@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from dagsim.models.families import FAMILIES
-from dagsim.report.panels import (
+from dagsim.report.figures.panels import (
     AXIS_TITLES,
     best_axis,
     describe,
@@ -19,7 +19,7 @@ from dagsim.report.panels import (
     positions,
     swept_keys,
 )
-from dagsim.report.style import Look, looks
+from dagsim.report.figures.style import Look, looks
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson

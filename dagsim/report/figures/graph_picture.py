@@ -15,8 +15,8 @@ from matplotlib.path import Path as Curve
 
 from dagsim.graphs.doubt import edge_chances, likely_absent_edges
 from dagsim.graphs.graph import Edge, Graph, Node
-from dagsim.report.layers import layered_layout
-from dagsim.report.style import save, styled
+from dagsim.report.figures.graph_layout import layered_layout
+from dagsim.report.figures.style import save, styled
 
 MAX_NODES = 300
 _SURE = 0.9

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from html import escape
 
-from dagsim.report.tables import Table
+from dagsim.report.tables.cells import Table
 from dagsim.text.columns import aligned
 
 _LATEX = {c: f"\\{c}" for c in "&%$#_{}"} | {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError
-from dagsim.report.comparison import (
+from dagsim.report.compare.paired import (
     LEVEL,
     charged_values,
     find_measure,

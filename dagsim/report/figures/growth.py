@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagsim.report.panels import (
+from dagsim.report.figures.panels import (
     AXIS_TITLES,
     best_axis,
     log_axis,
@@ -15,7 +15,7 @@ from dagsim.report.panels import (
     positions,
     swept_keys,
 )
-from dagsim.report.style import Look
+from dagsim.report.figures.style import Look
 
 QUANTITIES = {
     "kappa": Look("κ, the condition number", "darkred", "o", "-"),

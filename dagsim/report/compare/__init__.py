@@ -1,0 +1,1 @@
+"""Paired tests between learners, and which of them count as best."""

@@ -1,0 +1,1 @@
+"""A paper's tables: what their cells hold, and how each format writes them."""

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from dagsim.jit.kernels import is_cached
 from dagsim.learners.learner import Learner
-from dagsim.regression.compiled import is_cached
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary

@@ -61,7 +61,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     from dagsim.cli.console import note_first_use, status_line
     from dagsim.cli.options import check_output
     from dagsim.files.graph_formats import EXTENSIONS, graph_text
-    from dagsim.search.precompile import precompiling
+    from dagsim.learners.precompile import precompiling
     from dagsim.text.writing import write_text
     from dagsim.workers.jobs import check_jobs
 

@@ -14,9 +14,9 @@ from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.order_search import order_search
+from dagsim.posterior.edge_probabilities import edge_probabilities
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
-from dagsim.search.posterior import edge_probabilities
 from dagsim.search.steps import take_steps
 from dagsim.search.variance_prior import Prior, best_prior, unrelated
 from dagsim.search.weight_prior import fitting_penalty, told_score

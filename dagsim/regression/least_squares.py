@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.arrays import Floats, Ints
-from dagsim.regression.compiled import inner, kernel
 
 
 class Fit(NamedTuple):

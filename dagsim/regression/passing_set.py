@@ -4,12 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.arrays import Flags, Ints
-from dagsim.regression.compiled import inner, kernel
-from dagsim.regression.factor import Factor
-from dagsim.regression.least_squares import regress, regress_fully
-from dagsim.regression.prefix import place
-from dagsim.regression.rivals import (
+from dagsim.regression.candidate_test import (
     Contest,
     Rule,
     coefficient_range,
@@ -17,6 +14,9 @@ from dagsim.regression.rivals import (
     new_contest,
     offends,
 )
+from dagsim.regression.factor import Factor
+from dagsim.regression.least_squares import regress, regress_fully
+from dagsim.regression.prefix import place
 
 _WITNESSES = 8
 

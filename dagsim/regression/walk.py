@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Floats, Ints
-from dagsim.regression.compiled import inner
 
 
 class Walk(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Ints
-from dagsim.regression.compiled import inner
 from dagsim.search.problem import Problem, misfit, mse_of_misfit, selection_cost
 from dagsim.search.tableau import SPANNED, Room, fit_members, join, leave, widen
 

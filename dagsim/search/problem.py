@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Flags, Floats
-from dagsim.regression.compiled import inner
 
 # With equal variances, a node whose own residual variance is further than this factor from σ² is
 # judged by its own. Otherwise a misplaced node would take every stray correlation for a parent.

@@ -1,7 +1,7 @@
 """Moves that improve an order. Swapping two neighbours changes those two nodes' terms only."""
 
+from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Ints
-from dagsim.regression.compiled import inner
 from dagsim.search.problem import Problem, is_told
 from dagsim.search.scored_order import ScoredOrder, choose, commit, copy_row, holds, offer
 from dagsim.search.tableau import Room

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Flags, Floats, Ints
-from dagsim.regression.compiled import inner
+from dagsim.search.bounded_parents import select_told
 from dagsim.search.parents import select, shrink
 from dagsim.search.problem import Problem, fit_cost, is_told
 from dagsim.search.tableau import Room
-from dagsim.search.told_parents import select_told
 
 SPARE_ROWS = 3
 # A node's marks: its row has changed since they were cleared for an undo, a polish or a kick.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dagsim.regression.compiled import inner
+from dagsim.jit.kernels import inner
 from dagsim.regression.prefix import Prefix, place, smallest
 from dagsim.search.problem import Problem, is_told, selection_cost
 from dagsim.search.scored_order import ScoredOrder, choose, copy_row, offer, start_over

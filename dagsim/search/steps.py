@@ -3,10 +3,10 @@
 One entry point lets the compiler build the shared code once. Short runs let Ctrl-C through.
 """
 
-from dagsim.regression.compiled import kernel
+from dagsim.jit.kernels import kernel
+from dagsim.jit.references import by_reference
 from dagsim.regression.prefix import Prefix
-from dagsim.regression.references import by_reference
-from dagsim.search.kicks import kick_edges, polish, repair
+from dagsim.search.perturbation import kick_edges, polish, repair
 from dagsim.search.problem import Problem
 from dagsim.search.reinsertion import reinsert, reverse_edges
 from dagsim.search.scored_order import ScoredOrder

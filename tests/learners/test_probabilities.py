@@ -4,8 +4,8 @@ import pytest
 
 import dagsim
 from dagsim.errors import InputError
+from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.regression.factor import Samples
-from dagsim.search.chain import new_chain, sweep_chain
 from dagsim.search.driver import Search
 from dagsim.search.problem import Score
 from tests import reference

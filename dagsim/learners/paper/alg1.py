@@ -9,10 +9,10 @@ from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, fewest_for_rivals
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.best_subset import SubsetSearch, set_edges
+from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 from dagsim.regression.passing_set import find_passing_sets, passing_sets
-from dagsim.regression.rivals import Rule
 
 
 def alg1(

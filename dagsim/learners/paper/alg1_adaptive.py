@@ -11,9 +11,9 @@ from dagsim.learners.learner import Learner, Positive, fewest_for_rivals
 from dagsim.learners.paper.alg1 import strong_members
 from dagsim.regression.arrays import Ints
 from dagsim.regression.best_subset import SubsetSearch
+from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples
 from dagsim.regression.passing_set import find_passing_sets, passing_sets
-from dagsim.regression.rivals import Rule
 
 # On data outside the model d̂ would climb towards n, through searches that never end.
 MOST_SUBSETS = 10**8

@@ -2,7 +2,7 @@
 
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Count, Learner, Positive
-from dagsim.learners.peers.manners import quietly, seeded_globally
+from dagsim.learners.peers.side_effects import quietly, seeded_globally
 from dagsim.regression.factor import Samples
 
 

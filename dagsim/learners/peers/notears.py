@@ -2,7 +2,7 @@
 
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive
-from dagsim.learners.peers.manners import quietly
+from dagsim.learners.peers.side_effects import quietly
 from dagsim.regression.factor import Samples
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from dagsim.errors import Stalled
 from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import FACTS, Learner
-from dagsim.learners.peers.manners import quietly
+from dagsim.learners.peers.side_effects import quietly
 from dagsim.learners.registry import find_learner
 from dagsim.regression.factor import Samples
 from dagsim.sweep.plan.family_sources import Source

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.types.misc import unliteral
 
-from dagsim.regression.linking import InnerCompiler, KernelCompiler
+from dagsim.jit.linking import InnerCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _cache_folder() -> str:
     # Numba checks only a kernel's own file, yet kernels inline each other: key on all the files.
     digest = hashlib.sha256()
-    for package in ("regression", "search"):
+    for package in ("jit", "regression", "search", "posterior"):
         for source in sorted((Path(__file__).parents[1] / package).glob("*.py")):
             digest.update(source.read_bytes())
     base = (

@@ -5,10 +5,10 @@ from math import log
 import numpy as np
 
 from dagsim.graphs.graph import Graph
+from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
-from dagsim.search.chain import new_chain, sweep_chain
 from dagsim.search.driver import Search
 from dagsim.search.variance_prior import Prior, plausible_priors, weigh_priors
 from dagsim.search.weight_prior import fitting_penalty

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
-from dagsim.search.chain import new_chain, sweep_chain
 from dagsim.search.driver import Search
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.jit.kernels import inner, kernel
+from dagsim.jit.references import by_reference
 from dagsim.regression.arrays import Flags, Floats, Ints
-from dagsim.regression.compiled import inner, kernel
-from dagsim.regression.references import by_reference
 from dagsim.search.driver import Search
 from dagsim.search.problem import Problem, fit_cost
 from dagsim.search.tableau import Room, fit_members, gain_of, new_room

@@ -1,0 +1,1 @@
+"""All that touches numba: compiling kernels, and keeping them between runs."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import InputError, listed
-from dagsim.files.shapes import NEEDS_SAMPLES
+from dagsim.files.tables.shapes import NEEDS_SAMPLES
 from dagsim.graphs.graph import Node
 from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem

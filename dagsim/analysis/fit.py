@@ -81,7 +81,7 @@ def learn(
     if isinstance(knowledge, Mapping):
         knowledge = Knowledge.from_mapping(knowledge)
     if hasattr(data, "iloc") and hasattr(data, "columns"):
-        from dagsim.files.row_labels import without_index
+        from dagsim.files.tables.row_labels import without_index
 
         data = without_index(data)
     return prepare(data, chosen, options, center, knowledge).solve(seed)[0]

@@ -60,7 +60,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     """Learn a graph from the table DATA (text, .xlsx, .npy or Parquet) and print its edges."""
     from dagsim.cli.console import note_first_use, status_line
     from dagsim.cli.options import check_output
-    from dagsim.files.graph_formats import EXTENSIONS, graph_text
+    from dagsim.files.graphs.formats import EXTENSIONS, graph_text
     from dagsim.learners.precompile import precompiling
     from dagsim.text.writing import write_text
     from dagsim.workers.jobs import check_jobs
@@ -106,7 +106,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
 def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     from dagsim.analysis.fit import prepare
     from dagsim.files.knowledge_file import read_knowledge
-    from dagsim.files.table import TableOptions, read_table
+    from dagsim.files.tables.reading import TableOptions, read_table
     from dagsim.learners.learner import FACTS
     from dagsim.text.yaml_text import parse_assignment
 

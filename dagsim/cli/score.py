@@ -20,7 +20,7 @@ from dagsim.errors import InputError
 )
 def score(estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...]) -> None:
     """Compare the graph file ESTIMATE with TRUTH, matching nodes by name."""
-    from dagsim.files.graph_pair import read_pair
+    from dagsim.files.graphs.pair import read_pair
     from dagsim.graphs import metrics
     from dagsim.graphs.adjustment import adjustment_distances
     from dagsim.graphs.graph import Graph

@@ -45,8 +45,8 @@ from dagsim.errors import InputError, RunError
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
 def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
-    from dagsim.files.graph_formats import graph_text
-    from dagsim.files.table import default_names, write_table
+    from dagsim.files.graphs.formats import graph_text
+    from dagsim.files.tables.reading import default_names, write_table
     from dagsim.sweep.plan.config import validate_config
     from dagsim.sweep.plan.family_sources import find_source, loaded_family
     from dagsim.sweep.plan.grid import settings_of

@@ -31,7 +31,7 @@ def command(
     scratch: str | None,
 ) -> Graph:
     """Each {name} in `run` that is data, graph, seed or one of `values` is replaced."""
-    from dagsim.files.graph_formats import read_graph
+    from dagsim.files.graphs.formats import read_graph
 
     index = {f"x{i}": i for i in range(samples.n)}
     with tempfile.TemporaryDirectory(dir=scratch) as place:

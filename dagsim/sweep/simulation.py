@@ -86,7 +86,7 @@ def named_family(name: str, folder: Path, own_weights: bool) -> Family:
     path = folder / Path(name).expanduser()
     if name in FAMILIES or not (path.suffix or path.is_file()):
         return find_family(name)
-    from dagsim.files.graph_formats import read_graph
+    from dagsim.files.graphs.formats import read_graph
 
     with about(path):
         graph = read_graph(path, by_id=True)  # the nodes' order enters the seeds

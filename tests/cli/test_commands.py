@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagsim.files.graph_formats import read_graph
+from dagsim.files.graphs.formats import read_graph
 from dagsim.graphs.marks import class_from_marks
 from dagsim.models.families import FAMILIES
 

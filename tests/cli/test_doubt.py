@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from dagsim.cli import console
-from dagsim.files.graph_formats import read_graph
+from dagsim.files.graphs.formats import read_graph
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 

@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 from dagsim import Graph
-from dagsim.files import table as table_module
-from dagsim.files.graph_formats import graph_text, read_graph
+from dagsim.files.graphs.formats import graph_text, read_graph
+from dagsim.files.tables import reading as table_module
 
 GRAPHS, TABLES = (Path(__file__).parents[1] / "cases" / name for name in ("graphs", "tables"))
 CHAIN, CLEAN = GRAPHS / "chain.csv", TABLES / "clean.csv"

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.files.graph_formats import read_graph
+from dagsim.files.graphs.formats import read_graph
 
 ODD = "[=<script>x()</script> a_b & 5% $^~\\{#} é κ 日|*"
 CASES = Path(__file__).parents[1] / "cases"

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from dagsim import Graph
 from dagsim.errors import InputError
-from dagsim.files.graph_formats import EXTENSIONS, graph_text, read_graph
+from dagsim.files.graphs.formats import EXTENSIONS, graph_text, read_graph
 from dagsim.files.knowledge_file import read_knowledge
 from dagsim.text.cells import protect, unprotect
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.files import parsing
-from dagsim.files import table as table_module
-from dagsim.files.table import TableOptions, read_table
+from dagsim.files.tables import parsing
+from dagsim.files.tables import reading as table_module
+from dagsim.files.tables.reading import TableOptions, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 FRAME = pd.DataFrame(

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import dagsim
 from dagsim.errors import InputError
-from dagsim.files.graph_formats import read_graph
+from dagsim.files.graphs.formats import read_graph
 from tests import reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagsim.files.graph_formats import read_graph
+from dagsim.files.graphs.formats import read_graph
 from dagsim.sweep.plan.plan import load_experiment
 from dagsim.sweep.trial.draw import Draw
 

@@ -113,8 +113,8 @@ def _check(plugin: Plugin, options: dict[str, Any]) -> Iterator[tuple[Plugin, bo
 def _table_family(options: Mapping[str, Any], folder: Path) -> Family:
     from dagsim.analysis.data_checks import check_cells, numeric_table
     from dagsim.analysis.fit import natural_key
-    from dagsim.files.graph_formats import read_graph
-    from dagsim.files.table import TableOptions, read_table
+    from dagsim.files.graphs.formats import read_graph
+    from dagsim.files.tables.reading import TableOptions, read_table
 
     for key in options:
         if key not in ("table", "truth", "drop", "drop_missing"):

@@ -25,9 +25,9 @@ from dagsim.files.layout import (
     split_rows,
 )
 from dagsim.files.numbers import TRUTHS, decimal_evidence, parse_number
-from dagsim.files.parsing import parse_body
-from dagsim.files.row_labels import index_remark, without_index
-from dagsim.files.shapes import refuse_triangle, transposed
+from dagsim.files.tables.parsing import parse_body
+from dagsim.files.tables.row_labels import index_remark, without_index
+from dagsim.files.tables.shapes import refuse_triangle, transposed
 from dagsim.files.workbook import is_workbook, workbook_text
 from dagsim.models.family import MAX_NODES
 from dagsim.text.cells import protect, unprotect

@@ -6,7 +6,7 @@ from itertools import product
 from pathlib import Path
 
 from dagsim.errors import DagsimWarning, InputError, listed
-from dagsim.files.graph_formats import readings_of, taken
+from dagsim.files.graphs.formats import readings_of, taken
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.metrics import score
 

@@ -16,7 +16,7 @@ LEVEL = 0.005
 SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass for unequal noise
 # With very many rows the test sees differences that are too small to turn an edge.
 HARMLESS_RATIO = 1.05
-_FEWEST_DEGREES = 10
+_FEWEST_DOF = 10
 _KURTOSIS_ROWS = 20_000
 _ADVICE = (
     "Edge directions rest on that assumption and may be wrong. "
@@ -35,40 +35,40 @@ def assumption_problem(
             "every column has the same variance, as after standardising, which leaves the noise "
             f"without equal variance: {_extremes(mse, names)}. {_ADVICE}"
         )
-    degrees = np.full(samples.n, float(samples.degrees))
+    dof = np.full(samples.n, float(samples.dof))
     for _, child in graph.edges:
-        degrees[child] -= 1
-    if _chance(mse * samples.m, degrees, 1.0) >= LEVEL:
+        dof[child] -= 1
+    if _chance(mse * samples.m, dof, 1.0) >= LEVEL:
         return None
 
     # An edge that the learner missed also raises a residual. All predecessors make up for that.
-    prefix = new_prefix(samples.factor.columns)
+    prefix = new_prefix(samples.factor.vectors)
     order = graph.order or []
-    judged = order[: max(samples.degrees // 2, samples.degrees - _FEWEST_DEGREES)]
+    judged = order[: max(samples.dof // 2, samples.dof - _FEWEST_DOF)]
     for node in judged:
         call_place(prefix, node)
-    squares, degrees = prefix.mse[judged] * samples.m, samples.degrees - np.arange(len(judged))
-    chance = _chance(squares, degrees, _tail_factor(samples, graph))
+    squares, dof = prefix.mse[judged] * samples.m, samples.dof - np.arange(len(judged))
+    chance = _chance(squares, dof, _tail_factor(samples, graph))
     if chance >= (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):
         return None
     shown = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
     return (
         f"the noise does not appear to have equal variance ({shown}): "
-        f"{_extremes(squares / degrees, [names[node] for node in judged])}. {_ADVICE}"
+        f"{_extremes(squares / dof, [names[node] for node in judged])}. {_ADVICE}"
     )
 
 
-def _chance(squares: Floats, degrees: NDArray[Any], tail_factor: float) -> float:
+def _chance(squares: Floats, dof: NDArray[Any], tail_factor: float) -> float:
     """The p-value of Bartlett's test on sums of squares, with Box's allowance for heavy tails."""
     from scipy.special import chdtrc
 
-    if len(squares) < 2 or degrees.min() < 1 or squares.min() <= 0:
+    if len(squares) < 2 or dof.min() < 1 or squares.min() <= 0:
         return 1.0
-    variances, total, freedom = squares / degrees, degrees.sum(), len(squares) - 1
+    variances, total, freedom = squares / dof, dof.sum(), len(squares) - 1
     if variances.max() < HARMLESS_RATIO * variances.min():
         return 1.0
-    statistic = total * log(squares.sum() / total) - degrees @ np.log(variances)
-    statistic /= 1 + ((1 / degrees).sum() - 1 / total) / (3 * freedom)
+    statistic = total * log(squares.sum() / total) - dof @ np.log(variances)
+    statistic /= 1 + ((1 / dof).sum() - 1 / total) / (3 * freedom)
     return float(chdtrc(freedom, statistic / tail_factor))
 
 

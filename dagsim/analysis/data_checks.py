@@ -94,12 +94,12 @@ def check_independence(samples: Samples, names: Sequence[Node]) -> None:
     A small share of unexplained variance is not enough: far down a chain it is 1e-24. But there
     the residual is as large as every other node's, and a derived column's is next to nothing.
     """
-    columns = samples.factor.columns
+    columns = samples.factor.vectors
     if samples.factor.gram_error < 1e-8:  # no column is within 1e-3 of the others' span
         return
     prefix = place_by_conditional_variance(columns)
     # With few degrees of freedom left any column looks derived.
-    usable = samples.n if samples.degrees >= samples.n + 8 else samples.degrees // 2
+    usable = samples.n if samples.dof >= samples.n + 8 else samples.dof // 2
     order = prefix.order[:usable]
     residuals, sizes = np.sqrt(prefix.mse[order]), np.sqrt(samples.variances[order])
     for position in np.flatnonzero(residuals < 1e-3 * sizes):

@@ -125,7 +125,7 @@ class Task:
         priors = plausible_priors(self.samples, mse, sigma)
         graph.open_edges = open_edges(self.samples, graph, priors, self.options.get("constraints"))
         prior = likeliest(priors) if has_scale(self.samples, mse) else None
-        notes = [] if sigma else [variance_note(prior, mse, self.samples.degrees, self.names)]
+        notes = [] if sigma else [variance_note(prior, mse, self.samples.dof, self.names)]
         graph = self.named(graph)
         return graph, notes + doubt_notes(graph)
 
@@ -184,7 +184,7 @@ def natural_key(name: Node) -> tuple[list[Any], str]:
 def _weigh(samples: Samples, graph: Graph) -> Floats:
     """Set least-squares weights wherever a node's parents are all known; return each node's MSE."""
     edges = np.array(graph.edges, np.int64).reshape(-1, 2)
-    weights, _, mse = fit_graph(samples.factor.columns, edges)
+    weights, _, mse = fit_graph(samples.factor.vectors, edges)
     unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
     if find_cycle(graph):
         unsettled = set(graph.nodes)

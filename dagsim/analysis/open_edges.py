@@ -33,15 +33,15 @@ def open_edges(
     if (chances := graph.probabilities) is not None:
         either = chances + chances.T
         return [(a, b) for a, b in graph.edges if chances[b, a] > _OPEN_SHARE * either[a, b]]
-    known, columns = known or Constraints.none(samples.n), samples.factor.columns
+    known, vectors = known or Constraints.none(samples.n), samples.factor.vectors
     parents: dict[int, set[int]] = {node: set() for node in graph.nodes}
     for parent, child in graph.edges:
         parents[child].add(parent)
 
     @cache
-    def costs(node: int, members: frozenset[int]) -> Floats:
-        triangle: Any = np.linalg.qr(columns[[*sorted(members), node]].T, mode="r")
-        return node_costs(priors, max(triangle[-1, -1] ** 2, 1e-300), samples.degrees)
+    def costs(node: int, regressors: frozenset[int]) -> Floats:
+        triangle: Any = np.linalg.qr(vectors[[*sorted(regressors), node]].T, mode="r")
+        return node_costs(priors, max(triangle[-1, -1] ** 2, 1e-300), samples.dof)
 
     def can_turn(parent: int, child: int) -> bool:
         return bool(known.allowed[child, parent] and not known.precedes[parent, child])

@@ -65,7 +65,7 @@ def run(
 def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
     from dagsim.store.setting import MODEL_KEYS
-    from dagsim.sweep.run.forecast import estimate
+    from dagsim.sweep.run.forecast import forecast
 
     summary = store.summary
     grid = {
@@ -85,7 +85,7 @@ def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
         f"learner(s) = {summary.planned:,} rows: {summary.count:,} done, "
         f"{summary.planned - summary.count:,} to do"
     )
-    seconds, probes, is_lower_bound = estimate(experiment.recipe, summary)
+    seconds, probes, is_lower_bound = forecast(experiment.recipe, summary)
     click.echo(
         f"Estimated time: {'at least' if is_lower_bound else 'about'} {duration(seconds / jobs)} "
         f"on {jobs} worker(s), from {probes} timed trial(s)\n"

@@ -19,7 +19,7 @@ from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
 from dagsim.search.steps import take_steps
 from dagsim.search.variance_prior import Prior, best_prior, unrelated
-from dagsim.search.weight_prior import fitting_penalty, told_score
+from dagsim.search.weight_prior import bounded_objective, fitting_penalty
 
 # Penalties are log m + c·log n, with these c.
 _LENIENT, _FEW_WEAK_EDGES, _USUAL, _STRICT = 1.0, 1.3, 2.0, 3.0
@@ -28,7 +28,7 @@ _FIRST_NU = 4.0
 _SURE_NU = 30.0  # past this the variances lead to the right order without restarts
 _SPARE_ROWS = 10  # the start that ignores scale needs so many more rows than columns
 _COMMON_UNITS = 1000.0  # the weights are comparable if residual variances are within this ratio
-_MOST_REFITS, _TOLD_ROUNDS = 4, 3
+_MOST_REFITS, _BOUNDED_ROUNDS = 4, 3
 _FRUITLESS_RESTARTS = 20
 _RESTART_WORK = 3e9
 
@@ -74,55 +74,59 @@ def _learn(
     """None where the variances are equal and few edges are weak: `order_search` is best there."""
 
     def penalty(weight: float) -> float:
-        return given or log(search.m) + weight * log(search.n)
+        return given or log(search.dof) + weight * log(search.n)
 
     prior = _start(search, samples, penalty(_STRICT))
-    if not prior.is_firmer(search.m):
-        search.descend(prior.score(penalty(_USUAL)))
+    if not prior.is_firmer(search.dof):
+        search.descend(prior.objective(penalty(_USUAL)))
         if not prior.is_firmer(_SURE_NU):
             _restart(search, rng)
         prior = best_prior(samples, search.mse)
     fitting = fitting_penalty(
-        search.columns, search.m, search.edges(), search.problem.score.penalty
+        search.vectors, search.dof, search.edges(), search.problem.objective.penalty
     )
     fitting = min(max(fitting + _MARGIN, penalty(_LENIENT)), penalty(_STRICT))
     has_floor = fitting >= penalty(_FEW_WEAK_EDGES)
-    if has_floor and prior.is_firmer(search.m):
+    if has_floor and prior.is_firmer(search.dof):
         return None
 
     search.stage = "refining"
     has_units = prior.nu > 0 and search.mse.max() < _COMMON_UNITS * search.mse.min()
     if b_min or (has_floor and has_units and not given):
-        search.descend(prior.score(penalty(_STRICT)))
-        for _ in range(_TOLD_ROUNDS):
+        search.descend(prior.objective(penalty(_STRICT)))
+        for _ in range(_BOUNDED_ROUNDS):
             before = search.graph()
-            first = best_prior(samples, search.mse).score(penalty(_STRICT))
-            search.descend(told_score(search, first, b_min, given))
-            search.kick(rng)
+            first = best_prior(samples, search.mse).objective(penalty(_STRICT))
+            search.descend(bounded_objective(search, first, b_min, given))
+            search.perturb(rng)
             if search.graph() == before:
                 break
     else:
-        search.descend(prior.score(fitting, search.d)._replace(told_penalty=fitting))
-        search.kick(rng)
+        search.descend(prior.objective(fitting, search.d)._replace(bounded_penalty=fitting))
+        search.perturb(rng)
     return search.graph()
 
 
 def _start(search: Search, samples: Samples, penalty: float) -> Prior:
     """Descend from an order by conditional variance and from one that ignores scale."""
-    has_spare_rows, prior, ends = search.m >= search.n + _SPARE_ROWS, unrelated(search.n), []
+    has_spare_rows, prior, ends = search.dof >= search.n + _SPARE_ROWS, unrelated(search.n), []
 
     def settle(prior: Prior) -> Prior:
         for _ in range(_MOST_REFITS):
-            search.descend(prior.score(penalty))
+            search.descend(prior.objective(penalty))
             used, prior = prior, best_prior(samples, search.mse)
-            if prior.nu == used.nu or min(prior.nu, used.nu) > search.m:
+            if prior.nu == used.nu or min(prior.nu, used.nu) > search.dof:
                 break
-        cost = search.m * np.log(search.mse).sum() + penalty * search.sizes.sum() + prior.surprise
+        cost = (
+            search.dof * np.log(search.mse).sum()
+            + penalty * search.n_regressors.sum()
+            + prior.surprise
+        )
         ends.append((cost, prior, search.snapshot()))
         return prior
 
     if not (samples.is_standardised and has_spare_rows):
-        search.set_score(prior.score(penalty))
+        search.set_objective(prior.objective(penalty))
         search.order_greedily()
         search.choose_parents()
         prior = best_prior(samples, search.mse)

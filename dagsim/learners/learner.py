@@ -45,8 +45,8 @@ def missing_facts(learner: str, *facts: str) -> InputError:
     return InputError(f"{learner} needs a value for {', and for '.join(wanted)}")
 
 
-def fewest_for_rivals(n: int, d: int | None) -> int:
-    """The rows needed to regress on d parents and d rivals, or on all other columns if fewer."""
+def fewest_for_candidate_test(n: int, d: int | None) -> int:
+    """The rows needed to regress on d candidate parents and d more nodes, or on all if fewer."""
     return min(2 * (d or 1), n - 1) + 1
 
 
@@ -151,5 +151,5 @@ def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[An
 
 def ordered_graph(order: Iterable[int], parents: Mapping[int, Iterable[int]]) -> Graph:
     nodes = [int(node) for node in order]
-    edges = [(parent, child) for child, members in parents.items() for parent in members]
+    edges = [(parent, child) for child, own in parents.items() for parent in own]
     return Graph(len(nodes), edges, order=nodes)

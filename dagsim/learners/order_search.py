@@ -13,9 +13,9 @@ from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.learner import Learner, Positive
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
-from dagsim.search.problem import Score
+from dagsim.search.problem import Objective
 from dagsim.search.steps import take_steps
-from dagsim.search.weight_prior import told_score
+from dagsim.search.weight_prior import bounded_objective
 
 _MOST_ROUNDS = 30
 
@@ -31,27 +31,27 @@ def order_search(
     progress: Progress | None = None,
 ) -> Graph:
     """A given `penalty` holds in both passes, and turns the estimate of b_min off."""
-    n, m = samples.n, samples.m
+    n, dof = samples.n, samples.m
     search = Search(samples, d, constraints, progress)
     search.rescale(samples.noise_variance(sigma))
-    strict = penalty or log(m) + 4 * log(n)
-    search.set_score(Score(strict))
+    strict = penalty or log(dof) + 4 * log(n)
+    search.set_objective(Objective(strict))
     search.order_greedily()
-    _descend(search, Score(strict), sigma is None)
-    told = told_score(search, Score(strict), b_min, penalty)
-    if told.d or told.b_min:
-        _descend(search, told, sigma is None)
+    _descend(search, Objective(strict), sigma is None)
+    bounded = bounded_objective(search, Objective(strict), b_min, penalty)
+    if bounded.d or bounded.b_min:
+        _descend(search, bounded, sigma is None)
     return search.graph()
 
 
-def _descend(search: Search, score: Score, is_pooled: bool) -> None:
+def _descend(search: Search, objective: Objective, is_pooled: bool) -> None:
     """Reinsert until nothing improves and an unknown σ² has settled at the pooled estimate."""
     for _ in range(_MOST_ROUNDS):
-        search.set_score(score)
+        search.set_objective(objective)
         search.choose_parents()
         change, shift = search.sweep(), 1.0
         if is_pooled:
-            shift = float(search.mse.sum() / (search.n - search.sizes.sum() / search.m))
+            shift = float(search.mse.sum() / (search.n - search.n_regressors.sum() / search.dof))
             search.rescale(search.unit * shift)
         if not change and abs(shift - 1) < 0.02:
             return

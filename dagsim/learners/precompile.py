@@ -27,7 +27,7 @@ def precompiling() -> Iterator[None]:
 if __name__ == "__main__":
     rng, edges = np.random.default_rng(0), np.array([[0, 1]])
     search = Search(Samples(rng.normal(size=(20, 2))), None, None)
-    fit_graph(search.columns, edges)
+    fit_graph(search.vectors, edges)
     search.order_by_least_fill()
     chain = new_chain(search, edges, np.arange(2), rng)
     sweep_chain(search.problem, chain, np.zeros((2, 2)))

@@ -13,7 +13,7 @@ from dagsim.jit.references import by_reference
 from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.search.driver import Search
 from dagsim.search.problem import Problem, fit_cost
-from dagsim.search.tableau import Room, fit_members, gain_of, new_room
+from dagsim.search.tableau import Scratch, fit_regressors, gain_of, new_scratch
 
 _HOPELESS = 25.0  # a parent that costs this much more than it brings is not even tried
 _LEAST_CHANCE = 0.01  # so that a reversal can propose any parents
@@ -22,19 +22,21 @@ _LEAST_CHANCE = 0.01  # so that a reversal can propose any parents
 class Chain(NamedTuple):
     has: Flags  # [child, parent]
     times: Floats
-    members: Ints  # scratch space
+    regressors: Ints  # scratch space
     proposed: Flags  # two rows: the parents of an edge's ends once it is reversed
     seed: np.ndarray  # one unsigned entry
-    room: Room
+    scratch: Scratch
 
 
 def new_chain(search: Search, edges: Ints, order: Ints, rng: np.random.Generator) -> Chain:
     n = len(order)
     has, times = np.zeros((n, n), bool), np.zeros(n)
     has[edges[:, 1], edges[:, 0]], times[order] = True, np.sort(rng.random(n))
-    room = new_room(search.columns, len(search.room.fit.along) + 1)  # and one parent on trial
+    scratch = new_scratch(
+        search.vectors, len(search.scratch.fit.along) + 1
+    )  # and one parent on trial
     seed = rng.integers(2**64, size=1, dtype=np.uint64)
-    return Chain(has, times, np.zeros(n + 1, np.int64), np.zeros((2, n), bool), seed, room)
+    return Chain(has, times, np.zeros(n + 1, np.int64), np.zeros((2, n), bool), seed, scratch)
 
 
 @inner
@@ -45,30 +47,34 @@ def _uniform(chain: Chain) -> float:
 
 
 @inner
-def _gather(flags: Flags, members: Ints) -> int:
+def _gather(flags: Flags, regressors: Ints) -> int:
     size = 0
     for node in range(len(flags)):
-        members[size] = node
+        regressors[size] = node
         size += flags[node]
     return size
 
 
 @inner
-def _most(problem: Problem, room: Room) -> int:
-    return problem.score.d if 0 < problem.score.d < len(room.fit.along) else len(room.fit.along) - 1
+def _most(problem: Problem, scratch: Scratch) -> int:
+    return (
+        problem.objective.d
+        if 0 < problem.objective.d < len(scratch.fit.along)
+        else len(scratch.fit.along) - 1
+    )
 
 
 @inner
 def _fit(
-    problem: Problem, room: Room, chain: Chain, node: int, parents: Flags
+    problem: Problem, scratch: Scratch, chain: Chain, node: int, parents: Flags
 ) -> tuple[int, float]:
-    size = _gather(parents, chain.members)
-    return size, fit_members(problem, room.fit, node, chain.members, size)
+    size = _gather(parents, chain.regressors)
+    return size, fit_regressors(problem, scratch.fit, node, chain.regressors, size)
 
 
 @inner
 def _cost(problem: Problem, size: int, mse: float) -> float:
-    return fit_cost(problem.score, problem.m, mse) + problem.score.penalty * size
+    return fit_cost(problem.objective, problem.dof, mse) + problem.objective.penalty * size
 
 
 @inner
@@ -78,47 +84,47 @@ def _is_free(problem: Problem, chain: Chain, node: int, other: int) -> bool:
 
 
 @inner
-def _toggle_parents(problem: Problem, room: Room, chain: Chain, node: int) -> None:
+def _toggle_parents(problem: Problem, scratch: Scratch, chain: Chain, node: int) -> None:
     """A Gibbs step on each edge into `node` that the times allow."""
-    parents, members, fit = chain.has[node], chain.members, room.fit
-    size, mse = _fit(problem, room, chain, node, parents)
+    parents, regressors, fit = chain.has[node], chain.regressors, scratch.fit
+    size, mse = _fit(problem, scratch, chain, node, parents)
     cost = _cost(problem, size, mse)
     for other in range(len(parents)):
         if not _is_free(problem, chain, node, other):
             continue
         if parents[other]:
             i = 0
-            while members[i] != other:
+            while regressors[i] != other:
                 i += 1
             changed = _cost(problem, size - 1, mse + fit.coefficients[i] ** 2 / fit.precisions[i])
-        elif size < _most(problem, room):
-            members[size] = other
-            changed = _cost(problem, size + 1, mse - gain_of(problem, fit, node, members, size))
+        elif size < _most(problem, scratch):
+            regressors[size] = other
+            changed = _cost(problem, size + 1, mse - gain_of(problem, fit, node, regressors, size))
         else:
             continue
         if changed < cost + _HOPELESS and _uniform(chain) * (1 + np.exp((changed - cost) / 2)) < 1:
             parents[other] = not parents[other]
-            size, mse = _fit(problem, room, chain, node, parents)
+            size, mse = _fit(problem, scratch, chain, node, parents)
             cost = _cost(problem, size, mse)
 
 
 @inner
-def _replace_parent(problem: Problem, room: Room, chain: Chain, node: int) -> None:
+def _replace_parent(problem: Problem, scratch: Scratch, chain: Chain, node: int) -> None:
     """Drop a random parent, and draw the one that takes its place."""
-    parents, members = chain.has[node], chain.members
-    size = _gather(parents, members)
+    parents, regressors = chain.has[node], chain.regressors
+    size = _gather(parents, regressors)
     if size == 0:
         return
-    chosen = members[np.int64(_uniform(chain) * size)]
+    chosen = regressors[np.int64(_uniform(chain) * size)]
     if problem.required[node, chosen]:
         return
     parents[chosen] = False
-    size, mse = _fit(problem, room, chain, node, parents)
+    size, mse = _fit(problem, scratch, chain, node, parents)
     least = np.inf
     for other in range(len(parents)):
         if _is_free(problem, chain, node, other) and not parents[other]:
-            members[size] = other
-            cost = _cost(problem, size, mse - gain_of(problem, room.fit, node, members, size))
+            regressors[size] = other
+            cost = _cost(problem, size, mse - gain_of(problem, scratch.fit, node, regressors, size))
             # The least of costs with Gumbel noise is a draw from their distribution.
             if cost < least + _HOPELESS:
                 cost += 2 * np.log(-np.log(_uniform(chain)))
@@ -145,65 +151,65 @@ def _window(
 @inner
 def _propose(
     problem: Problem,
-    room: Room,
+    scratch: Scratch,
     chain: Chain,
     node: int,
     partner: int,
     parents: Flags,
     is_drawn: bool,
 ) -> float:
-    """The log chance of these parents, drawn here if so asked, among `room.flags` and `partner`.
+    """The log chance of these parents, drawn here if so asked, among `scratch.flags` and `partner`.
 
     Each is taken on its merit in the regression on all. A `partner` that is not negative is
     always a parent.
     """
-    pool, fit, total = room.flags, room.fit, 0.0
+    pool, fit, total = scratch.flags, scratch.fit, 0.0
     if partner >= 0:
         pool[partner] = True
-    size, mse = _fit(problem, room, chain, node, pool)
+    size, mse = _fit(problem, scratch, chain, node, pool)
     for i in range(size):
-        member, chance = chain.members[i], 1.0
-        if member != partner and not problem.required[node, member]:
-            merit = problem.m * np.log1p(fit.coefficients[i] ** 2 / fit.precisions[i] / mse)
-            chance = 1 / (1 + np.exp((problem.score.penalty - merit) / 2))
+        regressor, chance = chain.regressors[i], 1.0
+        if regressor != partner and not problem.required[node, regressor]:
+            merit = problem.dof * np.log1p(fit.coefficients[i] ** 2 / fit.precisions[i] / mse)
+            chance = 1 / (1 + np.exp((problem.objective.penalty - merit) / 2))
             chance = min(max(chance, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
-            chance *= problem.allowed[node, member]
+            chance *= problem.allowed[node, regressor]
         if is_drawn:
-            parents[member] = _uniform(chain) < chance
-        total += np.log(chance if parents[member] else 1 - chance)
+            parents[regressor] = _uniform(chain) < chance
+        total += np.log(chance if parents[regressor] else 1 - chance)
     if partner >= 0:
         pool[partner] = False
     return total
 
 
 @inner
-def _reverse(problem: Problem, room: Room, chain: Chain, parent: int, child: int) -> None:
+def _reverse(problem: Problem, scratch: Scratch, chain: Chain, parent: int, child: int) -> None:
     """A Metropolis-Hastings step: reverse an edge, and share out its ends' parents anew."""
-    has, pool, new, count = chain.has, room.flags, chain.proposed, 0
+    has, pool, new, count = chain.has, scratch.flags, chain.proposed, 0
     for other in range(len(pool)):
         pool[other] = other != parent and (has[parent, other] or has[child, other])
         new[0, other] = new[1, other] = False
         count += pool[other]
-    if count >= len(room.fit.along):
+    if count >= len(scratch.fit.along):
         return
     log_ratio = 0.0
     for end in range(2):
         node, other = (child, parent) if end == 0 else (parent, child)
-        log_ratio -= _propose(problem, room, chain, node, other if end else -1, new[end], True)
-        log_ratio += _propose(problem, room, chain, node, -1 if end else other, has[node], False)
+        log_ratio -= _propose(problem, scratch, chain, node, other if end else -1, new[end], True)
+        log_ratio += _propose(problem, scratch, chain, node, -1 if end else other, has[node], False)
         for is_new in range(2):
             parents, sign = new[end] if is_new else has[node], 2 * is_new - 1
-            size, mse = _fit(problem, room, chain, node, parents)
+            size, mse = _fit(problem, scratch, chain, node, parents)
             low, high = _window(problem, chain, node, parents, other)
-            if size > _most(problem, room) or high <= low:
+            if size > _most(problem, scratch) or high <= low:
                 return
             log_ratio += sign * (np.log(high - low) - _cost(problem, size, mse) / 2)
-            room.values[end, 0] = low + (high - low) * _uniform(chain)
+            scratch.values[end, 0] = low + (high - low) * _uniform(chain)
     for other in range(len(pool)):
         if pool[other] and not (new[0, other] or new[1, other]):
             return  # the way back would draw from another pool
-    if room.values[0, 0] < room.values[1, 0] and np.log(_uniform(chain)) < log_ratio:
-        chain.times[child], chain.times[parent] = room.values[0, 0], room.values[1, 0]
+    if scratch.values[0, 0] < scratch.values[1, 0] and np.log(_uniform(chain)) < log_ratio:
+        chain.times[child], chain.times[parent] = scratch.values[0, 0], scratch.values[1, 0]
         for other in range(len(pool)):
             has[child, other], has[parent, other] = new[0, other], new[1, other]
 
@@ -212,18 +218,18 @@ def _reverse(problem: Problem, room: Room, chain: Chain, parent: int, child: int
 def sweep_chain(given_problem: Problem, given_chain: Chain, counts: Floats) -> None:
     """Try every move once, and add the edges to `counts[child, parent]`."""
     problem, chain = by_reference(given_problem), by_reference(given_chain)
-    n, has, room = len(chain.times), chain.has, chain.room
+    n, has, scratch = len(chain.times), chain.has, chain.scratch
     for node in range(n):
         low, high = _window(problem, chain, node, has[node], node)
         chain.times[node] = low + (high - low) * _uniform(chain)
-        _toggle_parents(problem, room, chain, node)
-        _replace_parent(problem, room, chain, node)
+        _toggle_parents(problem, scratch, chain, node)
+        _replace_parent(problem, scratch, chain, node)
         for other in range(node):
             parent, child = (other, node) if has[node, other] else (node, other)
             is_fixed = problem.precedes[parent, child] or not problem.allowed[parent, child]
             # Half the time, or an edge that is free to turn would flip like a clock.
             if has[child, parent] and not is_fixed and _uniform(chain) < 0.5:
-                _reverse(problem, room, chain, parent, child)
+                _reverse(problem, scratch, chain, parent, child)
     for node in range(n):
         for other in range(n):
             counts[node, other] += has[node, other]

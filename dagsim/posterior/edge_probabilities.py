@@ -26,20 +26,24 @@ def edge_probabilities(
     rng: np.random.Generator,
 ) -> Floats:
     """`[parent, child]`. `search` lends its problem; `graph` is on the samples' own columns."""
-    n, m, rank = search.n, search.m, np.argsort(search.names)
+    n, dof, rank = search.n, search.dof, np.argsort(search.ranking)
     edges, order = rank[np.array(graph.edges, int).reshape(-1, 2)], rank[graph.order]
-    priors = plausible_priors(samples, fit_graph(search.columns, edges).mse, sigma)
-    penalty = penalty or max(log(m), fitting_penalty(search.columns, m, edges, log(m * n * n)))
+    priors = plausible_priors(samples, fit_graph(search.vectors, edges).mse, sigma)
+    penalty = penalty or max(
+        log(dof), fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
+    )
 
     def draw_prior(edges: Ints) -> Prior:
-        rows = weigh_priors(fit_graph(search.columns, edges).mse, m) if len(priors) > 1 else priors
+        rows = (
+            weigh_priors(fit_graph(search.vectors, edges).mse, dof) if len(priors) > 1 else priors
+        )
         return Prior(*rows[np.argmin(rows[:, 3] - 2 * rng.gumbel(size=len(rows)))])
 
     counts, discarded = np.zeros((2, n, n))
     for number in range(1, _CHAINS + 1):
         chain = new_chain(search, edges, order, rng)
         for batch in range(-_DISCARDED_BATCHES, _BATCHES):
-            search.set_score(draw_prior(np.argwhere(chain.has.T)).score(penalty, search.d))
+            search.set_objective(draw_prior(np.argwhere(chain.has.T)).objective(penalty, search.d))
             for _ in range(_SWEEPS):
                 sweep_chain(search.problem, chain, discarded if batch < 0 else counts)
                 search.progress(f"probabilities, chain {number} of {_CHAINS}")

@@ -9,13 +9,13 @@ from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Fit, new_fit, regress
 from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest
-from dagsim.regression.walk import Walk, list_members, new_walk, next_stem, start_walk
+from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, start_walk
 
 
 class Subsets(NamedTuple):
     """For each node, its best subset among the first `seen[node]` placed nodes."""
 
-    members: Ints  # [node]: the first min(d, seen[node]) entries count
+    regressors: Ints  # [node]: the first min(d, seen[node]) entries count
     mse: Floats
     seen: Ints
     # Scratch space, an entry a node.
@@ -29,24 +29,24 @@ class SubsetSearch:
 
     def __init__(self, factor: Factor, d: int) -> None:
         self.factor, self.n = factor, len(factor.gram)
-        self.prefix = new_prefix(factor.columns)
+        self.prefix = new_prefix(factor.vectors)
         self.set_degree(d)
 
     def set_degree(self, d: int) -> None:
         """Search subsets of d nodes from now on, and forget those found so far."""
         self.d = max(1, min(d, self.n - 1))
-        members = np.zeros((self.n, self.d), np.int64)
+        regressors = np.zeros((self.n, self.d), np.int64)
         mse, seen = self.factor.gram.diagonal().copy(), np.zeros(self.n, np.int64)
         tried, taken = np.zeros((2, self.n), bool)
-        self.subsets = Subsets(members, mse, seen, tried, taken, np.zeros(self.n))
-        self._room = (new_walk(self.n, self.d), new_fit(self.factor.columns, self.d))
+        self.subsets = Subsets(regressors, mse, seen, tried, taken, np.zeros(self.n))
+        self._scratch = (new_walk(self.n, self.d), new_fit(self.factor.vectors, self.d))
 
     @property
     def order(self) -> Ints:
         return self.prefix.order[: self.prefix.filled[0]]
 
     def best_mse(self, node: int) -> float:
-        return _call_update(self.factor, self.prefix, self.subsets, *self._room, node)
+        return _call_update(self.factor, self.prefix, self.subsets, *self._scratch, node)
 
     def place(self, node: int) -> None:
         self.best_mse(node)
@@ -54,11 +54,11 @@ class SubsetSearch:
 
     def place_greedily(self) -> None:
         """Again and again append the node of smallest best-subset MSE, ties to the lower index."""
-        place_all_greedily(self.factor, self.prefix, self.subsets, *self._room)
+        place_all_greedily(self.factor, self.prefix, self.subsets, *self._scratch)
 
     def place_round(self, limit: float) -> bool:
         """Append every node whose best-subset MSE is at most `limit`; False if there is none."""
-        floors = self.prefix.mse * (1 - min(self.factor.columns_error, 1))
+        floors = self.prefix.mse * (1 - min(self.factor.vectors_error, 1))
         hopeful = np.flatnonzero(~self.prefix.placed & (floors <= limit)).tolist()
         ready = [node for node in hopeful if self.best_mse(node) <= limit]
         for node in ready:
@@ -67,7 +67,7 @@ class SubsetSearch:
 
 
 def set_edges(order: Ints, sets: Ints) -> Ints:
-    """(member, node) rows, where the first min(d, position) entries of `sets[node]` count."""
+    """(regressor, node) rows, where the first min(d, position) entries of `sets[node]` count."""
     positions, slots = np.nonzero(np.tri(len(sets), sets.shape[1], k=-1, dtype=bool))
     nodes = order[positions]
     return np.column_stack([sets[nodes, slots], nodes])
@@ -78,7 +78,7 @@ def place_all_greedily(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit
 ) -> None:
     n, tried = len(prefix.order), subsets.tried
-    trust = 1 - min(factor.columns_error, 1.0)
+    trust = 1 - min(factor.vectors_error, 1.0)
     while prefix.filled[0] < n:
         for node in range(n):
             tried[node] = prefix.placed[node]
@@ -99,7 +99,7 @@ def _update(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit, target: int
 ) -> float:
     """Bring the best subset of `target` up to date with the placed nodes, and return its MSE."""
-    count, seen, d = prefix.filled[0], subsets.seen[target], subsets.members.shape[1]
+    count, seen, d = prefix.filled[0], subsets.seen[target], subsets.regressors.shape[1]
     if seen == count:
         return subsets.mse[target]
     subsets.seen[target] = count
@@ -108,9 +108,9 @@ def _update(
     if count <= d:
         _consider(factor, subsets, fit, target, prefix.order, count)
         return subsets.mse[target]
-    _guess(prefix, subsets, target, walk.members)
-    _consider(factor, subsets, fit, target, walk.members, d)
-    slack = subsets.mse[target] * (1 + 4 * factor.columns_error) - prefix.mse[target]
+    _guess(prefix, subsets, target, walk.regressors)
+    _consider(factor, subsets, fit, target, walk.regressors, d)
+    slack = subsets.mse[target] * (1 + 4 * factor.vectors_error) - prefix.mse[target]
     fixed, special = _line_up(prefix, subsets, walk, seen, slack)
     if fixed < d:
         start_walk(factor.gram, target, walk, count, fixed, special, d)
@@ -122,15 +122,15 @@ _call_update = kernel(_update)
 
 
 @inner
-def _guess(prefix: Prefix, subsets: Subsets, target: int, members: Ints) -> None:
+def _guess(prefix: Prefix, subsets: Subsets, target: int, regressors: Ints) -> None:
     """The d nodes that the regression on all placed nodes would miss most."""
     count, savings, taken = prefix.filled[0], subsets.savings, subsets.taken
     for i in range(count):
         savings[i] = -(prefix.coefficients[target, i] ** 2) / prefix.precisions[i]
         taken[i] = False
-    for level in range(subsets.members.shape[1]):
+    for level in range(subsets.regressors.shape[1]):
         i = smallest(savings[:count], taken)
-        taken[i], members[level] = True, prefix.order[i]
+        taken[i], regressors[level] = True, prefix.order[i]
 
 
 @inner
@@ -175,16 +175,16 @@ def _search(factor: Factor, subsets: Subsets, walk: Walk, fit: Fit, target: int,
                 continue
         for i in range(first, stop):
             if not trusted or covariances[last, i] ** 2 >= needed * variances[last, i]:
-                list_members(walk, d, i)
-                _consider(factor, subsets, fit, target, walk.members, d)
+                list_regressors(walk, d, i)
+                _consider(factor, subsets, fit, target, walk.regressors, d)
 
 
 @inner
 def _consider(
-    factor: Factor, subsets: Subsets, fit: Fit, target: int, members: Ints, size: int
+    factor: Factor, subsets: Subsets, fit: Fit, target: int, regressors: Ints, size: int
 ) -> None:
-    mse = regress(factor.columns, target, members, size, fit)
+    mse = regress(factor.vectors, target, regressors, size, fit)
     if mse < subsets.mse[target]:
         subsets.mse[target] = mse
         for i in range(size):
-            subsets.members[target, i] = members[i]
+            subsets.regressors[target, i] = regressors[i]

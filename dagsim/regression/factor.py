@@ -15,16 +15,16 @@ _USELESS_ERROR = 0.01
 
 
 class Factor(NamedTuple):
-    """Short stand-ins for the columns: `columns @ columns.T` is `gram`, which is XᵀX / m.
+    """A short vector in place of each column: `vectors @ vectors.T` is `gram`, which is XᵀX / m.
 
-    Regressions on `columns` lose the square root of the digits that those on `gram` lose. The two
+    Regressions on `vectors` lose the square root of the digits that those on `gram` lose. The two
     errors bound the relative error of an MSE on each; they are infinite where nothing is known,
     as when m < n.
     """
 
-    columns: Floats
+    vectors: Floats
     gram: Floats
-    columns_error: float
+    vectors_error: float
     gram_error: float
 
 
@@ -34,7 +34,7 @@ class Samples:
     def __init__(self, data: Floats, center: bool = False) -> None:
         self.raw, self._means = data, data.mean(axis=0) if center else None
         self.m, self.n = data.shape
-        self.degrees = self.m - center
+        self.dof = self.m - center  # degrees of freedom
 
     def rows(self, which: slice) -> Floats:
         """Centred on demand, which spares a large table its copy."""
@@ -83,28 +83,28 @@ class Samples:
         ranked = np.ascontiguousarray(triangle.T)
         rank = np.argsort(self.ranking)
         condition = np.inf
-        if self.degrees >= self.n:
+        if self.dof >= self.n:
             inverse, singular = lapack.dtrtri(triangle / np.sqrt(self.variances[self.ranking]))
             if not singular:
                 condition = float(np.einsum("ij,ij->", inverse, inverse))
-        columns_error, gram_error = (
+        vectors_error, gram_error = (
             error if error < _USELESS_ERROR else np.inf
             for error in (_ROUNDING * condition**0.5, _ROUNDING * condition)
         )
         gram = np.ascontiguousarray((ranked @ ranked.T)[rank][:, rank])
-        return Factor(ranked[rank], gram, float(columns_error), float(gram_error))
+        return Factor(ranked[rank], gram, float(vectors_error), float(gram_error))
 
     def noise_variance(self, sigma: float | None) -> float:
         """σ², or where σ is unknown the paper's estimate: the smallest empirical variance."""
         return float(self.variances.min()) if sigma is None else sigma**2
 
 
-def _triangle(blocks: Iterator[Floats], columns: Ints) -> Floats:
-    """R of the QR decomposition of the blocks' `columns`."""
-    n = len(columns)
+def _triangle(blocks: Iterator[Floats], ranking: Ints) -> Floats:
+    """R of the QR decomposition of the blocks' columns, in the order of `ranking`."""
+    n = len(ranking)
     triangle = np.empty((0, n))
     for block in blocks:
-        ranked = block.T[columns]
+        ranked = block.T[ranking]
         stacked = np.hstack([triangle.T, ranked]).T if len(triangle) else ranked.T
         panel = min(32 if n > 128 else 8, *stacked.shape)
         triangle = np.triu(lapack.dgeqrt(panel, stacked, overwrite_a=True)[0][:n])

@@ -11,7 +11,7 @@ from dagsim.regression.least_squares import Fit, dot, regress
 _EPSILON = float(np.finfo(float).eps)
 
 
-def default_lasso(columns: Floats, target: int, placed: Ints, alpha: float) -> tuple[Floats, float]:
+def default_lasso(vectors: Floats, target: int, placed: Ints, alpha: float) -> tuple[Floats, float]:
     """The coefficients and MSE at which scikit-learn's `Lasso` stops, converged or not.
 
     Its coordinate descent sees the data through inner products alone, so it takes the same steps
@@ -19,7 +19,7 @@ def default_lasso(columns: Floats, target: int, placed: Ints, alpha: float) -> t
     """
     from sklearn.linear_model import enet_path
 
-    design, response = columns[placed].T, columns[target]
+    design, response = vectors[placed].T, vectors[target]
     coefficients = enet_path(
         design,
         response,
@@ -36,7 +36,7 @@ class _ActiveSet(NamedTuple):
     """The nonzero coefficients of a Lasso in progress. Each array has an entry a placed node."""
 
     indices: Ints  # into the placed nodes
-    members: Ints
+    regressors: Ints
     signs: Floats
     step: Floats
     shift: Floats  # what the penalty adds to the residual, along each basis vector
@@ -45,19 +45,19 @@ class _ActiveSet(NamedTuple):
 
 
 def exact_lasso(
-    columns: Floats, target: int, placed: Ints, alpha: float, coefficients: Floats, fit: Fit
+    vectors: Floats, target: int, placed: Ints, alpha: float, coefficients: Floats, fit: Fit
 ) -> float:
     """Move `coefficients` to the optimum by an active-set method, and return the MSE there.
 
     Ends when the KKT conditions hold up to rounding; returns NaN if they never do.
     """
-    whole, real = np.empty((2, len(placed)), np.int64), np.empty((5, max(columns.shape)))
-    return _solve(columns, target, placed, alpha, coefficients, fit, whole, real)
+    whole, real = np.empty((2, len(placed)), np.int64), np.empty((5, max(vectors.shape)))
+    return _solve(vectors, target, placed, alpha, coefficients, fit, whole, real)
 
 
 @kernel
 def _solve(
-    columns: Floats,
+    vectors: Floats,
     target: int,
     placed: Ints,
     alpha: float,
@@ -66,17 +66,17 @@ def _solve(
     whole: Ints,
     real: Floats,
 ) -> float:
-    count, length, size = len(placed), columns.shape[1], 0
+    count, length, size = len(placed), vectors.shape[1], 0
     active = _ActiveSet(whole[0], whole[1], real[0], real[1], real[2], real[3], real[4, :length])
     for i in range(count):
-        active.norms[i] = dot(columns[placed[i]], columns[placed[i]])
+        active.norms[i] = dot(vectors[placed[i]], vectors[placed[i]])
         if coefficients[i] != 0:
             active.indices[size], active.signs[size] = i, 1.0 if coefficients[i] > 0 else -1.0
             size += 1
     for _ in range(100 + 50 * count):
         for j in range(size):
-            active.members[j] = placed[active.indices[j]]
-        regress(columns, target, active.members, size, fit)
+            active.regressors[j] = placed[active.indices[j]]
+        regress(vectors, target, active.regressors, size, fit)
         kept = _advance(active, size, fit, alpha, coefficients)
         if kept < 0:
             break
@@ -84,7 +84,7 @@ def _solve(
             size = kept
             continue
         mse = _find_residual(active, size, fit)
-        worst, sign = _worst_violation(active, columns, placed, alpha, coefficients, mse)
+        worst, sign = _worst_violation(active, vectors, placed, alpha, coefficients, mse)
         if worst < 0 or size == count:
             return mse
         active.indices[size], active.signs[size] = worst, sign
@@ -143,7 +143,7 @@ def _find_residual(active: _ActiveSet, size: int, fit: Fit) -> float:
 @inner
 def _worst_violation(
     active: _ActiveSet,
-    columns: Floats,
+    vectors: Floats,
     placed: Ints,
     alpha: float,
     coefficients: Floats,
@@ -153,7 +153,7 @@ def _worst_violation(
     worst, excess, sign = -1, 0.0, 0.0
     for i in range(len(placed)):
         if coefficients[i] == 0:
-            slope = dot(columns[placed[i]], active.residual)
+            slope = dot(vectors[placed[i]], active.residual)
             limit = alpha * (1 + 1e-9) + 16 * _EPSILON * np.sqrt(active.norms[i] * mse)
             if abs(slope) - limit > excess:
                 worst, excess, sign = i, abs(slope) - limit, 1.0 if slope > 0 else -1.0
@@ -166,7 +166,7 @@ def _find_step(
 ) -> None:
     """What the penalty adds to the least-squares coefficients, and to the residual (`shift`).
 
-    If the others span the newest member, as happens when m < n, the step instead trades them for
+    If the others span the newest regressor, as happens when m < n, the step instead trades them for
     it, which leaves the fit as it is and lowers the penalty.
     """
     triangle, solved = fit.triangle, size - spanned

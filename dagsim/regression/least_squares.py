@@ -9,20 +9,20 @@ from dagsim.regression.arrays import Floats, Ints
 
 
 class Fit(NamedTuple):
-    """Room for a regression. The next one reuses the leading members that the two share."""
+    """Scratch space for a regression. The next one reuses the leading regressors of this one."""
 
-    held: Ints  # the target, the number of members, then the members
+    held: Ints  # the target, the number of regressors, then the regressors
     basis: Floats
-    triangle: Floats  # [i, j]: member i along basis vector j
+    triangle: Floats  # [i, j]: regressor i along basis vector j
     along: Floats  # the target along each basis vector
-    residuals: Floats  # [i]: the target less its fit on the first i members
+    residuals: Floats  # [i]: the target less its fit on the first i regressors
     coefficients: Floats
-    precisions: Floats  # the diagonal of the members' inverse Gram matrix, see `find_precisions`
+    precisions: Floats  # the diagonal of the regressors' inverse Gram matrix, see `find_precisions`
     spare: Floats
 
 
-def new_fit(columns: Floats, capacity: int) -> Fit:
-    length = columns.shape[1]
+def new_fit(vectors: Floats, capacity: int) -> Fit:
+    length = vectors.shape[1]
     return Fit(
         held=np.full(capacity + 2, -1),
         basis=np.zeros((capacity, length)),
@@ -44,12 +44,12 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @inner
-def take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
-    """Make `member` the i-th: extend the basis by it, and take it out of the target."""
+def take_regressor(vectors: Floats, regressor: int, i: int, fit: Fit) -> None:
+    """Make `regressor` the i-th: extend the basis by it, and take it out of the target."""
     basis, triangle, along, residuals = fit.basis, fit.triangle, fit.along, fit.residuals
-    length = columns.shape[1]
+    length = vectors.shape[1]
     for x in range(length):
-        basis[i, x] = columns[member, x]
+        basis[i, x] = vectors[regressor, x]
     for j in range(i):
         overlap = 0.0
         for x in range(length):
@@ -61,7 +61,7 @@ def take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
     for x in range(length):
         squares += basis[i, x] * basis[i, x]
         overlap += basis[i, x] * residuals[i, x]
-    # A member that the others span exactly gets the coefficient 0.
+    # A regressor that the others span exactly gets the coefficient 0.
     triangle[i, i] = np.sqrt(squares) if squares > 0 else np.inf
     scale = 1 / triangle[i, i]
     overlap = along[i] = overlap * scale
@@ -72,19 +72,19 @@ def take_member(columns: Floats, member: int, i: int, fit: Fit) -> None:
 
 
 @inner
-def regress(columns: Floats, target: int, members: Ints, size: int, fit: Fit) -> float:
-    """Regress `target` on the first `size` members: fill `fit.coefficients`, return the MSE."""
+def regress(vectors: Floats, target: int, regressors: Ints, size: int, fit: Fit) -> float:
+    """Regress `target` on the first `size` regressors: fill `fit.coefficients`, return the MSE."""
     held, shared = fit.held, 0
     if held[0] == target:
-        while shared < min(size, held[1]) and held[2 + shared] == members[shared]:
+        while shared < min(size, held[1]) and held[2 + shared] == regressors[shared]:
             shared += 1
     else:
-        for x in range(columns.shape[1]):
-            fit.residuals[0, x] = columns[target, x]
+        for x in range(vectors.shape[1]):
+            fit.residuals[0, x] = vectors[target, x]
     held[0], held[1] = target, size
     for i in range(shared, size):
-        held[2 + i] = members[i]
-        take_member(columns, members[i], i, fit)
+        held[2 + i] = regressors[i]
+        take_regressor(vectors, regressors[i], i, fit)
     solve_coefficients(fit.triangle, fit.along, size, fit.coefficients)
     return dot(fit.residuals[size], fit.residuals[size])
 
@@ -103,7 +103,7 @@ def solve_coefficients(triangle: Floats, along: Floats, size: int, coefficients:
 
 @inner
 def find_precisions(triangle: Floats, size: int, precisions: Floats, spare: Floats) -> None:
-    """Leaving member i alone out raises the MSE by its coefficient² / `precisions[i]`."""
+    """Leaving regressor i alone out raises the MSE by its coefficient² / `precisions[i]`."""
     for i in range(size):
         spare[i] = 1 / triangle[i, i]
         total = spare[i] * spare[i]
@@ -117,9 +117,9 @@ def find_precisions(triangle: Floats, size: int, precisions: Floats, spare: Floa
 
 
 @inner
-def regress_fully(columns: Floats, target: int, members: Ints, size: int, fit: Fit) -> float:
+def regress_fully(vectors: Floats, target: int, regressors: Ints, size: int, fit: Fit) -> float:
     """`regress`, and fill `fit.precisions` too."""
-    mse = regress(columns, target, members, size, fit)
+    mse = regress(vectors, target, regressors, size, fit)
     find_precisions(fit.triangle, size, fit.precisions, fit.spare)
     return mse
 
@@ -130,24 +130,24 @@ class GraphFit(NamedTuple):
     mse: Floats  # [node]
 
 
-def fit_graph(columns: Floats, edges: Ints) -> GraphFit:
+def fit_graph(vectors: Floats, edges: Ints) -> GraphFit:
     """Regress each node on its parents, given as (parent, child) rows."""
     capacity = int(np.bincount(edges[:, 1], minlength=1).max())
-    result = GraphFit(np.empty(len(edges)), np.empty(len(edges)), np.empty(len(columns)))
+    result = GraphFit(np.empty(len(edges)), np.empty(len(edges)), np.empty(len(vectors)))
     by_child = np.argsort(edges[:, 1])
-    starts = np.searchsorted(edges[by_child, 1], np.arange(len(columns) + 1))
-    _fit_graph(columns, edges[by_child, 0], starts, by_child, new_fit(columns, capacity), result)
+    starts = np.searchsorted(edges[by_child, 1], np.arange(len(vectors) + 1))
+    _fit_graph(vectors, edges[by_child, 0], starts, by_child, new_fit(vectors, capacity), result)
     return result
 
 
 @kernel
 def _fit_graph(
-    columns: Floats, parents: Ints, starts: Ints, edge_of: Ints, fit: Fit, result: GraphFit
+    vectors: Floats, parents: Ints, starts: Ints, edge_of: Ints, fit: Fit, result: GraphFit
 ) -> None:
     """A node's parents run from its start to the next node's."""
-    for node in range(len(columns)):
+    for node in range(len(vectors)):
         start, size = starts[node], starts[node + 1] - starts[node]
-        result.mse[node] = regress_fully(columns, node, parents[start:], size, fit)
+        result.mse[node] = regress_fully(vectors, node, parents[start:], size, fit)
         for i in range(size):
             result.weights[edge_of[start + i]] = fit.coefficients[i]
             result.rises[edge_of[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]

@@ -1,4 +1,4 @@
-"""Phase 2 of Algorithm 1: the first candidate set J that no rival set K can unseat."""
+"""Phase 2 of Algorithm 1: the first candidate set J that passes against every set K."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ import numpy as np
 from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.arrays import Flags, Ints
 from dagsim.regression.candidate_test import (
-    Contest,
+    CandidateTest,
     Rule,
     coefficient_range,
-    find_rivals,
-    new_contest,
+    find_failing_set,
+    new_test,
     offends,
 )
 from dagsim.regression.factor import Factor
@@ -22,7 +22,7 @@ _WITNESSES = 8
 
 
 class _Candidates(NamedTuple):
-    """J is some fixed members and a choice from a pool.
+    """J is some fixed regressors and a choice from a pool.
 
     A witness lists nodes, and its first few outside J make a K. One that unseated some J tends to
     unseat the next, so witnesses are tried before any search.
@@ -31,7 +31,7 @@ class _Candidates(NamedTuple):
     pool: Ints
     picks: Ints  # indices into the pool
     witnesses: Ints
-    members: Ints  # room for one K ∪ J
+    regressors: Ints  # room for one K ∪ J
 
 
 def passing_sets(
@@ -44,16 +44,16 @@ def passing_sets(
     """
     n = len(order)
     chosen, passed = np.zeros((n, rule.d), np.int64), np.zeros(n, bool)
-    pool, picks, members = np.zeros((3, max(n, 2 * rule.d)), np.int64)
-    candidates = _Candidates(pool, picks, np.zeros((_WITNESSES, 2 * rule.d), np.int64), members)
-    contest = new_contest(factor, rule, order)
-    find_passing_sets(contest, candidates, order, hints, stop_at_failure, chosen, passed)
+    pool, picks, regressors = np.zeros((3, max(n, 2 * rule.d)), np.int64)
+    candidates = _Candidates(pool, picks, np.zeros((_WITNESSES, 2 * rule.d), np.int64), regressors)
+    test = new_test(factor, rule, order)
+    find_passing_sets(test, candidates, order, hints, stop_at_failure, chosen, passed)
     return chosen, passed
 
 
 @kernel
 def find_passing_sets(
-    contest: Contest,
+    test: CandidateTest,
     candidates: _Candidates,
     order: Ints,
     hints: Ints,
@@ -61,7 +61,7 @@ def find_passing_sets(
     chosen: Ints,
     passed: Flags,
 ) -> None:
-    prefix, suspects = contest.prefix, contest.suspects
+    prefix, suspects = test.prefix, test.suspects
     for count, node in enumerate(order):
         for i in range(count):
             j, size = i, abs(prefix.coefficients[node, i])
@@ -69,7 +69,7 @@ def find_passing_sets(
                 suspects[j] = suspects[j - 1]
                 j -= 1
             suspects[j] = i
-        passed[node] = _first_passing(contest, candidates, node, hints[node], chosen[node][:count])
+        passed[node] = _first_passing(test, candidates, node, hints[node], chosen[node][:count])
         if stop_at_failure and not passed[node]:
             return
         place(prefix, node)
@@ -77,28 +77,28 @@ def find_passing_sets(
 
 @inner
 def _first_passing(
-    contest: Contest, candidates: _Candidates, target: int, hint: Ints, chosen: Ints
+    test: CandidateTest, candidates: _Candidates, target: int, hint: Ints, chosen: Ints
 ) -> bool:
     """Try each J in turn in `chosen`, and leave the first that passes there. False if none does."""
-    count, d, inside = contest.prefix.filled[0], len(chosen), contest.inside
-    fixed, size = _fix_members(contest, candidates.pool, target, hint, chosen), min(count, 2 * d)
+    count, d, inside = test.prefix.filled[0], len(chosen), test.inside
+    fixed, size = _fix_regressors(test, candidates.pool, target, hint, chosen), min(count, 2 * d)
     pool, picks, witnesses = candidates.pool, candidates.picks[: d - fixed], candidates.witnesses
     for j in range(len(picks)):
         picks[j] = count - d + j
-    _first_witness(contest.prefix.order[:count], hint[:d], witnesses[0, :size])
+    _first_witness(test.prefix.order[:count], hint[:d], witnesses[0, :size])
     known = 1
     while True:
         for j in range(len(picks)):
             chosen[fixed + j] = pool[picks[j]]
             inside[pool[picks[j]]] = True
-        if not _witness_unseats(contest, candidates, min(known, _WITNESSES), target, chosen):
-            found = find_rivals(contest, target, chosen)
+        if not _witness_unseats(test, candidates, min(known, _WITNESSES), target, chosen):
+            found = find_failing_set(test, target, chosen)
             if found < 0:
                 return True
             if found == size:
                 slot = 1 + (known - 1) % (_WITNESSES - 1)
                 for j in range(size):
-                    witnesses[slot, j] = contest.walk.members[(d + j) % size]
+                    witnesses[slot, j] = test.walk.regressors[(d + j) % size]
                 known += 1
         for j in range(len(picks)):
             inside[pool[picks[j]]] = False
@@ -107,19 +107,19 @@ def _first_passing(
 
 
 @inner
-def _fix_members(contest: Contest, pool: Ints, target: int, hint: Ints, chosen: Ints) -> int:
+def _fix_regressors(test: CandidateTest, pool: Ints, target: int, hint: Ints, chosen: Ints) -> int:
     """Start `chosen` with the nodes that every passing J holds, and count them; pool the rest.
 
-    A member of the hint that stays large in every wider fit would unseat any J without it.
+    A regressor of the hint that stays large in every wider fit would unseat any J without it.
     """
-    factor, rule, prefix, _, fit, position, inside, _, _ = contest
-    mse = regress_fully(factor.columns, target, hint, len(chosen), fit)
+    factor, rule, prefix, _, fit, position, inside, _, _ = test
+    mse = regress_fully(factor.vectors, target, hint, len(chosen), fit)
     for node in range(len(inside)):
         inside[node] = False
     fixed = pooled = 0
     for j in range(len(chosen)):
         middle, radius = coefficient_range(
-            contest, target, position[hint[j]], mse, fit.coefficients[j], fit.precisions[j]
+            test, target, position[hint[j]], mse, fit.coefficients[j], fit.precisions[j]
         )
         if abs(middle) - radius > rule.small:
             chosen[fixed], inside[hint[j]] = hint[j], True
@@ -139,8 +139,8 @@ def _first_witness(placed: Ints, hint: Ints, witness: Ints) -> None:
         witness[j] = hint[j]
     for node in placed:
         hinted = False
-        for member in hint:
-            hinted |= member == node
+        for regressor in hint:
+            hinted |= regressor == node
         if filled < len(witness) and not hinted:
             witness[filled] = node
             filled += 1
@@ -148,21 +148,21 @@ def _first_witness(placed: Ints, hint: Ints, witness: Ints) -> None:
 
 @inner
 def _witness_unseats(
-    contest: Contest, candidates: _Candidates, known: int, target: int, chosen: Ints
+    test: CandidateTest, candidates: _Candidates, known: int, target: int, chosen: Ints
 ) -> bool:
-    d, members, witnesses = len(chosen), candidates.members, candidates.witnesses
-    size = min(contest.prefix.filled[0], 2 * d)
+    d, regressors, witnesses = len(chosen), candidates.regressors, candidates.witnesses
+    size = min(test.prefix.filled[0], 2 * d)
     for witness in range(known):
-        rivals = 0
+        k_size = 0
         for j in range(size):
-            if rivals < size - d and not contest.inside[witnesses[witness, j]]:
-                members[rivals] = witnesses[witness, j]
-                rivals += 1
+            if k_size < size - d and not test.inside[witnesses[witness, j]]:
+                regressors[k_size] = witnesses[witness, j]
+                k_size += 1
         for j in range(d):
-            members[rivals + j] = chosen[j]
-        regress(contest.factor.columns, target, members, size, contest.fit)
+            regressors[k_size + j] = chosen[j]
+        regress(test.factor.vectors, target, regressors, size, test.fit)
         for j in range(size):
-            if offends(contest.fit.coefficients[j], contest.rule, j < rivals):
+            if offends(test.fit.coefficients[j], test.rule, j < k_size):
                 return True
     return False
 

@@ -20,22 +20,22 @@ class Prefix(NamedTuple):
     precisions: Floats  # [position]: the diagonal of the placed nodes' inverse Gram matrix
 
 
-def new_prefix(columns: Floats) -> Prefix:
-    n = len(columns)
+def new_prefix(vectors: Floats) -> Prefix:
+    n = len(vectors)
     return Prefix(
         filled=np.zeros(1, np.int64),
         order=np.zeros(n, np.int64),
         placed=np.zeros(n, bool),
-        residuals=columns.copy(),
-        mse=np.einsum("ij,ij->i", columns, columns),
+        residuals=vectors.copy(),
+        mse=np.einsum("ij,ij->i", vectors, vectors),
         coefficients=np.zeros((n, n)),
         precisions=np.zeros(n),
     )
 
 
-def place_by_conditional_variance(columns: Floats) -> Prefix:
+def place_by_conditional_variance(vectors: Floats) -> Prefix:
     """Again and again append the node of smallest MSE on all placed nodes."""
-    prefix = new_prefix(columns)
+    prefix = new_prefix(vectors)
     _place_all(prefix)
     return prefix
 

@@ -5,7 +5,7 @@ allow for `Factor.gram_error` and settle each close call on the factor.
 
 A walk covers the subsets of `nodes[:count]` of a given size that hold the last `fixed` nodes and
 at least one of the `special` nodes just before those. It stops at each stem, a subset short of its
-last member, with tables from which a caller scores every last member in one vector loop.
+last regressor, with tables from which a caller scores every last regressor in one vector loop.
 """
 
 from typing import NamedTuple
@@ -26,15 +26,15 @@ class Walk(NamedTuple):
     covariances: Floats  # with the target
     slopes: Floats  # of each node on the pick of this level
     mse: Floats
-    coefficients: Floats  # [level, last member], for callers to fill
-    members: Ints
+    coefficients: Floats  # [level, last regressor], for callers to fill
+    regressors: Ints
 
 
 def new_walk(n: int, size: int) -> Walk:
-    picks, floors, members = np.zeros((3, size + 1), np.int64)
+    picks, floors, regressors = np.zeros((3, size + 1), np.int64)
     variances, covariances, slopes, coefficients = np.zeros((4, size + 1, n))
     nodes, mse = np.zeros(n, np.int64), np.zeros(size + 1)
-    return Walk(nodes, picks, floors, variances, covariances, slopes, mse, coefficients, members)
+    return Walk(nodes, picks, floors, variances, covariances, slopes, mse, coefficients, regressors)
 
 
 @inner
@@ -54,7 +54,7 @@ def start_walk(
 
 @inner
 def next_stem(gram: Floats, walk: Walk, size: int) -> int:
-    """Move to the next stem. Its last members run from `floors[size - 1]` to below the result.
+    """Move to the next stem. Its last regressors run from `floors[size - 1]` to below the result.
 
     Returns 0 when no stem is left.
     """
@@ -87,8 +87,8 @@ def next_stem(gram: Floats, walk: Walk, size: int) -> int:
 
 
 @inner
-def list_members(walk: Walk, size: int, last: int) -> None:
-    """Write the current stem and `last` to `walk.members`."""
+def list_regressors(walk: Walk, size: int, last: int) -> None:
+    """Write the current stem and `last` to `walk.regressors`."""
     for level in range(size - 1):
-        walk.members[level] = walk.nodes[walk.picks[level]]
-    walk.members[size - 1] = walk.nodes[last]
+        walk.regressors[level] = walk.nodes[walk.picks[level]]
+    walk.regressors[size - 1] = walk.nodes[last]

@@ -11,8 +11,8 @@ from string import Template
 import pandas as pd
 import yaml
 
-from dagsim.report.compare.best import standings, with_time
-from dagsim.report.compare.paired import find_measure, has_values, telling_measure
+from dagsim.report.compare.best import best_learners, with_time
+from dagsim.report.compare.paired import default_measure, find_measure, has_values
 from dagsim.report.figures.curves import title_of
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
@@ -36,7 +36,7 @@ def page(
     summary, sections = results.summary, {}
     has_learners = summary["m"].notna().any()
     if has_learners:
-        measure = telling_measure(summary)
+        measure = default_measure(summary)
         ranking = _ranking(summary, trials, measure)
         sections["Ranking"] = [as_html(ranking)]
     sections["Figures"] = list(_figures(results))
@@ -74,7 +74,7 @@ def page(
 
 
 def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -> Table:
-    table = standings(summary, trials, measure)
+    table = best_learners(summary, trials, measure)
     table["rank"] = table.groupby(list(MODEL_KEYS), dropna=False)["charged"].rank(
         na_option="bottom"
     )

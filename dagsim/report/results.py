@@ -11,7 +11,7 @@ import pandas as pd
 from dagsim.errors import DagsimWarning, InputError, for_python, listed, spelled, unknown
 from dagsim.report.compare import paired
 from dagsim.report.compare.best import with_time
-from dagsim.report.figures.custom import chosen_figure
+from dagsim.report.figures.custom import custom_figure
 from dagsim.report.tables import cells as tables
 from dagsim.report.tables.formats import FORMATS
 from dagsim.store.estimates import Estimates
@@ -167,7 +167,7 @@ class Results:
         """
         labels = [_label(first), _label(second)]
         self._warn_of_mixed_kinds(measure, labels)
-        measure = measure or paired.telling_measure(self.summary)
+        measure = measure or paired.default_measure(self.summary)
         return paired.compare(self.trials, labels[0], labels[1], measure)
 
     @for_python
@@ -207,7 +207,7 @@ class Results:
         trials = None if trials is None else select(trials, where)
         labels = [label for label in self.labels if (summary["learner"] == label).any()]
         names = _listed(measures) or (
-            ["kappa", "tau"] if labels == [""] else [paired.telling_measure(summary)]
+            ["kappa", "tau"] if labels == [""] else [paired.default_measure(summary)]
         )
         for name in names:
             self._warn_of_mixed_kinds(name, labels)
@@ -253,7 +253,7 @@ class Results:
         where |= _learners(learners)
         self._warn_of_mixed_kinds(y, select(self.summary, where)["learner"].tolist())
         summary = with_time(self.summary, self.trials_if_stored) if y == "seconds" else self.summary
-        return chosen_figure(self.stored._replace(summary=summary), x, y, where, size, title)
+        return custom_figure(self.stored._replace(summary=summary), x, y, where, size, title)
 
     def _warn_of_mixed_kinds(self, measure: str | None, labels: Sequence[str]) -> None:
         rows = self.summary[self.summary["learner"].isin(labels) & self.summary["shd"].notna()]

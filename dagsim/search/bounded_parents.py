@@ -12,7 +12,7 @@ from dagsim.regression.arrays import Ints
 from dagsim.regression.least_squares import Fit
 from dagsim.search.parents import NEAR_MISS, shrink
 from dagsim.search.problem import Problem, fit_cost, noise_variance
-from dagsim.search.tableau import Room, fit_members, refit_members
+from dagsim.search.tableau import Scratch, fit_regressors, refit_regressors
 
 _RUNNERS_UP = 2  # nodes that the unconstrained search nearly took
 _BEYOND_B_MAX = 8.0  # b_max is only an estimate, so going past it costs no more than this
@@ -21,22 +21,22 @@ _UNDECIDED = 8  # all subsets of the weakest so many candidates are tried
 
 
 @inner
-def _told_cost(
-    problem: Problem, fit: Fit, node: int, members: Ints, size: int, mse: float
+def _bounded_cost(
+    problem: Problem, fit: Fit, node: int, regressors: Ints, size: int, mse: float
 ) -> float:
     """−2 log of the marginal likelihood, under a flat prior on weights from b_min to b_max."""
-    score, m = problem.score, problem.m
+    objective, dof = problem.objective, problem.dof
     cost, variance = (
-        fit_cost(score, m, mse) + score.told_penalty * size,
-        noise_variance(score, m, mse),
+        fit_cost(objective, dof, mse) + objective.bounded_penalty * size,
+        noise_variance(objective, dof, mse),
     )
-    for i in range(size if score.b_min > 0 else 0):
+    for i in range(size if objective.b_min > 0 else 0):
         cost += np.log(fit.triangle[i, i] ** 2 / variance)
-        if problem.required[node, members[i]]:
+        if problem.required[node, regressors[i]]:
             continue
-        weight, per_error = abs(fit.coefficients[i]), np.sqrt(m / (fit.precisions[i] * variance))
-        cost += _surprise((weight - score.b_min) * per_error)
-        cost += min(_surprise((score.b_max - weight) * per_error), _BEYOND_B_MAX)
+        weight, per_error = abs(fit.coefficients[i]), np.sqrt(dof / (fit.precisions[i] * variance))
+        cost += _surprise((weight - objective.b_min) * per_error)
+        cost += min(_surprise((objective.b_max - weight) * per_error), _BEYOND_B_MAX)
     return cost
 
 
@@ -50,62 +50,74 @@ def _surprise(z: float) -> float:
 
 @inner
 def _gather_pool(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, most: int, is_scanned: bool
+    problem: Problem,
+    scratch: Scratch,
+    node: int,
+    regressors: Ints,
+    size: int,
+    most: int,
+    is_scanned: bool,
 ) -> int:
-    """Put at most `most` candidates in `room.nodes[0]`, and count them."""
-    pool, available = room.nodes[0], room.available
+    """Put at most `most` candidates in `scratch.nodes[0]`, and count them."""
+    pool, available = scratch.nodes[0], scratch.available
     for i in range(size):
-        pool[i] = members[i]
-    count, _ = shrink(problem, room, node, pool, size, most)
+        pool[i] = regressors[i]
+    count, _ = shrink(problem, scratch, node, pool, size, most)
     for _ in range(_RUNNERS_UP if is_scanned else 0):
-        next_best, change = -1, problem.score.penalty * NEAR_MISS
+        next_best, change = -1, problem.objective.penalty * NEAR_MISS
         for c in range(len(available)):
-            if available[c] and room.changes[c] < change:
-                next_best, change = c, room.changes[c]
-        if next_best >= 0 and count < min(len(room.fit.along), most):
-            room.changes[next_best] = np.inf
+            if available[c] and scratch.changes[c] < change:
+                next_best, change = c, scratch.changes[c]
+        if next_best >= 0 and count < min(len(scratch.fit.along), most):
+            scratch.changes[next_best] = np.inf
             pool[count] = next_best
             count += 1
     return count
 
 
 @inner
-def _rank_pool(problem: Problem, room: Room, node: int, count: int) -> None:
-    """Sort the pool by the rise in MSE that leaving each out brings; that goes to `room.values`."""
-    fit, pool, rises = room.fit, room.nodes[0], room.values[0]
-    fit_members(problem, fit, node, pool, count)
+def _rank_pool(problem: Problem, scratch: Scratch, node: int, count: int) -> None:
+    """Sort the pool by the rise in MSE that leaving each out brings, kept in `scratch.values`."""
+    fit, pool, rises = scratch.fit, scratch.nodes[0], scratch.values[0]
+    fit_regressors(problem, fit, node, pool, count)
     for i in range(count):
-        member, rise = pool[i], fit.coefficients[i] ** 2 / fit.precisions[i]
-        rise = np.inf if problem.required[node, member] else rise
+        regressor, rise = pool[i], fit.coefficients[i] ** 2 / fit.precisions[i]
+        rise = np.inf if problem.required[node, regressor] else rise
         j = i
         while j > 0 and rises[j - 1] < rise:
             pool[j], rises[j] = pool[j - 1], rises[j - 1]
             j -= 1
-        pool[j], rises[j] = member, rise
+        pool[j], rises[j] = regressor, rise
 
 
 @inner
-def select_told(
-    problem: Problem, room: Room, node: int, members: Ints, size: int, best: Ints, is_scanned: bool
+def select_bounded(
+    problem: Problem,
+    scratch: Scratch,
+    node: int,
+    regressors: Ints,
+    size: int,
+    best: Ints,
+    is_scanned: bool,
 ) -> tuple[int, float]:
     """Write the parents to `best`: (their number, the cost). Runners-up come from a `select`."""
     fit, pool, trial, rises, prices = (
-        room.fit,
-        room.nodes[0],
-        room.nodes[1],
-        room.values[0],
-        room.values[1],
+        scratch.fit,
+        scratch.nodes[0],
+        scratch.nodes[1],
+        scratch.values[0],
+        scratch.values[1],
     )
-    score, m = problem.score, problem.m
-    d = score.d if score.d else len(fit.along)
-    count = _gather_pool(problem, room, node, members, size, d + _UNDECIDED // 2, is_scanned)
-    _rank_pool(problem, room, node, count)
-    least = refit_members(problem, room, node, pool, count, 0)
-    # In a subset each member's pivot is at least what it is in the pool, which bounds its price.
+    objective, dof = problem.objective, problem.dof
+    d = objective.d if objective.d else len(fit.along)
+    count = _gather_pool(problem, scratch, node, regressors, size, d + _UNDECIDED // 2, is_scanned)
+    _rank_pool(problem, scratch, node, count)
+    least = refit_regressors(problem, scratch, node, pool, count, 0)
+    # In a subset each regressor's pivot is at least what it is in the pool, which bounds its price.
     for i in range(count):
-        trial[i], prices[i] = pool[i], score.told_penalty - _ROUNDING
-        if score.b_min > 0:
-            prices[i] += np.log(fit.triangle[i, i] ** 2 / noise_variance(score, m, least))
+        trial[i], prices[i] = pool[i], objective.bounded_penalty - _ROUNDING
+        if objective.b_min > 0:
+            prices[i] += np.log(fit.triangle[i, i] ** 2 / noise_variance(objective, dof, least))
     undecided = min(count, _UNDECIDED)
     settled, best_size, best_cost, shared = count - undecided, 0, np.inf, count
     for kept in range((1 << undecided) - 1, -1, -1):
@@ -116,10 +128,10 @@ def select_told(
                 trial[size], size, price = pool[i], size + 1, price + prices[i]
             else:
                 largest_rise = max(largest_rise, rises[i])
-        if size > d or not fit_cost(score, m, least + largest_rise) + price < best_cost:
+        if size > d or not fit_cost(objective, dof, least + largest_rise) + price < best_cost:
             continue
-        mse, shared = refit_members(problem, room, node, trial, size, min(shared, size)), size
-        cost = _told_cost(problem, fit, node, trial, size, mse)
+        mse, shared = refit_regressors(problem, scratch, node, trial, size, min(shared, size)), size
+        cost = _bounded_cost(problem, fit, node, trial, size, mse)
         if cost < best_cost:
             best_size, best_cost = size, cost
             for i in range(size):

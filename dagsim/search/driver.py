@@ -15,9 +15,9 @@ from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import new_prefix
 from dagsim.search import steps
 from dagsim.search.least_fill import least_fill_order
-from dagsim.search.problem import Problem, Score
-from dagsim.search.scored_order import UNKICKED, UNPOLISHED, new_scored_order
-from dagsim.search.tableau import new_room
+from dagsim.search.problem import Objective, Problem
+from dagsim.search.scored_order import UNPERTURBED, UNPOLISHED, new_scored_order
+from dagsim.search.tableau import new_scratch
 
 _IMPROVEMENT = 0.1
 _MOST_SWAPS = 10
@@ -41,61 +41,62 @@ class Search:
     ) -> None:
         self.stage, self.progress = "searching", progress or (lambda stage: None)
         self.work = 0  # roughly the multiplications so far: a clock that is the same everywhere
-        n, m = self.n, self.m = samples.n, samples.degrees
-        self.d, self.names, self.factor = min(d or 0, n), samples.ranking, samples.factor
-        known, ranked = constraints or Constraints.none(n), np.ix_(self.names, self.names)
-        self.columns, self.gram = self.factor.columns[self.names], self.factor.gram[ranked]
+        n, dof = self.n, self.dof = samples.n, samples.dof
+        self.d, self.ranking, self.factor = min(d or 0, n), samples.ranking, samples.factor
+        known, ranked = constraints or Constraints.none(n), np.ix_(self.ranking, self.ranking)
+        self.vectors, self.gram = self.factor.vectors[self.ranking], self.factor.gram[ranked]
         variances, self.unit = self.gram.diagonal(), 1.0
         self.problem = Problem(
-            columns=self.columns,
+            vectors=self.vectors,
             gram=self.gram,
             use_gram=bool(variances.max() < _GRAM_SPREAD * variances.min()),
-            m=float(m),
-            dense=min(n, m * 3 // 4),
+            dof=float(dof),
+            dense=min(n, dof * 3 // 4),
             allowed=known.allowed[ranked].T.copy(),
             required=known.required[ranked].T.copy(),
             precedes=np.ascontiguousarray(known.precedes[ranked]),
             has_knowledge=bool(known.precedes.any()),
             is_quick=False,
-            score=Score(0.0),
+            objective=Objective(0.0),
         )
-        capacity = max(1, min(n - 1, m // 2))
+        capacity = max(1, min(n - 1, dof // 2))
         if (most := int(known.required.sum(axis=0).max())) > min(self.d or n, capacity):
             cause = f"d = {d}" if d and most > d else f"{samples.m} rows allow"
             raise InputError(f"knowledge: one node has {most} required parents, more than {cause}")
         self.state = new_scored_order(n, capacity)
-        self.room = new_room(self.columns, capacity)
-        self.mse, self.sizes = self.state.mse[:n], self.state.sizes[:n]
+        self.scratch = new_scratch(self.vectors, capacity)
+        self.mse, self.n_regressors = self.state.mse[:n], self.state.n_regressors[:n]
         self._no_prefix = new_prefix(np.zeros((2, 2)))
 
     def rescale(self, unit: float) -> None:
         """Measure variances in this unit from now on."""
         self.unit = unit
-        self.room.fit.held[0] = -1  # the last fit was on other numbers
+        self.scratch.fit.held[0] = -1  # the last fit was on other numbers
         self.problem = self.problem._replace(
-            columns=self.columns / sqrt(unit), gram=self.gram / unit
+            vectors=self.vectors / sqrt(unit), gram=self.gram / unit
         )
 
-    def set_score(self, score: Score) -> None:
+    def set_objective(self, objective: Objective) -> None:
         """The nodes' costs are out of date until parents are chosen again."""
         # Any other type would have the kernel compiled again.
         typed = (
-            kind(value) for kind, value in zip(Score.__annotations__.values(), score, strict=True)
+            kind(value)
+            for kind, value in zip(Objective.__annotations__.values(), objective, strict=True)
         )
-        self.problem = self.problem._replace(score=Score(*typed))
-        if score.nu < inf:
+        self.problem = self.problem._replace(objective=Objective(*typed))
+        if objective.nu < inf:
             use_gram = self.problem.use_gram or self.factor.gram_error < _GRAM_ERROR
-            is_quick = self.factor.columns_error < inf  # with few rows it misses too much
+            is_quick = self.factor.vectors_error < inf  # with few rows it misses too much
             self.problem = self.problem._replace(is_quick=is_quick, use_gram=use_gram)
 
     def _run(self, kind: int) -> float:
         needs_prefix = kind in (steps.APPEND, steps.CHOOSE)
-        prefix = new_prefix(self.problem.columns) if needs_prefix else self._no_prefix
+        prefix = new_prefix(self.problem.vectors) if needs_prefix else self._no_prefix
         done, total = 0, 0.0
         while done < self.n:
-            parts = self.problem, self.room, self.state, prefix
+            parts = self.problem, self.scratch, self.state, prefix
             done, change = steps.take_steps(kind, done, self.n, *parts)
-            total, self.work = total + change, self.work + int(self.room.work[0])
+            total, self.work = total + change, self.work + int(self.scratch.work[0])
             self.progress(self.stage)
         return total
 
@@ -110,10 +111,13 @@ class Search:
         self._run(steps.APPEND)
 
     def order_by_least_fill(self) -> None:
-        self.state.order[:] = least_fill_order(self.columns, self.m, self.problem.precedes)
+        self.state.order[:] = least_fill_order(self.vectors, self.dof, self.problem.precedes)
         for node, required in enumerate(self.problem.required):
-            members = np.flatnonzero(required)
-            self.state.members[node, : len(members)], self.sizes[node] = members, len(members)
+            regressors = np.flatnonzero(required)
+            self.state.regressors[node, : len(regressors)], self.n_regressors[node] = (
+                regressors,
+                len(regressors),
+            )
 
     def choose_parents(self) -> None:
         self._run(steps.CHOOSE)
@@ -131,18 +135,18 @@ class Search:
             self.state.agenda[0] = self.state.order
             self._run(steps.POLISH)
 
-    def descend(self, score: Score) -> None:
-        self.set_score(score)
+    def descend(self, objective: Objective) -> None:
+        self.set_objective(objective)
         self.choose_parents()
         self.polish()
 
-    def kick(self, rng: np.random.Generator) -> None:
-        """Kick each edge of a polished order, and again wherever that changed something."""
-        unkicked = self.state.marks[UNKICKED]
-        unkicked[:] = True
-        while unkicked.any():
+    def perturb(self, rng: np.random.Generator) -> None:
+        """Perturb each edge of a polished order, and again wherever that changed something."""
+        unperturbed = self.state.marks[UNPERTURBED]
+        unperturbed[:] = True
+        while unperturbed.any():
             self.state.agenda[0] = rng.permutation(self.n)
-            self._run(steps.KICK)
+            self._run(steps.PERTURB)
 
     def restart(self, rng: np.random.Generator) -> bool:
         """Swap a few pairs of the order and descend; True if that paid. A loss is undone."""
@@ -166,12 +170,14 @@ class Search:
         """(parent, child) rows: the graph, or what it would be without d and b_min."""
         state = self.state
         sets, sizes = (
-            (state.members, state.sizes) if unconstrained else (state.parents, state.degrees)
+            (state.regressors, state.n_regressors)
+            if unconstrained
+            else (state.parents, state.n_parents)
         )
         sizes = sizes[: self.n]
         children, slots = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
         return np.column_stack([sets[children, slots], children])
 
     def graph(self) -> Graph:
-        order = self.names[self.state.order].tolist()
-        return Graph(self.n, self.names[self.edges()].tolist(), order=order)
+        order = self.ranking[self.state.order].tolist()
+        return Graph(self.n, self.ranking[self.edges()].tolist(), order=order)

@@ -13,23 +13,23 @@ _NODES_AT_A_TIME = 16
 _NEIGHBOUR = 0.7  # the share of the cap that a neighbour's z² must reach
 
 
-def least_fill_order(columns: Floats, m: float, precedes: Flags) -> Ints:
-    """`columns` is a square factor of the Gram matrix."""
-    n = len(columns)
-    inverse = np.linalg.inv(columns / np.linalg.norm(columns, axis=1, keepdims=True))
+def least_fill_order(vectors: Floats, dof: float, precedes: Flags) -> Ints:
+    """`vectors` is a square factor of the Gram matrix."""
+    n = len(vectors)
+    inverse = np.linalg.inv(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
     precision = inverse.T @ inverse
     order, followers, neighbours = np.zeros((3, n), np.int64)
     followers += precedes.sum(axis=1)
     fills = np.full(n, np.nan)
     for left in range(n, 0, -_NODES_AT_A_TIME):
-        eliminate(precision, float(m), precedes, followers, fills, neighbours, order, left)
+        eliminate(precision, float(dof), precedes, followers, fills, neighbours, order, left)
     return order
 
 
 @kernel
 def eliminate(
     precision: Floats,
-    m: float,
+    dof: float,
     precedes: Flags,
     followers: Ints,
     fills: Floats,
@@ -38,16 +38,16 @@ def eliminate(
     left: int,
 ) -> None:
     """Place some more nodes. A fill is NaN where it must be computed, and infinite once placed."""
-    n, cap = len(order), 2 * np.log(m)
+    n, cap = len(order), 2 * np.log(dof)
     for position in range(left - 1, max(left - _NODES_AT_A_TIME, 0) - 1, -1):
-        last, degrees = -1, m - position
+        last, left_dof = -1, dof - position
         for node in range(n):
             if np.isnan(fills[node]):
-                fills[node] = _fill(precision, degrees, cap, node, neighbours)
+                fills[node] = _fill(precision, left_dof, cap, node, neighbours)
             if followers[node] == 0 and (last < 0 or fills[node] < fills[last]):
                 last = node
         order[position], fills[last], followers[last] = last, np.inf, -1
-        for i in range(_list_neighbours(precision, degrees, cap, last, neighbours)):
+        for i in range(_list_neighbours(precision, left_dof, cap, last, neighbours)):
             fills[neighbours[i]] = np.nan
         for node in range(n):
             if followers[node] >= 0:
@@ -59,8 +59,8 @@ def eliminate(
 
 
 @inner
-def _list_neighbours(precision: Floats, degrees: float, cap: float, node: int, found: Ints) -> int:
-    count, least = 0, precision[node, node] * cap * _NEIGHBOUR / degrees
+def _list_neighbours(precision: Floats, left_dof: float, cap: float, node: int, found: Ints) -> int:
+    count, least = 0, precision[node, node] * cap * _NEIGHBOUR / left_dof
     for other in range(len(found)):
         if other != node and precision[node, other] ** 2 > least * precision[other, other]:
             found[count] = other
@@ -69,16 +69,16 @@ def _list_neighbours(precision: Floats, degrees: float, cap: float, node: int, f
 
 
 @inner
-def _fill(precision: Floats, degrees: float, cap: float, node: int, neighbours: Ints) -> float:
+def _fill(precision: Floats, left_dof: float, cap: float, node: int, neighbours: Ints) -> float:
     """What eliminating `node` adds to its neighbours' links, each counted as z² up to `cap`."""
     total, inverse = 0.0, 1 / precision[node, node]
-    for i in range(_list_neighbours(precision, degrees, cap, node, neighbours)):
+    for i in range(_list_neighbours(precision, left_dof, cap, node, neighbours)):
         a = neighbours[i]
         share = precision[node, a] * inverse
         before_a, after_a = precision[a, a], precision[a, a] - share * precision[node, a]
         for b in neighbours[:i]:
             after_b = precision[b, b] - precision[node, b] ** 2 * inverse
             link = precision[a, b] - share * precision[node, b]
-            total += min(degrees * link * link / (after_a * after_b), cap)
-            total -= min(degrees * precision[a, b] ** 2 / (before_a * precision[b, b]), cap)
+            total += min(left_dof * link * link / (after_a * after_b), cap)
+            total -= min(left_dof * precision[a, b] ** 2 / (before_a * precision[b, b]), cap)
     return total if np.isfinite(total) else 1e300

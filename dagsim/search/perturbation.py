@@ -1,7 +1,7 @@
-"""Descent that revisits only what has changed, and kicks that lead out of a local optimum.
+"""Descent that revisits only what has changed, and perturbations that lead out of a local optimum.
 
-A kick forces one edge round, lets the nodes about it settle with that direction held, and is
-undone unless the whole then costs less. It is local, so a large graph keeps each gain apart.
+A perturbation forces one edge round, lets the nodes about it settle with that direction held, and
+is undone unless the whole then costs less. It is local, so a large graph keeps each gain apart.
 """
 
 from dagsim.jit.kernels import inner
@@ -10,32 +10,32 @@ from dagsim.search.reinsertion import bring_together, position_of, reinsert, sli
 from dagsim.search.scored_order import (
     CHANGED,
     SPARE_ROWS,
-    UNKICKED,
+    UNPERTURBED,
     UNPOLISHED,
-    WAS_UNKICKED,
+    WAS_UNPERTURBED,
     ScoredOrder,
     choose,
     commit,
     copy_row,
     holds,
 )
-from dagsim.search.tableau import Room
+from dagsim.search.tableau import Scratch
 
 _IMPROVEMENT = 1e-3
-# In penalties: a kick is dropped if it costs more than the first at once, or the second in the end.
+# A perturbation is dropped if it costs so many penalties: the first at once, the second in the end.
 _MOST_DAMAGE, _NEAR_RECOVERY = 6.0, 2.0
-_MOST_PARENTS = 24  # a hub's edges are slow to kick, and its many colliders hold them in place
+_MOST_PARENTS = 24  # a hub's edges are slow to perturb, and its many colliders hold them in place
 _LONGEST_LEAP = 6  # over nodes on longer paths between the edge's ends
 
 
 @inner
-def _choose_again(problem: Problem, room: Room, state: ScoredOrder, node: int) -> float:
+def _choose_again(problem: Problem, scratch: Scratch, state: ScoredOrder, node: int) -> float:
     trial, is_before = len(state.order), True
     for other in state.order:
         is_before &= other != node
-        room.available[other] = is_before
+        scratch.available[other] = is_before
     copy_row(state, node, trial)
-    choose(problem, room, state, node, trial, False)
+    choose(problem, scratch, state, node, trial, False)
     change = state.costs[trial] - state.costs[node]
     if change < -_IMPROVEMENT:
         commit(state, trial, node)
@@ -46,46 +46,46 @@ def _choose_again(problem: Problem, room: Room, state: ScoredOrder, node: int) -
 
 
 @inner
-def repair(problem: Problem, room: Room, state: ScoredOrder, position: int) -> None:
+def repair(problem: Problem, scratch: Scratch, state: ScoredOrder, position: int) -> None:
     """After the order has been disturbed: choose again for a node that has lost a parent."""
-    n, node, available = len(state.order), state.order[position], room.available
+    n, node, available = len(state.order), state.order[position], scratch.available
     for other in range(n):
         available[state.order[other]] = other < position
     is_sound = True
-    for i in range(state.sizes[node]):
-        is_sound &= available[state.members[node, i]]
-    for i in range(state.degrees[node]):
+    for i in range(state.n_regressors[node]):
+        is_sound &= available[state.regressors[node, i]]
+    for i in range(state.n_parents[node]):
         is_sound &= available[state.parents[node, i]]
     for other in range(n):
         is_sound &= not (state.wants[node, other] and available[other])
     if not is_sound:
         copy_row(state, node, n)
-        choose(problem, room, state, node, n, False)
+        choose(problem, scratch, state, node, n, False)
         commit(state, n, node)
 
 
 @inner
 def _turning_cost(
-    problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int
+    problem: Problem, scratch: Scratch, state: ScoredOrder, parent: int, child: int
 ) -> float:
     """The change in cost if the two were neighbours and changed places."""
     n = len(state.order)
     for node in (parent, child):
-        for i in range(state.sizes[node]):
-            room.available[state.members[node, i]] = True
+        for i in range(state.n_regressors[node]):
+            scratch.available[state.regressors[node, i]] = True
     copy_row(state, parent, n)
     copy_row(state, child, n + 1)
-    swap(problem, room, state, parent, child, True, True)
+    swap(problem, scratch, state, parent, child, True, True)
     return state.costs[n] + state.costs[n + 1] - state.costs[parent] - state.costs[child]
 
 
 @inner
-def _turn(problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int) -> float:
+def _turn(problem: Problem, scratch: Scratch, state: ScoredOrder, parent: int, child: int) -> float:
     """Reverse an edge if that pays; returns the change in cost."""
     if problem.precedes[parent, child]:
         return 0.0
-    change = _turning_cost(problem, room, state, parent, child)
-    if change > -_IMPROVEMENT or not bring_together(problem, room, state, parent, child, False):
+    change = _turning_cost(problem, scratch, state, parent, child)
+    if change > -_IMPROVEMENT or not bring_together(problem, scratch, state, parent, child, False):
         return 0.0
     start = position_of(state, parent)
     state.order[start], state.order[start + 1] = child, parent
@@ -95,30 +95,30 @@ def _turn(problem: Problem, room: Room, state: ScoredOrder, parent: int, child: 
 
 
 @inner
-def polish(problem: Problem, room: Room, state: ScoredOrder, node: int) -> float:
+def polish(problem: Problem, scratch: Scratch, state: ScoredOrder, node: int) -> float:
     """Try every move of a node that is marked for it; returns the change in cost."""
     if not state.marks[UNPOLISHED, node]:
         return 0.0
-    change = _choose_again(problem, room, state, node)
+    change = _choose_again(problem, scratch, state, node)
     state.marks[UNPOLISHED, node] = False
-    change += reinsert(problem, room, state, node)
-    for i in range(state.sizes[node] - 1, -1, -1):
-        if i < state.sizes[node]:
-            change += _turn(problem, room, state, state.members[node, i], node)
+    change += reinsert(problem, scratch, state, node)
+    for i in range(state.n_regressors[node] - 1, -1, -1):
+        if i < state.n_regressors[node]:
+            change += _turn(problem, scratch, state, state.regressors[node, i], node)
     for other in range(len(state.order)):
         if holds(state, other, node) and not state.marks[UNPOLISHED, other]:
-            change += _turn(problem, room, state, node, other)
+            change += _turn(problem, scratch, state, node, other)
     return change
 
 
 @inner
-def _settle(problem: Problem, room: Room, state: ScoredOrder) -> float:
+def _settle(problem: Problem, scratch: Scratch, state: ScoredOrder) -> float:
     change, is_busy = 0.0, True
     while is_busy:
         is_busy = False
         for node in range(len(state.order)):
             if state.marks[UNPOLISHED, node]:
-                change, is_busy = change + polish(problem, room, state, node), True
+                change, is_busy = change + polish(problem, scratch, state, node), True
     return change
 
 
@@ -132,35 +132,35 @@ def _gain(state: ScoredOrder) -> float:
 
 
 @inner
-def _kick(
-    problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int, way: int
+def _perturb(
+    problem: Problem, scratch: Scratch, state: ScoredOrder, parent: int, child: int, way: int
 ) -> float:
     """Where a longer path joins the two, `way` says which end leaps over it: 0 for the parent."""
     n, order, marks = len(state.order), state.order, state.marks
     for node in range(n):
         state.agenda[3, node], marks[CHANGED, node] = order[node], False
-        marks[WAS_UNKICKED, node] = marks[UNKICKED, node]
-    is_clear = bring_together(problem, room, state, parent, child, True)
+        marks[WAS_UNPERTURBED, node] = marks[UNPERTURBED, node]
+    is_clear = bring_together(problem, scratch, state, parent, child, True)
     first, last = position_of(state, parent), position_of(state, child)
     if (is_clear and way == 0) or (not is_clear and last - first <= _LONGEST_LEAP):
         if way:
             first, last = last, first
-        slide(problem, room, state, first, last, True)
+        slide(problem, scratch, state, first, last, True)
     if (
         position_of(state, child) < position_of(state, parent)
-        and _gain(state) > -_MOST_DAMAGE * problem.score.penalty
+        and _gain(state) > -_MOST_DAMAGE * problem.objective.penalty
     ):
         problem.precedes[child, parent] = True
-        _settle(problem, room, state)
+        _settle(problem, scratch, state)
         problem.precedes[child, parent] = False
-        if _gain(state) > -_NEAR_RECOVERY * problem.score.penalty:
+        if _gain(state) > -_NEAR_RECOVERY * problem.objective.penalty:
             marks[UNPOLISHED, parent] = marks[UNPOLISHED, child] = True
-            _settle(problem, room, state)
+            _settle(problem, scratch, state)
     gain = _gain(state)
     if gain > _IMPROVEMENT:
         return -gain
     for node in range(n):
-        marks[UNKICKED, node], marks[UNPOLISHED, node] = marks[WAS_UNKICKED, node], False
+        marks[UNPERTURBED, node], marks[UNPOLISHED, node] = marks[WAS_UNPERTURBED, node], False
         if gain < -_IMPROVEMENT:
             order[node] = state.agenda[3, node]
             if marks[CHANGED, node]:
@@ -169,18 +169,18 @@ def _kick(
 
 
 @inner
-def kick_edges(problem: Problem, room: Room, state: ScoredOrder, child: int) -> float:
-    """Kick each edge into a node that is marked for it; returns the change in cost."""
-    if not state.marks[UNKICKED, child]:
+def perturb_edges(problem: Problem, scratch: Scratch, state: ScoredOrder, child: int) -> float:
+    """Perturb each edge into a node that is marked for it; returns the change in cost."""
+    if not state.marks[UNPERTURBED, child]:
         return 0.0
-    state.marks[UNKICKED, child] = False
-    if state.sizes[child] > _MOST_PARENTS:
+    state.marks[UNPERTURBED, child] = False
+    if state.n_regressors[child] > _MOST_PARENTS:
         return 0.0
-    change, parents = 0.0, state.agenda[2, : state.degrees[child]]
+    change, parents = 0.0, state.agenda[2, : state.n_parents[child]]
     for i in range(len(parents)):
         parents[i] = state.parents[child, i]
     for parent in parents:
         for way in range(2):
             if holds(state, child, parent) and not problem.precedes[parent, child]:
-                change += _kick(problem, room, state, parent, child, way)
+                change += _perturb(problem, scratch, state, parent, child, way)
     return change

@@ -12,7 +12,7 @@ from dagsim.regression.arrays import Flags, Floats
 _VARIANCE_BAND = 2.0
 
 
-class Score(NamedTuple):
+class Objective(NamedTuple):
     """Costs are −2 log probabilities."""
 
     penalty: float
@@ -24,62 +24,68 @@ class Score(NamedTuple):
     d: int = 0  # 0 if unknown
     b_min: float = 0.0  # 0 if unknown
     b_max: float = np.inf  # the largest weight that the prior expects
-    told_penalty: float = 0.0  # replaces `penalty` in the cost under d and b_min
+    bounded_penalty: float = 0.0  # replaces `penalty` in the cost under d and b_min
 
 
 class Problem(NamedTuple):
-    columns: Floats
+    vectors: Floats
     gram: Floats
     use_gram: bool  # the Gram matrix is accurate enough
-    m: float
+    dof: float
     dense: int  # so many nodes can be regressed on at once
     allowed: Flags  # [child, parent]
     required: Flags  # [child, parent]
     precedes: Flags  # [earlier, later]: what any order must respect
     has_knowledge: bool
     is_quick: bool  # neighbours that change places share their parents, and look for no others
-    score: Score
+    objective: Objective
 
 
 @inner
-def is_told(problem: Problem) -> bool:
-    return problem.score.d > 0 or problem.score.b_min > 0
+def has_bounds(problem: Problem) -> bool:
+    return problem.objective.d > 0 or problem.objective.b_min > 0
 
 
 @inner
-def fit_cost(score: Score, m: float, mse: float) -> float:
+def fit_cost(objective: Objective, dof: float, mse: float) -> float:
     """A node's cost before the penalty, with its noise variance integrated out."""
-    if score.nu == np.inf:
-        return m * mse
-    cost = m * np.log(mse)
-    if score.nu > 0:
-        ratio = mse / score.centre
-        pull = (m + score.nu) * np.log((m * ratio + score.nu) / (m + score.nu)) - m * np.log(ratio)
-        cost += min(pull, score.stray_cost)
+    if objective.nu == np.inf:
+        return dof * mse
+    cost = dof * np.log(mse)
+    if objective.nu > 0:
+        ratio = mse / objective.centre
+        pull = (dof + objective.nu) * np.log(
+            (dof * ratio + objective.nu) / (dof + objective.nu)
+        ) - dof * np.log(ratio)
+        cost += min(pull, objective.stray_cost)
     return cost
 
 
 @inner
-def noise_variance(score: Score, m: float, mse: float) -> float:
+def noise_variance(objective: Objective, dof: float, mse: float) -> float:
     """A node's MSE, shrunk towards the prior."""
-    return 1.0 if score.nu == np.inf else (m * mse + score.nu * score.centre) / (m + score.nu)
+    return (
+        1.0
+        if objective.nu == np.inf
+        else (dof * mse + objective.nu * objective.centre) / (dof + objective.nu)
+    )
 
 
 @inner
-def misfit(score: Score, mse: float) -> float:
+def misfit(objective: Objective, mse: float) -> float:
     """What parents are chosen by: the log of the MSE, or near a known σ² the MSE itself."""
-    band = _VARIANCE_BAND if score.nu == np.inf else 1.0
+    band = _VARIANCE_BAND if objective.nu == np.inf else 1.0
     edge = min(max(mse, 1 / band), band)
     return mse if mse == edge else edge * (1 + np.log(max(mse, 1e-300) / edge))
 
 
 @inner
-def mse_of_misfit(score: Score, value: float) -> float:
-    band = _VARIANCE_BAND if score.nu == np.inf else 1.0
+def mse_of_misfit(objective: Objective, value: float) -> float:
+    band = _VARIANCE_BAND if objective.nu == np.inf else 1.0
     edge = min(max(value, 1 / band), band)
     return edge * np.exp(value / edge - 1) if value != edge else value
 
 
 @inner
 def selection_cost(problem: Problem, mse: float, size: int) -> float:
-    return problem.m * misfit(problem.score, mse) + problem.score.penalty * size
+    return problem.dof * misfit(problem.objective, mse) + problem.objective.penalty * size

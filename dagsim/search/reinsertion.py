@@ -2,9 +2,9 @@
 
 from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Ints
-from dagsim.search.problem import Problem, is_told
+from dagsim.search.problem import Problem, has_bounds
 from dagsim.search.scored_order import ScoredOrder, choose, commit, copy_row, holds, offer
-from dagsim.search.tableau import Room
+from dagsim.search.tableau import Scratch
 
 _IMPROVEMENT = 1e-3
 _PATIENCE = 150.0  # a slide gives up once it costs this much more than at its best position
@@ -15,7 +15,7 @@ _AHEAD, _PARENT, _BETWEEN, _CHILD, _BEHIND = range(5)
 @inner
 def swap(
     problem: Problem,
-    room: Room,
+    scratch: Scratch,
     state: ScoredOrder,
     early: int,
     late: int,
@@ -26,34 +26,34 @@ def swap(
 
     `moves_on` says that the first of those rows is `early`'s.
     """
-    n, available = len(state.order), room.available
+    n, available = len(state.order), scratch.available
     early_row, late_row, before = n + (not moves_on), n + moves_on, n + 2
     available[early] = available[late] = False
     if holds(state, late_row, early):
         # Reversing an edge leaves each end with some of the two ends' parents.
         copy_row(state, late_row, before)
-        for i in range(state.sizes[early_row]):
-            offer(problem, state, late, late_row, state.members[early_row, i])
-        for i in range(state.sizes[before]):
-            offer(problem, state, early, early_row, state.members[before, i])
+        for i in range(state.n_regressors[early_row]):
+            offer(problem, state, late, late_row, state.regressors[early_row, i])
+        for i in range(state.n_regressors[before]):
+            offer(problem, state, early, early_row, state.regressors[before, i])
         offer(problem, state, early, early_row, late)
-        choose(problem, room, state, late, late_row, is_quick)
+        choose(problem, scratch, state, late, late_row, is_quick)
     elif is_quick:
         offer(problem, state, early, early_row, late)
     available[late] = True
-    choose(problem, room, state, early, early_row, is_quick)
+    choose(problem, scratch, state, early, early_row, is_quick)
     available[late] = False
 
 
 @inner
 def slide(
-    problem: Problem, room: Room, state: ScoredOrder, start: int, stop: int, for_good: bool
+    problem: Problem, scratch: Scratch, state: ScoredOrder, start: int, stop: int, for_good: bool
 ) -> tuple[int, float]:
     """Move the node at `start` towards `stop`: (its best position, the change in cost there).
 
     Nothing changes unless `for_good` is set, and then the node ends at `stop`.
     """
-    order, n, available = state.order, len(state.order), room.available
+    order, n, available = state.order, len(state.order), scratch.available
     node, step = order[start], 1 if stop > start else -1
     moving, passed = n, n + 1
     for position in range(n):
@@ -70,7 +70,7 @@ def slide(
         if holds(state, late_row, early) or state.wants[early_row, late]:
             change -= state.costs[moving] + state.costs[other]
             copy_row(state, other, passed)
-            swap(problem, room, state, early, late, step > 0, problem.is_quick)
+            swap(problem, scratch, state, early, late, step > 0, problem.is_quick)
             change += state.costs[moving] + state.costs[passed]
             if for_good:
                 commit(state, passed, other)
@@ -87,17 +87,17 @@ def slide(
 
 
 @inner
-def reinsert(problem: Problem, room: Room, state: ScoredOrder, node: int) -> float:
+def reinsert(problem: Problem, scratch: Scratch, state: ScoredOrder, node: int) -> float:
     """Take `node` out and put it back at its best position; returns the change in cost."""
     n, start = len(state.order), position_of(state, node)
     best, best_change = start, 0.0
     for stop in (0, n - 1):
         if stop != start:
-            position, change = slide(problem, room, state, start, stop, False)
+            position, change = slide(problem, scratch, state, start, stop, False)
             if change < best_change:
                 best, best_change = position, change
     if best != start:
-        slide(problem, room, state, start, best, True)
+        slide(problem, scratch, state, start, best, True)
     return best_change
 
 
@@ -111,13 +111,18 @@ def position_of(state: ScoredOrder, node: int) -> int:
 
 @inner
 def bring_together(
-    problem: Problem, room: Room, state: ScoredOrder, parent: int, child: int, at_any_rate: bool
+    problem: Problem,
+    scratch: Scratch,
+    state: ScoredOrder,
+    parent: int,
+    child: int,
+    at_any_rate: bool,
 ) -> bool:
     """Make the two neighbours without changing the graph; False if a longer path joins them.
 
     Nothing moves then, unless `at_any_rate`: that leaves only such paths between the two.
     """
-    order, segment, group = state.order, room.nodes[0], room.nodes[1]
+    order, segment, group = state.order, scratch.nodes[0], scratch.nodes[1]
     first, last = position_of(state, parent), position_of(state, child)
     if first >= last:
         return False
@@ -150,9 +155,9 @@ def _list_needs(
 ) -> int:
     """List the nodes that must stay ahead of the one at `position`, at least those from `first`."""
     node, count = state.order[position], 0
-    for i in range(state.sizes[node]):
-        needs[count], count = state.members[node, i], count + 1
-    for i in range(state.degrees[node] if is_told(problem) else 0):
+    for i in range(state.n_regressors[node]):
+        needs[count], count = state.regressors[node, i], count + 1
+    for i in range(state.n_parents[node] if has_bounds(problem) else 0):
         needs[count], count = state.parents[node, i], count + 1
     for earlier in range(first, position if problem.has_knowledge else first):
         needs[count] = state.order[earlier]
@@ -161,19 +166,19 @@ def _list_needs(
 
 
 @inner
-def reverse_edges(problem: Problem, room: Room, state: ScoredOrder, child: int) -> float:
+def reverse_edges(problem: Problem, scratch: Scratch, state: ScoredOrder, child: int) -> float:
     """Reverse each edge into `child` where that pays; returns the change in cost.
 
     Reinsertion cannot do that when the ends' other neighbours lie in between.
     """
-    total, parents = 0.0, state.agenda[1, : state.sizes[child]]
+    total, parents = 0.0, state.agenda[1, : state.n_regressors[child]]
     for i in range(len(parents)):
-        parents[i] = state.members[child, i]
+        parents[i] = state.regressors[child, i]
     for parent in parents:
-        if bring_together(problem, room, state, parent, child, False):
+        if bring_together(problem, scratch, state, parent, child, False):
             start = position_of(state, child)
-            best, change = slide(problem, room, state, start, start - 1, False)
+            best, change = slide(problem, scratch, state, start, start - 1, False)
             if best != start:
-                slide(problem, room, state, start, best, True)
+                slide(problem, scratch, state, start, best, True)
                 total += change
     return total

@@ -6,28 +6,28 @@ import numpy as np
 
 from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Flags, Floats, Ints
-from dagsim.search.bounded_parents import select_told
+from dagsim.search.bounded_parents import select_bounded
 from dagsim.search.parents import select, shrink
-from dagsim.search.problem import Problem, fit_cost, is_told
-from dagsim.search.tableau import Room
+from dagsim.search.problem import Problem, fit_cost, has_bounds
+from dagsim.search.tableau import Scratch
 
 SPARE_ROWS = 3
-# A node's marks: its row has changed since they were cleared for an undo, a polish or a kick.
-# The fourth is the third as it stood before the present kick.
-CHANGED, UNPOLISHED, UNKICKED, WAS_UNKICKED = range(4)
+# A node's marks: its row has changed since the last undo point, polish or perturbation.
+# The fourth is the third as it stood before the present perturbation.
+CHANGED, UNPOLISHED, UNPERTURBED, WAS_UNPERTURBED = range(4)
 
 
 class ScoredOrder(NamedTuple):
     """Row i describes node i; then come spare rows for choices under trial, and n to undo with."""
 
     order: Ints
-    members: Ints  # the unconstrained choice of parents
-    sizes: Ints
+    regressors: Ints  # the unconstrained choice of parents
+    n_regressors: Ints
     mse: Floats
-    parents: Ints  # the choice under d and b_min; the members if neither is known
-    degrees: Ints
+    parents: Ints  # the choice under d and b_min; the regressors if neither is known
+    n_parents: Ints
     costs: Floats
-    wants: Flags  # [row, other]: `other` would improve the members, were it available
+    wants: Flags  # [row, other]: `other` would improve the regressors, were it available
     waiting: Ints  # while an order is built: for how many nodes each still waits
     agenda: Ints  # rows: the nodes that a sweep visits, two for a node's neighbours, an old order
     marks: Flags
@@ -35,23 +35,30 @@ class ScoredOrder(NamedTuple):
 
 def new_scored_order(n: int, capacity: int) -> ScoredOrder:
     rows = 2 * n + SPARE_ROWS
-    members, parents = np.zeros((2, rows, capacity), np.int64)
-    sizes, degrees = np.zeros((2, rows), np.int64)
+    regressors, parents = np.zeros((2, rows, capacity), np.int64)
+    n_regressors, n_parents = np.zeros((2, rows), np.int64)
     mse, costs = np.zeros((2, rows))
     wants = np.zeros((rows, n), bool)
     lists = np.zeros(n, np.int64), np.zeros((4, n), np.int64), np.ones((4, n), bool)
-    return ScoredOrder(np.arange(n), members, sizes, mse, parents, degrees, costs, wants, *lists)
+    return ScoredOrder(
+        np.arange(n), regressors, n_regressors, mse, parents, n_parents, costs, wants, *lists
+    )
 
 
 @inner
 def copy_row(state: ScoredOrder, source: int, row: int) -> None:
-    members, sizes, mse, parents = state.members, state.sizes, state.mse, state.parents
-    degrees, costs, wants = state.degrees, state.costs, state.wants
-    sizes[row], mse[row] = sizes[source], mse[source]
-    degrees[row], costs[row] = degrees[source], costs[source]
-    for i in range(sizes[source]):
-        members[row, i] = members[source, i]
-    for i in range(degrees[source]):
+    regressors, n_regressors, mse, parents = (
+        state.regressors,
+        state.n_regressors,
+        state.mse,
+        state.parents,
+    )
+    n_parents, costs, wants = state.n_parents, state.costs, state.wants
+    n_regressors[row], mse[row] = n_regressors[source], mse[source]
+    n_parents[row], costs[row] = n_parents[source], costs[source]
+    for i in range(n_regressors[source]):
+        regressors[row, i] = regressors[source, i]
+    for i in range(n_parents[source]):
         parents[row, i] = parents[source, i]
     for other in range(wants.shape[1]):
         wants[row, other] = wants[source, other]
@@ -61,54 +68,54 @@ def copy_row(state: ScoredOrder, source: int, row: int) -> None:
 def holds(state: ScoredOrder, row: int, other: int) -> bool:
     """Whether the row's choice rests on `other`."""
     found = False
-    for i in range(state.sizes[row]):
-        found |= state.members[row, i] == other
-    for i in range(state.degrees[row]):
+    for i in range(state.n_regressors[row]):
+        found |= state.regressors[row, i] == other
+    for i in range(state.n_parents[row]):
         found |= state.parents[row, i] == other
     return found
 
 
 @inner
 def offer(problem: Problem, state: ScoredOrder, node: int, row: int, other: int) -> None:
-    """Add `other` to the members that the next `choose` starts from."""
-    size = state.sizes[row]
-    if size < state.members.shape[1] and problem.allowed[node, other]:
+    """Add `other` to the regressors that the next `choose` starts from."""
+    size = state.n_regressors[row]
+    if size < state.regressors.shape[1] and problem.allowed[node, other]:
         for i in range(size):
-            if state.members[row, i] == other:
+            if state.regressors[row, i] == other:
                 return
-        state.members[row, size] = other
-        state.sizes[row] += 1
+        state.regressors[row, size] = other
+        state.n_regressors[row] += 1
 
 
 @inner
 def choose(
-    problem: Problem, room: Room, state: ScoredOrder, node: int, row: int, is_quick: bool
+    problem: Problem, scratch: Scratch, state: ScoredOrder, node: int, row: int, is_quick: bool
 ) -> None:
-    """Choose parents for `node` in `row`, starting from those of its members still available.
+    """Choose parents for `node` in `row`, starting from those of its regressors still available.
 
-    A quick choice only drops members, so its time does not grow with n.
+    A quick choice only drops regressors, so its time does not grow with n.
     """
-    members, size, available = state.members[row], 0, room.available
-    for i in range(state.sizes[row]):
-        if available[members[i]]:
-            members[size] = members[i]
+    regressors, size, available = state.regressors[row], 0, scratch.available
+    for i in range(state.n_regressors[row]):
+        if available[regressors[i]]:
+            regressors[size] = regressors[i]
             size += 1
     if is_quick:
-        size, mse = shrink(problem, room, node, members, size, size)
+        size, mse = shrink(problem, scratch, node, regressors, size, size)
     else:
-        size, mse = select(problem, room, node, members, size)
+        size, mse = select(problem, scratch, node, regressors, size)
         for other in range(len(available)):
-            state.wants[row, other] = room.changes[other] < 0
-    state.sizes[row], state.mse[row] = size, mse
-    if is_told(problem):
-        state.degrees[row], state.costs[row] = select_told(
-            problem, room, node, members, size, state.parents[row], not is_quick
+            state.wants[row, other] = scratch.changes[other] < 0
+    state.n_regressors[row], state.mse[row] = size, mse
+    if has_bounds(problem):
+        state.n_parents[row], state.costs[row] = select_bounded(
+            problem, scratch, node, regressors, size, state.parents[row], not is_quick
         )
     else:
-        cost = fit_cost(problem.score, problem.m, mse) + problem.score.penalty * size
-        state.degrees[row], state.costs[row] = size, cost
+        cost = fit_cost(problem.objective, problem.dof, mse) + problem.objective.penalty * size
+        state.n_parents[row], state.costs[row] = size, cost
         for i in range(size):
-            state.parents[row, i] = members[i]
+            state.parents[row, i] = regressors[i]
 
 
 @inner
@@ -117,13 +124,13 @@ def commit(state: ScoredOrder, source: int, node: int) -> None:
     if not state.marks[CHANGED, node]:
         copy_row(state, node, len(state.order) + SPARE_ROWS + node)
     copy_row(state, source, node)
-    for mark in range(WAS_UNKICKED):
+    for mark in range(WAS_UNPERTURBED):
         state.marks[mark, node] = True
 
 
 @inner
 def start_over(problem: Problem, state: ScoredOrder, node: int, row: int) -> None:
-    state.sizes[row] = 0
+    state.n_regressors[row] = 0
     for other in range(len(state.order)):
         if problem.required[node, other]:
             offer(problem, state, node, row, other)

@@ -6,14 +6,14 @@ One entry point lets the compiler build the shared code once. Short runs let Ctr
 from dagsim.jit.kernels import kernel
 from dagsim.jit.references import by_reference
 from dagsim.regression.prefix import Prefix
-from dagsim.search.perturbation import kick_edges, polish, repair
+from dagsim.search.perturbation import perturb_edges, polish, repair
 from dagsim.search.problem import Problem
 from dagsim.search.reinsertion import reinsert, reverse_edges
 from dagsim.search.scored_order import ScoredOrder
 from dagsim.search.starts import append_greedily, choose_thoroughly
-from dagsim.search.tableau import Room
+from dagsim.search.tableau import Scratch
 
-APPEND, CHOOSE, REINSERT, REVERSE, REPAIR, POLISH, KICK = range(7)
+APPEND, CHOOSE, REINSERT, REVERSE, REPAIR, POLISH, PERTURB = range(7)
 _WORK_AT_A_TIME = 3 * 10**8
 
 
@@ -23,27 +23,27 @@ def take_steps(
     step: int,
     count: int,
     given_problem: Problem,
-    given_room: Room,
+    given_scratch: Scratch,
     given_state: ScoredOrder,
     prefix: Prefix,
 ) -> tuple[int, float]:
     """Go from `step` towards `count`: (the next step, the change in cost)."""
-    problem, room = by_reference(given_problem), by_reference(given_room)
-    state, change, room.work[0] = by_reference(given_state), 0.0, 0
-    while step < count and room.work[0] < _WORK_AT_A_TIME:
+    problem, scratch = by_reference(given_problem), by_reference(given_scratch)
+    state, change, scratch.work[0] = by_reference(given_state), 0.0, 0
+    while step < count and scratch.work[0] < _WORK_AT_A_TIME:
         if kind == APPEND:
-            append_greedily(problem, room, state, prefix, step)
+            append_greedily(problem, scratch, state, prefix, step)
         elif kind == CHOOSE:
-            choose_thoroughly(problem, room, state, prefix, step)
+            choose_thoroughly(problem, scratch, state, prefix, step)
         elif kind == REINSERT:
-            change += reinsert(problem, room, state, state.agenda[0, step])
+            change += reinsert(problem, scratch, state, state.agenda[0, step])
         elif kind == REPAIR:
-            repair(problem, room, state, step)
+            repair(problem, scratch, state, step)
         elif kind == POLISH:
-            change += polish(problem, room, state, state.agenda[0, step])
-        elif kind == KICK:
-            change += kick_edges(problem, room, state, state.agenda[0, step])
+            change += polish(problem, scratch, state, state.agenda[0, step])
+        elif kind == PERTURB:
+            change += perturb_edges(problem, scratch, state, state.agenda[0, step])
         else:
-            change += reverse_edges(problem, room, state, state.agenda[0, step])
+            change += reverse_edges(problem, scratch, state, state.agenda[0, step])
         step += 1
     return step, change

@@ -12,7 +12,7 @@ import numpy as np
 
 from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
-from dagsim.search.problem import Score
+from dagsim.search.problem import Objective
 
 _LOG_WIDTH = 8.0  # an unrelated log variance is uniform on a range this wide
 _LEAST_NU = 1.5
@@ -27,11 +27,11 @@ class Prior(NamedTuple):
     stray_cost: float
     surprise: float  # −2 log of the probability of the hypothesis and the residual variances
 
-    def score(self, penalty: float, d: int = 0) -> Score:
-        return Score(penalty, self.nu, self.centre, self.stray_cost, d)
+    def objective(self, penalty: float, d: int = 0) -> Objective:
+        return Objective(penalty, self.nu, self.centre, self.stray_cost, d)
 
-    def strays(self, mse: Floats, m: int) -> Flags:
-        return np.asarray(node_costs(np.array([self]), mse, m) >= self.stray_cost)
+    def strays(self, mse: Floats, dof: int) -> Flags:
+        return np.asarray(node_costs(np.array([self]), mse, dof) >= self.stray_cost)
 
     def is_firmer(self, nu: float) -> bool:
         """Whether all the variances, without strays, are more alike than at this ν."""
@@ -39,14 +39,14 @@ class Prior(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _hypotheses(m: int) -> tuple[Floats, Floats, Floats, Floats]:
+def _hypotheses(dof: int) -> tuple[Floats, Floats, Floats, Floats]:
     """For each: ν, the cost of a stray, the cost of a node at the centre, and its own cost."""
-    finite = _LEAST_NU * 2 ** np.arange(0, max(1, np.log2(4 * m / _LEAST_NU)), 0.5)
+    finite = _LEAST_NU * 2 ** np.arange(0, max(1, np.log2(4 * dof / _LEAST_NU)), 0.5)
     rows = []
     # Unrelated variances have half the weight, and equal ones a quarter.
-    for nu, weight in [*((nu, 0.25 / len(finite)) for nu in finite), (1000.0 * m, 0.25)]:
-        peak = (m * log(m / (m + nu)) + nu * log(nu / (m + nu))) / 2
-        peak += lgamma((m + nu) / 2) - lgamma(m / 2) - lgamma(nu / 2)
+    for nu, weight in [*((nu, 0.25 / len(finite)) for nu in finite), (1000.0 * dof, 0.25)]:
+        peak = (dof * log(dof / (dof + nu)) + nu * log(nu / (dof + nu))) / 2
+        peak += lgamma((dof + nu) / 2) - lgamma(dof / 2) - lgamma(nu / 2)
         for share, chance in _STRAYS.items():
             central = -2 * (peak + log(1 - share))
             stray = max(0.0, 2 * log(_LOG_WIDTH / share) - central) if share else inf
@@ -59,33 +59,33 @@ def unrelated(n: int) -> Prior:
     return Prior(0.0, 1.0, inf, 2 * n * log(_LOG_WIDTH) + 2 * log(2))
 
 
-def _pulls(gaps: Floats, nus: Floats, m: int) -> tuple[Floats, Floats]:
+def _pulls(gaps: Floats, nus: Floats, dof: int) -> tuple[Floats, Floats]:
     """For log variances so far from a centre: their sums of squares, and what the prior charges."""
     gaps = np.clip(gaps, -200, 200)
-    ratios = m * np.exp(gaps)
-    return ratios, (m + nus) * np.log((ratios + nus) / (m + nus)) - m * gaps
+    ratios = dof * np.exp(gaps)
+    return ratios, (dof + nus) * np.log((ratios + nus) / (dof + nus)) - dof * gaps
 
 
-def node_costs(priors: Floats, mse: float | Floats, m: int) -> Floats:
+def node_costs(priors: Floats, mse: float | Floats, dof: int) -> Floats:
     """What each row of `weigh_priors` charges for one residual variance."""
     nu, centre, stray_cost, _ = priors.T
-    return np.minimum(_pulls(np.log(mse / centre), nu, m)[1], stray_cost)
+    return np.minimum(_pulls(np.log(mse / centre), nu, dof)[1], stray_cost)
 
 
-def weigh_priors(mse: Floats, m: int) -> Floats:
+def weigh_priors(mse: Floats, dof: int) -> Floats:
     """A row for each hypothesis, with the fields of a Prior, at its best centre."""
-    nu, stray, central, own = _hypotheses(m)
+    nu, stray, central, own = _hypotheses(dof)
     nus, logs = nu[:, None], np.log(mse)
     centres = np.full(len(nu), np.sort(logs)[len(logs) // 2])
     for step in range(_NEWTON_STEPS + 1):
-        ratios, pulls = _pulls(logs - centres[:, None], nus, m)
+        ratios, pulls = _pulls(logs - centres[:, None], nus, dof)
         kept = pulls <= stray[:, None] + 1e-6
         if step < _NEWTON_STEPS:
             shares = ratios / (ratios + nus)
-            slope = (kept * ((m + nus) * shares - m)).sum(axis=1)
-            bend = (kept * (m + nus) * shares * (1 - shares)).sum(axis=1)
+            slope = (kept * ((dof + nus) * shares - dof)).sum(axis=1)
+            bend = (kept * (dof + nus) * shares * (1 - shares)).sum(axis=1)
             centres += np.clip(slope / (bend + 1e-12), -1, 1)
-    information = np.maximum(kept.sum(axis=1), 1) * m * nu / (2 * (m + nu))
+    information = np.maximum(kept.sum(axis=1), 1) * dof * nu / (2 * (dof + nu))
     free_centre = np.log(information / (2 * pi)) + 2 * log(_LOG_WIDTH)
     surprise = (
         np.minimum(pulls, stray[:, None]).sum(axis=1) + len(mse) * central + own + free_centre
@@ -107,10 +107,10 @@ def has_scale(samples: Samples, mse: Floats) -> bool:
 def plausible_priors(samples: Samples, mse: Floats, sigma: float | None = None) -> Floats:
     """`weigh_priors`, or the one row that a given σ or standardised columns leave."""
     if sigma:
-        return np.array([Prior(1e6 * samples.degrees, sigma**2, inf, 0.0)])
+        return np.array([Prior(1e6 * samples.dof, sigma**2, inf, 0.0)])
     if not has_scale(samples, mse):
         return np.array([unrelated(samples.n)])
-    return weigh_priors(mse, samples.degrees)
+    return weigh_priors(mse, samples.dof)
 
 
 def likeliest(priors: Floats) -> Prior:

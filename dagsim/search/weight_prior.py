@@ -8,21 +8,21 @@ import numpy as np
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.least_squares import fit_graph
 from dagsim.search.driver import Search
-from dagsim.search.problem import Score
+from dagsim.search.problem import Objective
 
 _PRIOR_OFFSET = -5.0  # tuned on simulations, with seeds that no config uses
 _WEAK_WINDOW = 2.0  # an edge is weak within so many standard errors of the threshold
 _WEAK_FLOOR = 0.3  # the density of weak edges that is assumed where none is seen
 
 
-def fitting_penalty(columns: Floats, m: int, edges: Ints, used: float) -> float:
+def fitting_penalty(vectors: Floats, dof: int, edges: Ints, used: float) -> float:
     """The penalty at which an edge just past the threshold is as likely true as false.
 
     `edges` were found at the penalty `used`. The weak ones tell how many true edges lie near the
     threshold. Those in a triangle are left out, since a wrong order makes many.
     """
-    n, fit = len(columns), fit_graph(columns, edges)
-    z = np.sqrt(m * np.log1p(fit.rises / fit.mse[edges[:, 1]]))
+    n, fit = len(vectors), fit_graph(vectors, edges)
+    z = np.sqrt(dof * np.log1p(fit.rises / fit.mse[edges[:, 1]]))
     weak = edges[z < sqrt(used) + _WEAK_WINDOW]
     linked = np.zeros((n, n), bool)
     linked[edges[:, 0], edges[:, 1]] = linked[edges[:, 1], edges[:, 0]] = True
@@ -41,33 +41,35 @@ class WeightRange(NamedTuple):
 
 def weight_range(search: Search) -> WeightRange:
     edges = search.edges(unconstrained=True)
-    fit, (parents, children) = fit_graph(search.columns, edges), edges.T
+    fit, (parents, children) = fit_graph(search.vectors, edges), edges.T
     free = ~search.problem.required[children, parents]
     if not free.any():
         return WeightRange(0.0, 0.0)
     sizes = np.abs(fit.weights[free])
-    errors = sizes * np.sqrt(fit.mse[children[free]] / fit.rises[free] / search.m)
+    errors = sizes * np.sqrt(fit.mse[children[free]] / fit.rises[free] / search.dof)
     return WeightRange((sizes + 1.5 * errors).min(), max(0.0, (sizes - 1.5 * errors).max()))
 
 
-def told_score(search: Search, first: Score, b_min: float | None, penalty: float | None) -> Score:
+def bounded_objective(
+    search: Search, first: Objective, b_min: float | None, penalty: float | None
+) -> Objective:
     """The second pass's score: the first's, with d and with a flat prior on the weights' range.
 
     A given `penalty` holds here too, and turns the estimate of b_min off.
     """
-    n, m, (weakest, strongest) = search.n, search.m, weight_range(search)
+    n, dof, (weakest, strongest) = search.n, search.dof, weight_range(search)
     estimated = 0.0 if penalty else weakest
     # A given b_min may be far too cautious, but it outranks an estimate that is near it.
     floor = max(b_min, 0.8 * estimated) if b_min else estimated
     if not floor:
-        return first._replace(told_penalty=first.penalty, d=search.d)
+        return first._replace(bounded_penalty=first.penalty, d=search.d)
     strongest = max(strongest, 2 * floor)
     # −2 log of an edge's prior odds and of its weight's prior density, and Laplace's log m.
-    odds = n / max(search.sizes.sum() / n, 1 / n)
-    prior = log(m) + 2 * log(odds) + 2 * log(2 * (strongest - floor)) + _PRIOR_OFFSET
+    odds = n / max(search.n_regressors.sum() / n, 1 / n)
+    prior = log(dof) + 2 * log(odds) + 2 * log(2 * (strongest - floor)) + _PRIOR_OFFSET
     return first._replace(
-        penalty=penalty or log(m) + 2 * log(n),
-        told_penalty=penalty or max(prior, 2.0),
+        penalty=penalty or log(dof) + 2 * log(n),
+        bounded_penalty=penalty or max(prior, 2.0),
         d=search.d,
         b_min=floor,
         b_max=strongest,

@@ -7,7 +7,7 @@ from dagsim.errors import InputError
 from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Search
-from dagsim.search.problem import Score
+from dagsim.search.problem import Objective
 from tests import reference
 
 
@@ -17,13 +17,13 @@ def test_the_chain_finds_the_exact_posterior(seed, nu, use_gram):
     m, rng = 30, np.random.default_rng(0)
     data = dagsim.random_model(4, family="er", k=1, seed=seed).sample(m, seed)
     search = Search(Samples(data), None, None)
-    search.set_score(Score(4.0, nu))
+    search.set_objective(Objective(4.0, nu))
     search.problem = search.problem._replace(use_gram=use_gram)
     chain, counts = new_chain(search, np.zeros((0, 2), int), np.arange(4), rng), np.zeros((4, 4))
     for _ in range(20_000):
         sweep_chain(search.problem, chain, counts)
     exact = reference.edge_posterior(
-        data[:, search.names], 4.0, lambda mse: (m + nu) * np.log(m * mse + nu)
+        data[:, search.ranking], 4.0, lambda mse: (m + nu) * np.log(m * mse + nu)
     )
     assert pytest.approx(exact, abs=0.025) == counts.T / 20_000
 

@@ -17,14 +17,14 @@ from dagsim.regression.least_squares import fit_graph, new_fit
 def test_factor_keeps_every_inner_product(m):
     data = dagsim.random_model(10, 3, seed=0).sample(m, seed=1)
     factor = Samples(data).factor
-    assert factor.columns @ factor.columns.T == pytest.approx(data.T @ data / m)
+    assert factor.vectors @ factor.vectors.T == pytest.approx(data.T @ data / m)
     assert factor.gram == pytest.approx(data.T @ data / m)
     assert np.isinf(factor.gram_error) == (m < 10)
 
 
 def test_graph_fit_equals_least_squares():
     data = dagsim.random_model(5, 3, seed=0).sample(40, seed=1)
-    fit = fit_graph(Samples(data).factor.columns, np.array([[3, 1], [0, 4], [2, 1]]))
+    fit = fit_graph(Samples(data).factor.vectors, np.array([[3, 1], [0, 4], [2, 1]]))
     weights, (rss,), *_ = np.linalg.lstsq(data[:, [3, 2]], data[:, 1])
     without = np.linalg.lstsq(data[:, [2]], data[:, 1])[1][0]
     assert fit.weights[[0, 2]] == pytest.approx(weights)
@@ -34,11 +34,11 @@ def test_graph_fit_equals_least_squares():
 @given(st.integers(0, 10**6), st.integers(4, 60), st.sampled_from([1e-3, 0.01, 0.3]), st.booleans())
 def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
     data = dagsim.random_model(16, 4, b_max=2, seed=seed).sample(m, seed)
-    columns, weights = Samples(data).factor.columns, np.zeros(15)
-    fit = new_fit(columns, 16)
+    vectors, weights = Samples(data).factor.vectors, np.zeros(15)
+    fit = new_fit(vectors, 16)
     if warm:
-        exact_lasso(columns, 15, np.arange(9), alpha, weights[:9], fit)
-    mse = exact_lasso(columns, 15, np.arange(15), alpha, weights, fit)
+        exact_lasso(vectors, 15, np.arange(9), alpha, weights[:9], fit)
+    mse = exact_lasso(vectors, 15, np.arange(15), alpha, weights, fit)
     residual = data[:, 15] - data[:, :15] @ weights
     slopes = data[:, :15].T @ residual / m
     assert mse == pytest.approx(np.mean(residual**2), rel=1e-6)

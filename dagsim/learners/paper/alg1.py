@@ -6,7 +6,7 @@ import numpy as np
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, fewest_for_rivals
+from dagsim.learners.learner import Learner, fewest_for_candidate_test
 from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.candidate_test import Rule
@@ -32,18 +32,18 @@ def alg1(
         if not search.place_round(samples.noise_variance(sigma) * (1 + b_min**2 / 2)):
             raise stalled_round(len(search.order), samples.n)
 
-    order, best = search.order, search.subsets.members
+    order, best = search.order, search.subsets.regressors
     rule = Rule(search.d, b_min / 2, 0.0, k_sizes == "all")
     chosen, passed = passing_sets(samples.factor, rule, order, best, stop_at_failure=False)
     # The last J tried is the earliest d nodes.
     chosen[~passed] = best[~passed] if fallback == "best_subset" else order[: search.d]
-    return strong_members(samples.factor.columns, order, chosen, b_min / 2)
+    return strong_regressors(samples.factor.vectors, order, chosen, b_min / 2)
 
 
-def strong_members(columns: Floats, order: Ints, sets: Ints, least: float) -> Graph:
+def strong_regressors(vectors: Floats, order: Ints, sets: Ints, least: float) -> Graph:
     """Of each node's set, keep those whose coefficient on that set is `least` or more in size."""
     edges = set_edges(order, sets)
-    kept = np.abs(fit_graph(columns, edges).weights) >= least
+    kept = np.abs(fit_graph(vectors, edges).weights) >= least
     return Graph(len(order), edges[kept].tolist(), order=order.tolist())
 
 
@@ -57,5 +57,5 @@ LEARNER = Learner(
     "Algorithm 1: best-subset order, then a test of each parent set",
     searches_subsets=True,
     slow_kernels=(find_passing_sets,),
-    fewest_samples=fewest_for_rivals,
+    fewest_samples=fewest_for_candidate_test,
 )

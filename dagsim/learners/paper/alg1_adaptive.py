@@ -7,8 +7,8 @@ from pydantic import Field
 
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive, fewest_for_rivals
-from dagsim.learners.paper.alg1 import strong_members
+from dagsim.learners.learner import Learner, Positive, fewest_for_candidate_test
+from dagsim.learners.paper.alg1 import strong_regressors
 from dagsim.regression.arrays import Ints
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.candidate_test import Rule
@@ -30,7 +30,7 @@ def alg1_adaptive(
     variance = samples.noise_variance(sigma)
     order, degree = _find_order(samples, variance, c)
     search = SubsetSearch(samples.factor, d or degree)
-    if samples.degrees < fewest_for_rivals(samples.n, search.d):
+    if samples.dof < fewest_for_candidate_test(samples.n, search.d):
         raise Stalled(f"d̂ = {search.d} is too large for {samples.m} samples")
     for node in order.tolist():
         search.place(node)
@@ -41,10 +41,10 @@ def alg1_adaptive(
     while strength / gap >= standard_error:
         rule = Rule(search.d, strength / gap, strength, all_sizes=True)
         chosen, passed = passing_sets(
-            samples.factor, rule, order, search.subsets.members, stop_at_failure=True
+            samples.factor, rule, order, search.subsets.regressors, stop_at_failure=True
         )
         if passed.all():
-            return strong_members(samples.factor.columns, order, chosen, strength)
+            return strong_regressors(samples.factor.vectors, order, chosen, strength)
         strength /= 2
     raise Stalled(
         f"b̂/gap = {strength / gap:.3g} is below the coefficients' standard error of "
@@ -56,7 +56,7 @@ def _find_order(samples: Samples, variance: float, c: float) -> tuple[Ints, int]
     """Phase 1: the order, and d̂."""
     search = SubsetSearch(samples.factor, 1)
     search.place(int(samples.variances.argmin()))
-    degree, most = 1, min(max(samples.n, 10), samples.degrees - 1)
+    degree, most = 1, min(max(samples.n, 10), samples.dof - 1)
     while (placed := len(search.order)) < samples.n:
         if search.place_round(variance * (1 + c * sqrt(degree * log(samples.n) / samples.m))):
             continue
@@ -75,5 +75,5 @@ LEARNER = Learner(
     "Algorithm 1 without σ, d or b_min",
     searches_subsets=True,
     slow_kernels=(find_passing_sets,),
-    fewest_samples=fewest_for_rivals,
+    fewest_samples=fewest_for_candidate_test,
 )

@@ -69,12 +69,12 @@ class _Fits:
     def __init__(
         self, samples: Samples, alpha: float, exact: bool, least: float, refit_most: int | None
     ) -> None:
-        self.columns, self.variances = samples.factor.columns, samples.variances
+        self.vectors, self.variances = samples.factor.vectors, samples.variances
         self.alpha, self.exact, self.least, self.refit_most = alpha, exact, least, refit_most
-        self.prefix = new_prefix(self.columns)
-        self.trust = 1 - min(samples.factor.columns_error, 1)
+        self.prefix = new_prefix(self.vectors)
+        self.trust = 1 - min(samples.factor.vectors_error, 1)
         self.warm_starts = np.zeros((samples.n, samples.n))
-        self.room = new_fit(self.columns, samples.n)
+        self.scratch = new_fit(self.vectors, samples.n)
 
     def placed(self) -> Ints:
         return self.prefix.order[: self.prefix.filled[0]]
@@ -106,19 +106,19 @@ class _Fits:
             return np.empty(0), float(self.variances[node])
         if self.exact:
             coefficients = self.warm_starts[node, : len(placed)]
-            mse = exact_lasso(self.columns, node, placed, self.alpha, coefficients, self.room)
+            mse = exact_lasso(self.vectors, node, placed, self.alpha, coefficients, self.scratch)
             if isnan(mse):
                 raise Stalled("rounding keeps the Lasso from meeting its KKT conditions")
         else:
-            coefficients, mse = default_lasso(self.columns, node, placed, self.alpha)
+            coefficients, mse = default_lasso(self.vectors, node, placed, self.alpha)
         if self.refit_most is None:
             return coefficients, mse
         support = np.flatnonzero(np.abs(coefficients) >= self.least)
         if len(support) > self.refit_most:  # the proof's variant passes over such a node
             return coefficients, inf
-        mse = call_regress(self.columns, node, placed[support], len(support), self.room)
+        mse = call_regress(self.vectors, node, placed[support], len(support), self.scratch)
         coefficients = np.zeros(len(placed))
-        coefficients[support] = self.room.coefficients[: len(support)]
+        coefficients[support] = self.scratch.coefficients[: len(support)]
         return coefficients, mse
 
 

@@ -20,7 +20,7 @@ def gao22(
     gamma: Positive | Literal["oracle"] | None = None,
     tau: float | None = None,
 ) -> Graph:
-    """Keep a member of the best subset if leaving it alone out raises the MSE by γσ² or more."""
+    """Keep a regressor of the best subset if leaving it alone out raises the MSE by γσ² or more."""
     if gamma is None or gamma == "oracle":
         assert b_min is not None
         if gamma == "oracle" and tau is None:
@@ -29,8 +29,8 @@ def gao22(
     least_rise = gamma * samples.noise_variance(sigma)
     search = SubsetSearch(samples.factor, d)
     search.place_greedily()
-    edges = set_edges(search.order, search.subsets.members)
-    kept = fit_graph(samples.factor.columns, edges).rises >= least_rise
+    edges = set_edges(search.order, search.subsets.regressors)
+    kept = fit_graph(samples.factor.vectors, edges).rises >= least_rise
     return Graph(samples.n, edges[kept].tolist(), order=search.order.tolist())
 
 

@@ -18,10 +18,10 @@ def regress_along(samples: Samples, order: Ints, b_min: float | None) -> Graph:
 
     # The solver's tolerances are absolute, so the data go in units of the noise.
     data = samples.data / np.sqrt(samples.noise_variance(None))
-    columns, parents = samples.factor.columns, {}
+    vectors, parents = samples.factor.vectors, {}
     for position, node in enumerate(order.tolist()[1:], start=1):
         earlier = order[:position]
-        scales = np.abs(np.linalg.lstsq(columns[earlier].T, columns[node], rcond=None)[0])
+        scales = np.abs(np.linalg.lstsq(vectors[earlier].T, vectors[node], rcond=None)[0])
         lasso = LassoLarsIC("bic", fit_intercept=False).fit(
             data[:, earlier] * scales, data[:, node]
         )

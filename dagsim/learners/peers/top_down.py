@@ -8,7 +8,7 @@ from dagsim.regression.prefix import place_by_conditional_variance
 
 
 def top_down(samples: Samples, *, b_min: float | None = None) -> Graph:
-    order = place_by_conditional_variance(samples.factor.columns).order
+    order = place_by_conditional_variance(samples.factor.vectors).order
     return regress_along(samples, order, b_min)
 
 

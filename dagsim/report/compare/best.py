@@ -24,7 +24,7 @@ def with_time(summary: pd.DataFrame, trials: pd.DataFrame | None) -> pd.DataFram
     return summary.drop(columns="seconds", errors="ignore").merge(found, "left", list(CELL_KEYS))
 
 
-def standings(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str) -> pd.DataFrame:
+def best_learners(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str) -> pd.DataFrame:
     """`charged` is the mean with failures counted against a learner, and decides who is best.
 
     `best` also holds those that a paired test does not tell from the best. That needs `trials`.

@@ -28,7 +28,7 @@ def has_class_learner(summary: pd.DataFrame) -> bool:
     return bool((summary["exact"].isna() & summary["class_exact"].notna()).any())
 
 
-def telling_measure(summary: pd.DataFrame) -> str:
+def default_measure(summary: pd.DataFrame) -> str:
     """SHD, on the class where any learner returns one and the rows allow it."""
     is_known = summary["class_shd"].notna().equals(summary["shd"].notna())
     return "class_shd" if has_class_learner(summary) and is_known else "shd"

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dagsim.errors import InputError, unknown
-from dagsim.report.compare.paired import find_measure, telling_measure
+from dagsim.report.compare.paired import default_measure, find_measure
 from dagsim.report.figures.curves import Curves
 from dagsim.report.figures.style import styled
 from dagsim.store.setting import MODEL_KEYS
@@ -29,7 +29,7 @@ def parse_size(size: Any) -> tuple[float, float]:
     raise InputError(f"size: must be like 3.3x2.5 or 8.5x6cm, from 1.5 to 50 inches, not {size!r}")
 
 
-def chosen_figure(
+def custom_figure(
     results: StoredSweep,
     x: str | None,
     y: str | None,
@@ -39,7 +39,7 @@ def chosen_figure(
 ) -> Figure:
     """A figure of a given size is for a paper, which has captions, so it gets no title unasked."""
     summary = select(results.summary, where)
-    y = y or ("tau" if summary["m"].isna().all() else telling_measure(summary))
+    y = y or ("tau" if summary["m"].isna().all() else default_measure(summary))
     measure = find_measure(y)
     if summary[y].isna().all():
         raise InputError(f"these rows have no values of {y}")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from dagsim.report.compare.paired import has_class_learner, telling_measure
+from dagsim.report.compare.paired import default_measure, has_class_learner
 from dagsim.report.figures.curves import Curves, title_of
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.style import save, styled
@@ -44,7 +44,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
         measures.append("order_valid")
     figures = {_STEMS[measure]: plots.share(measure) for measure in measures}
     figures["false_positives"] = plots.errors("false_positives")
-    figures["shd"] = plots.errors(telling_measure(summary))
+    figures["shd"] = plots.errors(default_measure(summary))
     if summary["f1"].notna().any():
         figures["f1"] = plots.errors("f1", "; a class is scored on the true class" * has_class)
         if grids := grid_paths(results):

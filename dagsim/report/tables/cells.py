@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dagsim.report.compare.best import standings
+from dagsim.report.compare.best import best_learners
 from dagsim.report.compare.paired import compare, find_measure
 from dagsim.report.figures.panels import swept_keys, value_text
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
@@ -58,7 +58,7 @@ def mean_table(
     summary: pd.DataFrame, trials: pd.DataFrame | None, name: str, labels: Sequence[str]
 ) -> Table:
     keys, rows = shown_keys(summary), []
-    for _, group in standings(summary, trials, name).groupby(
+    for _, group in best_learners(summary, trials, name).groupby(
         list(MODEL_KEYS), dropna=False, sort=False
     ):
         cells = {row.learner: mean_cell(row) for row in group.itertuples()}
@@ -103,7 +103,7 @@ def tidy_table(
     summary: pd.DataFrame, trials: pd.DataFrame | None, name: str, against: str | None
 ) -> pd.DataFrame:
     """For programs: a row for each setting and learner, at full precision."""
-    table = standings(summary, trials, name).drop(columns="charged")
+    table = best_learners(summary, trials, name).drop(columns="charged")
     table.insert(len(MODEL_KEYS) + 1, "measure", name)
     if against is None or trials is None:
         return table

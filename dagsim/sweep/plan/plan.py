@@ -10,7 +10,7 @@ from typing import Any
 
 from dagsim.errors import InputError, about
 from dagsim.learners.command import program_files
-from dagsim.learners.learner import Learner, fewest_for_rivals
+from dagsim.learners.learner import Learner, fewest_for_candidate_test
 from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
 from dagsim.store.record import Part, Record, new_record
@@ -145,7 +145,7 @@ def _check_settings(
             return
         facts = facts_of(setting, families[setting.family])
         facts["d"] = facts["d"] or 1  # otherwise each draw has its own
-        if setting.m <= (too_few := max(1, fewest_for_rivals(setting.n, facts["d"]) - 1)):
+        if setting.m <= (too_few := max(1, fewest_for_candidate_test(setting.n, facts["d"]) - 1)):
             raise InputError(
                 f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"
             )

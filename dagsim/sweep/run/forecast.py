@@ -15,13 +15,13 @@ _PROBE_SECONDS = 5.0
 _BUDGET_SECONDS = 20.0
 
 
-class Estimate(NamedTuple):
+class Forecast(NamedTuple):
     seconds: float  # on one core
     probes: int
     is_lower_bound: bool  # some probe was cut short
 
 
-def estimate(recipe: Recipe, summary: Summary) -> Estimate:
+def forecast(recipe: Recipe, summary: Summary) -> Forecast:
     """Time one trial at settings spread over the grid. Nothing is stored."""
     limit = min(recipe.timeout or _PROBE_SECONDS, _PROBE_SECONDS)
     probing, pool = replace(recipe, timeout=limit), Pool()
@@ -59,4 +59,4 @@ def estimate(recipe: Recipe, summary: Summary) -> Estimate:
             total += spent / weight * sum(left.values())
     finally:
         pool.close()
-    return Estimate(total, probes, cut_short)
+    return Forecast(total, probes, cut_short)

@@ -6,7 +6,7 @@ GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 SWEEPS := $(filter-out scaling field% variances%,$(CONFIGS))
 
-.PHONY: figures paper claims plots variances field ranking bench test test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper claims plots variances field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
@@ -46,6 +46,19 @@ results-scaling: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+test-numba: $(READY)
+	$(BIN)/pytest -q -m plain_numba
+
+# Run this before adding a version to PATCHED_VERSIONS; NUMBA="0.70.0" tries that one alone.
+NUMBA ?= $$($(BIN)/python -c "from dagsim.jit.kernels import *; print(*sorted(PATCHED_VERSIONS))")
+test-numba-versions: $(READY)
+	$(PYTHON) -m venv .venv-numba
+	for version in $(NUMBA); do \
+		.venv-numba/bin/python -m pip install --quiet -e . numba==$$version hypothesis pytest && \
+		.venv-numba/bin/pytest -q tests/jit tests/learners/test_revisions.py \
+			tests/learners/test_probabilities.py || exit 1; \
+	done
 
 test-gradient: $(GRADIENT)
 	$(BIN)/pytest -q tests/learners/test_peers.py tests/graphs/test_measures.py

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from dagsim.jit.kernels import is_cached
+from dagsim.jit.kernels import uses_patches
 from dagsim.learners.learner import Learner
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
@@ -21,8 +21,9 @@ _QUIET_SECONDS = 2.0
 
 
 def note_first_use(*learners: Learner) -> bool:
-    if is_first := not all(is_cached(k) for learner in learners for k in learner.slow_kernels):
-        click.echo("Compiling the learners on their first use; that takes about 20 s.", err=True)
+    if is_first := not all(k.is_ready() for learner in learners for k in learner.slow_kernels):
+        wait = "about 20 s" if uses_patches() else "a minute or two with this version of numba"
+        click.echo(f"Compiling the learners on their first use; that takes {wait}.", err=True)
     return is_first
 
 

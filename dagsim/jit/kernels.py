@@ -1,91 +1,110 @@
-"""The decorators of compiled code: compile once, cache where possible, run anywhere."""
+"""The decorators of compiled code. Nothing is compiled, or even imported, until a kernel runs."""
 
-import hashlib
 import os
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
+from functools import cache, update_wrapper
+from importlib import import_module
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core.types.misc import unliteral
+from dagsim.jit.cache import KernelCache
 
-from dagsim.jit.linking import InnerCompiler, KernelCompiler
-
+T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def _cache_folder() -> str:
-    # Numba checks only a kernel's own file, yet kernels inline each other: key on all the files.
-    digest = hashlib.sha256()
-    for package in ("jit", "regression", "search", "posterior"):
-        for source in sorted((Path(__file__).parents[1] / package).glob("*.py")):
-            digest.update(source.read_bytes())
-    base = (
-        os.environ.get("NUMBA_CACHE_DIR")
-        or os.environ.get("XDG_CACHE_HOME")
-        or os.path.expanduser("~/.cache")
-    )
-    return os.path.join(base, "dagsim", digest.hexdigest()[:16])
-
-
-_CACHE_FOLDER = _cache_folder()
+# The releases of numba under which `make test-numba-versions` has passed with the patches.
+PATCHED_VERSIONS = frozenset(
+    "0.61.0 0.61.2 0.62.1 0.63.1 0.64.0 0.65.1 0.66.0 0.67.0 0.68.0 0.68.1".split()  # noqa: SIM905
+)
 # Sums may be reordered, but NaN and infinity keep their meaning.
-_OPTIONS = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract"},
-    "no_cfunc_wrapper": True,
-    # Compiled code allocates nothing, which spares it the counting of references at every call.
-    "_nrt": False,
-}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 
 def inner(function: Function) -> Function:
-    """Compile `function` for kernels alone to call: it has no Python entry, which saves time."""
-    compile_ = numba.njit(**_OPTIONS, no_cpython_wrapper=True, pipeline_class=InnerCompiler)
-    compiled = compile_(function)
-    if compiled is not function:  # NUMBA_DISABLE_JIT
-        resolve = compiled.get_call_template
-        # Or each constant argument, such as a counter's first 0, would have it compiled again.
-        compiled.get_call_template = lambda types, named: resolve([*map(unliteral, types)], named)
-    return cast(Function, compiled)
+    """Marks `function` for kernels to call. It is compiled as a part of each."""
+    vars(function)["is_inner"] = True
+    return function
+
+
+@inner
+def by_reference(record: T) -> T:
+    """The same named tuple, to be read by name only, and only until the caller returns."""
+    return record
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` for Python alone to call."""
-    function = getattr(function, "py_func", function)
-    compiled = numba.njit(**_OPTIONS, pipeline_class=KernelCompiler)(function)
-    if compiled is function:  # NUMBA_DISABLE_JIT
-        return function
-    uncached = compiled._cache
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-    numba.config.CACHE_DIR = usual_folder
-    if not str(compiled.stats.cache_path).startswith(_CACHE_FOLDER):
-        # Numba has fallen back on a folder that the digest does not guard: compile every time.
-        compiled._cache = uncached
-    save = compiled._cache.save_overload
-
-    def save_if_there_is_room(*arguments: Any) -> None:
-        with suppress(OSError):
-            save(*arguments)
-
-    def load_at_once(*arguments: Any) -> Any:
-        # Numba's own would first import its whole compiler, which takes half a second.
-        with suppress(OSError):
-            return cache._load_overload(*arguments)
-
-    compiled._cache.save_overload = save_if_there_is_room
-    if (cache := compiled._cache) is not uncached:
-        cache.load_overload = load_at_once
-    return cast(Function, compiled)
+    """Compile `function` for Python to call."""
+    return cast(Function, Kernel(function))
 
 
-def is_cached(function: Any) -> bool:
-    """Whether a kernel is ready to run without being compiled."""
-    if not hasattr(function, "signatures") or function.signatures:
-        return True
-    module = function.py_func.__module__.rpartition(".")[2]
-    return any(Path(_CACHE_FOLDER).glob(f"*/{module}.{function.__name__}-*.nbi"))
+def uses_patches() -> bool:
+    import numba
+
+    return numba.__version__ in PATCHED_VERSIONS and not os.environ.get("DAGSIM_PLAIN_NUMBA")
+
+
+def _compiled(function: Any, patched: bool, is_inner: bool, **options: Any) -> Any:
+    """A copy of `function` that calls compiled copies of the inner functions."""
+    callees = {
+        name: _compiled_inner(callee, patched)
+        for name in function.__code__.co_names
+        if getattr(callee := function.__globals__.get(name), "is_inner", False)
+    }
+    copy = FunctionType(function.__code__, function.__globals__ | callees)
+    if patched:
+        return import_module("dagsim.jit.patches").njit(copy, is_inner, **_OPTIONS, **options)
+    return import_module("numba").njit(copy, **_OPTIONS, **options)
+
+
+@cache
+def _compiled_inner(function: Any, patched: bool) -> Any:
+    return function if patched and function is by_reference else _compiled(function, patched, True)
+
+
+class Kernel:
+    """Runs in the first way that works: patched, then plain, then plain without a cache.
+
+    Compiled code raises nothing, so any exception comes from building or loading it.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function, updated=())
+        self._function, self._way, self._signatures = function, 0, 0
+        self._cache: KernelCache | None = None
+        self.dispatcher: Any = None
+
+    def is_ready(self) -> bool:
+        """Whether it can run without being compiled."""
+        return bool(self.dispatcher) or KernelCache(self._function, uses_patches()).is_sealed()
+
+    def __call__(self, *arguments: Any) -> Any:
+        while True:
+            try:
+                return self._run(self.dispatcher or self._build(), arguments)
+            except Exception as error:
+                if self._way >= 2 or isinstance(error, MemoryError):
+                    raise
+                if self._cache:
+                    self._cache.discard()
+                self._way, self._signatures, self.dispatcher = self._way + 1, 0, None
+
+    def _build(self) -> Any:
+        self._way = max(self._way, not uses_patches())
+        patched, self._cache = self._way == 0, None
+        if self._way < 2:
+            self._cache = KernelCache(self._function, patched)
+            self.dispatcher = self._cache.open(
+                lambda: _compiled(self._function, patched, False, cache=True)
+            )
+        self.dispatcher = self.dispatcher or _compiled(self._function, patched, False)
+        return self.dispatcher
+
+    def _run(self, dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
+        try:
+            result = dispatcher(*arguments)
+        except OSError:  # it was compiled, but the disk had no space for it
+            result = dispatcher(*arguments)
+        if self._cache and (count := len(dispatcher.signatures)) > self._signatures:
+            self._signatures = count
+            self._cache.seal()
+        return result

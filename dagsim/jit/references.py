@@ -3,7 +3,7 @@
 Numba passes a tuple of arrays as hundreds of numbers, which is most of the search's compile time.
 """
 
-from typing import Any, TypeVar
+from typing import Any
 
 from numba.core import cgutils, types
 from numba.core.types.containers import BaseNamedTuple
@@ -17,12 +17,7 @@ from numba.extending import (
     type_callable,
 )
 
-T = TypeVar("T")
-
-
-def by_reference(record: T) -> T:
-    """The same fields, to be read by name only, and only until the calling function returns."""
-    return record
+from dagsim.jit.kernels import by_reference
 
 
 class _Reference(types.Type):

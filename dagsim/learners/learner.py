@@ -67,7 +67,7 @@ class Learner:
     weighs_variances: bool = False  # it estimates how alike they are
     returns_class: bool = False
     searches_subsets: bool = False
-    slow_kernels: tuple[Callable[..., Any], ...] = ()  # those that take long to compile
+    slow_kernels: tuple[Any, ...] = ()  # the kernels that take long to compile
     packages: tuple[str, ...] = ()  # distributions whose version can alter the output
     modules: tuple[str, ...] = ()  # to import in place of a warm-up run
     extra: str = ""  # the extra that brings those modules

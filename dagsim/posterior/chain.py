@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.jit.kernels import inner, kernel
-from dagsim.jit.references import by_reference
+from dagsim.jit.kernels import by_reference, inner, kernel
 from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.search.driver import Search
 from dagsim.search.problem import Problem, fit_cost

@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -44,21 +40,3 @@ def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
     assert mse == pytest.approx(np.mean(residual**2), rel=1e-6)
     assert np.abs(slopes).max() <= alpha * (1 + 1e-5)
     assert slopes[weights != 0] == pytest.approx(alpha * np.sign(weights[weights != 0]), rel=1e-5)
-
-
-PLACE = """
-import numpy
-from dagsim.regression import prefix
-prefix.call_place(prefix.new_prefix(numpy.eye(2)), 0)
-print(sum(prefix.call_place.stats.cache_hits.values()))
-"""
-
-
-def test_kernels_are_cached_and_run_without_a_cache(tmp_path):
-    def hits(**environment):
-        command = [sys.executable, "-c", PLACE]
-        return int(subprocess.check_output(command, env=os.environ | environment))
-
-    assert [hits(NUMBA_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)] == [0, 1]
-    (tmp_path / "file").touch()  # nothing can be made under a file, even by root
-    assert [hits(NUMBA_CACHE_DIR=str(tmp_path / "file")) for _ in range(2)] == [0, 0]

@@ -12,7 +12,7 @@ import yaml
 
 import dagsim
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.workers.functions import freeze
+from dagsim.workers.freezing import freeze
 
 SWEEP = {"name": "c", "trials": 3, "n": 5, "d": 2, "m": [60, 200]}
 CELL = """

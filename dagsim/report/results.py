@@ -28,7 +28,7 @@ from dagsim.sweep.stored import (
     select,
 )
 from dagsim.text.cells import csv_text, protect
-from dagsim.workers.functions import name_of
+from dagsim.workers.freezing import name_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -25,10 +25,10 @@ from dagsim.store.record import (
     write_record,
 )
 from dagsim.store.rows import Key, Row, row_line
-from dagsim.store.sources import kept_files, stored_files
 from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.text.writing import replacing, write_text
+from dagsim.workers.fingerprint import kept_files, stored_files
 from dagsim.workers.plugins import Plugin
 
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.

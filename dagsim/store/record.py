@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 import dagsim
 from dagsim.errors import InputError
-from dagsim.store.sources import changed_file
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
+from dagsim.workers.fingerprint import changed_file
 from dagsim.workers.plugins import Plugin
 
 FORMAT_VERSION = 2

@@ -18,9 +18,9 @@ from typing import Any, cast
 
 from dagsim.errors import InputError, RunError, unknown
 from dagsim.workers import child
-from dagsim.workers.functions import freeze
-from dagsim.workers.imports import Watch, digest_of, is_installed, start_watch
-from dagsim.workers.neighbours import Sources, gather_file, gather_module, imported_names
+from dagsim.workers.bundle import Sources, gather_file, gather_module, imported_names
+from dagsim.workers.freezing import freeze
+from dagsim.workers.watch import Watch, digest_of, is_installed, start_watch
 
 _watch: Watch | None = None  # in a plug-in's own process
 

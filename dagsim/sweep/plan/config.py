@@ -24,7 +24,7 @@ from dagsim.errors import InputError, about, listed, unknown
 from dagsim.learners.learner import Count, Positive, Whole
 from dagsim.text.decoding import read_text
 from dagsim.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
-from dagsim.workers.functions import name_of
+from dagsim.workers.freezing import name_of
 from dagsim.workers.plugins import Plugin, function_plugin, is_plugin, read_plugin
 
 MAX_GRID_POINTS = 1000

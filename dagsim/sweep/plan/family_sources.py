@@ -15,9 +15,9 @@ from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
 from dagsim.models.families import FAMILIES
 from dagsim.models.family import Family
 from dagsim.models.given import function_family
-from dagsim.store.sources import plugin_identity
 from dagsim.sweep.plan.config import NamedConfig
 from dagsim.sweep.simulation import named_family
+from dagsim.workers.fingerprint import plugin_identity
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 from dagsim.workers.process import checked_in_a_worker
 

@@ -15,7 +15,6 @@ from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
 from dagsim.store.record import Part, Record, new_record
 from dagsim.store.setting import Setting
-from dagsim.store.sources import plugin_identity
 from dagsim.store.summary import Summary
 from dagsim.sweep.plan.config import Config, NamedConfig, expand, read_config
 from dagsim.sweep.plan.family_sources import check_plain, find_source
@@ -23,6 +22,7 @@ from dagsim.sweep.plan.grid import settings_of
 from dagsim.sweep.plan.learner_entries import Entry, Recipe, check_plugin
 from dagsim.sweep.simulation import warn_of_unused_d
 from dagsim.sweep.trial.draw import TRIAL_REVISION, facts_of
+from dagsim.workers.fingerprint import plugin_identity
 from dagsim.workers.plugins import Plugin
 from dagsim.workers.process import checked_in_a_worker
 

@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from dagsim.errors import InputError
-from dagsim.workers.imports import is_installed
+from dagsim.workers.watch import is_installed
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
 # Python's own entries in a class, which say nothing of what it does.

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from dagsim.workers.imports import digest_of
 from dagsim.workers.plugins import Plugin
+from dagsim.workers.watch import digest_of
 
 
 def stored_files(plugin: Plugin, files: Mapping[str, str]) -> dict[str, str]:

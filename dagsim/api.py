@@ -9,7 +9,7 @@ from typing import Any
 from dagsim.errors import DagsimWarning, for_python
 from dagsim.report.results import Results
 from dagsim.sweep.plan.config import find_config, plain, validate_config
-from dagsim.sweep.plan.plan import experiment_of, load_experiment
+from dagsim.sweep.plan.plan import plan_of, read_plan
 from dagsim.sweep.run.runner import RunOptions, run_sweeps
 from dagsim.text.progress import progress_bar
 from dagsim.workers.jobs import worker_count
@@ -55,15 +55,13 @@ def run(
     [1]
     """
     if isinstance(config, Mapping):
-        experiment = experiment_of(validate_config({"name": "sweep"} | plain(config)), Path())
+        plan = plan_of(validate_config({"name": "sweep"} | plain(config)), Path())
     else:
-        experiment = load_experiment(find_config(os.fspath(config)))
+        plan = read_plan(find_config(os.fspath(config)))
     labels = (redo,) if isinstance(redo, str) else tuple(redo)
     options = RunOptions(Path(out), worker_count(jobs), fresh, scheduler, labels)
-    name = experiment.config.name
-    (store,) = run_sweeps(
-        [experiment], options, lambda _, s: progress_bar(name, s.planned, s.count)
-    )
+    name = plan.name
+    (store,) = run_sweeps([plan], options, lambda _, s: progress_bar(name, s.planned, s.count))
     if store.summary.faults:
         (label, status, note), _ = store.summary.notes.most_common(1)[0]
         message = (

@@ -11,7 +11,7 @@ from dagsim.analysis.bootstrap import confidences
 from dagsim.analysis.fit import prepare
 from dagsim.learners.auto import LEARNER
 from dagsim.sweep.plan.config import find_config
-from dagsim.sweep.plan.plan import load_experiment
+from dagsim.sweep.plan.plan import read_plan
 from dagsim.sweep.trial.draw import Draw
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import TEN_SETTINGS, Case
@@ -22,11 +22,9 @@ BINS = (0.1, 0.4, 0.6, 0.9, 1.0)
 
 def tally(case: Case, trial: int) -> list[tuple[str, str, float, float, int, float, int]]:
     """For each method and bin: the edges in it, their summed probability, and how many are true."""
-    experiment = load_experiment(find_config(case.config))
-    (setting,) = (s for s in experiment.settings if case.keys.items() <= s._asdict().items())
-    draw = Draw(
-        experiment.config.seed, experiment.recipe.sources[setting.family].family, setting, trial
-    )
+    plan = read_plan(find_config(case.config))
+    (setting,) = (s for s in plan.settings if case.keys.items() <= s._asdict().items())
+    draw = Draw(plan.trial.seed, plan.trial.sources[setting.family].family, setting, trial)
     data = draw.sample(setting.m or 0)
     shares = np.zeros((setting.n, setting.n))
     found = confidences(prepare(data, LEARNER, {}), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)

@@ -73,9 +73,9 @@ def test_an_edit_is_stale_and_redo_keeps_the_others():
 @pytest.mark.parametrize("edit", [("np.abs", "np.sign"), ('"other"', '"more"'), ("k=1", "k=2")])
 def test_the_digest_follows_helpers_and_values(edit):
     assert (
-        freeze(defined(CELL))[1]
-        == freeze(defined(CELL))[1]
-        != freeze(defined(CELL.replace(*edit)))[1]
+        freeze(defined(CELL)).digest
+        == freeze(defined(CELL)).digest
+        != freeze(defined(CELL.replace(*edit))).digest
     )
 
 

@@ -15,7 +15,7 @@ from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
 
 if TYPE_CHECKING:
-    from dagsim.sweep.plan.plan import Experiment
+    from dagsim.sweep.plan.plan import Plan
 
 _QUIET_SECONDS = 2.0
 
@@ -50,13 +50,11 @@ def status_line() -> Iterator[Callable[[str], None]]:
             click.echo("\r" + " " * width + "\r", err=True, nl=False)
 
 
-def sweep_progress(
-    experiment: "Experiment", summary: Summary
-) -> AbstractContextManager[Callable[[], None]]:
+def sweep_progress(plan: "Plan", summary: Summary) -> AbstractContextManager[Callable[[], None]]:
     from dagsim.text.progress import progress_bar
 
-    note_first_use(*experiment.built_in)
-    return progress_bar(experiment.config.name, summary.planned, summary.count)
+    note_first_use(*plan.built_in)
+    return progress_bar(plan.name, summary.planned, summary.count)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

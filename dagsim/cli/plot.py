@@ -57,9 +57,9 @@ def _draw_all(folder: Path, extension: str) -> None:
 
     from dagsim.api import load
     from dagsim.report.figures.standard import draw_results
-    from dagsim.sweep.stored import experiment_folders
+    from dagsim.sweep.stored import sweep_folders
 
-    experiments = {path: load(path).stored for path in experiment_folders(folder)}
-    draw = Parallel(-1 if len(experiments) > 3 else 1, return_as="generator")
-    for paths in draw(delayed(draw_results)(r, path, extension) for path, r in experiments.items()):
+    sweeps = {path: load(path).stored for path in sweep_folders(folder)}
+    draw = Parallel(-1 if len(sweeps) > 3 else 1, return_as="generator")
+    for paths in draw(delayed(draw_results)(r, path, extension) for path, r in sweeps.items()):
         click.echo("\n".join(map(str, paths)))

@@ -7,7 +7,7 @@ import click
 
 if TYPE_CHECKING:
     from dagsim.store.folder import Store
-    from dagsim.sweep.plan.plan import Experiment
+    from dagsim.sweep.plan.plan import Plan
 
 
 @click.command()
@@ -44,25 +44,25 @@ def run(
     """
     from dagsim.cli.console import print_summary, sweep_progress
     from dagsim.sweep.plan.config import find_config
-    from dagsim.sweep.plan.plan import load_experiment
+    from dagsim.sweep.plan.plan import read_plan
     from dagsim.sweep.run.runner import RunOptions, folders_of, open_store, run_sweeps
     from dagsim.workers.jobs import worker_count
 
     options = RunOptions(out, worker_count(jobs), fresh, scheduler, redo)
-    experiments = [load_experiment(find_config(name), overrides) for name in configs]
+    plans = [read_plan(find_config(name), overrides) for name in configs]
     if dry_run:
-        for folder, experiment in folders_of(experiments, options).items():
-            _describe(experiment, open_store(folder, experiment, options), options.jobs)
+        for folder, plan in folders_of(plans, options).items():
+            _describe(plan, open_store(folder, plan, options), options.jobs)
         return
     faults = 0
-    for store in run_sweeps(experiments, options, sweep_progress):
+    for store in run_sweeps(plans, options, sweep_progress):
         print_summary(store.folder.name, store.summary)
         click.echo(f"Wrote {store.folder / 'summary.csv'}", err=True)
         faults += store.summary.faults
     raise SystemExit(1 if faults else 0)
 
 
-def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
+def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
     from dagsim.store.setting import MODEL_KEYS
     from dagsim.sweep.run.forecast import forecast
@@ -71,9 +71,9 @@ def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
     grid = {
         key: sorted({getattr(s, key) for s in summary.settings} - {None, ""}) for key in MODEL_KEYS
     }
-    grid["learners"] = experiment.labels
+    grid["learners"] = list(plan.labels)
     print_table(
-        [experiment.config.name, ""],
+        [plan.name, ""],
         [
             (key, ", ".join(map(str, values)))
             for key, values in grid.items()
@@ -85,7 +85,7 @@ def _describe(experiment: "Experiment", store: "Store", jobs: int) -> None:
         f"learner(s) = {summary.planned:,} rows: {summary.count:,} done, "
         f"{summary.planned - summary.count:,} to do"
     )
-    seconds, probes, is_lower_bound = forecast(experiment.recipe, summary)
+    seconds, probes, is_lower_bound = forecast(plan.trial, summary)
     click.echo(
         f"Estimated time: {'at least' if is_lower_bound else 'about'} {duration(seconds / jobs)} "
         f"on {jobs} worker(s), from {probes} timed trial(s)\n"

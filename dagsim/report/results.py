@@ -22,10 +22,10 @@ from dagsim.sweep.plan.config import expand
 from dagsim.sweep.replay import Trial, replay
 from dagsim.sweep.stored import (
     empty_summary,
-    experiment_folders,
     read_results,
     read_trials,
     select,
+    sweep_folders,
 )
 from dagsim.text.cells import csv_text, protect
 from dagsim.workers.freezing import name_of
@@ -57,7 +57,7 @@ class Results:
     """
 
     def __init__(self, folder: Path) -> None:
-        if (found := experiment_folders(folder)) != [folder]:
+        if (found := sweep_folders(folder)) != [folder]:
             raise InputError(
                 f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
             )

@@ -1,8 +1,7 @@
-"""An experiment's folder. Rows are appended as they finish, and none is ever mixed or lost."""
+"""A sweep's folder. Rows are appended as they finish, and none is ever mixed or lost."""
 
 import os
 import re
-import shlex
 import shutil
 import tempfile
 import threading
@@ -15,21 +14,22 @@ from filelock import FileLock, Timeout
 
 from dagsim.errors import InputError, RunError
 from dagsim.store import estimates
+from dagsim.store.migrations import migrated
 from dagsim.store.record import (
     LOCAL_COPY,
+    SECTIONS,
     NewerFormat,
     Part,
     Record,
-    differences,
     read_record,
     write_record,
 )
-from dagsim.store.rows import Key, Row, row_line
+from dagsim.store.rows import Key, Row, is_point_of, row_line
+from dagsim.store.staleness import Reasons, reasons_for, ways_out
 from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.text.writing import replacing, write_text
-from dagsim.workers.fingerprint import kept_files, stored_files
-from dagsim.workers.plugins import Plugin
+from dagsim.workers.fingerprint import Fingerprint
 
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
@@ -42,25 +42,6 @@ def drawn_figures(folder: Path) -> list[Path]:
     return [path for path in folder.iterdir() if _FIGURE.fullmatch(path.name)]
 
 
-def is_point_of(label: str, entry: str) -> bool:
-    """Whether `label` is that of the entry, or of a point of its grid."""
-    return label == entry or label.startswith(f"{entry}[")
-
-
-def _ways_out(stale: Collection[Part | str], record: Record) -> str:
-    keep = "Keep both with another name or --out"
-    labels = [part[1] for part in stale if part[0] == "learners"]
-    if len(labels) < len(stale):
-        return f"{keep}, or discard them with --fresh"
-    # A grid goes by its entry's label, where all of its points are stale.
-    for entry in (learner["label"] for learner in record["config"]["learners"]):
-        points = [x for x in record["learners"] if is_point_of(x, entry)]
-        if set(points) <= set(labels):
-            labels = [x for x in labels if x not in points] + [entry]
-    flags = " ".join(f"--redo {shlex.quote(label)}" for label in labels)
-    return f"Compute those rows again with {flags}. {keep}, or discard all with --fresh"
-
-
 class Store:
     """Creating one reads the folder into `summary` and checks it, and changes nothing in it."""
 
@@ -69,13 +50,13 @@ class Store:
         folder: Path,
         record: Record,
         summary: Summary,
-        plugins: Mapping[Part, Plugin],
+        fingerprints: Mapping[Part, Fingerprint],
         fresh: bool,
         redo: Collection[str] = (),
     ) -> None:
         """`fresh` discards all the stored rows, and `redo` those of some labels."""
         self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
-        self._plugins = plugins
+        self._fingerprints = fingerprints
         self._path = folder / "trials.csv"
         self._lock = threading.Lock()
         self._descriptors: list[int] = []  # of the estimates and the rows, while they are open
@@ -115,28 +96,26 @@ class Store:
         return parts
 
     def _check_origin(self, old: Record | None, parts: set[Part]) -> None:
-        local = old and (read_record(self.folder, LOCAL_COPY) or old)
-        stale: dict[Part | str, str] = {"record": "run.json is missing"}
-        if old and local:
-            stale = differences(local, self._record, parts, self._plugins)
-            # A pulled run.json may know nothing of a learner that was only tried here.
-            known = parts & {("learners", label) for label in old["learners"]}
-            stale = stale or differences(old, self._record, known, self._plugins)
-        if stale:
-            raise InputError(
-                f"{self.folder}: holds rows from another set-up: {'; '.join(stale.values())}. "
-                f"Nothing was changed. {_ways_out(stale, self._record)}"
-            )
-        assert local
-        for part in parts & self._plugins.keys():
-            self._add_files(part, kept_files(self._plugins[part], local[part[0]][part[1]]))
-        for label, family in self._record["graphs"].items():
-            if ("graphs", label) in parts and (
-                weights := local["graphs"].get(label, {}).get("weights")
-            ):
-                family.setdefault("weights", weights)
-        for key in ("learners", "graphs"):  # rows outside today's grid stay, and so must these
-            self._record[key] = local[key] | self._record[key]
+        if not old:
+            raise self._refusal({"record": "run.json is missing"})
+        used = {part: now for part, now in self._fingerprints.items() if part in parts}
+        old, local = (migrated(x, used) for x in (old, read_record(self.folder, LOCAL_COPY) or old))
+        # A pulled run.json may know nothing of a learner that was only tried here.
+        known = {p: now for p, now in used.items() if p[0] == "learners" and p[1] in old[p[0]]}
+        if stale := reasons_for(local, self._record, used) or reasons_for(old, self._record, known):
+            raise self._refusal(stale)
+        for (section, label), now in used.items():
+            self._add_files((section, label), now.kept_files(before := local[section][label]))
+            if "weights" in before:  # rows outside today's grid may rest on them
+                self._record[section][label].setdefault("weights", before["weights"])
+        for section in SECTIONS:  # rows outside today's grid stay, and so must these
+            self._record[section] = local[section] | self._record[section]
+
+    def _refusal(self, stale: Reasons) -> InputError:
+        return InputError(
+            f"{self.folder}: holds rows from another set-up: {'; '.join(stale.values())}. "
+            f"Nothing was changed. {ways_out(stale, self._record)}"
+        )
 
     @contextmanager
     def appending(self) -> Iterator[None]:
@@ -180,22 +159,23 @@ class Store:
     def depend(self, part: Part, path: str, digest: str) -> None:
         """Record a file that a plug-in has run, before its row. Safe from any thread."""
         with self._lock, self._explained():
-            stored = stored_files(self._plugins[part], {path: digest})
+            stored = self._fingerprints[part].stored_files({path: digest})
             if self._descriptors and self._add_files(part, stored):
                 write_record(self.folder, self._record)
 
     def _add_files(self, part: Part, files: Mapping[str, str]) -> bool:
         section, label = part
-        identity = self._record[section][label]
-        known = identity["files"]
+        stored = self._record[section][label]
+        known = stored.get("files", {})
         for name, digest in files.items():
             if known.get(name, digest) != digest:
                 raise RunError(
                     f"{label}: {name} was edited during the sweep, or differs between machines. "
                     "The rows so far are kept; restore the file to go on from them"
                 )
-        identity["files"] = dict(sorted({**known, **files}.items()))
-        return len(identity["files"]) > len(known)
+        if is_new := bool(files.keys() - known.keys()):
+            stored["files"] = dict(sorted({**known, **files}.items()))
+        return is_new
 
     def append(self, row: Row) -> None:
         """Safe from any thread."""

@@ -37,6 +37,11 @@ class Row(NamedTuple):
         return self.status in ("timeout", "error")
 
 
+def is_point_of(label: str, entry: str) -> bool:
+    """Whether `label` is that of the entry, or of a point of its grid."""
+    return label == entry or label.startswith(f"{entry}[")
+
+
 @lru_cache(maxsize=4096)
 def setting_cells(setting: Setting) -> dict[str, str]:
     return {

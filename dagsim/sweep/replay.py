@@ -62,9 +62,9 @@ def replay(
 
 def _family(folder: Path, record: Record, key: Key) -> Family:
     label = key.setting.family
-    identity = record["graphs"].get(label) or {"name": label}
-    if "digest" not in identity:
-        return stand_in(identity)
+    stored = record["graphs"].get(label) or {"name": label}
+    if "digest" not in stored:
+        return stand_in(stored)
     config = validate_config(record["config"])
     # Format 1 did not note where its config was.
     places = [
@@ -79,7 +79,7 @@ def _family(folder: Path, record: Record, key: Key) -> Family:
                 source = find_source(expand(config.family)[label], place, "file" in config.weights)
         except InputError:
             continue
-        if source.identity().items() <= identity.items():
+        if source.fingerprint().changed_value(stored) is None:
             return source.family
     raise InputError(
         f"the files of the family {label} have changed or moved; restore them, or work in the "

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, listed, unknown
-from dagsim.store.folder import is_point_of
 from dagsim.store.record import Record, damaged, read_record
 from dagsim.store.rows import COLUMNS as TRIAL_COLUMNS
-from dagsim.store.rows import Key, Row, row_line
+from dagsim.store.rows import Key, Row, is_point_of, row_line
 from dagsim.store.setting import CELL_KEYS, TEXT_KEYS, Setting, range_text
 from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
 from dagsim.store.trials import HEADER, read_rows
@@ -34,8 +33,8 @@ class StoredSweep(NamedTuple):
     config: Config | None = None
 
 
-def experiment_folders(folder: Path) -> list[Path]:
-    """`folder` itself if it is an experiment's, else those inside it."""
+def sweep_folders(folder: Path) -> list[Path]:
+    """`folder` itself if it is a sweep's, else those inside it."""
 
     def holds_results(path: Path) -> bool:
         return (path / "summary.csv").is_file() or (path / "run.json").is_file()

@@ -1,4 +1,4 @@
-"""The files that a module's import statements lead to in its own folder, without running it."""
+"""What travels with a plug-in: the files in its folder that its import statements lead to."""
 
 import ast
 from collections.abc import Iterator

@@ -5,24 +5,25 @@ and an edit in mid-run cannot mix two versions.
 """
 
 import os
-import pickle
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from importlib.machinery import PathFinder, SourceFileLoader
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from dagsim.errors import InputError, RunError, unknown
 from dagsim.workers import child
 from dagsim.workers.bundle import Sources, gather_file, gather_module, imported_names
-from dagsim.workers.freezing import freeze
+from dagsim.workers.fingerprint import Fingerprint
+from dagsim.workers.freezing import Frozen, freeze, thaw
 from dagsim.workers.watch import Watch, digest_of, is_installed, start_watch
 
 _watch: Watch | None = None  # in a plug-in's own process
+_thawed_digest = ""
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,10 @@ class Plugin:
     function: str
     root: str  # the folder that holds the module or its top-level package
     sources: Sources  # empty for an installed package
-    neighbours_digest: str  # by which results of format 1 know the plug-in
+    format1: dict[str, dict[str, str]] = field(default_factory=dict)  # see Fingerprint
     files: dict[str, str] = field(default_factory=dict)  # path -> digest of what its import runs
-    # For a function from the caller's memory: its pickle, and a digest of its code.
-    frozen: bytes = b""
-    code: str = ""
+    frozen: Frozen | None = None  # for a function from the caller's memory
+    code: str = ""  # and its digest, once a worker has thawed it
 
     @property
     def is_file(self) -> bool:
@@ -52,9 +52,13 @@ class Plugin:
 
     def libraries(self) -> set[str]:
         """The top-level modules that it names and does not carry."""
-        if not self.sources:
-            return {self.module.partition(".")[0]}
-        return imported_names(self.sources) - self.sources.keys()
+        named = self.frozen.libraries if self.frozen else {self.module.partition(".")[0]}
+        return (imported_names(self.sources) | named) - self.sources.keys()
+
+    def fingerprint(self, values: Mapping[str, Any]) -> Fingerprint:
+        """After `as_imported`."""
+        code = {"code": self.code} if self.frozen else {}
+        return Fingerprint({**values, **code}, self.root, self.files, self.format1)
 
 
 def is_plugin(name: str) -> bool:
@@ -62,9 +66,7 @@ def is_plugin(name: str) -> bool:
 
 
 def function_plugin(name: str, function: Callable[..., Any]) -> Plugin:
-    frozen, code = freeze(function)
-    module = getattr(function, "__module__", None) or "__main__"
-    return Plugin(name, module, "", os.getcwd(), {}, "", frozen=frozen, code=code)
+    return Plugin(name, "__main__", "", os.getcwd(), {}, frozen=freeze(function))
 
 
 def read_plugin(name: str, folder: Path) -> Plugin:
@@ -91,7 +93,8 @@ def read_plugin(name: str, folder: Path) -> Plugin:
         sources[module] = sources.pop("_dagsim_plugin")
     elif is_installed(os.path.join(root, "")):
         sources = {}
-    return Plugin(name, module, function, str(root), sources, digest)
+    bundled = {path: digest_of(text) for path, text in sources.values() if os.path.exists(path)}
+    return Plugin(name, module, function, str(root), sources, {digest: bundled})
 
 
 def _module_name(path: Path) -> str:
@@ -119,7 +122,7 @@ def _find_root(name: str, module: str, folder: Path) -> Path:
 
 def load_function(plugin: Plugin) -> Callable[..., Any]:
     """Run the plug-in's module. A worker does that for one plug-in only."""
-    global _watch
+    global _watch, _thawed_digest
     if child.scratch and not _watch:
         try:
             _watch = start_watch(child.scratch, plugin.sources, plugin.installed_home)
@@ -127,13 +130,14 @@ def load_function(plugin: Plugin) -> Callable[..., Any]:
             raise RunError(
                 f"{child.scratch}: cannot write: {error.strerror}; free some space or set TMPDIR"
             ) from None
-    if plugin.sources and plugin.root not in sys.path[:1]:
+    if plugin.sources and not plugin.frozen and plugin.root not in sys.path[:1]:
         # First, as for a script, unless the file would then hide the library of its name.
         hides = plugin.is_file and Path(plugin.sources[plugin.module][0]).stem != plugin.module
         sys.path.insert(len(sys.path) if hides else 0, plugin.root)
     try:
         if plugin.frozen:
-            return cast(Callable[..., Any], pickle.loads(plugin.frozen))
+            thawed, _thawed_digest = thaw(plugin.frozen)
+            return thawed
         module = _run_file(plugin) if plugin.is_file else import_module(plugin.module)
     except (Exception, SystemExit) as error:
         raise InputError(
@@ -174,5 +178,6 @@ def as_imported(plugin: Plugin) -> Plugin:
             package = package.parent
             sources.setdefault(name, (str(package / "__init__.py"), b""))
     files = {path: digest for path, digest in files.items() if os.path.exists(path)}
-    carried = sources if plugin.sources else {}
-    return replace(plugin, files=files, sources=carried)
+    if plugin.frozen:
+        return replace(plugin, files=files, sources=sources, code=_thawed_digest)
+    return replace(plugin, files=files, sources=sources if plugin.sources else {})

@@ -8,6 +8,7 @@ import hashlib
 import json
 import marshal
 import os
+import shutil
 import sys
 import sysconfig
 from contextlib import suppress
@@ -102,7 +103,7 @@ def start_watch(folder: str, sources: "dict[str, tuple[str, bytes]]", own: str) 
     settings = (sources, own, os.path.join(os.path.dirname(_HOME), ""))
     with open(os.path.join(folder, _SETTINGS), "wb") as file:
         marshal.dump(settings, file, 2)
-    os.symlink(__file__, os.path.join(folder, "sitecustomize.py"))
+    shutil.copyfile(__file__, os.path.join(folder, "sitecustomize.py"))
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [folder, os.getenv("PYTHONPATH")]))
     return Watch(folder, *settings)
 

@@ -4,7 +4,7 @@ import pytest
 
 from dagsim.errors import DagsimWarning, InputError
 from dagsim.sweep.plan.config import bundled_configs, read_config
-from dagsim.sweep.plan.plan import load_experiment
+from dagsim.sweep.plan.plan import read_plan
 
 GOOD = "n: 6\nd: 2\nm: 100\nlearners: [alg1]\n"
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for i in range(1, 12))
@@ -90,15 +90,15 @@ def test_overrides():
 @pytest.mark.parametrize("name", bundled_configs())
 def test_bundled_configs_match_their_committed_results(name):
     try:
-        experiment = load_experiment(bundled_configs()[name])
+        plan = read_plan(bundled_configs()[name])
     except InputError as error:
         if "[gradient]" not in str(error) and "networks/" not in str(error):
             raise
         pytest.skip(str(error))
     lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
-    assert len(lines) - 1 == len(experiment.settings) * len(experiment.labels)
+    assert len(lines) - 1 == len(plan.settings) * len(plan.labels)
 
 
 def test_an_endless_search_warns():
     with pytest.warns(DagsimWarning, match="alg1 at n = 200, d = 12.*never finish"):
-        load_experiment(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"])
+        read_plan(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"])

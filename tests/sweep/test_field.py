@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from dagsim.files.graphs.formats import read_graph
-from dagsim.sweep.plan.plan import load_experiment
+from dagsim.sweep.plan.plan import read_plan
 from dagsim.sweep.trial.draw import Draw
 
 
@@ -26,9 +26,9 @@ def rows():
 
 def draws(tmp_path, text):
     (tmp_path / "c.yaml").write_text(f"{text}\nm: 50\nlearners: auto")
-    experiment = load_experiment(tmp_path / "c.yaml")
-    sources = experiment.recipe.sources
-    return [Draw(0, sources[s.family].family, s, 0) for s in experiment.settings]
+    plan = read_plan(tmp_path / "c.yaml")
+    sources = plan.trial.sources
+    return [Draw(0, sources[s.family].family, s, 0) for s in plan.settings]
 
 
 def test_grids_of_families_and_learners(run, cli):

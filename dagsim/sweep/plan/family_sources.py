@@ -17,7 +17,7 @@ from dagsim.models.family import Family
 from dagsim.models.given import function_family
 from dagsim.sweep.plan.config import NamedConfig
 from dagsim.sweep.simulation import named_family
-from dagsim.workers.fingerprint import plugin_identity
+from dagsim.workers.fingerprint import Fingerprint
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 from dagsim.workers.process import checked_in_a_worker
 
@@ -32,20 +32,19 @@ class Source(NamedTuple):
     family: Family
     plugin: Plugin | None = None
 
-    def identity(self) -> dict[str, Any]:
-        """All that its rows depend on."""
+    def fingerprint(self) -> Fingerprint:
         family = self.family
         if self.plugin:
-            known = {"name": self.name, "options": self.options, "uses_d": family.uses_d}
-            return known | plugin_identity(self.plugin)
+            values = {"name": self.name, "options": self.options, "uses_d": family.uses_d}
+            return self.plugin.fingerprint(values)
         if not family.digest:
-            return {"name": self.name, "options": dict(family.options)}
-        found = {"digest": family.digest, "n": family.n, "d": family.d}
+            return Fingerprint({"name": self.name, "options": dict(family.options)})
+        values = {"digest": family.digest, "n": family.n, "d": family.d}
         if family.table is not None:
-            found |= {"table": _digest(family.table), "uses_d": False}
+            values |= {"table": _digest(family.table), "uses_d": False}
         if model := family.own_model:
-            found["weights"] = _digest(np.vstack([model.weights, model.sigmas]))
-        return found
+            values["weights"] = _digest(np.vstack([model.weights, model.sigmas]))
+        return Fingerprint(values)
 
 
 def _digest(array: np.ndarray) -> str:
@@ -56,14 +55,14 @@ def _no_draw(*_: Any) -> Any:
     raise InputError("this family cannot draw a model here")
 
 
-def stand_in(identity: Mapping[str, Any]) -> Family:
+def stand_in(stored: Mapping[str, Any]) -> Family:
     """From a record alone: a built-in family, or enough of another to lay out its grid."""
-    name, options = identity.get("name", ""), identity.get("options", {})
+    name, options = stored.get("name", ""), stored.get("options", {})
     if name in FAMILIES:
         family = FAMILIES[name].with_options(options)
         numbers = {k: float(v) if isinstance(v, int) else v for k, v in family.options.items()}
         return replace(family, seed_key=name + (repr(numbers) if numbers else ""))
-    fixed = {key: identity[key] for key in ("n", "d", "uses_d") if key in identity}
+    fixed = {key: stored[key] for key in ("n", "d", "uses_d") if key in stored}
     key = name.rpartition(":")[2] + json.dumps(options, sort_keys=True)
     return Family(_no_draw, "", is_users=True, seed_key=key, **fixed)
 

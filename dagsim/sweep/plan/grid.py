@@ -57,3 +57,17 @@ def _check_table(setting: Setting, rows: int) -> None:
 def check_sample_size(n: int, m: int) -> None:
     if n * m > MAX_SAMPLE_CELLS:
         raise InputError(f"m: n × m is {n * m:,}, past the limit of {MAX_SAMPLE_CELLS:,}")
+
+
+def facts_of(setting: Setting, family: Family) -> dict[str, Any]:
+    """What learners are told, as far as it is known before a model is drawn."""
+    is_table = family.table is not None
+    return {
+        "d": family.d or setting.d,
+        "b_min": None
+        if is_table
+        else family.weakest(setting.shape)
+        if family.weakest
+        else setting.b_min,
+        "sigma": None if setting.standardize or is_table else setting.sigma,
+    }

@@ -1,22 +1,26 @@
-"""What travels to the workers, and how it becomes a learner there."""
+"""A config's learners: checking each, and turning it into a learner inside a worker."""
 
 import gc
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from dagsim.errors import Stalled
+from dagsim.learners.command import program_files
 from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.peers.side_effects import quietly
 from dagsim.learners.registry import find_learner
 from dagsim.regression.factor import Samples
-from dagsim.sweep.plan.family_sources import Source
+from dagsim.sweep.plan.config import NamedConfig
+from dagsim.sweep.plan.family_sources import check_plain
 from dagsim.sweep.simulation import random_model
+from dagsim.workers.fingerprint import Fingerprint
 from dagsim.workers.plugins import Plugin, as_imported, load_function
+from dagsim.workers.process import checked_in_a_worker
 
 
 class Entry(NamedTuple):
@@ -29,20 +33,32 @@ class Entry(NamedTuple):
     returns_class: bool = False
     command: tuple[Path, dict[str, str]] | None = None  # its folder, and its files' digests
 
+    def fingerprint(self) -> Fingerprint:
+        values: dict[str, Any] = {"name": self.name, "options": self.options}
+        if self.plugin:
+            return self.plugin.fingerprint(values)
+        learner = find_learner(self.name)
+        values["revision"] = learner.revision
+        values["packages"] = {package: version(package) for package in learner.packages}
+        return Fingerprint(values | ({"programs": self.command[1]} if self.command else {}))
 
-@dataclass(frozen=True)
-class Recipe:
-    """All that a worker needs to know of a sweep."""
 
-    seed: int
-    sources: Mapping[str, Source]
-    entries: Mapping[str, Entry]
-    timeout: float | None
-
-    def owner(self, label: str) -> str:
-        """Whose process computes this label's rows. The built-in learners share theirs."""
-        entry = self.entries.get(label)
-        return label if entry and (entry.plugin or entry.command) else ""
+def find_entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entry:
+    if not (plugin := config.plugin(folder)):
+        learner = find_learner(config.name)
+        learner.require_installed()
+        options = learner.validate(config.options)
+        check_plain(config.name, options)
+        command = (
+            (folder.absolute(), program_files(options, folder))
+            if config.name == "command"
+            else None
+        )
+        return Entry(config.label, config.name, options, None, learner.returns_class, command)
+    check_plain(config.name, config.options)
+    entry = Entry(config.label, config.name, config.options, plugin)
+    checked: Entry = checked_in_a_worker(config.name, timeout, _check_plugin, entry)
+    return checked
 
 
 _loaded: dict[str, Learner] = {}
@@ -62,7 +78,7 @@ def load_learner(entry: Entry) -> Learner:
     return _loaded[entry.label]
 
 
-def check_plugin(entry: Entry) -> Iterator[Entry]:
+def _check_plugin(entry: Entry) -> Iterator[Entry]:
     """Yields the entry with its options checked and its imports known, or raises an InputError."""
     assert entry.plugin
     options = load_learner(entry).validate(entry.options)

@@ -1,98 +1,78 @@
-"""A config checked as a whole and resolved into settings and learners, before any work starts."""
+"""The plan: all that a sweep has to do, worked out once from its config."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import packages_distributions, version
+from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import Any
 
 from dagsim.errors import InputError, about
-from dagsim.learners.command import program_files
 from dagsim.learners.learner import Learner, fewest_for_candidate_test
 from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
-from dagsim.store.record import Part, Record, new_record
+from dagsim.store.record import Part
 from dagsim.store.setting import Setting
-from dagsim.store.summary import Summary
-from dagsim.sweep.plan.config import Config, NamedConfig, expand, read_config
-from dagsim.sweep.plan.family_sources import check_plain, find_source
-from dagsim.sweep.plan.grid import settings_of
-from dagsim.sweep.plan.learner_entries import Entry, Recipe, check_plugin
+from dagsim.sweep.plan.config import Config, expand, read_config
+from dagsim.sweep.plan.family_sources import Source, find_source
+from dagsim.sweep.plan.grid import facts_of, settings_of
+from dagsim.sweep.plan.learner_entries import Entry, find_entry
 from dagsim.sweep.simulation import warn_of_unused_d
-from dagsim.sweep.trial.draw import TRIAL_REVISION, facts_of
-from dagsim.workers.fingerprint import plugin_identity
-from dagsim.workers.plugins import Plugin
-from dagsim.workers.process import checked_in_a_worker
+from dagsim.workers.fingerprint import Fingerprint
 
 
 @dataclass(frozen=True)
-class Experiment:
-    config: Config
-    settings: list[Setting]
-    recipe: Recipe
-    folder: Path
+class TrialPlan:
+    """The part of a plan that travels to the workers: how to compute any row."""
 
-    @property
-    def labels(self) -> list[str]:
-        return list(self.recipe.entries) or [""]
+    seed: int
+    sources: Mapping[str, Source]
+    entries: Mapping[str, Entry]
+    timeout: float | None
+
+    def owner(self, label: str) -> str:
+        """Whose process computes this label's rows. The built-in learners share theirs."""
+        entry = self.entries.get(label)
+        return label if entry and (entry.plugin or entry.command) else ""
+
+    def parts(self) -> dict[Part, Entry | Source]:
+        learners: dict[Part, Any] = {("learners", k): e for k, e in self.entries.items()}
+        return learners | {("graphs", label): source for label, source in self.sources.items()}
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    settings: Sequence[Setting]
+    labels: Sequence[str]  # one empty label where there are no learners
+    trials: int
+    trial: TrialPlan
+    fingerprints: Mapping[Part, Fingerprint]
+    config: Mapping[str, Any]  # for the record alone
+    folder: Path  # where the config's relative paths start
 
     @property
     def built_in(self) -> list[Learner]:
-        return [find_learner(e.name) for e in self.recipe.entries.values() if not e.plugin]
-
-    @property
-    def plugins(self) -> dict[Part, Plugin]:
-        learners = {("learners", k): e.plugin for k, e in self.recipe.entries.items() if e.plugin}
-        return learners | {
-            ("graphs", k): s.plugin for k, s in self.recipe.sources.items() if s.plugin
-        }
+        return [find_learner(e.name) for e in self.trial.entries.values() if not e.plugin]
 
     @cached_property
     def libraries(self) -> set[str]:
-        """The distributions whose version can alter a row."""
-        found = {package for learner in self.built_in for package in learner.packages}
-        if modules := {name for plugin in self.plugins.values() for name in plugin.libraries()}:
+        """The distributions whose version can alter a row. NumPy draws every sample."""
+        found = {"numpy", *(package for learner in self.built_in for package in learner.packages)}
+        plugins = [part.plugin for part in self.trial.parts().values() if part.plugin]
+        if modules := {name for plugin in plugins for name in plugin.libraries()}:
             homes = packages_distributions()
             found |= {package for name in modules - {"dagsim"} for package in homes.get(name, ())}
-        return found | ({"gadjid"} if self.recipe.entries else set())
-
-    def empty_summary(self) -> Summary:
-        return Summary(self.settings, self.labels, self.config.trials)
-
-    def record(self) -> Record:
-        return new_record(
-            config=self.config.stored(),
-            trial_revision=TRIAL_REVISION,
-            learners=self._identities(),
-            graphs={label: source.identity() for label, source in self.recipe.sources.items()},
-        )
-
-    def _identities(self) -> dict[str, dict[str, Any]]:
-        """For each label, everything that its rows depend on, as JSON would give it back."""
-        identities = {}
-        for label, entry in self.recipe.entries.items():
-            identity: dict[str, Any] = {"name": entry.name, "options": entry.options}
-            if entry.plugin:
-                identity |= plugin_identity(entry.plugin)
-            else:
-                learner = find_learner(entry.name)
-                identity["revision"] = learner.revision
-                identity["packages"] = {package: version(package) for package in learner.packages}
-            if entry.command:
-                identity["programs"] = entry.command[1]
-            identities[label] = identity
-        return dict(json.loads(json.dumps(identities)))
+        return found | ({"gadjid"} if self.trial.entries else set())
 
 
-def load_experiment(path: Path, overrides: Sequence[str] = ()) -> Experiment:
+def read_plan(path: Path, overrides: Sequence[str] = ()) -> Plan:
     config = read_config(path, overrides)
     with about(path):
-        return experiment_of(config, path.parent)
+        return plan_of(config, path.parent)
 
 
-def experiment_of(config: Config, folder: Path) -> Experiment:
+def plan_of(config: Config, folder: Path) -> Plan:
     """The config's relative paths start from `folder`."""
     if bool(config.learners) != bool(config.m):
         missing, given = ("m", "learners") if config.learners else ("learners", "m")
@@ -110,29 +90,19 @@ def experiment_of(config: Config, folder: Path) -> Experiment:
         points = expand(config.learners)
     settings = settings_of(config, families)
     with about("learners"):
-        entries = {label: _entry(p, folder, config.timeout) for label, p in points.items()}
+        entries = {label: find_entry(p, folder, config.timeout) for label, p in points.items()}
     _check_settings(settings, families, list(entries.values()))
-    return Experiment(
-        config, settings, Recipe(config.seed, sources, entries, config.timeout), folder.absolute()
+    trial = TrialPlan(config.seed, sources, entries, config.timeout)
+    return Plan(
+        name=config.name,
+        settings=tuple(settings),
+        labels=tuple(entries) or ("",),
+        trials=config.trials,
+        trial=trial,
+        fingerprints={key: part.fingerprint() for key, part in trial.parts().items()},
+        config=config.stored(),
+        folder=folder.absolute(),
     )
-
-
-def _entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entry:
-    if not (plugin := config.plugin(folder)):
-        learner = find_learner(config.name)
-        learner.require_installed()
-        options = learner.validate(config.options)
-        check_plain(config.name, options)
-        command = (
-            (folder.absolute(), program_files(options, folder))
-            if config.name == "command"
-            else None
-        )
-        return Entry(config.label, config.name, options, None, learner.returns_class, command)
-    check_plain(config.name, config.options)
-    entry = Entry(config.label, config.name, config.options, plugin)
-    checked: Entry = checked_in_a_worker(config.name, timeout, check_plugin, entry)
-    return checked
 
 
 def _check_settings(

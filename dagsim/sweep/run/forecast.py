@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dagsim.store.rows import Key
 from dagsim.store.summary import Summary
-from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.plan.plan import TrialPlan
 from dagsim.sweep.run.supervisor import supervise
 from dagsim.workers.pool import Pool
 
@@ -21,10 +21,10 @@ class Forecast(NamedTuple):
     is_lower_bound: bool  # some probe was cut short
 
 
-def forecast(recipe: Recipe, summary: Summary) -> Forecast:
+def forecast(plan: TrialPlan, summary: Summary) -> Forecast:
     """Time one trial at settings spread over the grid. Nothing is stored."""
-    limit = min(recipe.timeout or _PROBE_SECONDS, _PROBE_SECONDS)
-    probing, pool = replace(recipe, timeout=limit), Pool()
+    limit = min(plan.timeout or _PROBE_SECONDS, _PROBE_SECONDS)
+    probing, pool = replace(plan, timeout=limit), Pool()
     total, probes, cut_short = 0.0, 0, False
 
     def measure(unit: Key) -> float:
@@ -41,7 +41,7 @@ def forecast(recipe: Recipe, summary: Summary) -> Forecast:
                 continue
             if measure(Key(settings[0], 0, label)) == limit:  # otherwise a warm-up
                 total, probes = total + limit * sum(left.values()), probes + 1
-                cut_short |= limit != recipe.timeout
+                cut_short |= limit != plan.timeout
                 continue
             deadline = time.monotonic() + _BUDGET_SECONDS / len(summary.labels)
             spent = weight = 0.0
@@ -50,7 +50,7 @@ def forecast(recipe: Recipe, summary: Summary) -> Forecast:
                 index = int((step + 1) * 0.6180339887 % 1 * len(settings))
                 setting = settings[step if len(settings) <= _PROBES else index]
                 seconds = measure(Key(setting, 0, label))
-                cut_short |= seconds == limit != recipe.timeout
+                cut_short |= seconds == limit != plan.timeout
                 spent, weight = spent + seconds * left[setting], weight + left[setting]
                 probes += 1
                 if time.monotonic() > deadline:

@@ -6,22 +6,22 @@ from itertools import groupby
 from dagsim.store.rows import Key
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
-from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.plan.plan import TrialPlan
 from dagsim.workers.pool import OWNERS_AT_ONCE
 
 
-def by_model(recipe: Recipe, summary: Summary) -> Iterator[list[Key]]:
+def by_model(plan: TrialPlan, summary: Summary) -> Iterator[list[Key]]:
     """The missing rows, in lists that share a model.
 
     Trial by trial, so that an unfinished sweep has something for every setting. Many plug-ins take
     turns, a few at a time, since each has processes of its own.
     """
-    owners = list(dict.fromkeys(map(recipe.owner, summary.labels)))
-    families = {source.name for source in recipe.sources.values() if source.plugin}
+    owners = list(dict.fromkeys(map(plan.owner, summary.labels)))
+    families = {source.name for source in plan.sources.values() if source.plugin}
     at_once = max(1, OWNERS_AT_ONCE - len(families))
     for start in range(0, len(owners), at_once):
         turn = owners[start : start + at_once]
-        yield from _by_model(summary, [x for x in summary.labels if recipe.owner(x) in turn])
+        yield from _by_model(summary, [x for x in summary.labels if plan.owner(x) in turn])
 
 
 def _by_model(summary: Summary, labels: list[str]) -> Iterator[list[Key]]:
@@ -43,8 +43,8 @@ def by_samples(batches: Iterable[list[Key]]) -> Iterator[list[Key]]:
             yield list(group)
 
 
-def batches_for(recipe: Recipe, summary: Summary, jobs: int) -> Iterator[list[Key]]:
+def batches_for(plan: TrialPlan, summary: Summary, jobs: int) -> Iterator[list[Key]]:
     """A model serves all its m at once, unless that would leave workers idle."""
     rows_per_model = len(summary.labels) * len({setting.m for setting in summary.settings})
     is_short = summary.planned - summary.count < 8 * jobs * rows_per_model
-    return by_samples(by_model(recipe, summary)) if is_short else by_model(recipe, summary)
+    return by_samples(by_model(plan, summary)) if is_short else by_model(plan, summary)

@@ -10,7 +10,7 @@ from dagsim.store.estimates import pack_model
 from dagsim.store.measures import misses
 from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
-from dagsim.sweep.plan.learner_entries import Recipe
+from dagsim.sweep.plan.plan import TrialPlan
 from dagsim.sweep.trial.compute import Outcome, draw_users_model, run_trials
 from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
@@ -35,31 +35,31 @@ News: TypeAlias = Row | FileRun | DrawnModel
 Sink: TypeAlias = Callable[[News], None]
 
 
-def supervise(pool: Pool, recipe: Recipe, keys: Sequence[Key], sink: Sink) -> None:
+def supervise(pool: Pool, plan: TrialPlan, keys: Sequence[Key], sink: Sink) -> None:
     """Hand each key's row to `sink` as it finishes. The keys share their model."""
     model = None
-    if plugin := recipe.sources[keys[0].setting.family].plugin:
-        drawing = _Drawing(recipe, deque(keys), sink)
+    if plugin := plan.sources[keys[0].setting.family].plugin:
+        drawing = _Drawing(plan, deque(keys), sink)
         drawing.run(pool, ("graphs", plugin.name))
         if not (model := drawing.model):
             return
         sink(DrawnModel(keys[0], pack_model(model)))
     owners: dict[str, deque[Key]] = {}
     for key in keys:
-        owners.setdefault(recipe.owner(key.learner), deque()).append(key)
+        owners.setdefault(plan.owner(key.learner), deque()).append(key)
     for owner, own_keys in owners.items():
-        _Batch(recipe, own_keys, sink, model).run(pool, owner)
+        _Batch(plan, own_keys, sink, model).run(pool, owner)
 
 
 class _Batch:
     """Keys of one owner. A worker that hangs, dies or runs out of memory is replaced."""
 
     def __init__(
-        self, recipe: Recipe, keys: deque[Key], sink: Sink, model: Model | None = None
+        self, plan: TrialPlan, keys: deque[Key], sink: Sink, model: Model | None = None
     ) -> None:
-        self.recipe, self.keys, self.sink, self.model = recipe, keys, sink, model
+        self.plan, self.keys, self.sink, self.model = plan, keys, sink, model
         self.model_measures: dict[str, float] = {}
-        self.timed_out = Outcome("timeout", f"stopped after {recipe.timeout} s", recipe.timeout)
+        self.timed_out = Outcome("timeout", f"stopped after {plan.timeout} s", plan.timeout)
 
     def run(self, pool: Pool, owner: Hashable) -> None:
         retried = None
@@ -84,7 +84,7 @@ class _Batch:
 
     def _follow(self, worker: Worker) -> bool:
         """Relay the worker's rows. False if it had to stop and is of no further use."""
-        limit, timeout, is_spent = self.recipe.timeout, None, False
+        limit, timeout, is_spent = self.plan.timeout, None, False
         self._start(worker)
         while message := worker.receive(timeout):
             kind, value = message
@@ -105,7 +105,7 @@ class _Batch:
         return not is_spent
 
     def _start(self, worker: Worker) -> None:
-        worker.start(run_trials, self.recipe, list(self.keys), self.model)
+        worker.start(run_trials, self.plan, list(self.keys), self.model)
 
     def _parts(self) -> list[Part]:
         return [("learners", self.keys[0].learner)]
@@ -113,7 +113,7 @@ class _Batch:
     def _emit(self, outcome: Outcome) -> None:
         key, scores = self.keys.popleft(), outcome.scores or {}
         if key.learner and outcome.status != "ok":
-            scores = {**misses(self.recipe.entries[key.learner].returns_class), **scores}
+            scores = {**misses(self.plan.entries[key.learner].returns_class), **scores}
         measures = {**self.model_measures, **scores}
         self.sink(
             Row(key, outcome.status, measures, outcome.seconds, outcome.note, outcome.estimate)
@@ -124,10 +124,10 @@ class _Drawing(_Batch):
     """A user's family at work on the model of these keys. Its fault is that of all their rows."""
 
     def _start(self, worker: Worker) -> None:
-        worker.start(draw_users_model, self.recipe, self.keys[0])
+        worker.start(draw_users_model, self.plan, self.keys[0])
 
     def _parts(self) -> list[Part]:
-        sources = self.recipe.sources
+        sources = self.plan.sources
         name = sources[self.keys[0].setting.family].name
         return [("graphs", label) for label, source in sources.items() if source.name == name]
 

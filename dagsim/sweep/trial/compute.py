@@ -20,7 +20,8 @@ from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
 from dagsim.store.rows import Key, Status
 from dagsim.sweep.plan.family_sources import loaded_family
-from dagsim.sweep.plan.learner_entries import Entry, Recipe, load_learner
+from dagsim.sweep.plan.learner_entries import Entry, load_learner
+from dagsim.sweep.plan.plan import TrialPlan
 from dagsim.sweep.trial.draw import Draw, keyed_rng, seed_globally
 from dagsim.workers import child
 from dagsim.workers.plugins import Plugin, newly_run
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
 
 
 def run_trials(
-    recipe: Recipe, keys: Sequence[Key], model: Model | None = None
+    plan: TrialPlan, keys: Sequence[Key], model: Model | None = None
 ) -> Iterator[tuple[str, Any]]:
     """Yields ("model", measures) for each new model and ("row", outcome) for each key.
 
@@ -53,18 +54,18 @@ def run_trials(
     model_key = data_key = None
     for setting, trial, label in keys:
         if model_key != (model_key := (setting.model, trial)):
-            draw = Draw(recipe.seed, recipe.sources[setting.family].family, setting, trial, model)
+            draw = Draw(plan.seed, plan.sources[setting.family].family, setting, trial, model)
             yield "model", draw.measures
         if setting.m is None:
             yield "row", Outcome("ok")
             continue
-        entry, started, is_spent = recipe.entries[label], None, False
+        entry, started, is_spent = plan.entries[label], None, False
         try:
             if data_key != (setting, trial):
                 data, data_key = draw.sample(setting.m), (setting, trial)
             learner = load_learner(entry)
             options = _options(entry, learner, draw, setting.m)
-            if recipe.timeout:
+            if plan.timeout:
                 yield "clock", True
             started = time.perf_counter()
             answer: Graph | Outcome = learner.run(Samples(data), options)
@@ -77,7 +78,7 @@ def run_trials(
                 _reserve.clear()
             answer = _failure(error, entry.plugin, draw.truth)
         seconds = started and time.perf_counter() - started
-        if recipe.timeout:
+        if plan.timeout:
             yield "clock", False
         if isinstance(answer, Graph):
             answer = Outcome(
@@ -90,15 +91,15 @@ def run_trials(
         yield "row", answer._replace(seconds=seconds)
 
 
-def draw_users_model(recipe: Recipe, key: Key) -> Iterator[tuple[str, Any]]:
+def draw_users_model(plan: TrialPlan, key: Key) -> Iterator[tuple[str, Any]]:
     """In a family's own process: like `run_trials`, and ends with ("drawn", the model) or a row."""
-    source = recipe.sources[key.setting.family]
+    source = plan.sources[key.setting.family]
     try:
         if (family := _families.get(key.setting.family)) is None:
             family = _families[key.setting.family] = loaded_family(source)
         yield "clock", True
-        seed_globally(keyed_rng(recipe.seed, family, key.setting, key.trial, "globals"))
-        answer: Model | Outcome | None = Draw(recipe.seed, family, key.setting, key.trial).model
+        seed_globally(keyed_rng(plan.seed, family, key.setting, key.trial, "globals"))
+        answer: Model | Outcome | None = Draw(plan.seed, family, key.setting, key.trial).model
     except GeneratorExit:
         raise
     except BaseException as error:

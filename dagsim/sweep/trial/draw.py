@@ -15,23 +15,10 @@ from dagsim.models.family import Family
 from dagsim.models.model import Model
 from dagsim.models.sortability import sortabilities
 from dagsim.store.setting import Setting
+from dagsim.sweep.plan.grid import facts_of
 
 # Raise this whenever a change alters a trial's model, samples or scores: stored rows then go stale.
 TRIAL_REVISION = 1
-
-
-def facts_of(setting: Setting, family: Family) -> dict[str, Any]:
-    """What learners are told, as far as it is known before a model is drawn."""
-    is_table = family.table is not None
-    return {
-        "d": family.d or setting.d,
-        "b_min": None
-        if is_table
-        else family.weakest(setting.shape)
-        if family.weakest
-        else setting.b_min,
-        "sigma": None if setting.standardize or is_table else setting.sigma,
-    }
 
 
 def keyed_rng(
@@ -84,7 +71,7 @@ class Draw:
     def facts(self, only_true: bool) -> dict[str, Any]:
         """`facts_of`, completed from this draw.
 
-        As in the paper's experiments, σ is the nominal one under a `variance_ratio`, and b_min is
+        As in the paper's plans, σ is the nominal one under a `variance_ratio`, and b_min is
         that before standardising. With `only_true` a learner is told neither.
         """
         facts, setting, model = facts_of(self.setting, self.family), self.setting, self.model

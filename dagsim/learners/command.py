@@ -38,9 +38,7 @@ def command(
         data, graph = Path(place, "data.csv"), Path(place, "graph.csv")
         np.savetxt(data, samples.data, "%.17g", ",", header=",".join(index), comments="")
         values = {"seed": rng.integers(2**31), **values}
-        texts = {k: "NA" if v is None else str(v) for k, v in values.items()}
-        texts |= {"data": str(data), "graph": str(graph)}
-        _run([_PLACEHOLDER.sub(lambda m: texts.get(m[1], m[0]), str(x)) for x in run], folder)
+        _run(_filled(run, values | {"data": data, "graph": graph}), folder)
         if not graph.exists():
             raise InputError(f"{run[0]} ended without writing the file {{graph}}")
         try:
@@ -55,6 +53,11 @@ def command(
             f"its graph file names {strays[0]!r}; the columns are x0 to x{samples.n - 1}"
         )
     return found.renamed(index).on_nodes(range(samples.n))
+
+
+def _filled(parts: list[Any], values: Mapping[str, Any]) -> list[str]:
+    texts = {name: "NA" if value is None else str(value) for name, value in values.items()}
+    return [_PLACEHOLDER.sub(lambda m: texts.get(m[1], m[0]), str(part)) for part in parts]
 
 
 def _run(arguments: list[str], folder: Path) -> None:
@@ -74,16 +77,19 @@ def _run(arguments: list[str], folder: Path) -> None:
 
 def program_files(options: Mapping[str, Any], folder: Path) -> dict[str, str]:
     """A digest of each file that `run` or `watch` names. Refuses a program that is not there."""
-    program = str(options["run"][0])
+    # A trial's own values are left out: they are numbers, and differ from one trial to the next.
+    texts = {name: value for name, value in options.items() if name not in FACTS}
+    run, watch = (_filled(options.get(key, []), texts) for key in ("run", "watch"))
+    program = run[0]
     if not shutil.which(str(folder / program) if "/" in program else program):
         beside = f"; for the file beside the config, say ./{program}" * (folder / program).is_file()
         raise InputError(f"command: {program} is not a program that can be run here{beside}")
     digests = {}
-    for name in map(str, [*options["run"], *options.get("watch", [])]):
+    for name in run + watch:
         for path in (name, name.partition("=")[2]):  # as in --file=method.R
             if isfile(folder / path):
                 digests[path] = hashlib.sha256((folder / path).read_bytes()).hexdigest()
-    if absent := [name for name in options.get("watch", []) if str(name) not in digests]:
+    if absent := [name for name in watch if name not in digests]:
         raise InputError(f"command: watch names {absent[0]}, which is no file")
     return digests
 

@@ -116,3 +116,13 @@ def test_the_libraries_of_a_notebook_function_are_in_the_version_check():
     )
     config = validate_config({"name": "c", **SWEEP, "learners": [cell["learn"]]})
     assert plan_of(config, Path()).libraries == {"numpy", "scipy", "networkx", "gadjid"}
+
+
+def test_a_script_that_a_grid_names():
+    options = {"run": [sys.executable, "{script}", "{data}", "{graph}"]}
+    learner = {"name": "command", "options": options, "grid": {"script": ["method.py"]}}
+    Path("method.py").write_text("import sys\nopen(sys.argv[2], 'w').write('x0 -> x1')")
+    assert dagsim.run(SWEEP | {"learners": [learner]}, jobs=1).trials["edges"][0] == 1
+    Path("method.py").write_text("")
+    with pytest.raises(InputError, match="a file of its command has changed"):
+        dagsim.run(SWEEP | {"learners": [learner]}, jobs=1)

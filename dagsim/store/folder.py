@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 import threading
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -61,6 +62,7 @@ class Store:
         self._lock = threading.Lock()
         self._descriptors: list[int] = []  # of the estimates and the rows, while they are open
         self._redo, self._dropped = redo, set[str]()
+        self._too_slow: Counter[str] = Counter()
         # The file to go on from: so many bytes as they stand, then the rows that have to move.
         self._standing = 0
         self._moved: IO[bytes] | None = None
@@ -78,7 +80,7 @@ class Store:
 
     def _read(self) -> set[Part]:
         """Tally the rows that stay, and return the learners and families of the finished ones."""
-        parts = set()
+        parts, timeout = set(), self._record["config"]["timeout"]
         for row, text, end in read_rows(self._path, self.summary):
             if self._redo and any(is_point_of(row.key.learner, label) for label in self._redo):
                 self._dropped.add(row.key.learner)
@@ -92,6 +94,8 @@ class Store:
                 self._moved.write(text or row_line(row))
             if not row.is_fault:
                 self.summary.add(row)
+                if timeout and (row.seconds or 0) > timeout and self.summary.covers(row.key):
+                    self._too_slow[row.key.learner] += 1
                 parts |= {("learners", row.key.learner), ("graphs", row.key.setting.family)}
         return parts
 
@@ -102,7 +106,11 @@ class Store:
         old, local = (migrated(x, used) for x in (old, read_record(self.folder, LOCAL_COPY) or old))
         # A pulled run.json may know nothing of a learner that was only tried here.
         known = {p: now for p, now in used.items() if p[0] == "learners" and p[1] in old[p[0]]}
-        if stale := reasons_for(local, self._record, used) or reasons_for(old, self._record, known):
+        stale = reasons_for(local, self._record, used) or reasons_for(old, self._record, known)
+        for label, count in self._too_slow.items():
+            limit = f"today's timeout of {self._record['config']['timeout']:g} s"
+            stale.setdefault(("learners", label), f"{label}: {count:,} row(s) took over {limit}")
+        if stale:
             raise self._refusal(stale)
         for (section, label), now in used.items():
             self._add_files((section, label), now.kept_files(before := local[section][label]))

@@ -126,3 +126,12 @@ def test_a_script_that_a_grid_names():
     Path("method.py").write_text("")
     with pytest.raises(InputError, match="a file of its command has changed"):
         dagsim.run(SWEEP | {"learners": [learner]}, jobs=1)
+
+
+def test_rows_slower_than_a_lowered_timeout():
+    cell = in_a_notebook("import time\ndef slow(data): return time.sleep(0.3) or star(1)")
+    config = SWEEP | {"learners": [cell["slow"]]}
+    before = dagsim.run(config | {"timeout": 60}, jobs=1).trials
+    assert dagsim.run(config | {"timeout": 50}, jobs=1).trials.equals(before)
+    with pytest.raises(InputError, match=r"slow: 1 row.* timeout of 0.1 s.*redo='slow'"):
+        dagsim.run(config | {"timeout": 0.1}, jobs=1)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import DagsimWarning, for_python
+from dagsim.errors import DagsimWarning
 from dagsim.report.results import Results
 from dagsim.sweep.plan.config import find_config, plain, validate_config
 from dagsim.sweep.plan.plan import plan_of, read_plan
@@ -15,7 +15,6 @@ from dagsim.text.progress import progress_bar
 from dagsim.workers.jobs import worker_count
 
 
-@for_python
 def run(
     config: Mapping[str, Any] | str | os.PathLike[str],
     *,
@@ -68,11 +67,10 @@ def run(
             f"{store.summary.faults} row(s) failed, most of all {label}: {status}: {note}. "
             f'results.trial("worst", learner={label!r}).error has the details'
         )
-        warnings.warn(message, DagsimWarning, stacklevel=3)
+        warnings.warn(message, DagsimWarning, stacklevel=2)
     return Results(store.folder)
 
 
-@for_python
 def load(folder: str | os.PathLike[str]) -> Results:
     """Open the results of one sweep, finished or not.
 

@@ -1,33 +1,20 @@
 """What dagsim raises and warns of, and the wording that its messages share."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from difflib import get_close_matches
-from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
-P = ParamSpec("P")
-R = TypeVar("R")
-
-in_shell = ContextVar("in_shell", default=False)
-# Messages are written for the command line. This is what each flag is called in Python.
-_PYTHON_WORDS: dict[str, Any] = {
-    r" \(--[a-z-]+\)": "",
-    r"--redo ('[^']*'|[^\s.,]+)": lambda match: f"redo={match[1].strip(chr(39))!r}",
-    r"(redo='[^']*')((?: redo='[^']*')+)": lambda match: (
-        f"redo=[{match[0].replace(' redo=', ', ')[5:]}]"
-    ),
-    r"--where (\w+=VALUE)": r"\1",
+# What Python's callers have in place of each flag. Any other is the argument of the same name.
+_IN_PYTHON = {
     "--where": "a keyword such as n=20",
     "--fresh": "fresh=True",
     "--drop-missing": "DataFrame.dropna",
     "--drop": "DataFrame.drop",
     "--transpose": "DataFrame.T",
-    "--(out|learner|jobs|redo|scheduler)": r"the argument \1",
-    "[Rr]un the same command": "make the same call",
+    "--probabilities": "probabilities=True",
 }
+_in_shell = False
 
 
 class InputError(ValueError):
@@ -93,22 +80,24 @@ def about(subject: object) -> Iterator[None]:
         raise
 
 
-def spelled(message: str) -> str:
-    """With arguments in place of flags, unless a command is running."""
-    for flag, words in () if in_shell.get() else _PYTHON_WORDS.items():
-        message = re.sub(flag, words, message)
-    return message
+@contextmanager
+def in_the_shell() -> Iterator[None]:
+    """While a command runs, messages name flags. Otherwise they name Python's arguments."""
+    global _in_shell
+    _in_shell = True
+    try:
+        yield
+    finally:
+        _in_shell = False
 
 
-def for_python(function: Callable[P, R]) -> Callable[P, R]:
-    """Has a public function's errors name its arguments."""
+def wording(shell: str, python: str) -> str:
+    return shell if _in_shell else python
 
-    @wraps(function)
-    def call(*arguments: P.args, **options: P.kwargs) -> R:
-        try:
-            return function(*arguments, **options)
-        except (InputError, RunError, KeyboardInterrupt) as error:
-            error.args = (spelled(str(error)),)
-            raise
 
-    return call
+def flag(name: str) -> str:
+    return wording(name, _IN_PYTHON.get(name, f"the argument {name[2:].replace('-', '_')}"))
+
+
+def same_again() -> str:
+    return wording("run the same command again", "make the same call again")

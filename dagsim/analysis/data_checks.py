@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.errors import InputError, listed
+from dagsim.errors import InputError, flag, listed
 from dagsim.files.tables.shapes import NEEDS_SAMPLES
 from dagsim.graphs.graph import Node
 from dagsim.models.family import MAX_NODES
@@ -54,7 +54,9 @@ def _from_objects(values: np.ndarray, names: Sequence[Node]) -> Floats:
         except (TypeError, ValueError):
             text.append(name)
     if text:
-        raise InputError(f"text, not real numbers, in {_columns(text)}; leave out with --drop")
+        raise InputError(
+            f"text, not real numbers, in {_columns(text)}; leave out with {flag('--drop')}"
+        )
     return numbers
 
 
@@ -64,13 +66,15 @@ def check_cells(values: Floats, names: Sequence[Node]) -> None:
     if (np.isfinite(low) & np.isfinite(high) & (low < high)).all():
         return
     for faulty, problem, way_out in (
-        (np.isnan(low), "missing cells in", "leave those rows out with --drop-missing"),
+        (np.isnan(low), "missing cells in", f"leave those rows out with {flag('--drop-missing')}"),
         (np.isinf(low) | np.isinf(high), "infinite values in", "correct those cells"),
         (low == high, "a constant value in", "that says nothing about any edge"),
     ):
         if faulty.any():
             culprits = _columns([names[i] for i in np.flatnonzero(faulty).tolist()])
-            raise InputError(f"{problem} {culprits}: {way_out}; --drop leaves a column out")
+            raise InputError(
+                f"{problem} {culprits}: {way_out}; {flag('--drop')} leaves a column out"
+            )
 
 
 def check_not_covariance(values: Floats) -> None:
@@ -119,7 +123,7 @@ def check_independence(samples: Samples, names: Sequence[Node]) -> None:
 def _dependent(column: Node, sources: Sequence[Node]) -> InputError:
     return InputError(
         f"column {column!r} is a linear function of {listed(sources)}, so it has no noise of its "
-        "own: the columns are linearly dependent. Leave one of them out with --drop"
+        f"own: the columns are linearly dependent. Leave one of them out with {flag('--drop')}"
     )
 
 

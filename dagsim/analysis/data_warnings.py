@@ -8,7 +8,7 @@ from math import log, sqrt
 
 import numpy as np
 
-from dagsim.errors import listed
+from dagsim.errors import flag, listed
 from dagsim.graphs.graph import Graph, Node
 from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
@@ -44,7 +44,7 @@ def data_warnings(
         i, j = codes[0]
         yield (
             f"{values[i, j]:g} looks like a code for a missing value, in {columns(is_coded)}, "
-            f"first on {place(i)}. Empty those cells, and use --drop-missing"
+            f"first on {place(i)}. Empty those cells, and use {flag('--drop-missing')}"
         )
     head = values[:_ROWS_AT_A_TIME]
     scores = _standardised(head)

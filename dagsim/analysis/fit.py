@@ -20,7 +20,7 @@ from dagsim.analysis.data_checks import (
 from dagsim.analysis.data_warnings import Place, data_warnings
 from dagsim.analysis.notes import doubt_notes, variance_note
 from dagsim.analysis.open_edges import open_edges
-from dagsim.errors import DagsimWarning, InputError, for_python, spelled
+from dagsim.errors import DagsimWarning, InputError
 from dagsim.graphs.graph import Graph, Node, find_cycle
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
@@ -32,7 +32,6 @@ from dagsim.regression.least_squares import fit_graph
 from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
 
 
-@for_python
 def learn(
     data: Any,
     learner: str | Callable[..., Any] = "auto",
@@ -115,11 +114,11 @@ class Task:
         graph, sigma = self.fit(seed, progress), self.options.get("sigma")
         mse = _weigh(self.samples, graph)
         for warning in data_warnings(self.samples, graph, self.names, self.place):
-            warnings.warn(spelled(warning), DagsimWarning, stacklevel=4)
+            warnings.warn(warning, DagsimWarning, stacklevel=3)
         if (self.learner.equal_variance or (self.learner.weighs_variances and sigma)) and (
             problem := assumption_problem(self.samples, graph, mse, self.names)
         ):
-            warnings.warn(problem, DagsimWarning, stacklevel=4)
+            warnings.warn(problem, DagsimWarning, stacklevel=3)
         if not (self.learner.weighs_variances and graph.edges):
             return self.named(graph), []
         priors = plausible_priors(self.samples, mse, sigma)

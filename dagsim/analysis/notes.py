@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dagsim.errors import listed
+from dagsim.errors import flag, listed
 from dagsim.graphs.doubt import likely_absent_edges
 from dagsim.graphs.graph import Graph, Node
 from dagsim.regression.arrays import Floats
@@ -43,7 +43,7 @@ def doubt_notes(graph: Graph) -> list[str]:
             f"so do not report it: {', '.join(pairs[:_MOST_NAMED])}{more}."
         )
     if graph.probabilities is None:
-        notes.append("Any edge may be wrong; --probabilities says how sure each one is.")
+        notes.append(f"Any edge may be wrong; {flag('--probabilities')} says how sure each one is.")
     elif absent := likely_absent_edges(graph):
         chances = ", ".join(f"{a} -> {b} ({chance:.2f})" for (a, b), chance in absent.items())
         notes.append(f"Likely edges that this graph lacks, in either direction: {chances}.")

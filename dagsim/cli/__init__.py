@@ -11,7 +11,7 @@ import click
 
 import dagsim
 from dagsim.cli import learn, listing, plot, report, run, score, show, simulate, table
-from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_shell
+from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_the_shell
 
 
 class _Commands(click.Group):
@@ -20,8 +20,7 @@ class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # names must survive any locale
-        with warnings.catch_warnings(), ExitStack() as stack:
-            stack.callback(in_shell.reset, in_shell.set(True))
+        with warnings.catch_warnings(), in_the_shell():
             warnings.simplefilter("default", DagsimWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(
                 f"Warning: {message}", err=True

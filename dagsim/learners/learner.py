@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown
+from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
 
@@ -41,7 +41,8 @@ ENDLESS_SUBSETS = 10**11
 
 
 def missing_facts(learner: str, *facts: str) -> InputError:
-    wanted = [f"{fact} (--{fact.replace('_', '-')}), {_MEANINGS[fact]}" for fact in facts]
+    names = [wording(f"{fact} (--{fact.replace('_', '-')})", fact) for fact in facts]
+    wanted = [f"{name}, {_MEANINGS[fact]}" for name, fact in zip(names, facts, strict=True)]
     return InputError(f"{learner} needs a value for {', and for '.join(wanted)}")
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from dagsim.errors import DagsimWarning, InputError, for_python, listed, spelled, unknown
+from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown, wording
 from dagsim.report.compare import paired
 from dagsim.report.compare.best import with_time
 from dagsim.report.figures.custom import custom_figure
@@ -88,7 +88,6 @@ class Results:
         given = expand(self.stored.config.learners) if self.stored.config else {}
         return [label for label in dict.fromkeys([*given, *present]) if label in present]
 
-    @for_python
     def trial(self, trial: int | str, learner: Label | None = None, **where: Any) -> Trial:
         """One trial again.
 
@@ -120,10 +119,10 @@ class Results:
             trial, cells = worst["trial"], cells[_matches(cells, worst)]
         if len(cells) > 1:
             key = next(k for k in ("learner", *MODEL_KEYS) if cells[k].nunique(dropna=False) > 1)
-            flag = "--learner" if key == "learner" else f"--where {key}=VALUE"
-            raise InputError(
-                f"choose one {key} with {flag}: {listed(cells[key].unique().tolist())}"
+            how = (
+                flag("--learner") if key == "learner" else wording("--where ", "") + f"{key}=VALUE"
             )
+            raise InputError(f"choose one {key} with {how}: {listed(cells[key].unique().tolist())}")
         cell = cells.iloc[0]
         if not str(trial).isdecimal() or (trial := int(trial)) >= cell["planned"]:
             raise InputError(
@@ -140,7 +139,7 @@ class Results:
         key_ = Key(setting, int(trial), cell["learner"])
         found, missing = replay(self._place, self.record, self._estimates, key_, status, note)
         if missing:
-            warnings.warn(spelled(missing), DagsimWarning, stacklevel=3)
+            warnings.warn(missing, DagsimWarning, stacklevel=2)
         return found
 
     @cached_property
@@ -148,7 +147,6 @@ class Results:
         assert self.record
         return empty_summary(self.record, self.folder).settings
 
-    @for_python
     def compare(self, first: Label, second: Label, measure: str | None = None) -> pd.DataFrame:
         """Two learners, paired by trial.
 
@@ -170,7 +168,6 @@ class Results:
         measure = measure or paired.default_measure(self.summary)
         return paired.compare(self.trials, labels[0], labels[1], measure)
 
-    @for_python
     def table(
         self,
         measures: str | Sequence[str] = (),
@@ -223,7 +220,6 @@ class Results:
             found += [tables.difference_table(trials, name, labels, other) for name in names]
         return "\n".join(map(FORMATS[format], found))
 
-    @for_python
     def plot(
         self,
         x: str | None = None,
@@ -261,7 +257,7 @@ class Results:
             message = (
                 "shd is between classes for some of these learners only; class_shd treats all alike"
             )
-            warnings.warn(message, DagsimWarning, stacklevel=4)
+            warnings.warn(message, DagsimWarning, stacklevel=3)
 
 
 def _label(learner: Label) -> str:

@@ -13,7 +13,7 @@ from typing import IO
 
 from filelock import FileLock, Timeout
 
-from dagsim.errors import InputError, RunError
+from dagsim.errors import InputError, RunError, flag, same_again
 from dagsim.store import estimates
 from dagsim.store.migrations import migrated
 from dagsim.store.record import (
@@ -230,7 +230,7 @@ class Store:
     def _failure(self, error: OSError) -> RunError:
         return RunError(
             f"{self.folder}: cannot write: {error.strerror}. Finished trials are kept: free some "
-            "disk space and run the same command again"
+            f"disk space and {same_again()}"
         )
 
 
@@ -243,7 +243,7 @@ def locked(folder: Path) -> Iterator[None]:
         lock.acquire()
     except Timeout:
         raise InputError(
-            f"{folder}: is in use by another dagsim run; wait for it, or use another --out"
+            f"{folder}: is in use by another dagsim run; wait for it, or change {flag('--out')}"
         ) from None
     except OSError as error:
         raise InputError(f"{folder}: cannot write there: {error.strerror}") from None

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.errors import InputError, flag
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
@@ -71,4 +71,4 @@ def read_record(folder: Path, name: str = "run.json") -> Record | None:
 
 
 def damaged(path: Path) -> InputError:
-    return InputError(f"{path}: is damaged; restore it, or run with --fresh")
+    return InputError(f"{path}: is damaged; restore it, or run with {flag('--fresh')}")

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Collection, Mapping
 from typing import TypeAlias
 
+from dagsim.errors import flag, wording
 from dagsim.store.record import Part, Record
 from dagsim.store.rows import is_point_of
 from dagsim.workers.fingerprint import Fingerprint
@@ -41,15 +42,20 @@ def reasons_for(old: Record, new: Record, fingerprints: Mapping[Part, Fingerprin
     return found
 
 
+def redo_words(labels: list[str]) -> str:
+    flags = " ".join(f"--redo {shlex.quote(label)}" for label in labels)
+    return wording(flags, f"redo={labels[0] if len(labels) == 1 else labels!r}")
+
+
 def ways_out(stale: Collection[Part | str], record: Record) -> str:
-    keep = "Keep both with another name or --out"
+    keep = f"Keep both with another name or {flag('--out')}"
     labels = [part[1] for part in stale if part[0] == "learners"]
     if len(labels) < len(stale):
-        return f"{keep}, or discard them with --fresh"
+        return f"{keep}, or discard them with {flag('--fresh')}"
     # A grid goes by its entry's label, where all of its points are stale.
     for entry in (learner["label"] for learner in record["config"]["learners"]):
         points = [x for x in record["learners"] if is_point_of(x, entry)]
         if set(points) <= set(labels):
             labels = [x for x in labels if x not in points] + [entry]
-    flags = " ".join(f"--redo {shlex.quote(label)}" for label in labels)
-    return f"Compute those rows again with {flags}. {keep}, or discard all with --fresh"
+    again = f"Compute those rows again with {redo_words(labels)}"
+    return f"{again}. {keep}, or discard all with {flag('--fresh')}"

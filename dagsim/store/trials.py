@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from dagsim.errors import InputError
+from dagsim.errors import InputError, flag
 from dagsim.store.rows import COLUMNS, FIRST_COLUMNS, Key, Row, parse_row, setting_cells
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
@@ -43,7 +43,9 @@ def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
     separator = max(",;\t", key=header.count)
     columns = _split(header, separator)
     if sorted(filter(None, columns)) not in (sorted(COLUMNS), sorted(FIRST_COLUMNS)):
-        raise InputError(f"{path}: does not have dagsim's columns; move it, or use --fresh")
+        raise InputError(
+            f"{path}: does not have dagsim's columns; move it, or use {flag('--fresh')}"
+        )
     ended = (f"{line}\n".encode() for line in lines)
     yield from _parse(path, ended, columns, separator, grid, is_ours=False)
 
@@ -69,7 +71,9 @@ def _parse(
         if not line.strip(b" \t\r\n,;"):
             continue
         if torn:
-            raise InputError(f"{path}: line {torn} is damaged; delete that line, or use --fresh")
+            raise InputError(
+                f"{path}: line {torn} is damaged; delete that line, or use {flag('--fresh')}"
+            )
         try:
             texts = _split(line.decode(), separator)
             if not is_ours:  # some programs leave out the empty cells at a line's end

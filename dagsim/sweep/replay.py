@@ -15,6 +15,7 @@ from dagsim.models.model import Model
 from dagsim.store.estimates import Estimates
 from dagsim.store.record import Record
 from dagsim.store.rows import Key
+from dagsim.store.staleness import redo_words
 from dagsim.sweep.plan.config import expand, validate_config
 from dagsim.sweep.plan.family_sources import find_source, stand_in
 from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
@@ -57,7 +58,7 @@ def replay(
     model, truth = (draw.model, draw.truth) if draw else (None, None)
     error = traceback or note or None
     trial = Trial(number, label, setting._asdict(), status, model, truth, data, graph, error)
-    return trial, missing and f"{missing}; --redo {label} computes it"
+    return trial, missing and f"{missing}; {redo_words([label])} computes it"
 
 
 def _family(folder: Path, record: Record, key: Key) -> Family:

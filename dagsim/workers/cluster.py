@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from joblib import Parallel, delayed
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError, RunError, missing_extra
+from dagsim.errors import DagsimWarning, InputError, RunError, flag, missing_extra, same_again
 from dagsim.workers.pool import Pool
 
 Versions: TypeAlias = dict[str, str | None]
@@ -27,7 +27,7 @@ _pools: dict[str, Pool] = {}  # on Dask workers, by run
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
     if find_spec("distributed") is None:
-        raise missing_extra("--scheduler", "distributed", "cluster")
+        raise missing_extra(flag("--scheduler"), "distributed", "cluster")
     from distributed import Client
 
     # These log tracebacks, and we give one message.
@@ -37,7 +37,7 @@ def connected(address: str) -> Iterator[Any]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(
-            f"--scheduler: cannot reach a Dask scheduler at {address} ({error}). "
+            f"{flag('--scheduler')}: cannot reach a Dask scheduler at {address} ({error}). "
             "Start one with `dask scheduler`, and give the address that it prints"
         ) from None
     try:
@@ -63,7 +63,7 @@ def check_workers(client: Any, wanted: Versions) -> None:
         if isinstance(problem, BaseException):
             problem = f"the worker {address} cannot run this version of dagsim ({problem})"
         if problem:
-            raise InputError(f"--scheduler: {problem}")
+            raise InputError(f"{flag('--scheduler')}: {problem}")
 
 
 def _mismatch(wanted: Versions, dask_worker: Any) -> str | None:
@@ -137,11 +137,11 @@ def _next_result(results: "queue.SimpleQueue[Any]", client: Any) -> Any:
                 continue
             result = ConnectionError("the scheduler is gone")
         if isinstance(result, RunError):
-            raise RunError(f"{result}. Finished trials are kept: run the same command to go on")
+            raise RunError(f"{result}. Finished trials are kept: {same_again()}")
         if isinstance(result, BaseException):
             raise RunError(
                 f"the cluster failed ({type(result).__name__}: {result}). Every worker needs this "
-                "version of dagsim. Finished trials are kept: run the same command to go on"
+                f"version of dagsim. Finished trials are kept: {same_again()}"
             )
         return result
 

@@ -1,13 +1,13 @@
 """How many worker processes to use."""
 
-from dagsim.errors import InputError
+from dagsim.errors import InputError, flag
 
 MAX_JOBS = 1024
 
 
 def check_jobs(jobs: int) -> None:
     if not jobs or jobs > MAX_JOBS:
-        raise InputError(f"--jobs: must be from 1 to {MAX_JOBS}, or -1 for every core")
+        raise InputError(f"{flag('--jobs')}: must be from 1 to {MAX_JOBS}, or -1 for every core")
 
 
 def worker_count(jobs: int) -> int:

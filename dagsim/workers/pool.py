@@ -4,7 +4,7 @@ import threading
 from collections.abc import Hashable
 from concurrent.futures import ThreadPoolExecutor
 
-from dagsim.errors import RunError
+from dagsim.errors import RunError, flag
 from dagsim.workers.process import Worker
 
 OWNERS_AT_ONCE = 4  # idle processes hold memory, so only so many owners keep theirs
@@ -23,7 +23,7 @@ class Pool:
             try:
                 worker = self._idle[owner].pop() if self._idle.get(owner) else Worker()
             except OSError as error:
-                raise RunError(f"cannot start a worker: {error}; try fewer --jobs") from None
+                raise RunError(f"cannot start a worker: {error}; lower {flag('--jobs')}") from None
             self._busy.add(worker)
             return worker
 

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import DagsimWarning, spelled
+from dagsim.errors import DagsimWarning, flag
 
 _INDEX_NAME = re.compile(r"|unnamed: 0(\.\d+)?|\.\.\.1", re.IGNORECASE)
 _COUNTER_NAME = re.compile(r"index|level_0|id|row|row\.?names?|obs|no\.?|#|x", re.IGNORECASE)
@@ -20,7 +20,7 @@ def index_remark(name: str | None, column: pd.Series) -> str | None:
             return ""
         return (
             f"left out the rows' labels, such as {first[0][:40]!r}. Each row is taken as a sample; "
-            "if the rows are the variables, use --transpose"
+            f"if the rows are the variables, use {flag('--transpose')}"
         )
     if _COUNTER_NAME.fullmatch(name or "id") and _counts_rows(column):
         return f"left out {repr(name) if name else 'the first column'}, which numbers the rows"
@@ -33,7 +33,7 @@ def without_index(table: pd.DataFrame) -> pd.DataFrame:
         if (remark := index_remark(name, table.iloc[:, 0])) is None:
             break
         remark = remark or f"left out {name!r}, which numbers the rows"
-        warnings.warn(spelled(remark), DagsimWarning, stacklevel=2)
+        warnings.warn(remark, DagsimWarning, stacklevel=2)
         table = table.iloc[:, 1:]
     if (gaps := table.isna().to_numpy()).any():
         is_unnamed = [bool(re.fullmatch(r"(Unnamed: \d+)?", str(name))) for name in table.columns]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dagsim.errors import InputError, unknown
+from dagsim.errors import InputError, flag, unknown
 from dagsim.report.compare.paired import default_measure, find_measure
 from dagsim.report.figures.curves import Curves
 from dagsim.report.figures.style import styled
@@ -61,7 +61,9 @@ def custom_figure(
         )
         figure = next(pages)
         if next(pages, None):
-            raise InputError("that takes too many panels for one figure; narrow it with --where")
+            raise InputError(
+                f"that takes too many panels; narrow the figure with {flag('--where')}"
+            )
     return figure
 
 

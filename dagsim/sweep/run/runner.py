@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
-from dagsim.errors import InputError, unknown
+from dagsim.errors import InputError, flag, same_again, unknown
 from dagsim.store.folder import Store, locked
 from dagsim.store.record import new_record
 from dagsim.store.rows import Key, is_point_of
@@ -42,7 +42,7 @@ def folders_of(plans: Iterable[Plan], options: RunOptions) -> dict[Path, Plan]:
     labels = [label for plan in folders.values() for label in plan.labels]
     for entry in options.redo:
         if not any(is_point_of(label, entry) for label in labels):
-            raise InputError("--redo: " + unknown("label", entry, labels))
+            raise InputError(f"{flag('--redo')}: " + unknown("label", entry, labels))
     return folders
 
 
@@ -71,14 +71,11 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
             try:
                 _complete(plan, store, options.jobs, client, watch)
             except KeyboardInterrupt:
-                again = (
-                    ", without --fresh,"
-                    if options.fresh
-                    else ", without --redo," * bool(options.redo)
-                )
+                used = "--fresh" if options.fresh else "--redo" * bool(options.redo)
+                without = used and f", without {flag(used)},"
                 raise KeyboardInterrupt(
                     f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
-                    f"{folder}. Run the same command again{again} to resume."
+                    f"{folder}. {same_again().capitalize()}{without} to resume."
                 ) from None
             yield store
 

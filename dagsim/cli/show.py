@@ -21,7 +21,8 @@ def show(
     """Write one trial of the sweep in FOLDER: its data, its truth, the estimate and a picture."""
     from dagsim.api import load
     from dagsim.files.graphs.formats import graph_text
-    from dagsim.files.tables.reading import default_names, write_table
+    from dagsim.files.layout import default_names
+    from dagsim.files.tables.writing import write_table
     from dagsim.graphs.equivalence import equivalence_class
     from dagsim.report.figures.graph_picture import draw_difference
     from dagsim.text.writing import write_text

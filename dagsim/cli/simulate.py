@@ -46,7 +46,8 @@ from dagsim.errors import InputError, RunError
 def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
     from dagsim.files.graphs.formats import graph_text
-    from dagsim.files.tables.reading import default_names, write_table
+    from dagsim.files.layout import default_names
+    from dagsim.files.tables.writing import write_table
     from dagsim.sweep.plan.config import validate_config
     from dagsim.sweep.plan.family_sources import find_source, loaded_family
     from dagsim.sweep.plan.grid import settings_of

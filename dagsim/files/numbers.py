@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
+from dagsim.errors import InputError
+
 MISSING = frozenset(
     spelling
     for word in ("", "NA", "N/A", "#N/A", "NaN", "-NaN", "NULL", "None", "<NA>", "?", "*", "-", ".")
@@ -48,7 +50,7 @@ def is_number(cell: str) -> bool:
     return any(parse_number(cell, mark) is not None for mark in ".,")
 
 
-def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
+def _decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
     """The decimal mark that the cells prove, if any, and a cell such as 1,234 that fits both."""
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
@@ -59,3 +61,17 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
             elif fits:
                 doubtful = doubtful or cell
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None, doubtful
+
+
+def decimal_mark(cells: list[str], separator: str) -> str | None:
+    proven, doubtful = _decimal_evidence(cells)
+    if proven or not doubtful:
+        return proven
+    # Where every number is like 1.234 or 1,234, only the usual pairing with the separator is safe.
+    mark = "," if "," in doubtful else "."
+    if (mark == ",") != (separator == ";"):
+        raise InputError(
+            f"{doubtful!r} may hold a decimal mark or a thousands separator; say which with "
+            "--decimal . or --decimal ,"
+        )
+    return mark

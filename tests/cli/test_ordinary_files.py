@@ -15,7 +15,7 @@ import pytest
 
 from dagsim import Graph
 from dagsim.files.graphs.formats import graph_text, read_graph
-from dagsim.files.tables import reading as table_module
+from dagsim.files.tables import binary, reading
 
 GRAPHS, TABLES = (Path(__file__).parents[1] / "cases" / name for name in ("graphs", "tables"))
 CHAIN, CLEAN = GRAPHS / "chain.csv", TABLES / "clean.csv"
@@ -154,7 +154,8 @@ def test_other_ways_to_save_a_table_give_the_same_graph(cli):
 
 
 def test_archives_past_the_limit_or_with_two_files(cli, monkeypatch):
-    monkeypatch.setattr(table_module, "MAX_BYTES", 10**6)
+    for module in (binary, reading):
+        monkeypatch.setattr(module, "MAX_BYTES", 10**6)
     Path("d.gz").write_bytes(gzip.compress(b"1,2\n" * 10**6))
     Path("cut.gz").write_bytes(gzip.compress(CLEAN.read_bytes())[:-20])
     with zipfile.ZipFile("d.zip", "w") as archive:

@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.files.tables import parsing
-from dagsim.files.tables import reading as table_module
+from dagsim.files.tables import binary, parsing, reading
 from dagsim.files.tables.reading import TableOptions, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
@@ -147,6 +146,7 @@ def test_drop(read):
 
 
 def test_size_limit(read, monkeypatch):
-    monkeypatch.setattr(table_module, "MAX_BYTES", 100)
+    for module in (binary, reading):
+        monkeypatch.setattr(module, "MAX_BYTES", 100)
     with pytest.raises(InputError, match="size limit"):
         read(CLEAN)

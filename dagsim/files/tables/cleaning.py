@@ -1,0 +1,94 @@
+"""From a table's cells to numbers, less the columns and rows that the user leaves out."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from dagsim.errors import InputError, listed, unknown
+from dagsim.files.numbers import TRUTHS, decimal_mark, parse_number
+from dagsim.files.tables.options import note
+from dagsim.text.decoding import tidy_name
+
+
+def drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
+    """Of the columns that share a name, `b#2` is the second."""
+    names = list(table.columns)
+    places: dict[str, list[int]] = {}
+    for i, name in enumerate(names):
+        places.setdefault(name, []).append(i)
+    places = {
+        f"{name}#{k}": [i]
+        for name, at in places.items()
+        for k, i in enumerate(at, 1)
+        if len(at) > 1
+    } | places
+    dropped = set()
+    for given in map(tidy_name, drop):
+        for name in [given] if given in places else map(tidy_name, given.split(",")):
+            if name not in places:
+                raise InputError("--drop: " + unknown("column", name, places))
+            dropped.update(places[name])
+    kept = [i for i in range(len(names)) if i not in dropped]
+    if repeated := [name for name, count in Counter(names[i] for i in kept).items() if count > 1]:
+        raise InputError(
+            f"the column name {listed(repeated)} is repeated; rename one, or leave the second out "
+            f"with --drop {_quoted(repeated[0] + '#2')}"
+        )
+    return table.iloc[:, kept] if dropped else table
+
+
+def as_numbers(table: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
+    text, example = [], ""
+    for name in [name for name in table if table[name].dtype.kind not in "fiu"]:
+        cells = table[name].dropna()
+        if (truths := cells.astype(str).str.strip().str.lower()).isin(TRUTHS).all():
+            table[name] = truths.map(TRUTHS).astype(float)
+            continue
+        strings = [cell for cell in cells.unique() if isinstance(cell, str)]
+        mark = decimal or decimal_mark(strings, "") or "."
+        values = {}
+        for cell in cells.unique():
+            values[cell] = parse_number(str(cell), mark if isinstance(cell, str) else ".")
+            if values[cell] is None:
+                place = f"{table.index.name} {cells.index[cells == cell][0]}"
+                example = example or f"{str(cell)[:40]!r} on {place}"
+                text.append(name)
+                break
+        else:
+            table[name] = table[name].map(values).astype(float)
+    if text:
+        flags = " ".join(f"--drop {_quoted(name)}" for name in text[:8])
+        raise InputError(
+            f"text, not numbers, in the column(s) {listed(text)}, such as {example}. Correct the "
+            f"cells, or leave the columns out: {flags}"
+            + "; if that column names the variables, use --transpose"
+            * (text == [table.columns[0]] and table[text[0]].is_unique)
+        )
+    return table
+
+
+def _quoted(name: str) -> str:
+    return name if re.fullmatch(r"\w+(#\d)?", name) else repr(name)
+
+
+def drop_rows(table: pd.DataFrame, drop_missing: bool, path: Path) -> pd.DataFrame:
+    gaps = table.isna().to_numpy()
+    if not gaps.any():
+        return table
+    empty = gaps.all(axis=1)
+    holed = gaps.any(axis=1) & ~empty
+    if blank := list(table.columns[gaps.all(axis=0)]):
+        raise InputError(f"every cell is missing in {listed(blank)}; leave that out with --drop")
+    if holed.any():
+        names = listed(table.columns[gaps[holed].any(axis=0)])
+        if not drop_missing:
+            raise InputError(
+                f"missing cells in the column(s) {names}, first on {table.index.name} "
+                f"{table.index[holed][0]}. Leave those {holed.sum()} row(s) out with "
+                "--drop-missing, or a column with --drop"
+            )
+        note(path, f"left out {holed.sum()} of {(~empty).sum()} rows, for missing cells in {names}")
+    return table[~(empty | holed)]

@@ -1,0 +1,27 @@
+"""What every reader of tables shares: the user's choices, the size limit, and how to remark."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dagsim.errors import DagsimWarning
+
+MAX_BYTES = 2_000_000_000
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """None leaves a matter to detection."""
+
+    drop: Sequence[str] = ()
+    drop_missing: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    transpose: bool = False
+
+
+def note(path: Path, message: str) -> None:
+    warnings.warn(f"{path}: {message}", DagsimWarning, stacklevel=3)

@@ -1,0 +1,140 @@
+"""A text table's cells under their names, without titles, remarks or a row index."""
+
+import io
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+
+from dagsim.errors import InputError, listed
+from dagsim.files.layout import (
+    Layout,
+    Row,
+    declared_separator,
+    default_names,
+    find_layout,
+    find_separator,
+    split_rows,
+)
+from dagsim.files.numbers import decimal_mark, parse_number
+from dagsim.files.tables.options import TableOptions, note
+from dagsim.files.tables.parsing import parse_body
+from dagsim.files.tables.row_labels import index_remark
+from dagsim.files.tables.shapes import refuse_triangle
+from dagsim.files.workbook import is_workbook
+from dagsim.models.family import MAX_NODES
+from dagsim.text.cells import unprotect
+from dagsim.text.decoding import tidy_name
+
+_HEAD_LINES = 100
+_LONGEST_LINE = 100 * MAX_NODES
+
+
+def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFrame, str | None]:
+    """The cells under their names and indexed by line, and the decimal mark if it is known."""
+    buffer = io.BytesIO(raw)
+    head = list(islice(iter(lambda: buffer.readline(_LONGEST_LINE), b""), _HEAD_LINES))
+    lines = [line.decode(errors="replace") for line in head]
+    too_wide = InputError(
+        f"has more columns than the limit of {MAX_NODES}; if its rows are the variables, use "
+        "--transpose"
+    )
+    if any(len(line) == _LONGEST_LINE for line in head):
+        raise too_wide
+    separator = find_separator(lines)
+    declared = declared_separator(lines) is not None
+    rows = [row for row in split_rows(lines, separator) if row.start or not declared]
+    if max((len(row.cells) for row in rows), default=0) > MAX_NODES + 2:
+        raise too_wide
+    refuse_triangle(lines)
+    layout = find_layout(rows, options.header, separator)
+    if options.header is None and (doubt := _header_doubt(rows, layout)):
+        note(path, doubt)
+    body = rows[layout.first :]
+    if not body:
+        raise InputError("has a header but no rows")
+    if skipped := [row for row in rows[: layout.first] if row is not layout.header]:
+        example = separator.join(skipped[-1].cells)[:60]
+        note(path, f"skipped {len(skipped)} line(s) above the data, such as {example!r}")
+    cells = (cell for row in body for cell in row.cells[:200])
+    decimal = options.decimal or decimal_mark(list(cells), separator)
+
+    width = max(len(row.cells) for row in [*body, layout.header or body[0]])
+    table = parse_body(raw, path, head[: body[0].start], separator, decimal or ".", width)
+    first_line = body[0].start + 1 - (is_workbook(path) or options.transpose)
+    table.index = pd.RangeIndex(
+        first_line, first_line + len(table), name="column" if options.transpose else "line"
+    )
+    return _name_columns(_without_remarks(table, path), layout, path), decimal
+
+
+def _header_doubt(rows: list[Row], layout: Layout) -> str | None:
+    """A first row of whole numbers may be names, such as years or codes."""
+    row = layout.header or rows[layout.first]
+    cells = [cell for cell in row.cells if cell]
+    if len(set(cells)) < max(2, len(cells)) or not all(map(str.isdecimal, cells)):
+        return None
+    if not layout.header:
+        line = row.start + 1
+        return f"found no header, so line {line} is taken as data; if it is names, give --header"
+    if cells != [str(i) for i in range(len(cells))]:
+        return (
+            f"took the numbers on line {row.start + 1} as names; if they are data, give --no-header"
+        )
+    return None
+
+
+def _without_remarks(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Drop lines without a number in any cell: notes, comments and repeated headers."""
+    texts = [column for column in table if table[column].dtype.kind not in "fiu"]
+    if not texts:
+        return table
+    wordy = table.drop(columns=texts).isna().all(axis=1)
+    for column in texts:
+        cells = table.loc[wordy, column]
+        numbers = [c for c in cells.dropna().unique() if any(_is_value(c, mark) for mark in ".,")]
+        wordy &= ~table[column].isin(numbers)
+    remarks = table[wordy].map(lambda c: c if isinstance(c, str) and c.strip() else None)
+    remarks = remarks.dropna(how="all")
+    if len(remarks):
+        first = listed(remarks.iloc[0].dropna(), 3)
+        note(path, f"skipped {len(remarks)} line(s) of text, from line {remarks.index[0]}: {first}")
+    return table[~wordy] if wordy.any() else table
+
+
+def _is_value(cell: object, mark: str) -> bool:
+    return not isinstance(cell, str) or (
+        parse_number(cell, mark) is not None and cell.strip() != ""
+    )
+
+
+def _header_names(header: Row, table: pd.DataFrame, width: int) -> list[str]:
+    names = [unprotect(tidy_name(cell)) for cell in header.cells]
+    if names[0] == "#" and len(names) > width:  # numpy.savetxt
+        names = names[1:]
+    names[0] = names[0].removeprefix("# ")
+    if len(names) == width - 1 and table[width - 1].notna().any():  # R's write.table
+        names = ["", *names]
+    return names + [""] * (table.shape[1] - len(names))
+
+
+def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFrame:
+    """Name the columns, and drop the empty ones and any row index."""
+    names = _header_names(layout.header, table, layout.width) if layout.header else None
+    kept: list[int] = []
+    for i in range(table.shape[1]):
+        name = names[i] if names else None
+        if not name and table[i].isna().all():
+            continue
+        if not kept and (remark := index_remark(name, table[i])) is not None:
+            if remark:
+                note(path, remark)
+            continue
+        if name == "" or (i >= layout.width and name is None):
+            raise InputError(
+                f"column {i + 1} has no name in the header, but a value on line "
+                f"{table[i].first_valid_index()}; name it, or correct that line"
+            )
+        kept.append(i)
+    chosen = [names[i] for i in kept] if names else default_names(len(kept))
+    return (table if len(kept) == table.shape[1] else table[kept]).set_axis(chosen, axis=1)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.graphs.graph import Graph, Node
+from dagsim.graphs.edges import Node
+from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import call_place, new_prefix

@@ -8,7 +8,7 @@ import numpy as np
 
 from dagsim.errors import InputError, flag, listed
 from dagsim.files.tables.shapes import NEEDS_SAMPLES
-from dagsim.graphs.graph import Node
+from dagsim.graphs.edges import Node
 from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem
 from dagsim.regression.arrays import Floats

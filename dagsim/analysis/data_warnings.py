@@ -9,7 +9,8 @@ from math import log, sqrt
 import numpy as np
 
 from dagsim.errors import flag, listed
-from dagsim.graphs.graph import Graph, Node
+from dagsim.graphs.edges import Node
+from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
 

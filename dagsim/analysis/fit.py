@@ -21,7 +21,8 @@ from dagsim.analysis.data_warnings import Place, data_warnings
 from dagsim.analysis.notes import doubt_notes, variance_note
 from dagsim.analysis.open_edges import open_edges
 from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.graph import Graph, Node, find_cycle
+from dagsim.graphs.edges import Node
+from dagsim.graphs.graph import Graph, find_cycle
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import FACTS, Learner

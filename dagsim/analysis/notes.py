@@ -6,7 +6,8 @@ import numpy as np
 
 from dagsim.errors import flag, listed
 from dagsim.graphs.doubt import likely_absent_edges
-from dagsim.graphs.graph import Graph, Node
+from dagsim.graphs.edges import Node
+from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Floats
 from dagsim.search.variance_prior import Prior
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from dagsim.graphs.edges import Edge
 from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import Edge, Graph
+from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples

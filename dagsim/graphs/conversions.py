@@ -1,42 +1,31 @@
 """Graphs as NumPy, pandas and networkx hold them. In a matrix the parents are the rows."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, listed
-from dagsim.graphs.graph import Edge, Graph, Node, true_pairs
+from dagsim.graphs.edges import Edge, Node, true_pairs
 
 
-def _arcs(graph: Graph) -> dict[Edge, float]:
-    """An edge without one direction is an arc of weight 1 each way."""
-    mirrored = graph.undirected + graph.bidirected
-    arcs = dict.fromkeys([*mirrored, *((b, a) for a, b in mirrored)], 1.0)
-    return {edge: graph.weights.get(edge) or 1.0 for edge in graph.edges} | arcs
+class Arcs(NamedTuple):
+    """What all three hold. An edge without one direction is an arc each way."""
+
+    nodes: list[Node]
+    weights: Mapping[Edge, float | None]
+    is_class: bool = False
 
 
-def _from_arcs(
-    nodes: Iterable[Node], arcs: Mapping[Edge, float | None], is_class: bool = False
-) -> Graph:
-    """Opposite arcs of one weight are an undirected edge. Of two weights, they are a cycle."""
-    mirrored = {
-        (a, b) for (a, b), w in arcs.items() if a != b and (b, a) in arcs and arcs[b, a] == w
-    }
-    directed = [arc for arc in arcs if arc not in mirrored]
-    weights = {arc: float(w) for arc in directed if (w := arcs[arc]) is not None}
-    return Graph(nodes, directed, undirected=mirrored, is_class=is_class, weights=weights)
-
-
-def to_numpy(graph: Graph) -> NDArray[np.float64]:
+def to_numpy(graph: Arcs) -> NDArray[np.float64]:
     index, matrix = {v: i for i, v in enumerate(graph.nodes)}, np.zeros((len(graph.nodes),) * 2)
-    for (parent, child), weight in _arcs(graph).items():
-        matrix[index[parent], index[child]] = weight
+    for (parent, child), weight in graph.weights.items():
+        matrix[index[parent], index[child]] = weight or 1.0
     return matrix
 
 
-def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool = False) -> Graph:
+def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool = False) -> Arcs:
     try:
         matrix = np.asarray(array.toarray() if hasattr(array, "toarray") else array, dtype=float)
     except (TypeError, ValueError):
@@ -56,10 +45,10 @@ def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool =
         (names[a], names[b]): None if is_bare else float(matrix[a, b])
         for a, b in true_pairs(matrix != 0)
     }
-    return _from_arcs(names, arcs, is_class)
+    return Arcs(names, arcs, is_class)
 
 
-def to_pandas(graph: Graph) -> Any:
+def to_pandas(graph: Arcs) -> Any:
     import pandas as pd
 
     table = pd.DataFrame(to_numpy(graph), graph.nodes, graph.nodes)
@@ -67,7 +56,7 @@ def to_pandas(graph: Graph) -> Any:
     return table.rename_axis(index="parent", columns="child")
 
 
-def from_pandas(table: Any) -> Graph:
+def from_pandas(table: Any) -> Arcs:
     columns, is_class = list(table.columns), bool(table.attrs.get("is_class"))
     if len(table) == len(columns) and set(table.index) == set(columns):
         return from_numpy(table.loc[columns], columns, is_class)
@@ -82,7 +71,7 @@ def from_pandas(table: Any) -> Graph:
     )
 
 
-def _from_edge_table(table: Any, ends: list[str]) -> Graph:
+def _from_edge_table(table: Any, ends: list[str]) -> Arcs:
     nodes = dict.fromkeys(node for end in ends for node in table[end].dropna().tolist())
     arcs: dict[Edge, float | None] = {}
     for row in table.dropna(subset=ends).to_dict("records"):
@@ -91,39 +80,19 @@ def _from_edge_table(table: Any, ends: list[str]) -> Graph:
             arcs[a, b] = arcs[b, a] = None
         elif weight != 0:
             arcs[a, b] = weight if weight == weight else None
-    return _from_arcs(nodes, arcs)
+    return Arcs(list(nodes), arcs)
 
 
-def to_networkx(graph: Graph) -> Any:
+def to_networkx(graph: Arcs) -> Any:
     import networkx as nx
 
     network = nx.DiGraph(is_class=graph.is_class)
     network.add_nodes_from(graph.nodes)
-    for arc in _arcs(graph):
-        network.add_edge(*arc, **({"weight": graph.weights[arc]} if arc in graph.weights else {}))
+    for arc, weight in graph.weights.items():
+        network.add_edge(*arc, **({} if weight is None else {"weight": weight}))
     return network
 
 
-def from_networkx(network: Any) -> Graph:
+def from_networkx(network: Any) -> Arcs:
     arcs = {(a, b): weight for a, b, weight in network.to_directed().edges(data="weight")}
-    return _from_arcs(network.nodes, arcs, bool(network.graph.get("is_class")))
-
-
-def as_graphs(first: Any, second: Any) -> tuple[Graph, Graph]:
-    """A bare matrix takes the other's nodes, in order. Edge lists may leave out lone nodes."""
-    graphs = [_named(first), _named(second)]
-    nodes = next((graph.nodes for graph in graphs if graph), None)
-    a, b = (g or from_numpy(given, nodes) for g, given in zip(graphs, (first, second), strict=True))
-    if not isinstance(first, Graph) and set(a.nodes) < set(b.nodes):
-        a = a.on_nodes(b.nodes)
-    if not isinstance(second, Graph) and set(b.nodes) < set(a.nodes):
-        b = b.on_nodes(a.nodes)
-    return a, b
-
-
-def _named(given: Any) -> Graph | None:
-    if hasattr(given, "is_directed"):
-        return from_networkx(given)
-    if hasattr(given, "columns"):
-        return from_pandas(given)
-    return given if isinstance(given, Graph) else None
+    return Arcs(list(network.nodes), arcs, bool(network.graph.get("is_class")))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dagsim.graphs.graph import Edge, Graph
+from dagsim.graphs.edges import Edge
+from dagsim.graphs.graph import Graph
 
 LIKELY = 0.25
 

@@ -1,6 +1,7 @@
 """The Markov equivalence class of a DAG."""
 
-from dagsim.graphs.graph import Edge, Graph, Node
+from dagsim.graphs.edges import Edge, Node
+from dagsim.graphs.graph import Graph
 
 
 def equivalence_class(graph: Graph) -> Graph:

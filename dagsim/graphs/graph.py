@@ -1,16 +1,14 @@
 """The one graph type: a DAG, or an equivalence class of DAGs."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
-from typing import Any, TypeAlias, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dagsim.errors import CyclicGraph, InputError
-
-Node: TypeAlias = Any
-Edge: TypeAlias = tuple[Node, Node]
+from dagsim.graphs import conversions
+from dagsim.graphs.edges import Edge, Node, respects, topological_order, true_pairs
 
 
 class Graph:
@@ -129,30 +127,45 @@ class Graph:
         >>> Graph("abc", [("a", "b")], undirected=[("b", "c")]).to_numpy().tolist()
         [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0]]
         """
-        return np.asarray(_conversions().to_numpy(self))
+        return conversions.to_numpy(self._arcs())
 
     def to_pandas(self) -> Any:
         """`to_numpy` as a DataFrame, with the parents' names on its rows."""
-        return _conversions().to_pandas(self)
+        return conversions.to_pandas(self._arcs())
 
     def to_networkx(self) -> Any:
         """A DiGraph with `weight` on its edges. An undirected edge is an arc each way."""
-        return _conversions().to_networkx(self)
+        return conversions.to_networkx(self._arcs())
 
     @classmethod
     def from_numpy(cls, matrix: ArrayLike, nodes: Iterable[Hashable] | None = None) -> "Graph":
         """The reverse of `to_numpy`: equal entries both ways are an undirected edge."""
-        return cast(Graph, _conversions().from_numpy(matrix, nodes))
+        return cls._from_arcs(conversions.from_numpy(matrix, nodes))
 
     @classmethod
     def from_pandas(cls, table: Any) -> "Graph":
         """From a matrix with named rows and columns, or from the columns `parent` and `child`."""
-        return cast(Graph, _conversions().from_pandas(table))
+        return cls._from_arcs(conversions.from_pandas(table))
 
     @classmethod
     def from_networkx(cls, network: Any) -> "Graph":
         """The reverse of `to_networkx`."""
-        return cast(Graph, _conversions().from_networkx(network))
+        return cls._from_arcs(conversions.from_networkx(network))
+
+    def _arcs(self) -> conversions.Arcs:
+        mirrored = self.undirected + self.bidirected
+        weights = {edge: self.weights.get(edge) for edge in self.edges}
+        weights |= dict.fromkeys([*mirrored, *((b, a) for a, b in mirrored)])
+        return conversions.Arcs(self.nodes, weights, self.is_class)
+
+    @classmethod
+    def _from_arcs(cls, given: conversions.Arcs) -> "Graph":
+        """Opposite arcs of one weight are an undirected edge. Of two weights, they are a cycle."""
+        nodes, arcs, is_class = given
+        mirrored = {(a, b) for (a, b), w in arcs.items() if a != b and arcs.get((b, a), "") == w}
+        directed = [arc for arc in arcs if arc not in mirrored]
+        weights = {arc: float(w) for arc in directed if (w := arcs[arc]) is not None}
+        return cls(nodes, directed, undirected=mirrored, is_class=is_class, weights=weights)
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
@@ -210,36 +223,6 @@ class Graph:
         count = len(self.edges) + len(self.undirected) + len(self.bidirected)
         kind = "class" if self.is_class else "DAG"
         return f"<Graph: {kind}, {len(self.nodes)} nodes, {count} edges>"
-
-
-def _conversions() -> Any:
-    from dagsim.graphs import conversions  # which builds on this module
-
-    return conversions
-
-
-def true_pairs(mask: NDArray[np.bool_]) -> list[Edge]:
-    """The (row, column) pairs at which `mask` is true, as Python integers."""
-    rows, columns = np.nonzero(mask)
-    return list(zip(rows.tolist(), columns.tolist(), strict=True))
-
-
-def respects(order: Sequence[Node], edges: Iterable[Edge]) -> bool:
-    position = {node: i for i, node in enumerate(order)}
-    return all(position[parent] < position[child] for parent, child in edges)
-
-
-def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node]:
-    """Parents before children; raises an InputError that spells out a cycle."""
-    parents: dict[Node, list[Node]] = {node: [] for node in nodes}
-    for parent, child in edges:
-        parents[child].append(parent)
-    try:
-        return list(TopologicalSorter(parents).static_order())
-    except CycleError as error:
-        cycle = " -> ".join(str(node) for node in error.args[1])
-        edges = ((parent, child) for child in parents for parent in parents[child])
-        raise CyclicGraph(f"the graph has a cycle: {cycle}", edges) from None
 
 
 def find_cycle(graph: Graph) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, unknown
-from dagsim.graphs.graph import Edge, Node, topological_order, true_pairs
+from dagsim.graphs.edges import Edge, Node, topological_order, true_pairs
 
 
 class Constraints(NamedTuple):

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.graphs.graph import Graph, true_pairs
+from dagsim.graphs.edges import true_pairs
+from dagsim.graphs.graph import Graph
 
 
 def class_from_marks(marks: NDArray[np.integer]) -> Graph:

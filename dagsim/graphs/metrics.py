@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import InputError, listed
-from dagsim.graphs.conversions import as_graphs
+from dagsim.graphs.edges import Edge, Node, respects
 from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import Edge, Graph, Node, respects
+from dagsim.graphs.graph import Graph
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def score(estimate: Any, truth: Any) -> Score:
     >>> score([[0, 0], [1, 0]], Graph(2, [(0, 1)])).shd
     1
     """
-    estimate, truth = as_graphs(estimate, truth)
+    estimate, truth = _as_graphs(estimate, truth)
     if estimate.nodes != truth.nodes and (strays := set(estimate.nodes) ^ set(truth.nodes)):
         raise InputError(
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"
@@ -81,6 +81,29 @@ def score(estimate: Any, truth: Any) -> Score:
         **counts,
         **areas,
     )
+
+
+def _as_graphs(first: Any, second: Any) -> tuple[Graph, Graph]:
+    """A bare matrix takes the other's nodes, in order. Edge lists may leave out lone nodes."""
+    graphs = [_named(first), _named(second)]
+    nodes = next((graph.nodes for graph in graphs if graph), None)
+    a, b = (
+        g or Graph.from_numpy(given, nodes)
+        for g, given in zip(graphs, (first, second), strict=True)
+    )
+    if not isinstance(first, Graph) and set(a.nodes) < set(b.nodes):
+        a = a.on_nodes(b.nodes)
+    if not isinstance(second, Graph) and set(b.nodes) < set(a.nodes):
+        b = b.on_nodes(a.nodes)
+    return a, b
+
+
+def _named(given: Any) -> Graph | None:
+    if hasattr(given, "is_directed"):
+        return Graph.from_networkx(given)
+    if hasattr(given, "columns"):
+        return Graph.from_pandas(given)
+    return given if isinstance(given, Graph) else None
 
 
 def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:

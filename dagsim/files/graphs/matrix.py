@@ -17,7 +17,7 @@ from dagsim.files.graphs.edges import (
     weight_of,
 )
 from dagsim.files.layout import Row, default_names
-from dagsim.graphs.graph import true_pairs
+from dagsim.graphs.edges import true_pairs
 from dagsim.graphs.marks import class_from_marks
 
 

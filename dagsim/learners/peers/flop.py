@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dagsim.graphs.graph import Graph, true_pairs
+from dagsim.graphs.edges import true_pairs
+from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, Whole
 from dagsim.regression.factor import Samples
 

@@ -14,7 +14,8 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
 from dagsim.graphs.doubt import edge_chances, likely_absent_edges
-from dagsim.graphs.graph import Edge, Graph, Node
+from dagsim.graphs.edges import Edge, Node
+from dagsim.graphs.graph import Graph
 from dagsim.report.figures.graph_layout import layered_layout
 from dagsim.report.figures.style import save, styled
 

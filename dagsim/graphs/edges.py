@@ -1,0 +1,37 @@
+"""Nodes, (parent, child) pairs, and the orders that such pairs allow."""
+
+from collections.abc import Iterable, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.errors import CyclicGraph
+
+Node: TypeAlias = Any
+Edge: TypeAlias = tuple[Node, Node]
+
+
+def true_pairs(mask: NDArray[np.bool_]) -> list[Edge]:
+    """The (row, column) pairs at which `mask` is true, as Python integers."""
+    rows, columns = np.nonzero(mask)
+    return list(zip(rows.tolist(), columns.tolist(), strict=True))
+
+
+def respects(order: Sequence[Node], edges: Iterable[Edge]) -> bool:
+    position = {node: i for i, node in enumerate(order)}
+    return all(position[parent] < position[child] for parent, child in edges)
+
+
+def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node]:
+    """Parents before children; raises an InputError that spells out a cycle."""
+    parents: dict[Node, list[Node]] = {node: [] for node in nodes}
+    for parent, child in edges:
+        parents[child].append(parent)
+    try:
+        return list(TopologicalSorter(parents).static_order())
+    except CycleError as error:
+        cycle = " -> ".join(str(node) for node in error.args[1])
+        edges = ((parent, child) for child in parents for parent in parents[child])
+        raise CyclicGraph(f"the graph has a cycle: {cycle}", edges) from None

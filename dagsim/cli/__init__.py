@@ -4,7 +4,6 @@ import gc
 import io
 import sys
 import warnings
-from contextlib import ExitStack
 from typing import Any
 
 import click

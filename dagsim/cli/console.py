@@ -10,7 +10,7 @@ import click
 
 from dagsim.jit.kernels import uses_patches
 from dagsim.learners.learner import Learner
-from dagsim.store.measures import MEASURES
+from dagsim.store.measures import MEASURES, default_measure
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
 
@@ -74,9 +74,7 @@ def print_summary(name: str, summary: Summary) -> None:
         labels, quantities = ("kappa", "tau", "R"), ("kappa", "tau", "max_variance")
         tables = {"means": [[f"{row[0].mean(q) or 0:.5g}" for q in quantities] for row in cells]}
     else:  # outside the easiest settings every share is 0
-        every = [cell for row in cells for cell in row]
-        on_class = any(c.is_class for c in every) and not any(c.has_old_rows for c in every)
-        measure = "class_shd" if on_class else "shd"
+        measure = default_measure(lambda x: [c.mean(x) is not None for row in cells for c in row])
         tables[f"mean {MEASURES[measure].title}"] = [
             [_errors(c, measure) for c in row] for row in cells
         ]

@@ -12,13 +12,14 @@ import pandas as pd
 import yaml
 
 from dagsim.report.compare.best import best_learners, with_time
-from dagsim.report.compare.paired import default_measure, find_measure, has_values
+from dagsim.report.compare.paired import filled_in, find_measure, has_values
 from dagsim.report.figures.curves import title_of
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
 from dagsim.report.figures.style import styled
 from dagsim.report.tables.cells import Cell, Table, difference_table, mean_table, numbers
 from dagsim.report.tables.formats import as_html
+from dagsim.store.measures import default_measure
 from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep
@@ -36,7 +37,7 @@ def page(
     summary, sections = results.summary, {}
     has_learners = summary["m"].notna().any()
     if has_learners:
-        measure = default_measure(summary)
+        measure = default_measure(filled_in(summary))
         ranking = _ranking(summary, trials, measure)
         sections["Ranking"] = [as_html(ranking)]
     sections["Figures"] = list(_figures(results))

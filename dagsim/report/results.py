@@ -3,19 +3,22 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown, wording
 from dagsim.report.compare import paired
 from dagsim.report.compare.best import with_time
+from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.custom import custom_figure
 from dagsim.report.tables import cells as tables
 from dagsim.report.tables.formats import FORMATS
 from dagsim.store.estimates import Estimates
-from dagsim.store.record import read_record
+from dagsim.store.measures import default_measure
 from dagsim.store.rows import Key
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 from dagsim.sweep.plan.config import expand
@@ -61,7 +64,8 @@ class Results:
             raise InputError(
                 f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
             )
-        self.folder, self.stored, self.record = folder, read_results(folder), read_record(folder)
+        self.folder, self.stored = folder, read_results(folder)
+        self.record = self.stored.record
         self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
         self._place = folder.absolute()  # a notebook may change its working folder
         done, planned = self.summary[["trials", "planned"]].sum()
@@ -133,9 +137,7 @@ class Results:
             rows = rows[rows["trial"] == trial]
             for row in rows[_matches(rows, cell)].itertuples():
                 status, note = row.status, row.note
-        (setting,) = (
-            s for s in self._settings if all(_same(v, cell[k]) for k, v in s._asdict().items())
-        )
+        (setting,) = compress(self._settings, _matches(pd.DataFrame(self._settings), cell))
         key_ = Key(setting, int(trial), cell["learner"])
         found, missing = replay(self._place, self.record, self._estimates, key_, status, note)
         if missing:
@@ -165,7 +167,7 @@ class Results:
         """
         labels = [_label(first), _label(second)]
         self._warn_of_mixed_kinds(measure, labels)
-        measure = measure or paired.default_measure(self.summary)
+        measure = measure or default_measure(filled_in(self.summary))
         return paired.compare(self.trials, labels[0], labels[1], measure)
 
     def table(
@@ -204,7 +206,7 @@ class Results:
         trials = None if trials is None else select(trials, where)
         labels = [label for label in self.labels if (summary["learner"] == label).any()]
         names = _listed(measures) or (
-            ["kappa", "tau"] if labels == [""] else [paired.default_measure(summary)]
+            ["kappa", "tau"] if labels == [""] else [default_measure(filled_in(summary))]
         )
         for name in names:
             self._warn_of_mixed_kinds(name, labels)
@@ -272,14 +274,14 @@ def _learners(learners: Any) -> Mapping[str, Any]:
     return {"learner": [*map(_label, _listed(learners))]} if learners else {}
 
 
-def _same(a: Any, b: Any) -> bool:
-    return bool(
-        a == b
-        or (pd.isna(a) and pd.isna(b))
-        or (isinstance(a, float) and abs(a - b) <= 1e-14 * abs(a))
+def _matches(table: pd.DataFrame, row: pd.Series) -> np.ndarray:
+    """The table's rows with this row's setting and learner. Reading a CSV may round a last bit."""
+    return np.logical_and.reduce(
+        [
+            table[key] == row[key]
+            if isinstance(row[key], str)
+            else np.isclose(table[key].astype(float), row[key], 1e-14, 0, equal_nan=True)
+            for key in CELL_KEYS
+            if key in table
+        ]
     )
-
-
-def _matches(table: pd.DataFrame, row: pd.Series) -> pd.Series:
-    keys = list(CELL_KEYS)
-    return ((table[keys] == row[keys]) | (table[keys].isna() & row[keys].isna())).all(axis=1)

@@ -1,6 +1,10 @@
 """Every measure of a trial, declared once. Columns, summaries and axis labels follow from it."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias
+
+# For a measure's name: whether each row of a summary has a mean of it.
+Filled: TypeAlias = Callable[[str], Iterable[bool]]
 
 
 class Measure(NamedTuple):
@@ -52,3 +56,13 @@ def misses(returns_class: bool) -> dict[str, float]:
         for name, measure in MEASURES.items()
         if measure.is_recovery and not (measure.needs_dag and returns_class)
     }
+
+
+def has_class_learner(filled: Filled) -> bool:
+    return any(b and not a for a, b in zip(filled("exact"), filled("class_exact"), strict=True))
+
+
+def default_measure(filled: Filled) -> str:
+    """The SHD: between classes if any learner returns one, unless old rows lack that."""
+    is_known = list(filled("class_shd")) == list(filled("shd"))
+    return "class_shd" if has_class_learner(filled) and is_known else "shd"

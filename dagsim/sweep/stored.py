@@ -31,6 +31,7 @@ class StoredSweep(NamedTuple):
     name: str
     summary: pd.DataFrame  # with `seconds` where the config asked for timings
     config: Config | None = None
+    record: Record | None = None
 
 
 def sweep_folders(folder: Path) -> list[Path]:
@@ -57,13 +58,13 @@ def read_results(folder: Path) -> StoredSweep:
         summary = empty_summary(record, folder)
         for line in read_rows(folder / "trials.csv", summary):
             summary.add(line.row)
-        return StoredSweep(name, _table(summary.text(), path, COLUMNS), config)
+        return StoredSweep(name, _table(summary.text(), path, COLUMNS), config, record)
     table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
     if (timings := folder / "timings.csv").exists():
         keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
-    return StoredSweep(name, table, config)
+    return StoredSweep(name, table, config, record)
 
 
 def read_trials(folder: Path) -> pd.DataFrame:

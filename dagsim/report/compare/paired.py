@@ -9,7 +9,7 @@ from scipy import stats
 
 from dagsim.errors import InputError, unknown
 from dagsim.regression.arrays import Floats
-from dagsim.store.measures import MEASURES_AND_TIME, Measure
+from dagsim.store.measures import MEASURES_AND_TIME, Filled, Measure
 from dagsim.store.setting import MODEL_KEYS
 
 LEVEL = 0.05
@@ -24,14 +24,8 @@ def find_measure(name: str) -> Measure:
     return MEASURES_AND_TIME[name]
 
 
-def has_class_learner(summary: pd.DataFrame) -> bool:
-    return bool((summary["exact"].isna() & summary["class_exact"].notna()).any())
-
-
-def default_measure(summary: pd.DataFrame) -> str:
-    """SHD, on the class where any learner returns one and the rows allow it."""
-    is_known = summary["class_shd"].notna().equals(summary["shd"].notna())
-    return "class_shd" if has_class_learner(summary) and is_known else "shd"
+def filled_in(summary: pd.DataFrame) -> Filled:
+    return lambda name: summary[name].notna()
 
 
 def charged_values(rows: pd.DataFrame, name: str) -> pd.DataFrame:

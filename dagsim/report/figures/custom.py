@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dagsim.errors import InputError, flag, unknown
-from dagsim.report.compare.paired import default_measure, find_measure
+from dagsim.report.compare.paired import filled_in, find_measure
 from dagsim.report.figures.curves import Curves
 from dagsim.report.figures.style import styled
+from dagsim.store.measures import default_measure
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep, select
 
@@ -39,7 +40,7 @@ def custom_figure(
 ) -> Figure:
     """A figure of a given size is for a paper, which has captions, so it gets no title unasked."""
     summary = select(results.summary, where)
-    y = y or ("tau" if summary["m"].isna().all() else default_measure(summary))
+    y = y or ("tau" if summary["m"].isna().all() else default_measure(filled_in(summary)))
     measure = find_measure(y)
     if summary[y].isna().all():
         raise InputError(f"these rows have no values of {y}")

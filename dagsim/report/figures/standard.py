@@ -5,11 +5,12 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from dagsim.report.compare.paired import default_measure, has_class_learner
+from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.curves import Curves, title_of
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.style import save, styled
 from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
+from dagsim.store.measures import default_measure, has_class_learner
 from dagsim.sweep.stored import StoredSweep
 
 _STEMS = {
@@ -36,7 +37,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     if summary["m"].isna().all():
         return {"growth": growth_figures(summary, title_of(results, "mean ± 2 standard errors"))}
     plots = Curves(results)
-    has_class = has_class_learner(summary)
+    has_class = has_class_learner(filled_in(summary))
     measures = ["exact"] if summary["exact"].notna().any() or not has_class else []
     if has_class:
         measures += ["class_exact", "skeleton_exact"]
@@ -44,7 +45,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
         measures.append("order_valid")
     figures = {_STEMS[measure]: plots.share(measure) for measure in measures}
     figures["false_positives"] = plots.errors("false_positives")
-    figures["shd"] = plots.errors(default_measure(summary))
+    figures["shd"] = plots.errors(default_measure(filled_in(summary)))
     if summary["f1"].notna().any():
         figures["f1"] = plots.errors("f1", "; a class is scored on the true class" * has_class)
         if grids := grid_paths(results):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from dagsim.cli.options import all_nodes_option, check_output
 from dagsim.errors import InputError, RunError, Stalled, about
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
 )
 @click.option("--out", type=Path, help="Write .csv, .graphml, .dot or .txt (Tetrad).")
+@all_nodes_option
 @click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
 @click.option(
     "--header/--no-header", default=None, help="Whether DATA names its columns.  [default: detect]"
@@ -59,7 +61,6 @@ if TYPE_CHECKING:
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
     """Learn a graph from the table DATA (text, .xlsx, .npy or Parquet) and print its edges."""
     from dagsim.cli.console import note_first_use, status_line
-    from dagsim.cli.options import check_output
     from dagsim.files.graphs.formats import EXTENSIONS, graph_text
     from dagsim.learners.precompile import precompiling
     from dagsim.text.writing import write_text
@@ -90,7 +91,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             raise
         except (Exception, SystemExit) as error:
             raise RunError(f"{task.learner.name} failed: {type(error).__name__}: {error}") from None
-    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence, edges_only=not out)
+    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence, flags["all_nodes"])
     for path in filter(None, (out, plot)):
         path.parent.mkdir(parents=True, exist_ok=True)
     if out:

@@ -12,6 +12,9 @@ from dagsim.errors import InputError, unknown
 where_option = click.option(
     "--where", metavar="KEY=VALUE", multiple=True, help="Only settings with this value."
 )
+all_nodes_option = click.option(
+    "--all-nodes", is_flag=True, help="In a CSV graph, add a row for each node without edges."
+)
 
 
 def parse_where(assignments: Iterable[str]) -> dict[str, list[Any]]:

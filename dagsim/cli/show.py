@@ -46,8 +46,8 @@ def show(
         write_table(out / "data.csv", trial.data, names)
         written.append("data.csv")
     texts = {
-        "truth.csv": truth and graph_text(truth, ".csv"),
-        "found.csv": found and graph_text(found, ".csv"),
+        "truth.csv": truth and graph_text(truth, ".csv", all_nodes=True),
+        "found.csv": found and graph_text(found, ".csv", all_nodes=True),
         "error.txt": trial.error,
     }
     for name, text in texts.items():

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from dagsim.cli.options import all_nodes_option
 from dagsim.errors import InputError, RunError
 
 
@@ -43,7 +44,8 @@ from dagsim.errors import InputError, RunError
 @click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
-def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
+@all_nodes_option
+def simulate(out: Path, all_nodes: bool, options: tuple[str, ...], **keys: Any) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
@@ -74,5 +76,7 @@ def simulate(out: Path, options: tuple[str, ...], **keys: Any) -> None:
     names = [family.nodes[i] for i in draw.shuffle] if family.nodes else default_names(setting.n)
     out.mkdir(parents=True, exist_ok=True)
     write_table(out / "data.csv", data, names)
-    write_text(out / "truth.csv", graph_text(draw.truth.renamed(names), ".csv"))
+    write_text(
+        out / "truth.csv", graph_text(draw.truth.renamed(names), ".csv", all_nodes=all_nodes)
+    )
     click.echo(f"{out / 'data.csv'}\n{out / 'truth.csv'}")

@@ -190,3 +190,12 @@ def test_awkward_public_files(cli, shared):
         parent != "Pressure" and child in ("Frequency", "Displacement", "Pressure")
         for parent, child in edges
     )
+
+
+def test_a_csv_has_rows_for_nodes_without_edges_only_on_request(cli):
+    for flags, lone in (([], 0), (["--all-nodes"], 1)):
+        cli("simulate", "--family", "matching", "--n", 5, "--m", 2000, "--out", ".", *flags)
+        cli("learn", "data.csv", "--out", "found.csv", *flags)
+        for name in ("truth.csv", "found.csv"):
+            assert pd.read_csv(name)["child"].isna().tolist() == [False] * 2 + [True] * lone
+        assert json.loads(cli("score", "found.csv", "truth.csv", "--json").stdout)["shd"] == 0

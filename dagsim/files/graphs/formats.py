@@ -32,16 +32,16 @@ def graph_text(
     graph: Graph,
     extension: str,
     confidence: Mapping[tuple[str, Any], float] | None = None,
-    edges_only: bool = False,
+    all_nodes: bool = False,
 ) -> str:
-    """With `edges_only`, a CSV has no rows for the nodes without edges."""
+    """A CSV has one row an edge, and with `all_nodes` also one for each node without edges."""
     nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence)
     if extension != ".csv":
         return _WRITERS[extension](nodes, links, graph.is_class)
     extras = [] if confidence is None else ["confidence"]
     extras += [] if graph.probabilities is None else ["probability", "reversed"]
     linked = {end for link in links for end in link[:2]}
-    lone = [] if edges_only else [node for node in nodes if node not in linked]
+    lone = [node for node in nodes if all_nodes and node not in linked]
     return edge_list_text(links, extras, lone, graph.is_class)
 
 

@@ -1,3 +1,4 @@
+import os
 import random
 
 import numpy as np
@@ -46,3 +47,13 @@ def test_a_missing_package_is_named_before_the_sweep(cli, monkeypatch, tmp_path)
     (tmp_path / "c.yaml").write_text("n: 4\nd: 1\nm: 50\nlearners: [auto, golem]")
     assert "pip install" in cli("run", "c.yaml", code=2).stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_golem_leaves_the_seeds_of_torch_and_of_hashing_alone(monkeypatch):
+    pytest.importorskip("castle")
+    import torch
+
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    before = torch.manual_seed(7).get_state().tolist()
+    dagsim.learn(MODEL.sample(50, 0), "golem", num_iter=5)
+    assert torch.get_rng_state().tolist() == before and "PYTHONHASHSEED" not in os.environ

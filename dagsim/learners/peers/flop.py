@@ -1,4 +1,7 @@
-"""FLOP, from flopsearch, as its documentation runs it: on standardised data, with penalty 2."""
+"""FLOP, from flopsearch, on standardised data and with penalty 2.
+
+By default it makes no restarts, which is its fastest setting. Its documentation's example makes 50.
+"""
 
 import numpy as np
 

@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+if sys.platform == "win32":  # these use POSIX signals, limits or programs
+    collect_ignore = [
+        f"sweep/test_{x}.py" for x in ("interruptions", "isolation", "plugins", "slurm")
+    ]
 
 
 @pytest.fixture

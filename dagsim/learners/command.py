@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
-from os.path import isfile
+from os.path import dirname, isfile
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +81,7 @@ def program_files(options: Mapping[str, Any], folder: Path) -> dict[str, str]:
     texts = {name: value for name, value in options.items() if name not in FACTS}
     run, watch = (_filled(options.get(key, []), texts) for key in ("run", "watch"))
     program = run[0]
-    if not shutil.which(str(folder / program) if "/" in program else program):
+    if not shutil.which(str(folder / program) if dirname(program) else program):
         beside = f"; for the file beside the config, say ./{program}" * (folder / program).is_file()
         raise InputError(f"command: {program} is not a program that can be run here{beside}")
     digests = {}

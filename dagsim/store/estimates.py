@@ -123,7 +123,7 @@ def prepare_file(path: Path, is_kept: bool, dropped: Collection[str]) -> None:
     if not (is_kept and path.exists()):
         path.write_bytes(b"")
     elif starts := tuple(_digest(label, _LABEL_LENGTH) for label in dropped):
-        with path.open("rb") as old, replacing(path) as new:
+        with replacing(path) as new, path.open("rb") as old:  # Windows replaces no open file
             new.writelines(line for line in old if not line.startswith(starts))
     with path.open("r+b") as file:
         file.seek(max(0, file.seek(0, 2) - 1))

@@ -32,6 +32,7 @@ from dagsim.store.trials import HEADER, read_rows
 from dagsim.text.writing import replacing, write_text
 from dagsim.workers.fingerprint import Fingerprint
 
+_APPEND = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)  # or Windows alters line ends
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
     r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth|plot_\w+)"
@@ -138,7 +139,7 @@ class Store:
             paths = self.folder / estimates.FILE_NAME, self._path
             estimates.prepare_file(paths[0], bool(self._standing or self._moved), self._dropped)
             write_record(self.folder, self._record)
-            self._descriptors = opened = [os.open(p, os.O_WRONLY | os.O_APPEND) for p in paths]
+            self._descriptors = opened = [os.open(path, _APPEND) for path in paths]
         try:
             yield
         finally:

@@ -18,6 +18,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
+import psutil
+
 from dagsim.errors import InputError
 from dagsim.workers.child import GRACE_SECONDS
 
@@ -55,6 +57,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env=environment,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         self._closed = False
         self._closing = threading.Lock()
@@ -111,16 +114,28 @@ class Worker:
         with self._closing:
             if self._closed:
                 return
+            # Only Linux lets a keeper adopt orphans. Elsewhere, list them while they have a parent.
+            strays = [] if sys.platform == "linux" else _descendants(self._process)
             self._process.terminate()  # its keeper takes that as the word
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(5)
             if hasattr(os, "killpg"):  # for a keeper that was itself killed
                 with suppress(OSError):
                     os.killpg(self._process.pid, signal.SIGKILL)
+            for stray in strays:
+                with suppress(psutil.Error):
+                    stray.kill()
             self._process.wait()
             self.dismiss()
             shutil.rmtree(self._scratch, ignore_errors=True)
             self._closed = True
+
+
+def _descendants(process: subprocess.Popen[bytes]) -> list[psutil.Process]:
+    with suppress(psutil.Error):
+        if process.poll() is None:  # otherwise its number may be another's by now
+            return list(psutil.Process(process.pid).children(recursive=True))
+    return []
 
 
 def checked_in_a_worker(

@@ -6,6 +6,7 @@ import traceback
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dagsim.errors import CyclicGraph, InputError, Stalled
@@ -152,5 +153,5 @@ def _describe(error: BaseException, plugin: Plugin | None) -> str:
     own_files = {path for path, _ in plugin.sources.values()} if plugin else set()
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
         if frame.filename in own_files:
-            return f"{note} ({frame.filename.rpartition('/')[2]}, line {frame.lineno})"
+            return f"{note} ({Path(frame.filename).name}, line {frame.lineno})"
     return note

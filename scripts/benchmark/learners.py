@@ -9,8 +9,8 @@ from statistics import fmean, median
 from typing import Any
 
 import dagsim
+from scripts.benchmark.timing import DAGSIM, timed, watch
 from scripts.markdown import header, row
-from scripts.timing import DAGSIM, timed, watch
 
 STANDARDISED: dict[str, Any] = {"k": 4, "b_min": 0.25, "variance_range": (0.5, 2)}
 EQUAL: dict[str, Any] = {"k": 4, "b_max": 2}

@@ -17,12 +17,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
 import dagsim
-from scripts import benchmark_auto
+from scripts.benchmark import learners
+from scripts.benchmark.timing import DAGSIM, timed, watch
 from scripts.markdown import header, row
-from scripts.timing import DAGSIM, timed, watch
 from tests import reference
 
 D, B_MIN, M = 4, 0.5, 1000
@@ -150,12 +148,12 @@ def large_file() -> Iterator[str]:
 
 
 SECTIONS = {
-    "auto": benchmark_auto.against_flop,
-    "equal": benchmark_auto.against_order_search,
-    "hubs": benchmark_auto.on_hubs,
+    "auto": learners.against_flop,
+    "equal": learners.against_order_search,
+    "hubs": learners.on_hubs,
     "flop": against_flop,
     "reference": against_reference,
-    "start": benchmark_auto.start_up,
+    "start": learners.start_up,
     "runner": sweeps,
     "file": large_file,
 }

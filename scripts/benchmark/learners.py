@@ -1,19 +1,65 @@
-"""The sections of the benchmark that concern `auto`."""
+"""The learners against the plain reference, against their peers and against each other."""
 
-import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from functools import partial
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
-import dagsim
-from scripts.benchmark.timing import DAGSIM, timed, watch
-from scripts.markdown import header, row
+import numpy as np
 
+import dagsim
+from scripts.benchmark.timing import timed, watch
+from scripts.markdown import header, row
+from tests import reference
+
+D, B_MIN, M = 4, 0.5, 1000
+TOLD: dict[str, Any] = {"d": D, "b_min": B_MIN, "sigma": 1.0, "center": False}
 STANDARDISED: dict[str, Any] = {"k": 4, "b_min": 0.25, "variance_range": (0.5, 2)}
 EQUAL: dict[str, Any] = {"k": 4, "b_max": 2}
+
+
+def cases(n: int, count: int) -> Iterator[tuple[dagsim.Graph, np.ndarray]]:
+    for seed in range(count):
+        model = dagsim.random_model(n, D, B_MIN, 1.0, seed)
+        yield model.graph, model.sample(M, seed=count + seed)
+
+
+def against_reference() -> Iterator[str]:
+    yield header(
+        "The paper's learners against the plain reference",
+        "`dagsim.learn`, input checks included, against `tests/reference.py`. Means over five "
+        "graphs at n = 25; a fast time is the median of 25 calls. The exact solver is timed "
+        "against the reference's default one.",
+        *("Learner", "Reference", "dagsim", "Ratio", "Target", "Same graph"),
+    )
+    exact: dict[str, Any] = {"solver": "exact"}
+    for name, options, target in (
+        ("alg1", {}, 3000),
+        ("gao22", {}, 2000),
+        ("alg2", {}, 8),
+        ("alg2", exact, 30),
+    ):
+        slow, fast, same = [], [], 0
+        for _, data in cases(25, 5):
+            plain = partial(getattr(reference, name), data, D, B_MIN)
+            seconds, answer = timed(plain)
+            slow.append(seconds)
+            _, edges = plain(**options) if options else answer
+            seconds, graph = timed(partial(dagsim.learn, data, name, **TOLD, **options), 25)
+            fast.append(seconds)
+            same += set(graph.edges) == edges
+        yield row(
+            f"`{name}`" + (", `solver: exact`" if options else ""),
+            f"{fmean(slow):.3g} s",
+            f"{1000 * fmean(fast):.3g} ms",
+            f"{fmean(slow) / fmean(fast):,.0f}×",
+            f"{target:,}×",
+            f"{same} of 5",
+        )
+    small = fmean(timed(partial(reference.alg1, x, D, B_MIN))[0] for _, x in cases(20, 5))
+    large = fmean(timed(partial(dagsim.learn, x, "alg1", **TOLD))[0] for _, x in cases(100, 5))
+    yield f"\n`alg1` at n = 100 takes {large:.2f} s; the reference at n = 20 takes {small:.2f} s."
 
 
 def measure(
@@ -61,15 +107,32 @@ def against_order_search() -> Iterator[str]:
     for n, count in ((25, 50), (200, 5), (1000, 1)):
         ours, theirs = (measure(count, 1000, {"n": n, "d": 4}, x) for x in ("auto", "order_search"))
         yield row(n, count, *_cells(ours, theirs, ours[0] / theirs[0]))
+    yield _whole_process("auto", 2000)
+
+
+def _whole_process(learner: str, n: int) -> str:
     script = (
-        "import dagsim; model = dagsim.random_model(2000, 4, seed=0); "
-        "print(dagsim.score(dagsim.learn(model.sample(1000, 1)), model.graph).shd)"
+        f"import dagsim; model = dagsim.random_model({n}, 4, seed=0); "
+        f"print(dagsim.score(dagsim.learn(model.sample(1000, 1), {learner!r}), model.graph).shd)"
     )
     wall, memory, _, output = watch([sys.executable, "-c", script])
-    yield (
-        f"\nAt n = 2000 a whole process with `auto` takes {wall:.0f} s and {memory:.0f} MB, and "
-        f"ends at an SHD of {output.strip()}."
+    return (
+        f"\nAt n = {n} a whole process with `{learner}` takes {wall:.1f} s and {memory:.0f} MB, "
+        f"and ends at an SHD of {output.strip()}."
     )
+
+
+def order_search_against_flop() -> Iterator[str]:
+    yield header(
+        "`order_search` against FLOP",
+        "`order_search`, told nothing, against FLOP without restarts. Means over three of the "
+        "paper's graphs. FLOP does not assume equal variances.",
+        *("n", "order_search", "FLOP", "Ratio", "Errors: order_search", "FLOP"),
+    )
+    for n in (50, 100, 200, 500):
+        ours, theirs = (measure(3, M, {"n": n, "d": D}, x) for x in ("order_search", "flop"))
+        yield row(n, *_cells(ours, theirs, theirs[0] / ours[0]))
+    yield _whole_process("order_search", 1000)
 
 
 def on_hubs() -> Iterator[str]:
@@ -85,23 +148,3 @@ def on_hubs() -> Iterator[str]:
                 measure(2, m, {"family": x, "n": n, **kind}, "auto") for x in ("sf", "er")
             )
             yield row(title, n, m, *_cells(hubs, even, hubs[0] / even[0]))
-
-
-def start_up() -> Iterator[str]:
-    yield header(
-        "Start-up",
-        "Whole processes on a table of 500 rows and 10 columns with unequal variances. Medians of "
-        "five; of three for the first use, which compiles on two cores.",
-        *("Process", "Time", "Ratio", "Target"),
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        flags = f"simulate --n 10 --d 3 --m 500 --variance-ratio 4 --out {folder}".split()
-        subprocess.run([*DAGSIM, *flags], check=True, capture_output=True)
-        read = [sys.executable, "-c", f"import pandas; pandas.read_csv('{folder}/data.csv')"]
-        learn = [*DAGSIM, "learn", f"{folder}/data.csv"]
-        first = median(watch(learn, NUMBA_CACHE_DIR=f"{folder}/{k}").wall for k in range(3))
-        pairs = [(watch(read).wall, watch(learn).wall) for _ in range(5)]
-    reading, later = map(median, zip(*pairs, strict=True))
-    yield row("`pandas.read_csv` alone", f"{reading:.2f} s", "", "")
-    yield row("`dagsim learn`", f"{later:.2f} s", f"{later / reading:.1f}×", "2.5×")
-    yield row("`dagsim learn`, first use", f"{first:.1f} s", f"{first / reading:.0f}×", "30×")

@@ -46,7 +46,7 @@ def _errors_text(rows: pd.DataFrame) -> str:
     return f"{value.mean:.1f}" + f" ± {value.high - value.mean:.1f}" * bool(has_error)
 
 
-def best_learners(summary: pd.DataFrame) -> pd.DataFrame:
+def standings(summary: pd.DataFrame) -> pd.DataFrame:
     """A row a learner, by errors, with both ranks."""
     table = summary.groupby("learner").agg(
         errors=("class_shd", "mean"),
@@ -76,7 +76,7 @@ def tables() -> Iterator[str]:
             *("Seconds", "Failed"),
             level=3,
         )
-        for label, one in best_learners(summary).iterrows():
+        for label, one in standings(summary).iterrows():
             rows = where(summary, learner=label)
             yield row(
                 names[str(label)].title,

@@ -44,7 +44,7 @@ def test_names_and_edge_kinds_survive(save, extension):
     graph = Graph(NAMES, edges[2:], undirected=edges[:1], bidirected=edges[1:2])
     for encoding in ("utf-8", "utf-16"):
         assert read_graph(save(graph_text(graph, extension), encoding)) == graph
-    assert read_graph(save(graph_text(Graph(NAMES), extension))) == Graph(NAMES)
+    assert read_graph(save(graph_text(Graph(NAMES), extension, all_nodes=True))) == Graph(NAMES)
 
 
 @pytest.mark.parametrize("extension", EXTENSIONS)

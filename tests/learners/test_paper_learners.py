@@ -128,7 +128,7 @@ def test_answers_do_not_depend_on_how_far_the_gram_matrix_is_trusted(name, error
     for seed in range(10):
         data = dagsim.random_model(20, 3, b_max=2, seed=seed).sample(300, seed)
         wary = Samples(data)
-        wary.factor = wary.factor._replace(columns_error=error, gram_error=error)
+        wary.factor = wary.factor._replace(vectors_error=error, gram_error=error)
         assert learner.run(wary, options) == learner.run(Samples(data), options)
 
 

@@ -154,6 +154,7 @@ LEARNER = Learner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
+    revision=2,
     equal_variance=False,
     weighs_variances=True,
     slow_kernels=(take_steps,),

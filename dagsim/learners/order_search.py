@@ -61,6 +61,7 @@ LEARNER = Learner(
     "order_search",
     order_search,
     "equal-variance likelihood, maximised over orders",
+    revision=2,
     slow_kernels=(take_steps,),
     fewest_samples=lambda n, d: 5,
 )

@@ -47,6 +47,15 @@ def has_bounds(problem: Problem) -> bool:
 
 
 @inner
+def tie_margin(problem: Problem) -> float:
+    """Two routes to one graph cost the same, and rounding must not pick between them.
+
+    With free variances whole classes tie, and there any choice is as good.
+    """
+    return 1e-7 if problem.objective.nu == np.inf else 0.0
+
+
+@inner
 def fit_cost(objective: Objective, dof: float, mse: float) -> float:
     """A node's cost before the penalty, with its noise variance integrated out."""
     if objective.nu == np.inf:

@@ -2,7 +2,7 @@
 
 from dagsim.jit.kernels import inner
 from dagsim.regression.arrays import Ints
-from dagsim.search.problem import Problem, has_bounds
+from dagsim.search.problem import Problem, has_bounds, tie_margin
 from dagsim.search.scored_order import ScoredOrder, choose, commit, copy_row, holds, offer
 from dagsim.search.tableau import Scratch
 
@@ -94,7 +94,7 @@ def reinsert(problem: Problem, scratch: Scratch, state: ScoredOrder, node: int) 
     for stop in (0, n - 1):
         if stop != start:
             position, change = slide(problem, scratch, state, start, stop, False)
-            if change < best_change:
+            if change < best_change - tie_margin(problem):
                 best, best_change = position, change
     if best != start:
         slide(problem, scratch, state, start, best, True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from dagsim.jit.kernels import inner
 from dagsim.regression.prefix import Prefix, place, smallest
-from dagsim.search.problem import Problem, has_bounds, selection_cost
+from dagsim.search.problem import Problem, has_bounds, selection_cost, tie_margin
 from dagsim.search.scored_order import ScoredOrder, choose, copy_row, offer, start_over
 from dagsim.search.tableau import Scratch
 
@@ -68,7 +68,7 @@ def choose_thoroughly(
             copy_row(state, node, trial)
             _offer_strongest(problem, scratch, state, prefix, node, trial)
         choose(problem, scratch, state, node, trial, False)
-        if _merit(problem, state, trial) < _merit(problem, state, node):
+        if _merit(problem, state, trial) < _merit(problem, state, node) - tie_margin(problem):
             copy_row(state, trial, node)
     _pass(problem, scratch, prefix, node, position)
 

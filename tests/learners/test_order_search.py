@@ -107,3 +107,10 @@ def test_knowledge_acts_within_the_search(name):
 def test_contradictions_are_named(knowledge, options, message):
     with pytest.raises(InputError, match=message):
         dagsim.learn(np.random.default_rng(0).normal(size=(50, 3)), knowledge=knowledge, **options)
+
+
+def test_rounding_decides_no_tie():
+    for seed in range(60):
+        data = dagsim.random_model(25, 4, seed=seed).sample(100, seed)
+        nudged = np.nextafter(data, np.random.default_rng(seed).normal(size=data.shape))
+        assert len({tuple(dagsim.learn(x, "order_search").order) for x in (data, nudged)}) == 1

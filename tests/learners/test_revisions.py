@@ -34,7 +34,7 @@ def test_trials():
         ("alg1", 1, "5c39eefa294f"),
         ("alg2", 1, "bb18fcda66cb"),
         ("gao22", 1, "c86e85d901aa"),
-        ("order_search", 1, "893013f2d074"),
+        ("order_search", 2, "893013f2d074"),
         ("top_down", 1, "9fa7ce3dc38f"),
         ("sortnregress", 1, "223bbe8d44e2"),
     ],

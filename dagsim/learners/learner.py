@@ -134,6 +134,8 @@ class Learner:
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         """Call the function with those of `options` that it names."""
+        if samples.n == 1 and self.returns_class:  # most such packages fail on one column
+            return Graph(1, is_class=True)
         return self.function(samples, **{k: v for k, v in options.items() if k in self.parameters})
 
 

@@ -14,8 +14,6 @@ def boss(
 ) -> Graph:
     from causallearn.search.PermutationBased.BOSS import boss as search
 
-    if samples.n == 1:
-        return Graph(1, is_class=True)
     with seeded_globally(rng):
         found = search(samples.data, parameters={"lambda_value": lambda_value}, verbose=False)
     return class_from_marks(found.graph)

@@ -14,8 +14,6 @@ from dagsim.regression.factor import Samples
 def flop(samples: Samples, *, lambda_bic: Positive = 2.0, restarts: Whole = 0) -> Graph:
     import flopsearch
 
-    if samples.n == 1:
-        return Graph(1, is_class=True)
     data = np.ascontiguousarray(samples.data)
     marks = flopsearch.flop((data - data.mean(0)) / data.std(0), lambda_bic, restarts=restarts)
     # 1 is an edge from the row to the column; 2 is undirected.

@@ -9,8 +9,6 @@ from dagsim.regression.factor import Samples
 def ges(samples: Samples) -> Graph:
     from causallearn.search.ScoreBased.GES import ges as search
 
-    if samples.n == 1:
-        return Graph(1, is_class=True)
     return class_from_marks(search(samples.data)["G"].graph)
 
 

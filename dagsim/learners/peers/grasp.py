@@ -18,8 +18,6 @@ def grasp(
 ) -> Graph:
     from causallearn.search.PermutationBased.GRaSP import grasp as search
 
-    if samples.n == 1:
-        return Graph(1, is_class=True)
     with seeded_globally(rng):
         found = search(
             samples.data, depth=depth, parameters={"lambda_value": lambda_value}, verbose=False

@@ -13,8 +13,6 @@ from dagsim.regression.factor import Samples
 def pc(samples: Samples, *, alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05) -> Graph:
     from causallearn.search.ConstraintBased.PC import pc as search
 
-    if samples.n == 1:
-        return Graph(1, is_class=True)
     return class_from_marks(search(samples.data, alpha, show_progress=False).G.graph)
 
 

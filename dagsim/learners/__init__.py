@@ -1,1 +1,1 @@
-"""One file per learner, the registry that names them, and the checks around a fit."""
+"""What a learner is, one file for each, and the registry that names them."""

@@ -1,1 +1,1 @@
-"""The results folder: rows, their summary, and the record of what they came from."""
+"""The results folder: rows, graphs, the summary, and the record of what they came from."""

@@ -1,1 +1,1 @@
-"""Text as people save it, in and out. Configs, results and users' files all go through here."""
+"""Text in and out: decoding, unpacking, YAML, CSV cells, safe writing and terminal output."""

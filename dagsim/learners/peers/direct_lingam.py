@@ -5,11 +5,13 @@ Their own package, lingam, would hold SciPy back at 1.13.
 
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
+from dagsim.learners.peers.side_effects import seeded_globally
 from dagsim.regression.factor import Samples
 
 
 def direct_lingam(samples: Samples) -> Graph:
-    from causallearn.search.FCMBased.lingam import DirectLiNGAM
+    with seeded_globally(None):  # importing it draws a random number
+        from causallearn.search.FCMBased.lingam import DirectLiNGAM
 
     fitted = DirectLiNGAM().fit(samples.data)
     edges = Graph.from_matrix(fitted.adjacency_matrix_.T).edges  # it has parents in columns

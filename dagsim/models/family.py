@@ -47,6 +47,8 @@ class Family:
     # Where the family is a fixed table: its centred rows, and its true graph on their columns.
     table: NDArray[np.float64] | None = None
     truth: Graph | None = None
+    condition: NDArray[np.int64] | None = None  # of each row, if the table has conditions
+    targets: list[list[int]] | None = None  # of each condition
     seed_key: str = ""  # what a sweep's draws depend on, so that a label changes none
 
     def with_options(self, options: Mapping[str, Any]) -> "Family":

@@ -1,6 +1,6 @@
 """Families that a user gives: one graph, or a function that draws them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from functools import partial
 from hashlib import sha256
@@ -55,20 +55,33 @@ def _own_model(graph: Graph) -> Model:
     return Model(weights, np.sqrt([variances.get(node, 1.0) for node in graph.nodes]))
 
 
-def function_family(function: Callable[..., Any], options: Mapping[str, Any]) -> Family:
-    """`function(n, rng, **options)` returns a weight matrix, a Graph or a Model."""
+def check_arguments(
+    function: Callable[..., Any],
+    first: Sequence[str],
+    options: Mapping[str, Any],
+    supplied: Sequence[str] = (),
+) -> dict[str, Parameter]:
+    """Refuse a user's function that these arguments do not fit. Returns those after `first`."""
     try:
-        signature(function).bind_partial(None, None)
+        signature(function).bind_partial(*first)
     except (TypeError, ValueError):
-        raise InputError("must be a function whose first arguments are n and rng") from None
+        names = f"{', '.join(first[:-1])} and {first[-1]}"
+        raise InputError(f"must be a function whose first arguments are {names}") from None
     everything = list(signature(function).parameters.values())
-    named = {p.name: p for p in everything[2:] if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+    rest = everything[len(first) :]
+    named = {p.name: p for p in rest if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     for name in options:
         if name not in named and everything[-1].kind is not Parameter.VAR_KEYWORD:
             raise InputError(unknown("option", name, named))
     for name, parameter in named.items():
-        if parameter.default is parameter.empty and name not in (*_SUPPLIED, *options):
+        if parameter.default is parameter.empty and name not in (*supplied, *options):
             raise InputError(f"its argument {name!r} needs a value in options")
+    return named
+
+
+def function_family(function: Callable[..., Any], options: Mapping[str, Any]) -> Family:
+    """`function(n, rng, **options)` returns a weight matrix, a Graph or a Model."""
+    named = check_arguments(function, _SUPPLIED[:2], options, _SUPPLIED)
     asked = [name for name in _SUPPLIED[2:] if name in named and name not in options]
     if "d" in asked and named["d"].default is not Parameter.empty:
         asked.remove("d")
@@ -94,6 +107,12 @@ def _call(
         return edges.own_model or edges.draw(shape, rng)
     if isinstance(answer, Model):
         _check_size(len(answer.weights), n)
+        if type(answer).sample is not Model.sample or "sample" in vars(answer):
+            raise InputError(
+                f"returned a {type(answer).__name__} with a `sample` of its own, which a family's "
+                "subclass cannot have. Return a plain Model, and draw the samples in a scenario: "
+                "a function of (model, m, rng)"
+            )
         return answer
     matrix = np.asarray(answer.toarray() if hasattr(answer, "toarray") else answer)
     if matrix.dtype.kind not in "fiub" or matrix.shape != (n, n):

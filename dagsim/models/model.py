@@ -104,8 +104,23 @@ class Model:
             raise InputError(f"m must be a whole number of 1 or more, not {m!r}")
         if self.precision_problem:
             warnings.warn(self.precision_problem, DagsimWarning, stacklevel=2)
+        return self._solve(self._ordered_noise(m, seed))
+
+    def draw_noise(self, m: int, seed: Seed = None) -> NDArray[np.float64]:
+        """The m × n noise that `sample` would use with this seed."""
+        return self._ordered_noise(m, seed)[self._position].T
+
+    def solve(self, noise: ArrayLike) -> NDArray[np.float64]:
+        """The m × n samples that this noise gives."""
+        return self._solve(np.asarray(noise, float).T[self._order])
+
+    def _ordered_noise(self, m: int, seed: Seed) -> NDArray[np.float64]:
         noise = NOISES[self.noise](np.random.default_rng(seed), (len(self.weights), m))
         noise *= self.sigmas[self._order, None]
+        return noise
+
+    def _solve(self, noise: NDArray[np.float64]) -> NDArray[np.float64]:
+        """`noise` is n × m, in topological order, and is overwritten."""
         # Substitution rounds each node once; multiplying by the inverse loses the noise sooner.
         ordered = blas.dtrsm(1.0, self._triangle, noise.T, side=1, diag=1, overwrite_b=1)
         return ordered.T[self._position].T

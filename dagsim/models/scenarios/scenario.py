@@ -1,0 +1,98 @@
+"""What a scenario is, and what it works on."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.errors import InputError, unknown
+from dagsim.models.family import Shape
+
+
+class Sample(NamedTuple):
+    """What learners get. A missing cell is NaN."""
+
+    data: NDArray[np.float64]
+    condition: NDArray[np.int64] | None = None  # for each row, a number from 0
+    targets: list[list[int]] | None = None  # for each condition, the nodes that it intervenes on
+
+
+@dataclass
+class Equations:
+    """The structural equations of one sample, before they are solved."""
+
+    shape: Shape
+    sigmas: NDArray[np.float64]
+    noise: NDArray[np.float64]  # m × n
+    is_cut: NDArray[np.bool_] | None = None  # the cells that ignore their node's parents
+    links: list[Callable[[NDArray], NDArray]] = field(default_factory=list)  # parents act through
+    condition: NDArray[np.int64] | None = None
+    targets: list[list[int]] | None = None
+
+    def label(self, condition: NDArray[np.int64], targets: list[list[int]]) -> None:
+        """Tell learners these conditions. Crossed with earlier ones, each pair is a condition."""
+        if self.condition is not None and self.targets:
+            condition = self.condition * len(targets) + condition
+            targets = [sorted({*old, *new}) for old in self.targets for new in targets]
+        self.condition, self.targets = condition, targets
+
+
+def even_groups(m: int, count: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    return rng.permutation(np.arange(m) % count)
+
+
+class Number(NamedTuple):
+    """An option's default and range. It must be whole if its default is an int."""
+
+    default: float
+    low: float
+    high: float
+
+    def checked(self, value: Any) -> float:
+        is_whole = isinstance(self.default, int)
+        is_number = isinstance(value, Real) and not isinstance(value, bool)
+        if not (is_number and self.low <= value <= self.high) or (is_whole and value % 1):
+            kind = "a whole number" if is_whole else "a number"
+            raise InputError(f"must be {kind} from {self.low:g} to {self.high:g}, not {value!r}")
+        return type(self.default)(value)
+
+
+class Choice(NamedTuple):
+    default: Any
+    other: Any
+
+    def checked(self, value: Any) -> Any:
+        if value not in self or type(value) is not type(self.default):
+            raise InputError(f"must be {self.default} or {self.other}, not {value!r}".lower())
+        return value
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`apply(subject, rng, **options)` changes `Equations` in place, or else an m × n table."""
+
+    name: str
+    summary: str
+    apply: Callable[..., None]
+    declared: Mapping[str, Number | Choice]
+    acts_on_table: bool = False
+    keeps: tuple[str, ...] = ()  # which of b_min and sigma stay true of the data
+    given: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: self.given.get(name, kind.default) for name, kind in self.declared.items()}
+
+    def with_options(self, options: Mapping[str, Any]) -> "Scenario":
+        given = {}
+        for name, value in options.items():
+            if name not in self.declared:
+                raise InputError(f"{self.name}: " + unknown("option", name, self.declared))
+            try:
+                given[name] = self.declared[name].checked(value)
+            except InputError as error:
+                raise InputError(f"{self.name}: option {name} {error}") from None
+        return replace(self, given=given)

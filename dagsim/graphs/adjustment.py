@@ -3,7 +3,7 @@
 from functools import cache
 from importlib.util import find_spec
 
-from dagsim.graphs.equivalence import equivalence_class, is_valid_class
+from dagsim.graphs.equivalence import is_valid_class
 from dagsim.graphs.graph import Graph
 
 DISTANCES = ("parent_aid", "ancestor_aid", "oset_aid")
@@ -15,24 +15,22 @@ def _installed() -> bool:
 
 
 def adjustment_distances(estimate: Graph, truth: Graph) -> dict[str, float]:
-    """The share of ordered pairs whose effect `estimate` would adjust for wrongly.
+    """The share of ordered pairs whose effect `estimate` would get wrong, and as `sid` their count.
 
-    Empty without gadjid, and for a graph that is neither a DAG nor the class of one.
+    A class is held to the true DAG like any other estimate, so an effect that it leaves open is a
+    mistake. Empty without gadjid, and for a graph that is neither a DAG nor the class of one.
     """
     if not _installed() or len(truth.nodes) < 2:
         return {}
-    if estimate.is_class or truth.is_class:
-        if not all(is_valid_class(graph) for graph in (estimate, truth) if graph.is_class):
-            return {}
-        estimate, truth = equivalence_class(estimate), equivalence_class(truth)
+    if not all(is_valid_class(graph) for graph in (estimate, truth) if graph.is_class):
+        return {}
     if estimate.nodes != truth.nodes:
         estimate = estimate.on_nodes(truth.nodes)
+    has_sid = not (estimate.is_class or truth.is_class)
     if estimate.edges == truth.edges and estimate.undirected == truth.undirected:
-        return dict.fromkeys(DISTANCES, 0.0)
+        return dict.fromkeys(DISTANCES, 0.0) | ({"sid": 0} if has_sid else {})
     import gadjid
 
-    true, guess = truth.to_matrix(), estimate.to_matrix()
-    return {
-        name: getattr(gadjid, name)(true, guess, edge_direction="from row to column")[0]
-        for name in DISTANCES
-    }
+    graphs, way = (truth.to_matrix(), estimate.to_matrix()), "from row to column"
+    found = {name: getattr(gadjid, name)(*graphs, edge_direction=way)[0] for name in DISTANCES}
+    return found | ({"sid": gadjid.sid(*graphs, edge_direction=way)[1]} if has_sid else {})

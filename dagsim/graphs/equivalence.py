@@ -28,9 +28,15 @@ def equivalence_class(graph: Graph) -> Graph:
 
 
 def is_valid_class(graph: Graph) -> bool:
-    """Whether `graph` is the CPDAG of some DAG, by trying to extend it (Dor and Tarsi 1992)."""
+    """Whether `graph` is the CPDAG of some DAG."""
+    dag = extension(graph)
+    return dag is not None and equivalence_class(dag) == graph
+
+
+def extension(graph: Graph) -> Graph | None:
+    """A DAG that directs the undirected edges without a new collider (Dor and Tarsi 1992)."""
     if graph.bidirected:
-        return False
+        return None
     parents = _parents(graph)
     children: dict[Node, set[Node]] = {node: set() for node in graph.nodes}
     neighbours: dict[Node, set[Node]] = {node: set() for node in graph.nodes}
@@ -52,13 +58,13 @@ def is_valid_class(graph: Graph) -> bool:
     while remaining:
         sink = next((i for i, node in enumerate(remaining) if can_come_last(node)), None)
         if sink is None:
-            return False
+            return None
         node = remaining.pop(sink)
         for other in parents[node] | neighbours[node]:
             edges.append((other, node))
             children[other].discard(node)
             neighbours[other].discard(node)
-    return equivalence_class(Graph(graph.nodes, edges)) == graph
+    return Graph(graph.nodes, edges)
 
 
 def _parents(graph: Graph) -> dict[Node, set[Node]]:

@@ -35,6 +35,8 @@ class Score:
     class_shd: int = 0
     auroc: float | None = None
     auprc: float | None = None
+    class_f1: float = 1.0
+    skeleton_f1: float = 1.0
 
 
 def score(estimate: Any, truth: Any) -> Score:
@@ -67,17 +69,16 @@ def score(estimate: Any, truth: Any) -> Score:
     if as_classes := estimate.is_class or truth.is_class:
         estimate, truth = equivalence_class(estimate), equivalence_class(truth)
     counts = _counts(estimate.marks(), truth.marks(), n)
-    class_shd = counts["shd"]
-    if class_shd and not as_classes:
-        class_shd = len(
-            _pairs(equivalence_class(estimate).marks() ^ equivalence_class(truth).marks())
-        )
+    by_class = counts
+    if counts["shd"] and not as_classes:
+        by_class = _counts(equivalence_class(estimate).marks(), equivalence_class(truth).marks(), n)
     return Score(
         exact=None if as_classes else not counts["shd"],
-        class_exact=not class_shd,
+        class_exact=not by_class["shd"],
         skeleton_exact=not counts["skeleton_errors"],
         order_valid=None if estimate.order is None else respects(estimate.order, truth.edges),
-        class_shd=class_shd,
+        class_shd=by_class["shd"],
+        class_f1=by_class["f1"],
         **counts,
         **areas,
     )
@@ -109,7 +110,7 @@ def _named(given: Any) -> Graph | None:
 def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:
     """The errors of directed edges that form no DAG. They have no class to compare."""
     counts = _counts({("directed", edge) for edge in edges}, truth.marks(), len(truth.nodes))
-    return counts | {"class_shd": counts["shd"]}
+    return counts | {"class_shd": counts["shd"], "class_f1": counts["f1"]}
 
 
 def _pairs(marks: set[tuple[str, Any]]) -> set[frozenset[Node]]:
@@ -119,11 +120,13 @@ def _pairs(marks: set[tuple[str, Any]]) -> set[frozenset[Node]]:
 def _counts(found: set[tuple[str, Any]], true: set[tuple[str, Any]], n: int) -> dict[str, Any]:
     extra, missing = found - true, true - found
     fdr, fnr = len(extra) / max(len(found), 1), len(missing) / max(len(true), 1)
+    skeleton_errors = len(_pairs(extra) ^ _pairs(missing))
     return {
         "false_positives": len(extra),
         "false_negatives": len(missing),
         "shd": len(_pairs(extra | missing)),
-        "skeleton_errors": len(_pairs(extra) ^ _pairs(missing)),
+        "skeleton_errors": skeleton_errors,
+        "skeleton_f1": 1 - skeleton_errors / max(len(found) + len(true), 1),
         "precision": 1 - fdr,
         "recall": 1 - fnr,
         "edges": len(found),

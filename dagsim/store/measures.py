@@ -15,7 +15,7 @@ class Measure(NamedTuple):
     is_count: bool = False  # of wrong edges
 
 
-FIRST_MEASURES = {
+_FORMAT_1 = {
     "exact": Measure("exact recovery", is_recovery=True, needs_dag=True),
     "class_exact": Measure("class recovered", is_recovery=True),
     "skeleton_exact": Measure("skeleton recovered", is_recovery=True),
@@ -32,8 +32,7 @@ FIRST_MEASURES = {
     "ancestor_aid": Measure("ancestor adjustment distance", sign=-1),
     "oset_aid": Measure("optimal adjustment distance", sign=-1),
 }
-# Those that format 1 lacks.
-ADDED_MEASURES = {
+_FORMAT_2 = {
     "edges": Measure("edges found", sign=0),
     "true_edges": Measure("true edges", sign=0),
     "tpr": Measure("true positive rate"),
@@ -44,7 +43,13 @@ ADDED_MEASURES = {
     "auroc": Measure("area under the ROC curve"),
     "auprc": Measure("average precision"),
 }
-MEASURES = FIRST_MEASURES | ADDED_MEASURES
+_FORMAT_3 = {
+    "class_f1": Measure("F1 between classes"),
+    "skeleton_f1": Measure("F1 between skeletons"),
+    "sid": Measure("structural intervention distance", needs_dag=True, sign=-1),
+}
+MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
+MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3
 # Time differs from run to run, so it stays out of the summary.
 MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 

@@ -60,9 +60,10 @@ def _from_objects(values: np.ndarray, names: Sequence[Node]) -> Floats:
     return numbers
 
 
-def check_cells(values: Floats, names: Sequence[Node]) -> None:
+def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = False) -> None:
     """Refuse missing and infinite cells, and constant columns."""
-    low, high = values.min(axis=0), values.max(axis=0)
+    lowest, highest = (np.fmin, np.fmax) if allows_missing else (np.minimum, np.maximum)
+    low, high = lowest.reduce(values), highest.reduce(values)
     if (np.isfinite(low) & np.isfinite(high) & (low < high)).all():
         return
     for faulty, problem, way_out in (

@@ -1,10 +1,9 @@
 """`dagsim.learn`: check the data, fit, weigh the edges, check the assumption."""
 
-import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,7 @@ from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
+from dagsim.text.ordering import natural_key
 
 
 def learn(
@@ -172,13 +172,6 @@ def _place(index: Any, row: int) -> str:
     if not hasattr(index, "name"):
         return f"row {row}"
     return f"{index.name if index.name in ('line', 'column') else 'row'} {index[row]}"
-
-
-@cache
-def natural_key(name: Node) -> tuple[list[Any], str]:
-    """Sorts x2 before x10."""
-    parts = re.split(r"([0-9]{1,18})", str(name))
-    return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(name)
 
 
 def _weigh(samples: Samples, graph: Graph) -> Floats:

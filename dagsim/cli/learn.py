@@ -118,9 +118,8 @@ def _prepare(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
         options | dict(parse_assignment("--option", e) for e in flags["extra"])
     )
     learner.check_options(options)
-    table = read_table(
-        data, TableOptions(**{key: flags[key] for key in TableOptions.__match_args__})
-    )
+    keys = flags.keys() & TableOptions.__match_args__
+    table = read_table(data, TableOptions(**{key: flags[key] for key in keys}))
     knowledge = flags["knowledge"] and read_knowledge(
         flags["knowledge"], list(table), set(flags["drop"]) - set(table)
     )

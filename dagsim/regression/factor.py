@@ -33,6 +33,9 @@ class Samples:
 
     def __init__(self, data: Floats, center: bool = False) -> None:
         self.raw, self._means = data, data.mean(axis=0) if center else None
+        if self._means is not None and np.isnan(self._means).any():
+            is_seen = ~np.isnan(data)
+            self._means = data.sum(axis=0, where=is_seen) / is_seen.sum(axis=0).clip(1)
         self.m, self.n = data.shape
         self.dof = self.m - center  # degrees of freedom
 

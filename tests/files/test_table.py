@@ -106,8 +106,7 @@ def test_missing_cells(read, mark, row):
     lines = BODY.splitlines()
     lines.insert(row, f"1.5,{mark},2")
     content = "\n".join([HEADER, *lines])
-    with pytest.raises(InputError, match=rf"'a b', first on line {row + 2}.*--drop-missing"):
-        read(content)
+    assert read(content)["a b"].isna().loc[lambda holes: holes].index.tolist() == [row + 2]
     assert_same(read(content, drop_missing=True))
 
 
@@ -122,7 +121,6 @@ def test_missing_cells(read, mark, row):
         (CLEAN + "1,10²,3\n", "'10²'"),
         (CLEAN + "1,2,3,4,5\n", "line 152 has too many cells"),
         (f"{HEADER}\n1,2,3,4\n{BODY}", "column 4 has no name"),
-        (CLEAN + "1,2\n", "missing cells"),
         (CLEAN.replace("größe", "c"), "'c' is repeated"),
         (CLEAN.replace("größe", ""), "column 1 has no name"),
         ("a b c d e\n" + BODY.replace(",", " "), "5 names"),
@@ -132,7 +130,7 @@ def test_missing_cells(read, mark, row):
         ("", "no rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file"),
     ],
-    ids=range(17),
+    ids=range(16),
 )
 def test_nothing_is_misread_in_silence(read, content, message):
     with pytest.raises(InputError, match=message):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -40,9 +40,11 @@ def drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
     return table.iloc[:, kept] if dropped else table
 
 
-def as_numbers(table: pd.DataFrame, decimal: str | None) -> pd.DataFrame:
+def as_numbers(
+    table: pd.DataFrame, decimal: str | None, spared: Collection[object]
+) -> pd.DataFrame:
     text, example = [], ""
-    for name in [name for name in table if table[name].dtype.kind not in "fiu"]:
+    for name in [x for x in table if table[x].dtype.kind not in "fiu" and x not in spared]:
         cells = table[name].dropna()
         if (truths := cells.astype(str).str.strip().str.lower()).isin(TRUTHS).all():
             table[name] = truths.map(TRUTHS).astype(float)
@@ -79,16 +81,10 @@ def drop_rows(table: pd.DataFrame, drop_missing: bool, path: Path) -> pd.DataFra
     if not gaps.any():
         return table
     empty = gaps.all(axis=1)
-    holed = gaps.any(axis=1) & ~empty
+    holed = gaps.any(axis=1) & ~empty & drop_missing
     if blank := list(table.columns[gaps.all(axis=0)]):
         raise InputError(f"every cell is missing in {listed(blank)}; leave that out with --drop")
     if holed.any():
         names = listed(table.columns[gaps[holed].any(axis=0)])
-        if not drop_missing:
-            raise InputError(
-                f"missing cells in the column(s) {names}, first on {table.index.name} "
-                f"{table.index[holed][0]}. Leave those {holed.sum()} row(s) out with "
-                "--drop-missing, or a column with --drop"
-            )
         note(path, f"left out {holed.sum()} of {(~empty).sum()} rows, for missing cells in {names}")
-    return table[~(empty | holed)]
+    return table[~(empty | holed)] if (empty | holed).any() else table

@@ -21,6 +21,7 @@ class TableOptions:
     header: bool | None = None
     sheet: str | None = None
     transpose: bool = False
+    condition: Sequence[str] = ()  # columns of labels, which may be text
 
 
 def note(path: Path, message: str) -> None:

@@ -8,6 +8,7 @@ from dagsim.errors import InputError, about
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.tables.binary import from_array, from_parquet
 from dagsim.files.tables.cleaning import as_numbers, drop_columns, drop_rows
+from dagsim.files.tables.conditions import condition_columns
 from dagsim.files.tables.options import MAX_BYTES, TableOptions
 from dagsim.files.tables.shapes import transposed
 from dagsim.files.tables.text import from_text
@@ -34,4 +35,5 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
             raw = raw if is_workbook(path) else as_utf8(raw, path, options.encoding)
             table, decimal = from_text(transposed(raw) if options.transpose else raw, options, path)
         table = drop_columns(table, options.drop)
-        return drop_rows(as_numbers(table, decimal), options.drop_missing, path)
+        table = as_numbers(table, decimal, condition_columns(table, options.condition))
+        return drop_rows(table, options.drop_missing, path)

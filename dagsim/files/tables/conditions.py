@@ -1,0 +1,70 @@
+"""The columns that say which site, batch, subject or experiment a row comes from."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dagsim.errors import InputError, flag, listed, unknown
+from dagsim.regression.arrays import Ints
+from dagsim.text.decoding import tidy_name
+from dagsim.text.ordering import natural_key
+
+
+class Conditions(NamedTuple):
+    """One or more ways of grouping the rows."""
+
+    codes: Ints  # [row, grouping]: the group's number
+    names: list[str]  # [grouping]
+    labels: list[list[str]]  # [grouping][group]
+
+    def crossed(self) -> tuple[Ints, list[str]]:
+        """One grouping, with a group for each combination that occurs."""
+        groups, codes = np.unique(self.codes, axis=0, return_inverse=True)
+        labels = [
+            ",".join(own[k] for own, k in zip(self.labels, row, strict=True)) for row in groups
+        ]
+        return codes.reshape(-1), labels
+
+
+def split_conditions(
+    table: pd.DataFrame, columns: Sequence[Hashable]
+) -> tuple[pd.DataFrame, Conditions | None]:
+    """The table without those columns, and the groups that they make."""
+    if not columns:
+        return table, None
+    columns = condition_columns(table, columns)
+    return table.drop(columns=columns), conditions_of(table[columns])
+
+
+def condition_columns(table: pd.DataFrame, given: Sequence[Hashable]) -> list[Hashable]:
+    """As the table spells them, each once."""
+    found = [tidy_name(x) if isinstance(x, str) and x not in table else x for x in given]
+    for name in found:
+        if name not in table:
+            raise InputError(f"{flag('--condition')}: " + unknown("column", name, map(str, table)))
+    return sorted(set(found), key=natural_key)
+
+
+def conditions_of(marks: pd.DataFrame) -> Conditions:
+    """Groups are numbered in the order of their labels, so that the rows' order is moot."""
+    codes, labels = [], []
+    for name, column in marks.items():
+        numbers, values = pd.factorize(column)
+        if (numbers < 0).any():
+            raise InputError(
+                f"{(numbers < 0).sum():,} row(s) have no value in the condition {listed([name])}; "
+                f"fill those in, or leave them out with {flag('--drop-missing')}"
+            )
+        texts = [_label(value) for value in values]
+        labels.append(sorted(set(texts), key=natural_key))
+        place = {text: k for k, text in enumerate(labels[-1])}
+        codes.append(np.array([place[text] for text in texts])[numbers])
+    return Conditions(np.column_stack(codes), [*map(str, marks.columns)], labels)
+
+
+def _label(value: object) -> str:
+    """A column of codes comes as 1 or as 1.0, depending on the file."""
+    is_whole = isinstance(value, float | np.floating) and float(value).is_integer()
+    return str(int(value)) if is_whole else tidy_name(str(value))  # type: ignore[call-overload]

@@ -15,10 +15,12 @@ import numpy as np
 
 from dagsim.errors import CyclicGraph, InputError
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import FACTS, Learner, validate_option
+from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
+from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_EXTRA_FILES = {"condition": ".csv", "targets": ".json", "missing": ".csv"}
 
 
 def command(
@@ -29,15 +31,26 @@ def command(
     rng: np.random.Generator,
     folder: Path,
     scratch: str | None,
+    condition: Ints,
+    targets: list[list[int]],
 ) -> Graph:
-    """Each {name} in `run` that is data, graph, seed or one of `values` is replaced."""
+    """Each {name} in `run` that is one of its files, seed or one of `values` is replaced."""
     from dagsim.files.graphs.formats import read_graph
+    from dagsim.files.targets_file import targets_text
 
     index = {f"x{i}": i for i in range(samples.n)}
     with tempfile.TemporaryDirectory(dir=scratch) as place:
         data, graph = Path(place, "data.csv"), Path(place, "graph.csv")
         np.savetxt(data, samples.data, "%.17g", ",", header=",".join(index), comments="")
-        values = {"seed": rng.integers(2**31), **values}
+        files = {name: Path(place, name + extension) for name, extension in _EXTRA_FILES.items()}
+        if "condition" in (named := _placeholders(run)):
+            np.savetxt(files["condition"], condition, "%d", header="condition", comments="")
+        if "targets" in named:
+            files["targets"].write_text(targets_text(targets, list(index)))
+        if "missing" in named:
+            holes = np.isnan(samples.data)
+            np.savetxt(files["missing"], holes, "%d", ",", header=",".join(index), comments="")
+        values = {"seed": rng.integers(2**31), **files, **values}
         _run(_filled(run, values | {"data": data, "graph": graph}), folder)
         if not graph.exists():
             raise InputError(f"{run[0]} ended without writing the file {{graph}}")
@@ -53,6 +66,10 @@ def command(
             f"its graph file names {strays[0]!r}; the columns are x0 to x{samples.n - 1}"
         )
     return found.renamed(index).on_nodes(range(samples.n))
+
+
+def _placeholders(run: list[Any]) -> set[str]:
+    return {name for part in run for name in _PLACEHOLDER.findall(str(part))}
 
 
 def _filled(parts: list[Any], values: Mapping[str, Any]) -> list[str]:
@@ -113,7 +130,7 @@ class _Command(Learner):
             )
         if not isinstance(options.get("watch", []), list):
             raise InputError("command: the option watch must be a list of files")
-        named = {name for part in run for name in _PLACEHOLDER.findall(str(part))}
+        named = _placeholders(run)
         for name in ("data", "graph", *options):
             if name not in (*named, *FACTS, *self.own_options):
                 raise InputError(f'command: run has no "{{{name}}}"')
@@ -122,12 +139,16 @@ class _Command(Learner):
             for k, v in options.items()
         }
 
+    def uses_missing(self, options: Mapping[str, Any]) -> bool:
+        return "missing" in _placeholders(options["run"]) - options.keys()
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         """A sweep supplies `place`: the config's folder, its files' digests, and scratch space."""
         folder, digests, scratch = options.get("place", (Path(), None, None))
         if digests not in (None, program_files(options, folder)):
             raise InputError("its files were edited during the sweep, or differ between machines")
-        values = {k: v for k, v in options.items() if k not in ("place", "progress", "rng", "tau")}
+        supplied = ("place", "progress", "rng", "tau", CONDITIONS)
+        values = {name: value for name, value in options.items() if name not in supplied}
         return command(
             samples,
             run=options["run"],
@@ -135,6 +156,7 @@ class _Command(Learner):
             rng=options["rng"],
             folder=folder,
             scratch=scratch,
+            **given_conditions(options, samples.m),
         )
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from dagsim.errors import InputError, unknown
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import FACTS, Learner, validate_option
+from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
 from dagsim.regression.factor import Samples
 
+_SUPPLIED = (*FACTS, "rng", CONDITIONS, "condition", "targets", "missing")
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
@@ -35,26 +36,37 @@ class CustomLearner(Learner):
             if name not in FACTS and name not in self.parameters and not self._takes_any_option:
                 raise InputError(f"{self.name}: " + unknown("option", name, self.parameters))
         for name, parameter in self.parameters.items():
-            if parameter.default is parameter.empty and name not in (*FACTS, "rng", *options):
+            if parameter.default is parameter.empty and name not in (*_SUPPLIED, *options):
                 raise InputError(f"{self.name}: its argument {name!r} needs a value in options")
         return {
             name: validate_option(self.name, name, value, FACTS[name]) if name in FACTS else value
             for name, value in options.items()
         }
 
+    def uses_missing(self, options: Mapping[str, Any]) -> bool:
+        return "missing" in self.parameters and "missing" not in options
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {
             name: value
             for name, value in options.items()
-            if name in self.parameters or (self._takes_any_option and name not in (*FACTS, "rng"))
+            if name in self.parameters
+            or (self._takes_any_option and name not in (*FACTS, "rng", CONDITIONS))
         }
         for fact in FACTS.keys() & arguments.keys():
             # An unknown fact leaves the function's own default in place.
             if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
                 del arguments[fact]
         data = np.array(samples.data, order="C")
+        for name in {"condition", "targets", "missing"} & self.parameters.keys() - options.keys():
+            value = (
+                np.isnan(data) if name == "missing" else given_conditions(options, samples.m)[name]
+            )
+            has_news = value.any() if name == "missing" else CONDITIONS in options
+            if has_news or self.parameters[name].default is Parameter.empty:
+                arguments[name] = value
         answer = self.function(data, **arguments)
-        if not np.array_equal(data, samples.data):
+        if not np.array_equal(data, samples.data, equal_nan=True):
             raise InputError(f"{self.name} changed its input array; it should work on a copy")
         return _as_graph(answer, samples.n)
 

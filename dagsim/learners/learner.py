@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
@@ -14,6 +15,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
 from dagsim.graphs.graph import Graph
+from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 
@@ -36,7 +38,8 @@ FACTS: dict[str, TypeAdapter[Any]] = {
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = ("rng", "tau", "constraints", "progress")
+_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets")
+CONDITIONS = "(conditions)"
 ENDLESS_SUBSETS = 10**11
 
 
@@ -44,6 +47,16 @@ def missing_facts(learner: str, *facts: str) -> InputError:
     names = [wording(f"{fact} (--{fact.replace('_', '-')})", fact) for fact in facts]
     wanted = [f"{name}, {_MEANINGS[fact]}" for name, fact in zip(names, facts, strict=True)]
     return InputError(f"{learner} needs a value for {', and for '.join(wanted)}")
+
+
+def condition_options(condition: Ints | None, targets: list[list[int]] | None) -> dict[str, Any]:
+    """Under a key of their own, since a user's learner may have options of these names."""
+    return {} if condition is None else {CONDITIONS: {"condition": condition, "targets": targets}}
+
+
+def given_conditions(options: Mapping[str, Any], m: int) -> dict[str, Any]:
+    """Copies of `condition` and `targets`. Without any, all the rows are one control."""
+    return deepcopy(options.get(CONDITIONS)) or {"condition": np.zeros(m, int), "targets": [[]]}
 
 
 def fewest_for_candidate_test(n: int, d: int | None) -> int:
@@ -74,6 +87,11 @@ class Learner:
     extra: str = ""  # the extra that brings those modules
     fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3
     check: Callable[[Mapping[str, Any]], None] = lambda options: None
+    takes_missing: Callable[[Mapping[str, Any]], bool] = lambda options: False
+
+    def uses_missing(self, options: Mapping[str, Any]) -> bool:
+        """Whether, with these options, it can learn from rows with missing cells."""
+        return self.takes_missing(options)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -134,8 +152,9 @@ class Learner:
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         """Call the function with those of `options` that it names."""
-        if samples.n == 1 and self.returns_class:  # most such packages fail on one column
-            return Graph(1, is_class=True)
+        if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
+            return Graph(1, is_class=self.returns_class)
+        options = {**options.get(CONDITIONS, {}), **options}
         return self.function(samples, **{k: v for k, v in options.items() if k in self.parameters})
 
 

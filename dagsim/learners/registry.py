@@ -23,6 +23,8 @@ _MODULES = (
     "peers.boss",
     "peers.grasp",
     "peers.direct_lingam",
+    "peers.gies",
+    "peers.gnies",
     "peers.dagma",
     "peers.notears",
     "peers.golem",

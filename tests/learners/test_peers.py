@@ -7,6 +7,8 @@ import pytest
 import dagsim
 from dagsim.errors import InputError
 from dagsim.learners import learner
+from dagsim.learners.registry import find_learner
+from dagsim.regression.factor import Samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 MODEL = dagsim.Model(
@@ -57,3 +59,15 @@ def test_golem_leaves_the_seeds_of_torch_and_of_hashing_alone(monkeypatch):
     before = torch.manual_seed(7).get_state().tolist()
     dagsim.learn(MODEL.sample(50, 0), "golem", num_iter=5)
     assert torch.get_rng_state().tolist() == before and "PYTHONHASHSEED" not in os.environ
+
+
+@pytest.mark.parametrize(("name", "options"), [("gies", {}), ("gnies", {"approach": "told"})])
+def test_an_experiment_directs_a_chain(name, options):
+    pytest.importorskip(name)
+    model = dagsim.Model([[0, 0, 0], [1, 0, 0], [0, 1, 0]])  # 2 -> 1 -> 0
+    noise, condition = model.draw_noise(2000, 0), np.arange(2000) % 2
+    noise[condition == 1, 2] *= 3
+    samples, peer = Samples(model.solve(noise), center=True), find_learner(name)
+    told = peer.run(samples, options | learner.condition_options(condition, [[], [2]]))
+    assert told == model.graph and not told.open_edges
+    assert len(peer.run(samples, options).open_edges) == 2

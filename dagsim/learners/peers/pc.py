@@ -2,18 +2,35 @@
 
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
+from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.marks import class_from_marks
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 
 
-def pc(samples: Samples, *, alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05) -> Graph:
+def pc(
+    samples: Samples,
+    *,
+    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05,
+    test_wise_deletion: bool = False,
+) -> Graph:
+    """With `test_wise_deletion`, each test uses the rows that are complete in its own columns."""
     from causallearn.search.ConstraintBased.PC import pc as search
 
-    return class_from_marks(search(samples.data, alpha, show_progress=False).G.graph)
+    has_holes = test_wise_deletion and np.isnan(samples.data).any()
+    try:
+        found = search(
+            samples.data, alpha, "mv_fisherz" if has_holes else "fisherz", show_progress=False
+        )
+    except (AssertionError, ValueError):
+        if not has_holes:
+            raise
+        raise Stalled("too few rows are complete in the columns of one of its tests") from None
+    return class_from_marks(found.G.graph)
 
 
 LEARNER = Learner(
@@ -24,4 +41,5 @@ LEARNER = Learner(
     returns_class=True,
     packages=("causal-learn",),
     fewest_samples=lambda n, d: 5,
+    takes_missing=lambda options: bool(options.get("test_wise_deletion")),
 )

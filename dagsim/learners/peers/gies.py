@@ -1,0 +1,31 @@
+"""GIES (Hauser and Bühlmann 2012), from gies, with BIC. It trusts the targets that it is told."""
+
+from dagsim.errors import Stalled
+from dagsim.graphs.graph import Graph
+from dagsim.learners.learner import Learner
+from dagsim.learners.peers.environments import environments, member_of
+from dagsim.regression.arrays import Ints
+from dagsim.regression.factor import Samples
+
+
+def gies(
+    samples: Samples, *, condition: Ints | None = None, targets: list[list[int]] | None = None
+) -> Graph:
+    from gies import fit_bic
+
+    tables, targets = environments(samples.data, condition, targets)
+    if set.intersection(*map(set, targets)):
+        raise Stalled("a node is a target in every condition")
+    return member_of(fit_bic(tables, targets)[0])
+
+
+LEARNER = Learner(
+    "gies",
+    gies,
+    "GIES, from gies; for experiments with known targets",
+    equal_variance=False,
+    packages=("gies",),
+    modules=("gies",),
+    extra="peers",
+    fewest_samples=lambda n, d: n + 2,
+)

@@ -1,4 +1,4 @@
-"""estimates.txt: each row's graph and traceback, and each model that a user's function drew.
+"""estimates.txt: each row's graph and traceback, and what a user's function drew.
 
 A line is a key and a compressed record. It is appended before its row, and the last line with a key
 is the one that counts. So a kill can leave a record without a row, but never a row with another's.
@@ -21,6 +21,7 @@ from dagsim.store.rows import Key, setting_cells
 from dagsim.text.writing import replacing
 
 FILE_NAME = "estimates.txt"
+MAX_STORED_CELLS = 250_000  # of the samples that a user's scenario drew
 _LABEL_LENGTH, _KEY_LENGTH = 8, 24
 
 
@@ -101,8 +102,16 @@ def _model(record: bytes) -> Model:
     return Model(weights, sigmas, noise)
 
 
+def pack_data(data: np.ndarray) -> bytes:
+    return _pack([len(data)], data) if data.size <= MAX_STORED_CELLS else b""
+
+
 def model_key(key: Key) -> Key:
     return Key(key.setting.model, key.trial, "")
+
+
+def data_key(key: Key) -> Key:
+    return key._replace(learner="")
 
 
 def _digest(text: str, length: int) -> bytes:
@@ -110,7 +119,10 @@ def _digest(text: str, length: int) -> bytes:
 
 
 def _key_text(key: Key) -> bytes:
-    place = f"{[*setting_cells(key.setting).values()]}{key.trial}"
+    cells = [*setting_cells(key.setting).values()]
+    if key.setting.scenario == "ideal":  # format 2 had no such key
+        cells.pop()
+    place = f"{cells}{key.trial}"
     return _digest(key.learner, _LABEL_LENGTH) + _digest(place, _KEY_LENGTH - _LABEL_LENGTH)
 
 
@@ -166,3 +178,10 @@ class Estimates:
             return _model(self._record(model_key(key)))
         except (zlib.error, ValueError):
             return None
+
+    def data(self, key: Key) -> np.ndarray | None:
+        try:
+            (m,), (cells,) = _unpack(self._record(data_key(key)))
+        except (zlib.error, ValueError):
+            return None
+        return cells.reshape(m, -1).copy()

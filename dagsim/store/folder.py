@@ -35,7 +35,7 @@ from dagsim.workers.fingerprint import Fingerprint
 _APPEND = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)  # or Windows alters line ends
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
-    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth|plot_\w+)"
+    r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time|growth|scenarios|plot_\w+)"
     r"(_\d+)?\.(png|pdf|svg)"
 )
 
@@ -80,8 +80,8 @@ class Store:
                 self._check_origin(old, parts)
 
     def _read(self) -> set[Part]:
-        """Tally the rows that stay, and return the learners and families of the finished ones."""
-        parts, timeout = set(), self._record["config"]["timeout"]
+        """Tally the rows that stay, and return the parts that the finished ones came from."""
+        parts, timeout = set[Part](), self._record["config"]["timeout"]
         for row, text, end in read_rows(self._path, self.summary):
             if self._redo and any(is_point_of(row.key.learner, label) for label in self._redo):
                 self._dropped.add(row.key.learner)
@@ -97,7 +97,8 @@ class Store:
                 self.summary.add(row)
                 if timeout and (row.seconds or 0) > timeout and self.summary.covers(row.key):
                     self._too_slow[row.key.learner] += 1
-                parts |= {("learners", row.key.learner), ("graphs", row.key.setting.family)}
+                setting, _, label = row.key
+                parts.update(zip(SECTIONS, (label, setting.family, setting.scenario), strict=True))
         return parts
 
     def _check_origin(self, old: Record | None, parts: set[Part]) -> None:
@@ -194,10 +195,10 @@ class Store:
             if self._write(estimate, line):
                 self.summary.add(row)
 
-    def append_model(self, key: Key, record: bytes) -> None:
-        """Safe from any thread."""
+    def append_drawn(self, key: Key, record: bytes) -> None:
+        """Keep what a user's function drew. Safe from any thread."""
         with self._lock:
-            self._write(estimates.estimate_line(estimates.model_key(key), record))
+            self._write(estimates.estimate_line(key, record))
 
     def _write(self, *lines: bytes) -> bool:
         try:

@@ -14,11 +14,11 @@ from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
 LOCAL_COPY = ".rows.json"
 Record: TypeAlias = dict[str, Any]
-SECTIONS = ("learners", "graphs")
+SECTIONS = ("learners", "graphs", "scenarios")
 # One of the sections, and a label in it.
 Part: TypeAlias = tuple[str, str]
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopsearch", "gadjid")
@@ -59,7 +59,9 @@ def read_record(folder: Path, name: str = "run.json") -> Record | None:
                 f"dagsim; this one reads up to format {FORMAT_VERSION}. Upgrade dagsim, or use "
                 "another folder"
             )
-        kinds = {"complete": bool, "trial_revision": int, "learners": dict, "graphs": dict}
+        if record["format_version"] < 3:  # every trial was ideal then
+            record["scenarios"] = {"ideal": {"name": "ideal", "options": {}}}
+        kinds = {"complete": bool, "trial_revision": int, **dict.fromkeys(SECTIONS, dict)}
         if not all(isinstance(record[key], kind) for key, kind in kinds.items()):
             raise TypeError
         int(record["config"]["seed"])

@@ -4,13 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
-from dagsim.store.measures import ADDED_MEASURES, FIRST_MEASURES, MEASURES
-from dagsim.store.setting import ADDED_KEYS, FIRST_KEYS, MODEL_KEYS, Setting
+from dagsim.store.columns import TRIAL_COLUMNS
+from dagsim.store.measures import MEASURES
+from dagsim.store.setting import MODEL_KEYS, Setting
 from dagsim.text.cells import csv_text, protect, unprotect
 
 Status: TypeAlias = Literal["ok", "stalled", "timeout", "error"]
-FIRST_COLUMNS = (*FIRST_KEYS, "trial", "learner", "status", *FIRST_MEASURES, "seconds", "note")
-COLUMNS = (*FIRST_COLUMNS, *ADDED_MEASURES, *ADDED_KEYS)
 _STATUSES = get_args(Status)
 _NOTE_LENGTH = 400
 
@@ -35,6 +34,11 @@ class Row(NamedTuple):
     def is_fault(self) -> bool:
         """Whether the next run tries it again."""
         return self.status in ("timeout", "error")
+
+    @property
+    def format_version(self) -> int:
+        """The format in which a graph was scored. Each added a measure that every graph gets."""
+        return 3 if "class_f1" in self.measures else 2 if "f1" in self.measures else 1
 
 
 def is_point_of(label: str, entry: str) -> bool:
@@ -65,7 +69,7 @@ def row_line(row: Row) -> bytes:
         "seconds": None if row.seconds is None else f"{row.seconds:.6g}",
         "note": protect(one_line(row.note)),
     }
-    return csv_text([map(cells.get, COLUMNS)]).encode()
+    return csv_text([map(cells.get, TRIAL_COLUMNS)]).encode()
 
 
 def parse_row(cells: Mapping[str, str]) -> Row:
@@ -74,7 +78,7 @@ def parse_row(cells: Mapping[str, str]) -> Row:
         raise ValueError
     if cells["status"] == "ok" and cells["learner"] and not cells["seconds"]:
         raise ValueError  # a torn row that a spreadsheet has filled up with empty cells
-    if cells.get("weights") == "":
+    if "" in (cells.get("weights"), cells.get("scenario")):
         raise ValueError  # likewise
     setting = _parse_setting(*(cells[key] for key in MODEL_KEYS if key in cells))
     return Row(

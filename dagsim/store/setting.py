@@ -1,5 +1,6 @@
-"""One point of a sweep's grid."""
+"""A sweep's grid, and one point of it."""
 
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from dagsim.models.drawing import Mechanism
@@ -19,6 +20,7 @@ class Setting(NamedTuple):
     m: int | None  # None where a config measures κ, τ and R only
     weights: str = "uniform"
     variance_range: str = ""  # as in "0.5 to 2"
+    scenario: str = "ideal"
 
     @property
     def shape(self) -> Shape:
@@ -32,17 +34,27 @@ class Setting(NamedTuple):
 
     @property
     def model(self) -> "Setting":
-        """What settings that differ in m alone have in common."""
-        return self._replace(m=None)
+        """What settings that differ only in m and the scenario have in common."""
+        return self._replace(m=None, scenario="ideal")
 
 
 MODEL_KEYS = Setting._fields
 CELL_KEYS = (*MODEL_KEYS, "learner")  # what names a row of the summary
 TEXT_KEYS = tuple(key for key, kind in Setting.__annotations__.items() if kind is str)
-# Columns that format 1 lacks go last, so that all of its own keep their places.
-ADDED_KEYS = tuple(Setting._field_defaults)
-FIRST_KEYS = MODEL_KEYS[: -len(ADDED_KEYS)]
+# The keys that each format added, from format 1 on.
+KEYS_BY_FORMAT = (MODEL_KEYS[:10], ("weights", "variance_range"), ("scenario",))
 
 
 def range_text(ends: tuple[float, ...]) -> str:
     return " to ".join(str(float(end)).removesuffix(".0") for end in ends)
+
+
+class Grid(NamedTuple):
+    """The settings and learners of a sweep."""
+
+    settings: Sequence[Setting]
+    labels: Sequence[str]  # one empty label where there are no learners
+    only: Mapping[str, Collection[Setting]]  # for the labels that do not run in every setting
+
+    def runs(self, label: str, setting: Setting) -> bool:
+        return label not in self.only or setting in self.only[label]

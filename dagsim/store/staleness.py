@@ -18,6 +18,7 @@ _CHANGES = {
     "digest": "the graph in {} has changed",
     "weights": "the weights in {} have changed",
     "table": "the table of {} has changed",
+    "conditions": "the conditions or targets of {} have changed",
 }
 
 

@@ -5,19 +5,12 @@ from collections.abc import Callable, Sequence
 from math import inf, sqrt
 from typing import Any
 
-from dagsim.store.measures import ADDED_MEASURES, FIRST_MEASURES, MEASURES
+from dagsim.store.columns import SUMMARY_COLUMNS, TIMING_COLUMNS
+from dagsim.store.measures import MEASURES, MEASURES_BY_FORMAT
 from dagsim.store.rows import Key, Row, one_line, setting_cells
-from dagsim.store.setting import ADDED_KEYS, FIRST_KEYS, Setting
+from dagsim.store.setting import Grid, Setting
 from dagsim.text.cells import csv_text, protect
 
-FIRST_COLUMNS = (
-    *FIRST_KEYS,
-    *("learner", "trials", "failed", "exact", "exact_low", "exact_high"),
-    *(name for name in FIRST_MEASURES if name != "exact"),
-    *(f"{name}_se" for name in FIRST_MEASURES),
-    "planned",
-)
-COLUMNS = (*FIRST_COLUMNS, *ADDED_MEASURES, *(f"{name}_se" for name in ADDED_MEASURES), *ADDED_KEYS)
 _Z = 1.959963984540054
 _MOST_NOTES = 50
 # Sums are kept as integers in units of 2^-_BITS: floats would depend on the rows' order.
@@ -71,14 +64,14 @@ class Cell:
         self.done = bytearray(trials)
         self.count = self.failed = 0
         self.is_class = False
-        self.has_old_rows = False  # of format 1
+        self.format_version = len(MEASURES_BY_FORMAT)  # of its oldest row
         self.means: dict[str, _Mean] = {}
         self.seconds = _Mean()
 
     def mean(self, name: str) -> float | None:
         if name not in self.means or (self.is_class and MEASURES[name].needs_dag):
             return None
-        if self.has_old_rows and name in ADDED_MEASURES:
+        if any(name in added for added in MEASURES_BY_FORMAT[self.format_version :]):
             return None  # a mean of the newer rows alone would pass for one of all
         return self.means[name].mean()
 
@@ -86,16 +79,20 @@ class Cell:
 class Summary:
     """Rows outside the given grid are passed over."""
 
-    def __init__(self, settings: Sequence[Setting], labels: Sequence[str], trials: int) -> None:
-        self.settings, self.labels, self.trials = settings, labels, trials
+    def __init__(self, grid: Grid, trials: int) -> None:
+        self.settings, self.labels, self.trials = grid.settings, grid.labels, trials
         self._cells = {
-            (setting, label): Cell(trials) for setting in settings for label in sorted(labels)
+            (setting, label): Cell(trials)
+            for setting in grid.settings
+            for label in sorted(grid.labels)
+            if grid.runs(label, setting)
         }
         self.planned, self.count, self.faults = len(self._cells) * trials, 0, 0
         self.notes: Counter[tuple[str, str, str]] = Counter()
 
-    def cell(self, setting: Setting, label: str) -> Cell:
-        return self._cells[setting, label]
+    def cell(self, setting: Setting, label: str) -> Cell | None:
+        """None where the config keeps this learner from this setting."""
+        return self._cells.get((setting, label))
 
     def covers(self, key: Key) -> bool:
         return (key.setting, key.learner) in self._cells and key.trial < self.trials
@@ -111,7 +108,10 @@ class Summary:
         cell.done[trial] = True
         cell.count += 1
         self.count += 1
-        cell.has_old_rows |= not row.is_fault and "true_edges" not in row.measures
+        if not row.is_fault and "true_edges" not in row.measures:
+            cell.format_version = 1
+        elif label and row.status == "ok":
+            cell.format_version = min(cell.format_version, row.format_version)
         for name, value in row.measures.items():
             (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(value)
         if row.status == "ok":
@@ -126,11 +126,10 @@ class Summary:
                 self.notes[note] += 1
 
     def text(self) -> str:
-        return self._text(COLUMNS, self._statistics)
+        return self._text(SUMMARY_COLUMNS, self._statistics)
 
     def timings_text(self) -> str:
-        columns = (*FIRST_KEYS, "learner", "seconds", *ADDED_KEYS)
-        return self._text(columns, lambda cell: {"seconds": _number(cell.seconds.mean(), 4)})
+        return self._text(TIMING_COLUMNS, lambda cell: {"seconds": _number(cell.seconds.mean(), 4)})
 
     def _text(self, columns: Sequence[str], describe: Callable[[Cell], dict[str, Any]]) -> str:
         rows = (

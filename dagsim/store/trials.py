@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dagsim.errors import InputError, flag
-from dagsim.store.rows import COLUMNS, FIRST_COLUMNS, Key, Row, parse_row, setting_cells
+from dagsim.store.columns import TRIAL_COLUMNS, TRIAL_COLUMNS_BY_FORMAT
+from dagsim.store.rows import Key, Row, parse_row, setting_cells
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
 from dagsim.text.cells import csv_text
 from dagsim.text.decoding import read_text
 
-HEADER = csv_text([COLUMNS]).encode()
-_FIRST_HEADER = csv_text([FIRST_COLUMNS]).encode()
+HEADER = csv_text([TRIAL_COLUMNS]).encode()
+_HEADERS = {csv_text([columns]).encode(): list(columns) for columns in TRIAL_COLUMNS_BY_FORMAT}
 _RESAVED_BYTES = 10**9
 _KEPT_DIGITS = 7  # spreadsheets save a number as they show it
 
@@ -28,12 +29,9 @@ def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
     """The whole rows, with their keys spelled as in `grid`. Only the last line may be torn."""
     with path.open("rb") as file:
         head = file.readline(10 * len(HEADER))
-        if head == HEADER:
-            yield from _parse(path, file, list(COLUMNS), ",", grid, is_ours=True)
-            return
-        if head == _FIRST_HEADER:
-            rows = _parse(path, file, list(FIRST_COLUMNS), ",", grid, is_ours=True)
-            yield from (line._replace(text=None) for line in rows)
+        if head in _HEADERS:
+            rows = _parse(path, file, _HEADERS[head], ",", grid, is_ours=True)
+            yield from rows if head == HEADER else (line._replace(text=None) for line in rows)
             return
     if HEADER.startswith(head):
         return
@@ -42,7 +40,7 @@ def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
         header, *lines = lines
     separator = max(",;\t", key=header.count)
     columns = _split(header, separator)
-    if sorted(filter(None, columns)) not in (sorted(COLUMNS), sorted(FIRST_COLUMNS)):
+    if sorted(filter(None, columns)) not in map(sorted, TRIAL_COLUMNS_BY_FORMAT):
         raise InputError(
             f"{path}: does not have dagsim's columns; move it, or use {flag('--fresh')}"
         )

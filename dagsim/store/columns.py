@@ -1,0 +1,31 @@
+"""The columns of the result files. Each format adds its own last, so that none ever moves."""
+
+from itertools import accumulate
+
+from dagsim.store.measures import MEASURES_BY_FORMAT
+from dagsim.store.setting import KEYS_BY_FORMAT
+
+(_KEYS, *_ADDED_KEYS), (_MEASURES, *_ADDED_MEASURES) = KEYS_BY_FORMAT, MEASURES_BY_FORMAT
+_ADDED = list(zip(_ADDED_MEASURES, _ADDED_KEYS, strict=True))
+
+TRIAL_COLUMNS_BY_FORMAT = list(
+    accumulate(
+        ((*measures, *keys) for measures, keys in _ADDED),
+        initial=(*_KEYS, "trial", "learner", "status", *_MEASURES, "seconds", "note"),
+    )
+)
+TRIAL_COLUMNS = TRIAL_COLUMNS_BY_FORMAT[-1]
+
+_FIRST_SUMMARY = (
+    *(*_KEYS, "learner", "trials", "failed", "exact", "exact_low", "exact_high"),
+    *(name for name in _MEASURES if name != "exact"),
+    *(f"{name}_se" for name in _MEASURES),
+    "planned",
+)
+ADDED_SUMMARY_COLUMNS = tuple(
+    column
+    for measures, keys in _ADDED
+    for column in (*measures, *(f"{name}_se" for name in measures), *keys)
+)
+SUMMARY_COLUMNS = (*_FIRST_SUMMARY, *ADDED_SUMMARY_COLUMNS)
+TIMING_COLUMNS = (*_KEYS, "learner", "seconds", *(key for keys in _ADDED_KEYS for key in keys))

@@ -23,9 +23,9 @@ BINS = (0.1, 0.4, 0.6, 0.9, 1.0)
 def tally(case: Case, trial: int) -> list[tuple[str, str, float, float, int, float, int]]:
     """For each method and bin: the edges in it, their summed probability, and how many are true."""
     plan = read_plan(find_config(case.config))
-    (setting,) = (s for s in plan.settings if case.keys.items() <= s._asdict().items())
+    (setting,) = (s for s in plan.grid.settings if case.keys.items() <= s._asdict().items())
     draw = Draw(plan.trial.seed, plan.trial.sources[setting.family].family, setting, trial)
-    data = draw.sample(setting.m or 0)
+    data = draw.sample(setting.m or 0).data
     shares = np.zeros((setting.n, setting.n))
     found = confidences(prepare(data, LEARNER, {}), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
     for (_, edge), share in found.items():

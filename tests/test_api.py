@@ -121,7 +121,7 @@ def test_messages_name_arguments():
         (lambda: results.trial(3, "alg1", m=60), "from 0 to 2"),
         (lambda: results.trial(0, "alg1", m=61), "no rows have m = 61; there are 60, 200"),
         (lambda: results.compare("alg1", "gao2"), "did you mean 'gao22'"),
-        (lambda: results.plot(y="sdh"), "did you mean 'shd'"),
+        (lambda: results.plot(y="shdd"), "did you mean 'shd'"),
         (lambda: run("alg1", redo="alg"), "did you mean 'alg1'"),
         (lambda: run(lambda x, lock=threading.Lock(): x), "cannot be sent"),  # noqa: B008
         (lambda: dagsim.run(SWEEP | {"learners": "alg1"}, jobs=0), "the argument jobs: must"),

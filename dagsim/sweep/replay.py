@@ -1,6 +1,7 @@
 """Any trial of a stored sweep again: its model and data from seeds, the rest from the store."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,13 @@ from dagsim.errors import InputError
 from dagsim.graphs.graph import Graph
 from dagsim.models.family import Family
 from dagsim.models.model import Model
-from dagsim.store.estimates import Estimates
+from dagsim.store.estimates import MAX_STORED_CELLS, Estimates
 from dagsim.store.record import Record
 from dagsim.store.rows import Key
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.plan.config import expand, validate_config
 from dagsim.sweep.plan.family_sources import find_source, stand_in
+from dagsim.sweep.plan.scenario_sources import scenario_outline
 from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
 
 
@@ -34,6 +36,8 @@ class Trial:
     data: NDArray[np.float64] | None = field(repr=False)
     graph: Graph | None  # the estimate
     error: str | None = field(repr=False)  # the traceback, or else why there is no graph
+    condition: NDArray[np.int64] | None = field(default=None, repr=False)  # of each row
+    targets: list[list[int]] | None = field(default=None, repr=False)  # of each condition
 
 
 def replay(
@@ -44,20 +48,42 @@ def replay(
         raise InputError(f"{folder}: this release of dagsim draws its trials differently")
     setting, number, label = key
     family, model = _family(folder, record, key), None
-    draw = data = None
+    scenario = scenario_outline(
+        expand(validate_config(record["config"]).scenario)[setting.scenario]
+    )
+    draw = sample = missing = None
     if not family.is_users or (model := estimates.model(key)):
         draw = Draw(record["config"]["seed"], family, setting, number, model)
-        if setting.m and not (draw.model and draw.model.precision_problem):
-            data = draw.sample(setting.m)
+        drawn = estimates.data(key) if scenario.function else None
+        if setting.m and not (scenario.function and drawn is None):
+            with suppress(InputError):  # the row says why there are no samples
+                sample = draw.sample(setting.m, scenario, drawn)
     graph, traceback = (estimates.estimate(key) if status else None) or (None, "")
-    missing = None
     if label and not status:
         missing = "this trial has no stored row, so there is no estimate"
     elif label and status == "ok" and not graph:
         missing = "the estimate was not stored, as in every folder of format 1"
     model, truth = (draw.model, draw.truth) if draw else (None, None)
-    error = traceback or note or None
-    trial = Trial(number, label, setting._asdict(), status, model, truth, data, graph, error)
+    error = traceback or (note if status != "ok" else "") or None
+    data, condition, targets = sample or (None, None, None)
+    trial = Trial(
+        number,
+        label,
+        setting._asdict(),
+        status,
+        model,
+        truth,
+        data,
+        graph,
+        error,
+        condition,
+        targets,
+    )
+    if status == "ok" and not sample and not missing and scenario.function:
+        return (
+            trial,
+            f"samples of your own scenario are stored only up to {MAX_STORED_CELLS:,} cells",
+        )
     return trial, missing and f"{missing}; {redo_words([label])} computes it"
 
 

@@ -3,7 +3,6 @@
 import io
 from collections.abc import Mapping
 from contextlib import suppress
-from math import isclose
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, listed, unknown
+from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS
 from dagsim.store.record import Record, damaged, read_record
-from dagsim.store.rows import COLUMNS as TRIAL_COLUMNS
-from dagsim.store.rows import Key, Row, is_point_of, row_line
-from dagsim.store.setting import CELL_KEYS, TEXT_KEYS, Setting, range_text
-from dagsim.store.summary import COLUMNS, FIRST_COLUMNS, Summary, wilson
+from dagsim.store.rows import Key, Row, row_line
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting
+from dagsim.store.summary import Summary, wilson
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.sweep.plan.config import Config, expand, plain, validate_config
 from dagsim.sweep.plan.family_sources import stand_in
-from dagsim.sweep.plan.grid import settings_of
+from dagsim.sweep.plan.grid import grid_of, matching
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
@@ -58,8 +57,8 @@ def read_results(folder: Path) -> StoredSweep:
         summary = empty_summary(record, folder)
         for line in read_rows(folder / "trials.csv", summary):
             summary.add(line.row)
-        return StoredSweep(name, _table(summary.text(), path, COLUMNS), config, record)
-    table = _table(read_text(path, _MAX_BYTES), path, COLUMNS)
+        return StoredSweep(name, _table(summary.text(), path, SUMMARY_COLUMNS), config, record)
+    table = _table(read_text(path, _MAX_BYTES), path, SUMMARY_COLUMNS)
     if (timings := folder / "timings.csv").exists():
         keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
@@ -90,26 +89,24 @@ def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
         if key not in CELL_KEYS:
             raise InputError(unknown("key", key, CELL_KEYS))
         values = wanted if isinstance(wanted, list) else [wanted]
-        if key == "variance_range" and all(isinstance(end, int | float) for end in values):
-            values = [range_text(tuple(values))]
-        present, kept = table[key].dropna().unique().tolist(), []
-        for value in values:
-            if key in _TEXT_COLUMNS:
-                found = [x for x in present if is_point_of(x, str(value))]
-            else:
-                found = [
-                    x
-                    for x in present
-                    if isinstance(value, int | float) and isclose(x, value, rel_tol=1e-5)
-                ]
-                found = [value] if value in found else found
-            if not found:
+        present = table[key].dropna().unique().tolist()
+        kept = matching(key, values, present)
+        for value in [values] if key == "variance_range" and kept else [[x] for x in values]:
+            if not matching(key, value, present):
                 raise InputError(
-                    f"no rows have {key} = {value!r}; there are {listed(present, 12) or 'none'}"
+                    f"no rows have {key} = {value[0]!r}; there are {listed(present, 12) or 'none'}"
                 )
-            kept += found
         table = table[table[key].isin(kept)]
     return table
+
+
+def in_config_order(table: pd.DataFrame, config: Config | None) -> pd.DataFrame:
+    """With each setting's scenarios as the config lists them, and not by the alphabet."""
+    places = {label: i for i, label in enumerate(expand(config.scenario) if config else ())}
+    if len(places) < 2:
+        return table
+    ranked = table.assign(scenario=table["scenario"].map(places)).reset_index(drop=True)
+    return table.iloc[ranked.sort_values(list(MODEL_KEYS), kind="stable").index]
 
 
 def empty_summary(record: Record, folder: Path) -> Summary:
@@ -120,19 +117,16 @@ def empty_summary(record: Record, folder: Path) -> Summary:
             label: stand_in(record["graphs"].get(label) or {"name": label, "options": {}})
             for label in expand(config.family)
         }
-        settings, labels = settings_of(config, families), list(expand(config.learners))
+        return Summary(grid_of(config, families), config.trials)
     except (InputError, KeyError, TypeError):
         raise damaged(folder / "run.json") from None
-    return Summary(settings, labels or [""], config.trials)
 
 
 def _table(text: str, path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     try:
         table = pd.read_csv(io.StringIO(text.strip()), dtype=str, keep_default_na=False)
-        # Format 1 lacks the later columns.
-        later = {
-            name: Setting._field_defaults.get(name, "") for name in COLUMNS[len(FIRST_COLUMNS) :]
-        }
+        # Earlier formats lack the later columns.
+        later = {name: Setting._field_defaults.get(name, "") for name in ADDED_SUMMARY_COLUMNS}
         table = table.assign(**{name: text for name, text in later.items() if name not in table})
         if absent := [name for name in columns if name not in table]:
             raise ValueError(f"it lacks the columns {listed(absent)}")

@@ -18,7 +18,9 @@ def digest(values):
 
 
 def samples():
-    return [Draw(0, FAMILIES["random"], SETTING, trial).sample(SETTING.m) for trial in range(10)]
+    return [
+        Draw(0, FAMILIES["random"], SETTING, trial).sample(SETTING.m).data for trial in range(10)
+    ]
 
 
 def test_trials():

@@ -92,11 +92,13 @@ def test_bundled_configs_match_their_committed_results(name):
     try:
         plan = read_plan(bundled_configs()[name])
     except InputError as error:
-        if "[gradient]" not in str(error) and "networks/" not in str(error):
+        if not any(lacked in str(error) for lacked in ("[gradient]", "networks/", "data/")):
             raise
         pytest.skip(str(error))
     lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
-    assert len(lines) - 1 == len(plan.settings) * len(plan.labels)
+    assert len(lines) - 1 == sum(
+        plan.grid.runs(x, s) for x in plan.grid.labels for s in plan.grid.settings
+    )
 
 
 def test_an_endless_search_warns():

@@ -8,6 +8,7 @@ import pytest
 
 from dagsim.files.graphs.formats import read_graph
 from dagsim.sweep.plan.plan import read_plan
+from dagsim.sweep.plan.scenario_sources import ScenarioSource
 from dagsim.sweep.trial.draw import Draw
 
 
@@ -28,7 +29,7 @@ def draws(tmp_path, text):
     (tmp_path / "c.yaml").write_text(f"{text}\nm: 50\nlearners: auto")
     plan = read_plan(tmp_path / "c.yaml")
     sources = plan.trial.sources
-    return [Draw(0, sources[s.family].family, s, 0) for s in plan.settings]
+    return [Draw(0, sources[s.family].family, s, 0) for s in plan.grid.settings]
 
 
 def test_grids_of_families_and_learners(run, cli):
@@ -82,12 +83,22 @@ def test_a_label_and_a_weight_rule_change_no_graph(tmp_path):
 def test_learners_are_told_the_truth_of_each_draw(tmp_path):
     iscm, plain = draws(tmp_path, "family: sf\nn: 30\nweights: [iscm, uniform]\nsigma: 2")
     largest = (plain.model.weights != 0).sum(axis=0).max()
-    assert plain.facts(only_true=True) == {"d": largest, "b_min": 0.5, "sigma": 2} and largest > 2
+    assert (
+        plain.facts(ScenarioSource(), only_true=True) == {"d": largest, "b_min": 0.5, "sigma": 2}
+        and largest > 2
+    )
     weakest = np.abs(iscm.model.weights[iscm.model.weights != 0]).min()
-    assert iscm.facts(only_true=False) == {"d": largest, "b_min": weakest, "sigma": None}
+    assert iscm.facts(ScenarioSource(), only_true=False) == {
+        "d": largest,
+        "b_min": weakest,
+        "sigma": None,
+    }
     raw, scaled = draws(tmp_path, "n: 5\nd: 2\nvariance_ratio: 4\nstandardize: [false, true]")
-    assert (raw.facts(only_true=False)["sigma"], raw.facts(only_true=True)["sigma"]) == (1, None)
-    assert scaled.facts(only_true=True) == {"d": 2, "b_min": None, "sigma": None}
+    assert (
+        raw.facts(ScenarioSource(), only_true=False)["sigma"],
+        raw.facts(ScenarioSource(), only_true=True)["sigma"],
+    ) == (1, None)
+    assert scaled.facts(ScenarioSource(), only_true=True) == {"d": 2, "b_min": None, "sigma": None}
 
 
 def test_a_file_with_its_own_weights(run):
@@ -113,7 +124,7 @@ def test_a_fixed_table(run, cli, tmp_path):
     assert "at most the 400 rows" in run(family + "m: 401\nlearners: auto", code=2).stderr
     table[::-1].to_csv("data.csv", index=False)
     assert "table of data has changed" in run(family + "m: 300\nlearners: auto", code=2).stderr
-    sample = draws(tmp_path, family)[0].sample(400)
+    sample = draws(tmp_path, family)[0].sample(400).data
     assert np.sort(sample, axis=0) == pytest.approx(np.sort(table - table.mean(), axis=0))
 
 
@@ -149,5 +160,5 @@ def test_simulate_gives_a_sweeps_first_trial(cli, tmp_path):
     cli("simulate", "--n", 9, "--m", 50, *flags.split(), "--out", ".")
     keys = "family: {name: sf, options: {k: 3}}\nweights: iscm\nnoise: gumbel"
     (draw,) = draws(tmp_path, keys + "\nvariance_range: [0.5, 2]\nn: 9")
-    assert pd.read_csv("data.csv").to_numpy() == pytest.approx(draw.sample(50))
+    assert pd.read_csv("data.csv").to_numpy() == pytest.approx(draw.sample(50).data)
     assert len(read_graph(Path("truth.csv")).edges) == 21

@@ -105,7 +105,7 @@ def test_a_folder_in_format_1_opens_whole(cli):
     for path, lines in stored.items():  # every old cell keeps its bytes and its place
         now = path.read_text().splitlines()
         assert all(new.startswith(old + ",") for new, old in zip(now, lines, strict=True))
-    assert json.loads(RECORD.read_text())["format_version"] == 2
+    assert json.loads(RECORD.read_text())["format_version"] == 3
     cli("run", "results/c/config.yaml", "--set", "trials=5")
     assert pd.read_csv(TRIALS)["f1"].notna().sum() == len(pd.read_csv(TRIALS)) - 8 > 0
     assert pd.read_csv(SUMMARY)["f1"].isna().all()  # rather than a mean of some trials
@@ -119,10 +119,16 @@ def test_an_unfinished_folder_in_format_1_is_drawn(cli):
 
 def test_a_folder_in_format_2_opens_whole(cli):
     shutil.copytree(ROOT / "tests" / "cases" / "format2", "results/c")
-    stored = SUMMARY.read_bytes(), TRIALS.read_bytes()
+    stored = {path: path.read_text().splitlines() for path in (SUMMARY, TRIALS)}
     assert "tpr_fdr.png" in cli("plot", "results").stdout
     cli("run", "results/c/config.yaml")
-    assert (SUMMARY.read_bytes(), TRIALS.read_bytes()) == stored
+    for path, lines in stored.items():
+        now = path.read_text().splitlines()
+        assert all(new.startswith(old + ",") for new, old in zip(now, lines, strict=True))
+    rows = TRIALS.read_text()
+    cli("run", "results/c/config.yaml", "--set", "scenario=ideal,missing")
+    assert TRIALS.read_text().startswith(rows)
+    assert pd.read_csv(TRIALS)["scenario"].tolist() == ["ideal"] * 8 + ["missing"] * 8
 
 
 def test_dry_run_writes_nothing(run):

@@ -2,11 +2,11 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 from unicodedata import category
 
 from pydantic import (
@@ -57,7 +57,7 @@ class _Strict(BaseModel):
 
 
 class NamedConfig(_Strict):
-    """A learner or a family."""
+    """A family, a learner or a scenario."""
 
     name: Line
     label: Line
@@ -70,19 +70,7 @@ class NamedConfig(_Strict):
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, entry: Any) -> Any:
-        entry = (
-            {"name": entry} if isinstance(entry, str | int | float) or callable(entry) else entry
-        )
-        if not isinstance(entry, dict):
-            raise ValueError("must be a name, or a mapping of name, label, options and grid")
-        if callable(function := entry.get("name")):
-            label = entry.get("label") or name_of(function)
-            entry = entry | {
-                "name": f"__main__:{name_of(function)}",
-                "label": label,
-                "function": function,
-            }
-        return {"label": entry.get("name")} | {k: v for k, v in entry.items() if v is not None}
+        return _filled_in(entry)
 
     def plugin(self, folder: Path) -> Plugin | None:
         """The user's code that it names, if any. A relative path starts from `folder`."""
@@ -93,14 +81,11 @@ class NamedConfig(_Strict):
             read_plugin(self.name, folder) if is_plugin(self.name) and not is_other_file else None
         )
 
-    def points(self) -> list["NamedConfig"]:
+    def points(self) -> list[Self]:
         """One entry for each point of the grid, labelled as in `mine[share=0.3]`."""
         if both := self.grid.keys() & self.options.keys():
             raise InputError(f"{self.label}: {listed(sorted(both))} is in both options and grid")
-        if (count := prod(map(len, self.grid.values()))) > MAX_GRID_POINTS:
-            raise InputError(
-                f"{self.label}: its grid has {count:,} points; the limit is {MAX_GRID_POINTS:,}"
-            )
+        _check_grid_size(self.label, self.grid.values())
         points = {}
         for values in product(*self.grid.values()):
             chosen = dict(zip(self.grid, values, strict=True))
@@ -112,14 +97,78 @@ class NamedConfig(_Strict):
         return list(points.values())
 
 
+class LearnerConfig(NamedConfig):
+    where: dict[str, Annotated[list[Any], Field(min_length=1), BeforeValidator(_as_list)]] = {}
+
+
+class ScenarioConfig(NamedConfig):
+    all: list["ScenarioConfig"] = []  # those that it combines
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, entry: Any) -> Any:
+        if not (isinstance(entry, dict) and "all" in entry):
+            return _filled_in(entry)
+        if entry.get("name", "all") != "all" or entry.get("options") or entry.get("grid"):
+            raise ValueError("with all, the names, options and grids go inside its list")
+        if not (parts := _as_list(entry["all"] or [])):
+            raise ValueError("all needs at least one scenario")
+        label = entry.get("label") or "+".join(
+            str(_filled_in(x).get("label") or "all") for x in parts
+        )
+        return entry | {"name": "all", "label": label, "all": parts}
+
+    def points(self) -> list[Self]:
+        """A grid inside `all` gives labels such as `messy[hidden[count=3]]`."""
+        if not self.all:
+            return super().points()
+        choices = [part.points() for part in self.all]
+        _check_grid_size(self.label, choices)
+        points = []
+        for parts in product(*choices):
+            shown = ",".join(
+                a.label for a, b in zip(parts, self.all, strict=True) if a.label != b.label
+            )
+            label = f"{self.label}[{shown}]" if shown else self.label
+            points.append(self.model_copy(update={"label": label, "all": list(parts)}))
+        return points
+
+    def parts(self) -> list["ScenarioConfig"]:
+        return [leaf for part in self.all for leaf in part.parts()] or [self]
+
+
+Named = TypeVar("Named", bound=NamedConfig)
+
+
+def _filled_in(entry: Any) -> dict[str, Any]:
+    entry = {"name": entry} if isinstance(entry, str | int | float) or callable(entry) else entry
+    if not isinstance(entry, dict):
+        raise ValueError("must be a name, or a mapping of name, label, options and grid")
+    if callable(function := entry.get("name")):
+        label = entry.get("label") or name_of(function)
+        entry = entry | {
+            "name": f"__main__:{name_of(function)}",
+            "label": label,
+            "function": function,
+        }
+    return {"label": entry.get("name")} | {k: v for k, v in entry.items() if v is not None}
+
+
+def _check_grid_size(label: str, axes: Iterable[Sized]) -> None:
+    if (count := prod(map(len, axes))) > MAX_GRID_POINTS:
+        raise InputError(
+            f"{label}: its grid has {count:,} points; the limit is {MAX_GRID_POINTS:,}"
+        )
+
+
 def _shown(value: Any) -> str:
     is_plain = isinstance(value, str) and value.isprintable()
     return str(value) if is_plain else json.dumps(value, default=str, separators=(",", ":"))
 
 
-def expand(entries: Sequence[NamedConfig]) -> dict[str, NamedConfig]:
+def expand(entries: Sequence[Named]) -> dict[str, Named]:
     """Every grid point by its label."""
-    points: dict[str, NamedConfig] = {}
+    points: dict[str, Named] = {}
     for point in (point for entry in entries for point in entry.points()):
         if points.setdefault(point.label, point) is not point:
             raise InputError(f"{point.label!r} is repeated; give each its own label")
@@ -144,7 +193,10 @@ class Config(_Strict):
     weights: Many[str] = ["uniform"]
     standardize: Many[bool] = [False]
     m: Many[Count] | None = None
-    learners: list[NamedConfig] = []
+    scenario: Annotated[list[ScenarioConfig], Field(min_length=1)] = [
+        ScenarioConfig(name="ideal", label="ideal")
+    ]
+    learners: list[LearnerConfig] = []
     timeout: Positive | None = None
     timings: bool = False
 
@@ -162,10 +214,10 @@ class Config(_Strict):
     def _any_number(cls, learners: Any) -> Any:
         return [] if learners is None else _as_list(learners)
 
-    @field_validator("family", mode="before")
+    @field_validator("family", "scenario", mode="before")
     @classmethod
-    def _each_once(cls, families: Any) -> Any:
-        return list({repr(family): family for family in _as_list(families)}.values())
+    def _each_once(cls, entries: Any) -> Any:
+        return list({repr(entry): entry for entry in _as_list(entries)}.values())
 
     @field_validator("variance_range", mode="before")
     @classmethod
@@ -182,12 +234,19 @@ class Config(_Strict):
             raise ValueError("must be [low, high], or a list of such ranges")
         return pairs
 
+    def by_column(self) -> dict[str, Sequence[NamedConfig]]:
+        """The entries that can have a grid, by the column that holds their labels."""
+        return {"learner": self.learners, "family": self.family, "scenario": self.scenario}
+
     def stored(self) -> dict[str, Any]:
         """For run.json. A family that is only a name stays one, as in format 1."""
         values = self.model_dump()
-        for entry in values["family"] + values["learners"]:
-            if not entry["grid"]:
-                del entry["grid"]
+        entries = values["family"] + values["scenario"] + values["learners"]
+        for entry in entries:
+            entries += entry.get("all", [])
+            for key in ("grid", "where", "all"):
+                if not entry.get(key, True):
+                    del entry[key]
         bare = (
             {"name": (name := f["name"]), "label": name, "options": {}} for f in values["family"]
         )
@@ -253,7 +312,8 @@ def _explain(error: ValidationError) -> str:
     if problem["type"] == "extra_forbidden":
         if len(keys) == 1:
             return unknown("key", keys[0], Config.model_fields)
-        return f"{keys[0]}: " + unknown("key", keys[-1], ("name", "label", "options", "grid"))
+        own = {"learners": ["where"], "scenario": ["all"]}.get(keys[0], [])
+        return f"{keys[0]}: " + unknown("key", keys[-1], ["name", "label", "options", "grid", *own])
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if problem["type"] == "too_short":
         return f"{'.'.join(keys)}: needs at least one value"

@@ -1,7 +1,6 @@
 """A config's families: built in, a graph file, a fixed table, or a user's function."""
 
 import json
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
+from dagsim.errors import InputError, about
 from dagsim.models.families import FAMILIES
 from dagsim.models.family import Family
 from dagsim.models.given import function_family
@@ -20,8 +19,6 @@ from dagsim.sweep.simulation import named_family
 from dagsim.workers.fingerprint import Fingerprint
 from dagsim.workers.plugins import Plugin, as_imported, load_function
 from dagsim.workers.process import checked_in_a_worker
-
-DATA_SUMMARY = "a fixed table with its true graph; a trial draws m of its rows"
 
 
 class Source(NamedTuple):
@@ -41,17 +38,22 @@ class Source(NamedTuple):
             return Fingerprint({"name": self.name, "options": dict(family.options)})
         values = {"digest": family.digest, "n": family.n, "d": family.d}
         if family.table is not None:
-            values |= {"table": _digest(family.table), "uses_d": False}
+            values |= {"table": digest_of_array(family.table), "uses_d": False}
+            values["conditions"] = (
+                None
+                if family.condition is None
+                else [digest_of_array(family.condition), family.targets]
+            )
         if model := family.own_model:
-            values["weights"] = _digest(np.vstack([model.weights, model.sigmas]))
+            values["weights"] = digest_of_array(np.vstack([model.weights, model.sigmas]))
         return Fingerprint(values)
 
 
-def _digest(array: np.ndarray) -> str:
+def digest_of_array(array: np.ndarray) -> str:
     return sha256(array.tobytes()).hexdigest()
 
 
-def _no_draw(*_: Any) -> Any:
+def no_draw(*_: Any) -> Any:
     raise InputError("this family cannot draw a model here")
 
 
@@ -64,7 +66,7 @@ def stand_in(stored: Mapping[str, Any]) -> Family:
         return replace(family, seed_key=name + (repr(numbers) if numbers else ""))
     fixed = {key: stored[key] for key in ("n", "d", "uses_d") if key in stored}
     key = name.rpartition(":")[2] + json.dumps(options, sort_keys=True)
-    return Family(_no_draw, "", is_users=True, seed_key=key, **fixed)
+    return Family(no_draw, "", is_users=True, seed_key=key, **fixed)
 
 
 def find_source(
@@ -82,7 +84,9 @@ def find_source(
         if name in FAMILIES:
             return Source(name, options, stand_in({"name": name, "options": options}))
         if name == "data":
-            family = _table_family(options, folder)
+            from dagsim.sweep.plan.table_family import table_family
+
+            family = table_family(options, folder)
         else:
             family = named_family(name, folder, own_weights).with_options(options)
     return Source(name, options, replace(family, seed_key=family.digest or ""))
@@ -107,47 +111,3 @@ def loaded_family(source: Source) -> Family:
 def _check(plugin: Plugin, options: dict[str, Any]) -> Iterator[tuple[Plugin, bool]]:
     uses_d = loaded_family(Source(plugin.name, options, stand_in({}), plugin)).uses_d
     yield as_imported(plugin), uses_d
-
-
-def _table_family(options: Mapping[str, Any], folder: Path) -> Family:
-    from dagsim.analysis.data_checks import check_cells, numeric_table
-    from dagsim.analysis.fit import natural_key
-    from dagsim.files.graphs.formats import read_graph
-    from dagsim.files.tables.reading import TableOptions, read_table
-
-    for key in options:
-        if key not in ("table", "truth", "drop", "drop_missing"):
-            raise InputError(unknown("option", key, ("table", "truth", "drop", "drop_missing")))
-    if not all(isinstance(options.get(key), str) for key in ("table", "truth")):
-        raise InputError("needs the options table and truth, each the name of a file")
-    table_path, truth_path = (
-        folder / Path(options[key]).expanduser() for key in ("table", "truth")
-    )
-    drop = options.get("drop", [])
-    drop = tuple(map(str, drop if isinstance(drop, list) else [drop]))
-    frame = read_table(
-        table_path, TableOptions(drop=drop, drop_missing=bool(options.get("drop_missing")))
-    )
-    # By name, so that the order of the file's columns changes no trial.
-    values, names = numeric_table(frame[sorted(frame.columns, key=natural_key)])
-    with about(table_path):
-        check_cells(values, names)
-    truth = read_graph(truth_path, names)
-    if strays := [node for node in truth.nodes if node not in names]:
-        raise InputError(
-            f"{truth_path} names {listed(strays)}, which {table_path} has no column for"
-        )
-    if alone := [name for name in names if name not in truth.nodes]:
-        message = f"{truth_path} does not name {listed(alone)}; taken as without edges"
-        warnings.warn(message, DagsimWarning, stacklevel=2)
-    truth = truth.on_nodes(names).renamed({name: i for i, name in enumerate(names)})
-    return Family(
-        _no_draw,
-        DATA_SUMMARY,
-        n=len(names),
-        uses_d=False,
-        nodes=tuple(names),
-        digest=_digest(np.append(truth.to_matrix(), truth.is_class)),
-        table=np.ascontiguousarray(values - values.mean(axis=0)),
-        truth=truth,
-    )

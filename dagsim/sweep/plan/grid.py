@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from itertools import product
-from math import prod
+from math import isclose, prod
 from typing import Any
 
-from dagsim.errors import InputError
+from dagsim.errors import InputError, about, unknown
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Family, check_shape
-from dagsim.store.setting import MODEL_KEYS, Setting, range_text
+from dagsim.store.rows import is_point_of
+from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS, Grid, Setting, range_text
 from dagsim.sweep.plan.config import Config, expand
+from dagsim.sweep.plan.scenario_sources import ScenarioSource, scenario_outline
 
 MAX_SETTINGS = 100_000
 MAX_ROWS = 50_000_000
@@ -19,7 +21,9 @@ MAX_SAMPLE_CELLS = 200_000_000
 def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]:
     """Sorted, with `n` and `d` filled in where a family fixes them."""
     ranges = [range_text(ends) for ends in config.variance_range or []] or [""]
-    given = {"family": list(families), "variance_range": ranges}
+    with about("scenario"):
+        scenarios = {label: scenario_outline(x) for label, x in expand(config.scenario).items()}
+    given = {"family": list(families), "variance_range": ranges, "scenario": list(scenarios)}
     axes: list[list[Any]] = [given.get(key) or getattr(config, key) or [None] for key in MODEL_KEYS]
     count = prod(map(len, axes))
     if count > MAX_SETTINGS:
@@ -38,12 +42,51 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
         setting.mechanism.check(family)
         check_sample_size(setting.n, setting.m or 0)
         if family.table is not None:
-            _check_table(setting, len(family.table))
+            _check_table(setting, len(family.table), scenarios[setting.scenario])
+        if setting.m is None and not scenarios[setting.scenario].is_ideal:
+            raise InputError("scenario: changes only the samples, so it needs m and learners")
         settings.add(setting)
     return sorted(settings)
 
 
-def _check_table(setting: Setting, rows: int) -> None:
+def grid_of(config: Config, families: Mapping[str, Family]) -> Grid:
+    settings, learners = settings_of(config, families), expand(config.learners)
+    with about("learners"):
+        only = {label: _chosen(settings, x.where) for label, x in learners.items() if x.where}
+    return Grid(settings, list(learners) or [""], only)
+
+
+def _chosen(settings: list[Setting], where: Mapping[str, list[Any]]) -> set[Setting]:
+    for key in where:
+        if key not in MODEL_KEYS:
+            raise InputError("where: " + unknown("key", key, MODEL_KEYS))
+    return {
+        setting
+        for setting in settings
+        if all(matching(key, values, [getattr(setting, key)]) for key, values in where.items())
+    }
+
+
+def matching(key: str, wanted: list[Any], present: list[Any]) -> list[Any]:
+    """Those values of a key that a user's `wanted` mean. A grid's label stands for its points."""
+    if key == "variance_range" and all(isinstance(end, int | float) for end in wanted):
+        wanted = [range_text(tuple(wanted))]
+    found = []
+    for value in wanted:
+        if key in (*TEXT_KEYS, "learner"):
+            found += [x for x in present if is_point_of(x, str(value))]
+        elif value in present:
+            found.append(value)
+        elif isinstance(value, int | float):
+            found += [x for x in present if x is not None and isclose(x, value, rel_tol=1e-5)]
+    return found
+
+
+def _check_table(setting: Setting, rows: int, scenario: ScenarioSource) -> None:
+    if scenario.needs_model:
+        raise InputError(
+            f"{setting.family} is a fixed table, and the scenario {setting.scenario} needs a model"
+        )
     if not 0 < (setting.m or 0) <= rows:
         raise InputError(
             f"m: must be given, and at most the {rows:,} rows of {setting.family}'s table"
@@ -57,17 +100,3 @@ def _check_table(setting: Setting, rows: int) -> None:
 def check_sample_size(n: int, m: int) -> None:
     if n * m > MAX_SAMPLE_CELLS:
         raise InputError(f"m: n × m is {n * m:,}, past the limit of {MAX_SAMPLE_CELLS:,}")
-
-
-def facts_of(setting: Setting, family: Family) -> dict[str, Any]:
-    """What learners are told, as far as it is known before a model is drawn."""
-    is_table = family.table is not None
-    return {
-        "d": family.d or setting.d,
-        "b_min": None
-        if is_table
-        else family.weakest(setting.shape)
-        if family.weakest
-        else setting.b_min,
-        "sigma": None if setting.standardize or is_table else setting.sigma,
-    }

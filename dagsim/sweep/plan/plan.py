@@ -1,5 +1,6 @@
 """The plan: all that a sweep has to do, worked out once from its config."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,16 +8,17 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import InputError, about
+from dagsim.errors import DagsimWarning, InputError, about, listed
 from dagsim.learners.learner import Learner, fewest_for_candidate_test
 from dagsim.learners.registry import find_learner
-from dagsim.models.family import Family
-from dagsim.store.record import Part
-from dagsim.store.setting import Setting
+from dagsim.store.record import SECTIONS, Part
+from dagsim.store.setting import Grid
 from dagsim.sweep.plan.config import Config, expand, read_config
+from dagsim.sweep.plan.facts import facts_of
 from dagsim.sweep.plan.family_sources import Source, find_source
-from dagsim.sweep.plan.grid import facts_of, settings_of
+from dagsim.sweep.plan.grid import grid_of
 from dagsim.sweep.plan.learner_entries import Entry, find_entry
+from dagsim.sweep.plan.scenario_sources import ScenarioSource, find_scenario_source
 from dagsim.sweep.simulation import warn_of_unused_d
 from dagsim.workers.fingerprint import Fingerprint
 
@@ -27,6 +29,7 @@ class TrialPlan:
 
     seed: int
     sources: Mapping[str, Source]
+    scenarios: Mapping[str, ScenarioSource]
     entries: Mapping[str, Entry]
     timeout: float | None
 
@@ -35,16 +38,15 @@ class TrialPlan:
         entry = self.entries.get(label)
         return label if entry and (entry.plugin or entry.command) else ""
 
-    def parts(self) -> dict[Part, Entry | Source]:
-        learners: dict[Part, Any] = {("learners", k): e for k, e in self.entries.items()}
-        return learners | {("graphs", label): source for label, source in self.sources.items()}
+    def parts(self) -> dict[Part, Entry | Source | ScenarioSource]:
+        sections: Any = zip(SECTIONS, (self.entries, self.sources, self.scenarios), strict=True)
+        return {(section, label): x for section, own in sections for label, x in own.items()}
 
 
 @dataclass(frozen=True)
 class Plan:
     name: str
-    settings: Sequence[Setting]
-    labels: Sequence[str]  # one empty label where there are no learners
+    grid: Grid
     trials: int
     trial: TrialPlan
     fingerprints: Mapping[Part, Fingerprint]
@@ -88,15 +90,19 @@ def plan_of(config: Config, folder: Path) -> Plan:
         warn_of_unused_d()
     with about("learners"):
         points = expand(config.learners)
-    settings = settings_of(config, families)
+    grid = grid_of(config, families)
+    with about("scenario"):
+        scenarios = {
+            label: find_scenario_source(point, folder, config.timeout)
+            for label, point in expand(config.scenario).items()
+        }
     with about("learners"):
         entries = {label: find_entry(p, folder, config.timeout) for label, p in points.items()}
-    _check_settings(settings, families, list(entries.values()))
-    trial = TrialPlan(config.seed, sources, entries, config.timeout)
+    trial = TrialPlan(config.seed, sources, scenarios, entries, config.timeout)
+    _check_grid(grid, trial)
     return Plan(
         name=config.name,
-        settings=tuple(settings),
-        labels=tuple(entries) or ("",),
+        grid=grid,
         trials=config.trials,
         trial=trial,
         fingerprints={key: part.fingerprint() for key, part in trial.parts().items()},
@@ -105,24 +111,29 @@ def plan_of(config: Config, folder: Path) -> Plan:
     )
 
 
-def _check_settings(
-    settings: list[Setting], families: dict[str, Family], entries: list[Entry]
-) -> None:
-    built_in = [(find_learner(e.name), e.options) for e in entries if not e.plugin]
+def _check_grid(grid: Grid, plan: TrialPlan) -> None:
+    if idle := [label for label, settings in grid.only.items() if not settings]:
+        message = f"learners: no setting of this sweep fits the `where` of {listed(idle)}"
+        if len(idle) == len(grid.labels):
+            raise InputError(message)
+        warnings.warn(message, DagsimWarning, stacklevel=2)
+    built_in = [(find_learner(e.name), e) for e in plan.entries.values() if not e.plugin]
     largest: dict[str, tuple[int, int]] = {}
-    for setting in settings:
+    for setting in grid.settings:
         if setting.m is None:
             return
-        facts = facts_of(setting, families[setting.family])
+        # A scenario that withholds a needed fact costs only its own rows, which say so.
+        facts = facts_of(setting, plan.sources[setting.family].family, ScenarioSource())
         facts["d"] = facts["d"] or 1  # otherwise each draw has its own
         if setting.m <= (too_few := max(1, fewest_for_candidate_test(setting.n, facts["d"]) - 1)):
             raise InputError(
                 f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"
             )
-        for learner, options in built_in:
-            with about("learners"):
-                learner.check_ready(facts | options, setting.n, setting.m)
-            size = (setting.n, (facts | options)["d"] or 0)
-            largest[learner.name] = max(size, largest.get(learner.name, size))
+        for learner, entry in built_in:
+            if grid.runs(entry.label, setting):
+                with about("learners"):
+                    learner.check_ready(facts | entry.options, setting.n, setting.m)
+                size = (setting.n, (facts | entry.options)["d"] or 0)
+                largest[learner.name] = max(size, largest.get(learner.name, size))
     for name, (n, d) in largest.items():
         find_learner(name).warn_if_endless({"d": d}, n)

@@ -35,7 +35,8 @@ def forecast(plan: TrialPlan, summary: Summary) -> Forecast:
 
     try:
         for label in summary.labels:
-            left = {s: summary.trials - summary.cell(s, label).count for s in summary.settings}
+            cells = {setting: summary.cell(setting, label) for setting in summary.settings}
+            left = {s: summary.trials - cell.count for s, cell in cells.items() if cell}
             settings = [setting for setting, count in left.items() if count]
             if not settings:
                 continue

@@ -1,5 +1,6 @@
 """Running sweeps to their end: from checked configs to finished folders."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import dataclass
@@ -8,14 +9,14 @@ from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
-from dagsim.errors import InputError, flag, same_again, unknown
+from dagsim.errors import DagsimWarning, InputError, flag, same_again, unknown
 from dagsim.store.folder import Store, locked
 from dagsim.store.record import new_record
 from dagsim.store.rows import Key, is_point_of
 from dagsim.store.summary import Summary
 from dagsim.sweep.plan.plan import Plan, TrialPlan
 from dagsim.sweep.run.schedule import batches_for, by_model, by_samples
-from dagsim.sweep.run.supervisor import DrawnModel, FileRun, News, Sink, supervise
+from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Sink, supervise
 from dagsim.sweep.trial.draw import TRIAL_REVISION
 from dagsim.text.paths import portable_path
 from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
@@ -39,7 +40,7 @@ def folders_of(plans: Iterable[Plan], options: RunOptions) -> dict[Path, Plan]:
     for plan in plans:
         if folders.setdefault(options.out / plan.name, plan) is not plan:
             raise InputError(f"name: {plan.name!r} is another config's too")
-    labels = [label for plan in folders.values() for label in plan.labels]
+    labels = [label for plan in folders.values() for label in plan.grid.labels]
     for entry in options.redo:
         if not any(is_point_of(label, entry) for label in labels):
             raise InputError(f"{flag('--redo')}: " + unknown("label", entry, labels))
@@ -50,7 +51,7 @@ def open_store(folder: Path, plan: Plan, options: RunOptions) -> Store:
     record = new_record(plan.fingerprints, config=plan.config, trial_revision=TRIAL_REVISION)
     if any(source.family.digest for source in plan.trial.sources.values()):
         record["config_folder"] = portable_path(plan.folder, folder)  # for a replay
-    summary = Summary(plan.settings, plan.labels, plan.trials)
+    summary = Summary(plan.grid, plan.trials)
     return Store(folder, record, summary, plan.fingerprints, options.fresh, options.redo)
 
 
@@ -81,7 +82,7 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
 
 
 def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) -> None:
-    summary = store.summary
+    summary, remarks = store.summary, {}
     with store.appending():
         if summary.count < summary.planned:
             with watch(plan, summary) as advance:
@@ -89,8 +90,10 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                 def sink(news: News) -> None:
                     if isinstance(news, FileRun):
                         store.depend(*news)
-                    elif isinstance(news, DrawnModel):
-                        store.append_model(*news)
+                    elif isinstance(news, Drawn):
+                        store.append_drawn(news.key, news.record)
+                        if news.remark:
+                            remarks[news.key.setting.family] = news.remark
                     else:
                         store.append(news)
                         advance()
@@ -100,6 +103,8 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                 else:
                     _run_locally(plan.trial, summary, sink, jobs)
     store.finish()
+    for label, remark in remarks.items():
+        warnings.warn(f"{label}: {remark}; each row's note says so", DagsimWarning, stacklevel=2)
 
 
 def _run_locally(plan: TrialPlan, summary: Summary, sink: Sink, jobs: int) -> None:

@@ -17,8 +17,9 @@ def by_model(plan: TrialPlan, summary: Summary) -> Iterator[list[Key]]:
     turns, a few at a time, since each has processes of its own.
     """
     owners = list(dict.fromkeys(map(plan.owner, summary.labels)))
-    families = {source.name for source in plan.sources.values() if source.plugin}
-    at_once = max(1, OWNERS_AT_ONCE - len(families))
+    parts = plan.parts().items()
+    drawers = {x.plugin.name for (section, _), x in parts if x.plugin and section != "learners"}
+    at_once = max(1, OWNERS_AT_ONCE - len(drawers))
     for start in range(0, len(owners), at_once):
         turn = owners[start : start + at_once]
         yield from _by_model(summary, [x for x in summary.labels if plan.owner(x) in turn])
@@ -28,8 +29,8 @@ def _by_model(summary: Summary, labels: list[str]) -> Iterator[list[Key]]:
     models: dict[Setting, list[tuple[Setting, str, bytearray]]] = {}
     for setting in summary.settings:
         for label in labels:
-            cell = (setting, label, summary.cell(setting, label).done)
-            models.setdefault(setting.model, []).append(cell)
+            if cell := summary.cell(setting, label):
+                models.setdefault(setting.model, []).append((setting, label, cell.done))
     for trial in range(summary.trials if summary.count < summary.planned else 0):
         for cells in models.values():
             if keys := [Key(s, trial, label) for s, label, done in cells if not done[trial]]:
@@ -44,7 +45,7 @@ def by_samples(batches: Iterable[list[Key]]) -> Iterator[list[Key]]:
 
 
 def batches_for(plan: TrialPlan, summary: Summary, jobs: int) -> Iterator[list[Key]]:
-    """A model serves all its m at once, unless that would leave workers idle."""
-    rows_per_model = len(summary.labels) * len({setting.m for setting in summary.settings})
+    """A model serves all its m and scenarios at once, unless that would leave workers idle."""
+    rows_per_model = len(summary.labels) * len({(s.m, s.scenario) for s in summary.settings})
     is_short = summary.planned - summary.count < 8 * jobs * rows_per_model
     return by_samples(by_model(plan, summary)) if is_short else by_model(plan, summary)

@@ -3,15 +3,16 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from dagsim.models.model import Model
-from dagsim.store.estimates import pack_model
+from dagsim.store.estimates import data_key, model_key, pack_data, pack_model
 from dagsim.store.measures import misses
 from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
+from dagsim.store.setting import Setting
 from dagsim.sweep.plan.plan import TrialPlan
-from dagsim.sweep.trial.compute import Outcome, draw_users_model, run_trials
+from dagsim.sweep.trial.compute import Given, Outcome, draw_for_user, run_trials
+from dagsim.sweep.trial.draw import noise_remark
 from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
 
@@ -24,40 +25,49 @@ class FileRun(NamedTuple):
     digest: str
 
 
-class DrawnModel(NamedTuple):
-    """What a user's family drew for this key, kept so that a trial can be replayed without it."""
+class Drawn(NamedTuple):
+    """What a user's family or scenario drew, kept so that a trial can be replayed without it."""
 
     key: Key
     record: bytes
+    remark: str = ""
 
 
-News: TypeAlias = Row | FileRun | DrawnModel
+News: TypeAlias = Row | FileRun | Drawn
 Sink: TypeAlias = Callable[[News], None]
 
 
 def supervise(pool: Pool, plan: TrialPlan, keys: Sequence[Key], sink: Sink) -> None:
     """Hand each key's row to `sink` as it finishes. The keys share their model."""
-    model = None
-    if plugin := plan.sources[keys[0].setting.family].plugin:
-        drawing = _Drawing(plan, deque(keys), sink)
-        drawing.run(pool, ("graphs", plugin.name))
-        if not (model := drawing.model):
+    given, first = Given(), keys[0]
+    if plan.sources[first.setting.family].plugin:
+        if not (model := _Drawing(plan, deque(keys), sink, given).draw(pool, "graphs")):
             return
-        sink(DrawnModel(keys[0], pack_model(model)))
-    owners: dict[str, deque[Key]] = {}
+        sink(Drawn(model_key(first), pack_model(model), noise_remark(model, first.setting)))
+        given = Given(model)
+    groups: dict[Setting | None, list[Key]] = {}
     for key in keys:
-        owners.setdefault(plan.owner(key.learner), deque()).append(key)
-    for owner, own_keys in owners.items():
-        _Batch(plan, own_keys, sink, model).run(pool, owner)
+        is_users = plan.scenarios[key.setting.scenario].plugin
+        groups.setdefault(key.setting if is_users else None, []).append(key)
+    for setting, group in groups.items():
+        data = None
+        if setting:
+            if (data := _Drawing(plan, deque(group), sink, given).draw(pool, "scenarios")) is None:
+                continue
+            sink(Drawn(data_key(group[0]), pack_data(data)))
+        owners: dict[str, deque[Key]] = {}
+        for key in group:
+            owners.setdefault(plan.owner(key.learner), deque()).append(key)
+        for owner, own_keys in owners.items():
+            _Batch(plan, own_keys, sink, given._replace(data=data)).run(pool, owner)
 
 
 class _Batch:
     """Keys of one owner. A worker that hangs, dies or runs out of memory is replaced."""
 
-    def __init__(
-        self, plan: TrialPlan, keys: deque[Key], sink: Sink, model: Model | None = None
-    ) -> None:
-        self.plan, self.keys, self.sink, self.model = plan, keys, sink, model
+    def __init__(self, plan: TrialPlan, keys: deque[Key], sink: Sink, given: Given) -> None:
+        self.plan, self.keys, self.sink, self.given = plan, keys, sink, given
+        self.drawn: Any = None
         self.model_measures: dict[str, float] = {}
         self.timed_out = Outcome("timeout", f"stopped after {plan.timeout} s", plan.timeout)
 
@@ -96,7 +106,7 @@ class _Batch:
                 for part, (path, digest) in product(self._parts(), value):
                     self.sink(FileRun(part, path, digest))
             elif kind == "drawn":
-                self.model = value
+                self.drawn = value
                 self.keys.clear()
             elif kind == "row":
                 self._emit(self.timed_out if limit and (value.seconds or 0) > limit else value)
@@ -105,7 +115,7 @@ class _Batch:
         return not is_spent
 
     def _start(self, worker: Worker) -> None:
-        worker.start(run_trials, self.plan, list(self.keys), self.model)
+        worker.start(run_trials, self.plan, list(self.keys), self.given)
 
     def _parts(self) -> list[Part]:
         return [("learners", self.keys[0].learner)]
@@ -121,16 +131,32 @@ class _Batch:
 
 
 class _Drawing(_Batch):
-    """A user's family at work on the model of these keys. Its fault is that of all their rows."""
+    """A user's family or scenario at work for these keys. Its fault is that of all their rows."""
+
+    def draw(self, pool: Pool, section: str) -> Any:
+        """The model or the samples; None if that failed."""
+        setting, parts = self.keys[0].setting, self.plan.parts()
+        self.part = section, setting.family if section == "graphs" else setting.scenario
+        plugin = parts[self.part].plugin
+        assert plugin
+        # A grid's points share one process, which reports each file only once.
+        self.sharers = [
+            part
+            for part, x in parts.items()
+            if part[0] == section and x.plugin and x.plugin.name == plugin.name
+        ]
+        self.run(pool, (section, plugin.name, plugin.code))
+        return self.drawn
 
     def _start(self, worker: Worker) -> None:
-        worker.start(draw_users_model, self.plan, self.keys[0])
+        worker.start(draw_for_user, self.plan, self.keys[0], self.part, self.given.model)
 
     def _parts(self) -> list[Part]:
-        sources = self.plan.sources
-        name = sources[self.keys[0].setting.family].name
-        return [("graphs", label) for label, source in sources.items() if source.name == name]
+        return self.sharers
 
     def _emit(self, outcome: Outcome) -> None:
+        culprit = "family" if self.part[0] == "graphs" else "scenario"
         while self.keys:
-            super()._emit(outcome._replace(note=f"the family failed: {outcome.note}", seconds=None))
+            super()._emit(
+                outcome._replace(note=f"the {culprit} failed: {outcome.note}", seconds=None)
+            )

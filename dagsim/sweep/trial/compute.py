@@ -1,6 +1,5 @@
 """One trial: model -> samples -> graph -> scores. This is what runs inside a worker."""
 
-import copy
 import time
 import traceback
 import warnings
@@ -13,23 +12,30 @@ from dagsim.errors import CyclicGraph, InputError, Stalled
 from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.metrics import cyclic_counts, score
-from dagsim.learners.learner import Learner
-from dagsim.models.family import Family
 from dagsim.models.model import Model
-from dagsim.regression.factor import Samples
+from dagsim.regression.arrays import Floats
 from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
+from dagsim.store.record import Part
 from dagsim.store.rows import Key, Status
 from dagsim.sweep.plan.family_sources import loaded_family
-from dagsim.sweep.plan.learner_entries import Entry, load_learner
+from dagsim.sweep.plan.learner_entries import load_learner
 from dagsim.sweep.plan.plan import TrialPlan
-from dagsim.sweep.trial.draw import Draw, keyed_rng, seed_globally
-from dagsim.workers import child
-from dagsim.workers.plugins import Plugin, newly_run
+from dagsim.sweep.plan.scenario_sources import users_samples
+from dagsim.sweep.trial.draw import Draw, keyed_rng, noise_remark, seed_globally
+from dagsim.sweep.trial.inputs import inputs_of
+from dagsim.workers.plugins import Plugin, load_function, newly_run
 
 _reserve = [bytes(2**23)]  # given up when memory runs out, to leave room for saying so
 _TRACEBACK_LENGTH = 100_000
-_families: dict[str, Family] = {}
+_loaded: dict[Part, Any] = {}
+
+
+class Given(NamedTuple):
+    """What a user's family and scenario have drawn, each in its own process."""
+
+    model: Model | None = None
+    data: Floats | None = None
 
 
 class Outcome(NamedTuple):
@@ -42,34 +48,34 @@ class Outcome(NamedTuple):
     estimate: bytes = pack_estimate(None)
 
 
-def run_trials(
-    plan: TrialPlan, keys: Sequence[Key], model: Model | None = None
-) -> Iterator[tuple[str, Any]]:
+def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[tuple[str, Any]]:
     """Yields ("model", measures) for each new model and ("row", outcome) for each key.
 
     Before a row may come ("files", those of the user's that have run), and ("spent", None) if this
     process has run out of memory. With a timeout, ("clock", running) brackets the learner's time.
-    Where a plug-in has drawn the `model`, all the keys share it.
+    All the keys share what is `given`.
     """
     warnings.simplefilter("ignore")  # thousands of trials would repeat each one
     model_key = data_key = None
     for setting, trial, label in keys:
         if model_key != (model_key := (setting.model, trial)):
-            draw = Draw(plan.seed, plan.sources[setting.family].family, setting, trial, model)
+            draw = Draw(plan.seed, plan.sources[setting.family].family, setting, trial, given.model)
+            remark = noise_remark(given.model, setting) if given.model else ""
             yield "model", draw.measures
         if setting.m is None:
             yield "row", Outcome("ok")
             continue
-        entry, started, is_spent = plan.entries[label], None, False
+        entry, scenario = plan.entries[label], plan.scenarios[setting.scenario]
+        started, is_spent, note = None, False, ""
         try:
             if data_key != (setting, trial):
-                data, data_key = draw.sample(setting.m), (setting, trial)
+                sample, data_key = draw.sample(setting.m, scenario, given.data), (setting, trial)
             learner = load_learner(entry)
-            options = _options(entry, learner, draw, setting.m)
+            samples, options, note = inputs_of(entry, learner, draw, scenario, sample)
             if plan.timeout:
                 yield "clock", True
             started = time.perf_counter()
-            answer: Graph | Outcome = learner.run(Samples(data), options)
+            answer: Graph | Outcome = learner.run(samples, options)
         except Stalled as stall:
             answer = Outcome("stalled", str(stall))
         except GeneratorExit:
@@ -89,43 +95,39 @@ def run_trials(
             yield "files", files
         if is_spent:
             yield "spent", None
-        yield "row", answer._replace(seconds=seconds)
+        note = "; ".join(filter(None, (answer.note, note, remark)))
+        yield "row", answer._replace(seconds=seconds, note=note)
 
 
-def draw_users_model(plan: TrialPlan, key: Key) -> Iterator[tuple[str, Any]]:
-    """In a family's own process: like `run_trials`, and ends with ("drawn", the model) or a row."""
-    source = plan.sources[key.setting.family]
+def draw_for_user(
+    plan: TrialPlan, key: Key, part: Part, model: Model | None
+) -> Iterator[tuple[str, Any]]:
+    """In the process of a family or a scenario: like `run_trials`, up to ("drawn", its answer)."""
+    (setting, trial, _), source = key, plan.sources[key.setting.family]
+    plugin, is_family = plan.parts()[part].plugin, part[0] == "graphs"
+    assert plugin
     try:
-        if (family := _families.get(key.setting.family)) is None:
-            family = _families[key.setting.family] = loaded_family(source)
+        if part not in _loaded:
+            _loaded[part] = loaded_family(source) if is_family else load_function(plugin)
         yield "clock", True
-        seed_globally(keyed_rng(plan.seed, family, key.setting, key.trial, "globals"))
-        answer: Model | Outcome | None = Draw(plan.seed, family, key.setting, key.trial).model
+        seed_globally(keyed_rng(plan.seed, source.family, setting, trial, "globals"))
+        draw = Draw(plan.seed, _loaded[part] if is_family else source.family, setting, trial, model)
+        answer: Any = draw.model
+        if not is_family and setting.m:
+            options = plan.scenarios[setting.scenario].options
+            answer = users_samples(
+                _loaded[part], options, answer, setting.m, draw.noise_rng(setting.m)
+            )
     except GeneratorExit:
         raise
     except BaseException as error:
         if isinstance(error, MemoryError):
             _reserve.clear()
             yield "spent", None
-        answer = _failure(error, source.plugin)
+        answer = _failure(error, plugin)
     yield "clock", False
     yield "files", newly_run()
-    yield "drawn" if isinstance(answer, Model) else "row", answer
-
-
-def _options(entry: Entry, learner: Learner, draw: Draw, m: int) -> dict[str, Any]:
-    options = draw.facts(only_true=learner.weighs_variances)
-    if entry.plugin or "rng" in learner.parameters:
-        options["rng"] = draw.rng("learner", m)
-    if entry.plugin:
-        seed_globally(options["rng"])
-        return options | copy.deepcopy(entry.options)
-    options |= {"tau": draw.model and draw.model.tau} | entry.options
-    if entry.command:
-        options["place"] = (*entry.command, child.scratch or None)
-    if draw.setting.d is None:  # the config's check could not know this draw's
-        learner.check_ready(options, draw.setting.n, m)
-    return options
+    yield "row" if isinstance(answer, Outcome) else "drawn", answer
 
 
 def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import hashlib
 import random
 from collections import Counter
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,16 @@ from dagsim.errors import InputError
 from dagsim.models.drawing import draw_model
 from dagsim.models.family import Family
 from dagsim.models.model import Model
+from dagsim.models.scenarios.sampling import corrupt, solved_sample
+from dagsim.models.scenarios.scenario import Sample
 from dagsim.models.sortability import sortabilities
 from dagsim.store.setting import Setting
-from dagsim.sweep.plan.grid import facts_of
+from dagsim.sweep.plan.facts import facts_of
+from dagsim.sweep.plan.scenario_sources import ScenarioSource
 
 # Raise this whenever a change alters a trial's model, samples or scores: stored rows then go stale.
 TRIAL_REVISION = 1
+_IDEAL = ScenarioSource()
 
 
 def keyed_rng(
@@ -34,8 +38,28 @@ def seed_globally(rng: np.random.Generator) -> None:
     np.random.seed(seed)
 
 
+def noise_remark(model: Model, setting: Setting) -> str:
+    """Where a user's family returns a Model with noise of its own, the setting misstates it."""
+    is_scaled = setting.weights in ("iscm", "dao")
+    low, high = setting.mechanism.variance_range or (
+        1 / setting.variance_ratio,
+        setting.variance_ratio,
+    )
+    variances = np.square(model.sigmas / setting.sigma)
+    is_usual = is_scaled or (
+        low * (1 - 1e-9) <= variances.min() and variances.max() <= high * (1 + 1e-9)
+    )
+    if is_usual and model.noise == setting.noise:
+        return ""
+    sizes = " to ".join(dict.fromkeys(f"{x:.3g}" for x in (model.sigmas.min(), model.sigmas.max())))
+    return (
+        f"the family's Model has {model.noise} noise with sigma {sizes}, not what the columns "
+        "noise and sigma say"
+    )
+
+
 class Draw:
-    """A trial's truth, which every m and every learner share. A fixed table has no model."""
+    """A trial's truth, which every m, scenario and learner share. A fixed table has no model."""
 
     def __init__(
         self, seed: int, family: Family, setting: Setting, trial: int, model: Model | None = None
@@ -54,38 +78,49 @@ class Draw:
     def rng(self, *purpose: object) -> np.random.Generator:
         return keyed_rng(*self._keys, *purpose)
 
-    def sample(self, m: int) -> NDArray[np.float64]:
-        rng = self.rng("samples", self.setting.noise, m)
-        if not self.model:
-            assert self.family.table is not None
-            data = rng.choice(self.family.table, m, replace=False)
-            data -= data.mean(axis=0)
-        elif self.model.precision_problem:
-            raise InputError(self.model.precision_problem)
+    def noise_rng(self, m: int) -> np.random.Generator:
+        return self.rng("samples", self.setting.noise, m)
+
+    def sample(
+        self, m: int, scenario: ScenarioSource = _IDEAL, drawn: NDArray | None = None
+    ) -> Sample:
+        """`drawn` is what a user's scenario has returned."""
+        generators, model = partial(self.rng, "scenario"), self.model
+        if drawn is not None:
+            sample = Sample(drawn.copy())
+        elif not model:
+            sample = self._rows(m)
+        elif model.precision_problem:
+            raise InputError(model.precision_problem)
+        elif scenario.needs_model:
+            noise = model.draw_noise(m, self.noise_rng(m))
+            sample = solved_sample(model, self.setting.shape, noise, scenario.steps, generators)
         else:
-            data = self.model.sample(m, rng)
+            sample = Sample(model.sample(m, self.noise_rng(m)))
+        corrupt(data := sample.data, scenario.steps, generators)
         if self.setting.standardize:
-            data = (data - data.mean(axis=0)) / data.std(axis=0)
-        return data
+            mean, deviation = (np.nanmean, np.nanstd) if np.isnan(data).any() else (np.mean, np.std)
+            spreads = deviation(data, axis=0)
+            return sample._replace(data=(data - mean(data, axis=0)) / np.where(spreads, spreads, 1))
+        return sample
 
-    def facts(self, only_true: bool) -> dict[str, Any]:
-        """`facts_of`, completed from this draw.
+    def _rows(self, m: int) -> Sample:
+        table, condition = self.family.table, self.family.condition
+        assert table is not None
+        data = table[rows := self.noise_rng(m).choice(len(table), m, replace=False)]
+        data -= np.nanmean(data, axis=0)
+        return Sample(data, None if condition is None else condition[rows], self.family.targets)
 
-        As in the paper's plans, σ is the nominal one under a `variance_ratio`, and b_min is
-        that before standardising. With `only_true` a learner is told neither.
-        """
-        facts, setting, model = facts_of(self.setting, self.family), self.setting, self.model
+    def facts(self, scenario: ScenarioSource, only_true: bool) -> dict[str, Any]:
+        """`facts_of`, completed from this draw."""
+        facts, model = facts_of(self.setting, self.family, scenario, only_true), self.model
         if facts["d"] is None and not self.truth.is_class:
             facts["d"] = max(Counter(child for _, child in self.truth.edges).values(), default=1)
-        if not model:
-            return facts
-        is_drawn = setting.weights != "uniform" or self.family.is_users
-        if is_drawn and model.weights.any():
-            facts["b_min"] = float(np.abs(model.weights[model.weights != 0]).min())
-        if facts["sigma"] and (only_true or is_drawn or setting.variance_range):
-            facts["sigma"] = None if np.ptp(model.sigmas) else float(model.sigmas[0])
-        if only_true and setting.standardize:
-            facts["b_min"] = None
+        if model and (self.setting.weights != "uniform" or self.family.is_users):
+            if facts["b_min"] and model.weights.any():
+                facts["b_min"] = float(np.abs(model.weights[model.weights != 0]).min())
+            if facts["sigma"]:
+                facts["sigma"] = None if np.ptp(model.sigmas) else float(model.sigmas[0])
         return facts
 
     @cached_property

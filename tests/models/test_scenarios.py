@@ -1,0 +1,141 @@
+"""Each scenario against its definition, by its moments."""
+
+import numpy as np
+import pytest
+from scipy.stats import skew
+
+from dagsim.sweep.plan.config import validate_config
+from dagsim.sweep.trial.single import first_trial
+
+M, N = 40_000, 8
+
+
+def draw(name="ideal", keys=None, **options):
+    scenario = {"name": name, "options": options} if isinstance(name, str) else {"all": name}
+    config = {"name": "t", "family": "er", "n": N, "m": M, "variance_range": [0.5, 2]}
+    drawn, sample = first_trial(validate_config(config | (keys or {}) | {"scenario": scenario}))
+    return drawn.model, sample
+
+
+MODEL, (IDEAL, _, _) = draw()
+
+
+def noise_of(data):
+    return data - data @ MODEL.weights
+
+
+def added_noise(sample):
+    """In units of each node's own noise. The ideal sample's noise is shared, so it cancels."""
+    return noise_of(sample.data - IDEAL) / MODEL.sigmas
+
+
+def loadings(added, count):
+    _, sizes, vectors = np.linalg.svd(added / np.sqrt(M), full_matrices=False)
+    assert (sizes > 1e-8).sum() == count
+    return vectors[:count] * sizes[:count, None]
+
+
+def test_a_hidden_cause_is_standard_normal_with_weights_like_an_edge():
+    added = added_noise(draw("hidden")[1])
+    sizes = np.abs(loadings(added, 1)[0])
+    assert ((sizes < 1e-8) | ((sizes > 0.49) & (sizes < 1.02))).all()
+    cause = added[:, sizes.argmax()] / sizes.max()
+    assert [cause.mean(), skew(cause), (cause**4).mean()] == pytest.approx([0, 0, 3], abs=0.12)
+    assert np.abs(np.corrcoef(cause, noise_of(IDEAL).T)[0, 1:]).max() < 0.02
+    loadings(added_noise(draw("hidden", count=3, reach=1)[1]), 3)
+
+
+def test_a_hidden_cause_reaches_its_share_of_the_nodes():
+    keys = {"n": 400, "m": 20}
+    model, sample = draw("hidden", keys, reach=0.3)
+    added = (sample.data - draw(keys=keys)[1].data) @ (np.eye(400) - model.weights)
+    assert (added.std(axis=0) > 1e-6).mean() == pytest.approx(0.3, abs=0.06)
+
+
+def test_hidden_pairs_correlate_pairs():
+    added = added_noise(draw("hidden_pairs", share=0.25)[1])
+    loadings(added, 2)
+    assert (np.triu(np.abs(np.cov(added.T)), k=1) > 0.1).sum() == 2
+
+
+def test_batches_are_even_mixed_and_shifted():
+    sample = draw("batches", count=200, size=2)[1]
+    added, batch = added_noise(sample), sample.condition
+    assert set(np.bincount(batch)) == {M // 200} and abs(np.corrcoef(batch, range(M))[0, 1]) < 0.02
+    shifts = np.array([added[batch == k][0] for k in range(200)])
+    assert np.allclose(added, shifts[batch]) and shifts.std() == pytest.approx(2, rel=0.06)
+    unlabelled = draw("batches", count=200, size=2, labelled=False)[1]
+    assert unlabelled.condition is None and (unlabelled.data == sample.data).all()
+
+
+@pytest.mark.parametrize("kind", ["hard", "shift"])
+def test_an_experiment_changes_its_target_alone(kind):
+    data, condition, targets = draw("experiments", count=N, kind=kind)[1]
+    assert targets[0] == [] and sorted(targets[1:]) == [[j] for j in range(N)]
+    assert np.allclose(data[condition == 0], IDEAL[condition == 0])
+    for k, (target,) in enumerate(targets[1:], start=1):
+        rows = data[condition == k]
+        noise = noise_of(rows)
+        if kind == "hard":
+            noise[:, target] = rows[:, target]
+        added = (noise - noise_of(IDEAL[condition == k])) / MODEL.sigmas
+        assert np.allclose(np.delete(added, target, axis=1), 0)
+        assert np.ptp(added[:, target]) < 1e-9 and 1 <= added[0, target] <= 3
+
+
+def test_missing_cells_by_chance_and_by_another_column():
+    data = draw("missing", share=0.2)[1].data
+    holes = np.isnan(data)
+    assert holes.mean(axis=0) == pytest.approx(0.2, abs=0.01) and (data == IDEAL)[~holes].all()
+    assert np.abs(np.corrcoef(holes.mean(axis=1), IDEAL.T)[0, 1:]).max() < 0.02
+    holes = np.isnan(draw("missing", by="other")[1].data)
+    (driver,) = np.flatnonzero(~holes.any(axis=0))
+    assert np.delete(holes, driver, axis=1).mean() == pytest.approx(0.1, abs=0.005)
+    assert np.corrcoef(holes.mean(axis=1), IDEAL[:, driver])[0, 1] > 0.3
+
+
+def test_outliers_are_rare_and_large():
+    added = (draw("outliers")[1].data - IDEAL) / IDEAL.std(axis=0)
+    assert (added != 0).mean() == pytest.approx(0.005, rel=0.1)
+    assert added[added != 0].std() == pytest.approx(10, rel=0.06)
+
+
+def test_measurement_error_is_independent_and_a_share_of_the_variance():
+    added = (draw("measurement_error")[1].data - IDEAL) / IDEAL.std(axis=0)
+    assert np.cov(added.T) == pytest.approx(0.2 * np.eye(N), abs=0.01)
+
+
+def test_a_skewed_column_is_the_exponential_of_the_standardised_one():
+    data = draw("skewed", share=0.5)[1].data
+    changed = (data != IDEAL).any(axis=0)
+    standard = (IDEAL - IDEAL.mean(axis=0)) / IDEAL.std(axis=0)
+    assert changed.sum() == N // 2 and np.allclose(np.log(data[:, changed]), standard[:, changed])
+
+
+def test_curved_parents_act_through_their_squares():
+    data = draw("curved")[1].data
+    s = data.std(axis=0)
+    assert np.allclose(data - (data + 0.3 * (data**2 / s - s)) @ MODEL.weights, noise_of(IDEAL))
+
+
+def test_a_combination_draws_what_its_parts_do_in_any_order():
+    both = draw(["batches", "hidden"])[1]
+    parts = added_noise(draw("batches")[1]) + added_noise(draw("hidden")[1])
+    assert np.allclose(added_noise(both), parts)
+    assert (draw(["hidden", "batches"])[1].data == both.data).all()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"family": "chain", "noise": "student_t"},
+        {"family": "sf", "weights": "iscm", "standardize": True},
+        {"weights": "dao", "variance_range": None, "noise": "uniform"},
+    ],
+)
+def test_all_together_with_any_model(keys):
+    names = ["hidden", "hidden_pairs", "batches", "experiments", "curved", "measurement_error"]
+    model, sample = draw([*names, "skewed", "outliers", "missing"], keys | {"m": 500})
+    assert (model.weights == draw(keys=keys | {"m": 500})[0].weights).all()
+    assert len(sample.targets) == 44 and not np.isinf(sample.data).any()
+    assert np.isnan(sample.data).mean() == pytest.approx(0.1, abs=0.03)

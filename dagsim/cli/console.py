@@ -72,9 +72,11 @@ def print_summary(name: str, summary: Summary) -> None:
     labels: Sequence[str] = summary.labels
     if labels == [""]:
         labels, quantities = ("kappa", "tau", "R"), ("kappa", "tau", "max_variance")
-        tables = {"means": [[f"{row[0].mean(q) or 0:.5g}" for q in quantities] for row in cells]}
+        tables = {"means": [[f"{c.mean(q) or 0:.5g}" for q in quantities] for (c,) in cells if c]}
     else:  # outside the easiest settings every share is 0
-        measure = default_measure(lambda x: [c.mean(x) is not None for row in cells for c in row])
+        measure = default_measure(
+            lambda x: [c.mean(x) is not None for row in cells for c in row if c]
+        )
         tables[f"mean {MEASURES[measure].title}"] = [
             [_errors(c, measure) for c in row] for row in cells
         ]
@@ -91,13 +93,17 @@ def print_summary(name: str, summary: Summary) -> None:
             click.echo(f"  {count} × {label}: {status}: {note}", err=True)
 
 
-def _recovery(cell: Cell) -> str:
+def _recovery(cell: Cell | None) -> str:
+    if not cell:
+        return ""
     exact = cell.mean("exact")
     text = f"{cell.mean('class_exact') or 0:.2f} (class)" if exact is None else f"{exact:.2f}"
     return text + (f" ({cell.failed} failed)" if cell.failed else "")
 
 
-def _errors(cell: Cell, measure: str) -> str:
+def _errors(cell: Cell | None, measure: str) -> str:
+    if not cell:
+        return ""
     mean = cell.mean(measure)
     return ("-" if mean is None else f"{mean:.2f}") + (
         f" ({cell.failed} failed)" if cell.failed else ""

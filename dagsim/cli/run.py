@@ -71,7 +71,7 @@ def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
     grid = {
         key: sorted({getattr(s, key) for s in summary.settings} - {None, ""}) for key in MODEL_KEYS
     }
-    grid["learners"] = list(plan.labels)
+    grid["learners"] = list(plan.grid.labels)
     print_table(
         [plan.name, ""],
         [
@@ -80,9 +80,10 @@ def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
             if values and values != [""]
         ],
     )
+    less = ", less the settings that `where` rules out," * bool(plan.grid.only)
     click.echo(
         f"{len(summary.settings):,} settings × {summary.trials:,} trials × {len(summary.labels)} "
-        f"learner(s) = {summary.planned:,} rows: {summary.count:,} done, "
+        f"learner(s){less} = {summary.planned:,} rows: {summary.count:,} done, "
         f"{summary.planned - summary.count:,} to do"
     )
     seconds, probes, is_lower_bound = forecast(plan.trial, summary)

@@ -6,7 +6,7 @@ import click
 
 from dagsim.cli.options import parse_where, where_option
 
-_FILES = ("data.csv", "truth.csv", "found.csv", "difference.png", "error.txt")
+_FILES = ("data.csv", "targets.json", "truth.csv", "found.csv", "difference.png", "error.txt")
 
 
 @click.command()
@@ -22,8 +22,9 @@ def show(
     from dagsim.api import load
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
-    from dagsim.files.tables.writing import write_table
+    from dagsim.files.tables.writing import write_sample
     from dagsim.graphs.equivalence import equivalence_class
+    from dagsim.models.scenarios.scenario import Sample
     from dagsim.report.figures.graph_picture import draw_difference
     from dagsim.text.writing import write_text
 
@@ -43,8 +44,7 @@ def show(
     names, written = default_names(trial.setting["n"]), []
     truth, found = (graph and graph.renamed(names) for graph in (trial.truth, trial.graph))
     if trial.data is not None:
-        write_table(out / "data.csv", trial.data, names)
-        written.append("data.csv")
+        written += write_sample(out, Sample(trial.data, trial.condition, trial.targets), names)
     texts = {
         "truth.csv": truth and graph_text(truth, ".csv", all_nodes=True),
         "found.csv": found and graph_text(found, ".csv", all_nodes=True),

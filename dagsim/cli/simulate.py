@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dagsim.cli.options import all_nodes_option
-from dagsim.errors import InputError, RunError
+from dagsim.errors import InputError, unknown
 
 
 @click.command()
@@ -26,7 +26,14 @@ from dagsim.errors import InputError, RunError
     "options",
     metavar="KEY=VALUE",
     multiple=True,
-    help="An option of the family, such as k=4.",
+    help="An option of the family or a scenario, such as k=4 or hidden.count=3.",
+)
+@click.option(
+    "--scenario",
+    "scenarios",
+    metavar="NAME",
+    multiple=True,
+    help="Break an assumption; see `dagsim list`. Several are combined.",
 )
 @click.option("--weights", default="uniform", show_default=True, help="Or iscm, dao or file.")
 @click.option("--noise", default="gaussian", show_default=True, help="See `dagsim list`.")
@@ -45,38 +52,51 @@ from dagsim.errors import InputError, RunError
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
 @all_nodes_option
-def simulate(out: Path, all_nodes: bool, options: tuple[str, ...], **keys: Any) -> None:
+def simulate(
+    out: Path, all_nodes: bool, options: tuple[str, ...], scenarios: tuple[str, ...], **keys: Any
+) -> None:
     """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
-    from dagsim.files.tables.writing import write_table
+    from dagsim.files.tables.writing import write_sample
     from dagsim.sweep.plan.config import validate_config
-    from dagsim.sweep.plan.family_sources import find_source, loaded_family
-    from dagsim.sweep.plan.grid import settings_of
-    from dagsim.sweep.simulation import warn_of_unused_d
-    from dagsim.sweep.trial.draw import Draw, keyed_rng, seed_globally
+    from dagsim.sweep.trial.single import first_trial
     from dagsim.text.writing import write_text
-    from dagsim.text.yaml_text import parse_assignment
 
-    config = validate_config({"name": "simulate"} | keys)
-    given = dict(parse_assignment("--option", option) for option in options)
-    entry = config.family[0].model_copy(update={"options": given})
-    family = loaded_family(find_source(entry, Path(), keys["weights"] == "file"))
-    if config.d and not family.uses_d:
-        warn_of_unused_d()
-    (setting,) = settings_of(config, {keys["family"]: family})
-    try:
-        seed_globally(keyed_rng(config.seed, family, setting, 0, "globals"))
-        draw = Draw(config.seed, family, setting, trial=0)
-    except Exception as error:
-        if not family.is_users or isinstance(error, InputError):
-            raise
-        raise RunError(f"{keys['family']} failed: {type(error).__name__}: {error}") from None
-    data = draw.sample(keys["m"])
-    names = [family.nodes[i] for i in draw.shuffle] if family.nodes else default_names(setting.n)
+    family, *parts = _with_options([keys["family"], *(scenarios or ["ideal"])], options)
+    entries = {"family": family, "scenario": {"all": parts}}
+    draw, sample = first_trial(validate_config({"name": "simulate"} | keys | entries))
+    nodes = draw.family.nodes
+    names = [nodes[i] for i in draw.shuffle] if nodes else default_names(draw.setting.n)
     out.mkdir(parents=True, exist_ok=True)
-    write_table(out / "data.csv", data, names)
-    write_text(
-        out / "truth.csv", graph_text(draw.truth.renamed(names), ".csv", all_nodes=all_nodes)
-    )
-    click.echo(f"{out / 'data.csv'}\n{out / 'truth.csv'}")
+    written = write_sample(out, sample, names)
+    truth = graph_text(draw.truth.renamed(names), ".csv", all_nodes=all_nodes)
+    write_text(out / "truth.csv", truth)
+    click.echo("\n".join(str(out / name) for name in (*written, "truth.csv")))
+
+
+def _with_options(names: list[str], assignments: tuple[str, ...]) -> list[dict[str, Any]]:
+    """The family's entry, then the scenarios'. Each option goes to the one that has it."""
+    from dagsim.models.families import FAMILIES
+    from dagsim.models.scenarios.registry import SCENARIOS
+    from dagsim.text.yaml_text import parse_assignment
+    from dagsim.workers.plugins import is_plugin
+
+    entries: list[dict[str, Any]] = [{"name": name, "options": {}} for name in names]
+    known = [FAMILIES.get(names[0]), *map(SCENARIOS.get, names[1:])]
+    for key, value in (parse_assignment("--option", text) for text in assignments):
+        owner, _, key = key.rpartition(".")
+        if owner and owner not in names:
+            raise InputError("--option: " + unknown("family or scenario", owner, names))
+        takers = [i for i, x in enumerate(known) if x and key in x.options]
+        takers = takers or [i for i, name in enumerate(names) if is_plugin(name)]
+        takers = (
+            [names.index(owner)]
+            if owner
+            else takers or [len(names) - 1 if names[-1] != "ideal" else 0]
+        )
+        if len(takers) > 1:
+            choices = " or ".join(f"{names[i]}.{key}" for i in takers)
+            raise InputError(f"--option {key}: say which is meant, {choices}")
+        entries[takers[0]]["options"][key] = value
+    return entries

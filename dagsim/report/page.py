@@ -22,7 +22,7 @@ from dagsim.report.tables.formats import as_html
 from dagsim.store.measures import default_measure
 from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
-from dagsim.sweep.stored import StoredSweep
+from dagsim.sweep.stored import StoredSweep, in_config_order
 
 _MOST_FAILURES = 50
 
@@ -34,7 +34,7 @@ def page(
     record: Record | None,
     labels: Sequence[str],
 ) -> str:
-    summary, sections = results.summary, {}
+    summary, sections = in_config_order(results.summary, results.config), {}
     has_learners = summary["m"].notna().any()
     if has_learners:
         measure = default_measure(filled_in(summary))
@@ -111,7 +111,9 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
 def _figures(results: StoredSweep) -> Iterator[str]:
     with styled():
         figures = figures_of(results)
-        for stem in sorted(figures, key=lambda stem: stem not in ("shd", "f1", "tpr_fdr")):
+        for stem in sorted(
+            figures, key=lambda stem: stem not in ("scenarios", "shd", "f1", "tpr_fdr")
+        ):
             for figure in figures[stem]:
                 figure.savefig(picture := BytesIO(), format="png", dpi=150)
                 source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -25,6 +25,7 @@ from dagsim.sweep.plan.config import expand
 from dagsim.sweep.replay import Trial, replay
 from dagsim.sweep.stored import (
     empty_summary,
+    in_config_order,
     read_results,
     read_trials,
     select,
@@ -203,7 +204,9 @@ class Results:
             select(self.summary, where),
             self.trials if other else self.trials_if_stored,
         )
-        trials = None if trials is None else select(trials, where)
+        summary = in_config_order(summary, self.stored.config)
+        if trials is not None:
+            trials = in_config_order(select(trials, where), self.stored.config)
         labels = [label for label in self.labels if (summary["learner"] == label).any()]
         names = _listed(measures) or (
             ["kappa", "tau"] if labels == [""] else [default_measure(filled_in(summary))]

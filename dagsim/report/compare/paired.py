@@ -127,7 +127,12 @@ def compare(trials: pd.DataFrame, first: str, second: str, name: str) -> pd.Data
         )
     columns = ["difference", "low", "high", "p_value", "pairs", "failed_first", "failed_second"]
     table = pd.DataFrame(found, columns=[*MODEL_KEYS, *columns])
-    return table.assign(p_value=holm(table["p_value"]))
+    return scenario_last(table.assign(p_value=holm(table["p_value"])))
+
+
+def scenario_last(table: pd.DataFrame) -> pd.DataFrame:
+    """Programs may count on the places of the columns that are older."""
+    return table[[*table.columns.drop("scenario"), "scenario"]]
 
 
 def has_values(trials: pd.DataFrame, label: str, name: str) -> bool:

@@ -41,6 +41,7 @@ _USUAL = {
     "standardize": 0,
     "weights": "uniform",
     "variance_range": "",
+    "scenario": "ideal",
 }
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from dagsim.errors import InputError, flag, unknown
 from dagsim.report.compare.paired import filled_in, find_measure
 from dagsim.report.figures.curves import Curves
+from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.report.figures.style import styled
 from dagsim.store.measures import default_measure
 from dagsim.store.setting import MODEL_KEYS
@@ -49,17 +50,15 @@ def custom_figure(
     elif x and summary[x].isna().all():
         raise InputError(f"these rows have no values of {x}")
     inches = None if size is None else parse_size(size)
+    results, title = results._replace(summary=summary), "" if inches and title is None else title
     with styled():
-        curves = Curves(
-            results._replace(summary=summary), x, inches, "" if inches and title is None else title
-        )
-        pages = (
-            curves.time()
-            if y == "seconds"
-            else curves.share(y)
-            if measure.is_recovery
-            else curves.errors(y)
-        )
+        curves = Curves(results, x, inches, title)
+        if not x and curves.x == "scenario":
+            pages = scenario_figures(results, y, inches, title)
+        elif y == "seconds":
+            pages = curves.time()
+        else:
+            pages = curves.share(y) if measure.is_recovery else curves.errors(y)
         figure = next(pages)
         if next(pages, None):
             raise InputError(
@@ -71,9 +70,7 @@ def custom_figure(
 def _along_grid(results: StoredSweep, option: str) -> pd.DataFrame:
     """The summary with a grid's option as a column. Entries without it are level across it."""
     config, summary, options = results.config, results.summary, []
-    for column, entries in (
-        (("learner", config.learners), ("family", config.family)) if config else ()
-    ):
+    for column, entries in config.by_column().items() if config else ():
         options += [name for entry in entries for name in entry.grid]
         moves = [
             (

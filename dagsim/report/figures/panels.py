@@ -42,6 +42,7 @@ _PHRASES = {
     "m": "m = {} samples",
     "weights": "{} weights",
     "variance_range": "noise variances {}",
+    "scenario": "scenario {}",
 }
 _WORDS = {
     "gaussian": "Gaussian",

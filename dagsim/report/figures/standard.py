@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.curves import Curves, title_of
 from dagsim.report.figures.growth import growth_figures
+from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.report.figures.style import save, styled
 from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
 from dagsim.store.measures import default_measure, has_class_learner
@@ -37,13 +38,18 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     if summary["m"].isna().all():
         return {"growth": growth_figures(summary, title_of(results, "mean ± 2 standard errors"))}
     plots = Curves(results)
+    figures: dict[str, Iterator[Figure]] = {}
+    if "scenario" in plots.swept:
+        figures["scenarios"] = scenario_figures(results, default_measure(filled_in(summary)))
+        if plots.swept == ["scenario"]:  # nothing is left to draw a curve along
+            return figures
     has_class = has_class_learner(filled_in(summary))
     measures = ["exact"] if summary["exact"].notna().any() or not has_class else []
     if has_class:
         measures += ["class_exact", "skeleton_exact"]
     if "noise" in plots.swept and summary["order_valid"].notna().any():
         measures.append("order_valid")
-    figures = {_STEMS[measure]: plots.share(measure) for measure in measures}
+    figures |= {_STEMS[measure]: plots.share(measure) for measure in measures}
     figures["false_positives"] = plots.errors("false_positives")
     figures["shd"] = plots.errors(default_measure(filled_in(summary)))
     if summary["f1"].notna().any():

@@ -17,9 +17,7 @@ Paths = dict[str, list[str]]  # an entry's label -> its points' labels
 def grid_paths(results: StoredSweep) -> tuple[str, Paths] | None:
     """The column whose entries have a grid, the learners' for preference, and their points."""
     config = results.config
-    for column, entries in (
-        (("learner", config.learners), ("family", config.family)) if config else ()
-    ):
+    for column, entries in config.by_column().items() if config else ():
         if any(entry.grid for entry in entries):
             return column, {e.label: [point.label for point in e.points()] for e in entries}
     return None

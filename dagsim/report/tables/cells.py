@@ -1,13 +1,13 @@
 """A paper's tables: what stands in their cells. `formats` writes them."""
 
 from collections.abc import Sequence
-from math import floor, inf, isfinite, log10
+from math import floor, inf, isfinite, log10, nan
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from dagsim.report.compare.best import best_learners
-from dagsim.report.compare.paired import compare, find_measure
+from dagsim.report.compare.paired import compare, find_measure, scenario_last
 from dagsim.report.figures.panels import swept_keys, value_text
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
@@ -16,6 +16,9 @@ class Cell(NamedTuple):
     text: str
     value: float | None = None  # None where the text is no number of ours
     is_bold: bool = False
+
+
+NOT_RUN = Cell("", nan)
 
 
 class Table(NamedTuple):
@@ -62,7 +65,7 @@ def mean_table(
         list(MODEL_KEYS), dropna=False, sort=False
     ):
         cells = {row.learner: mean_cell(row) for row in group.itertuples()}
-        rows.append(_key_cells(group.iloc[0], keys) + [cells[label] for label in labels])
+        rows.append(_key_cells(group.iloc[0], keys) + [cells.get(x, NOT_RUN) for x in labels])
     legend = f"Mean ± standard error over {summary['trials'].max()} trials."
     if find_measure(name).sign and trials is None:
         legend += " Marked: the best. Paired tests need trials.csv, which is not here."
@@ -79,6 +82,8 @@ def difference_table(trials: pd.DataFrame, name: str, labels: Sequence[str], aga
     keys, rows = shown_keys(trials), []
     for label in (label for label in labels if label != against):
         for _, row in compare(trials, label, against, name).iterrows():
+            if not (row["pairs"] or row["failed_first"] or row["failed_second"]):
+                continue  # one of the two does not run in this setting
             middle, low, high, p_value = row[["difference", "low", "high", "p_value"]]
             texts = numbers(middle, low, high, error=(high - low) / 2)
             rows.append(
@@ -106,10 +111,10 @@ def tidy_table(
     table = best_learners(summary, trials, name).drop(columns="charged")
     table.insert(len(MODEL_KEYS) + 1, "measure", name)
     if against is None or trials is None:
-        return table
+        return scenario_last(table)
     pairs = pd.concat(
         compare(trials, x, against, name).assign(learner=x) for x in table["learner"].unique()
     )
     keys = list(CELL_KEYS)
     pairs = pairs.loc[pairs["learner"] != against, [*keys, "difference", "low", "high", "p_value"]]
-    return table.merge(pairs, "left", keys)
+    return scenario_last(table.merge(pairs, "left", keys))

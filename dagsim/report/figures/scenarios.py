@@ -1,0 +1,96 @@
+"""Who breaks under what: scenarios down, learners across, and a measure as colour and number."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from dagsim.report.figures.curves import title_of
+from dagsim.report.figures.panels import describe, swept_keys
+from dagsim.report.figures.style import StyledFigure, looks
+from dagsim.store.measures import MEASURES_AND_TIME
+from dagsim.sweep.stored import StoredSweep, in_config_order
+
+_ROWS_PER_PAGE = 40
+
+
+def scenario_figures(
+    results: StoredSweep,
+    name: str,
+    size: tuple[float, float] | None = None,
+    title: str | None = None,
+) -> Iterator[Figure]:
+    """Every other swept key adds rows."""
+    summary = in_config_order(results.summary, results.config)
+    others = [key for key in swept_keys(summary) if key != "scenario"]
+    places = [
+        ", ".join(filter(None, (r["scenario"], describe(r, others)))) for _, r in summary.iterrows()
+    ]
+    summary = summary.assign(place=places)
+    rows = list(dict.fromkeys(places))
+    means = summary.pivot(index="place", columns="learner", values=name)
+    # Best first, by the mean rank. A learner that skips a setting comes last in it.
+    ranks = (-MEASURES_AND_TIME[name].sign * means).rank(axis=1, na_option="bottom").mean()
+    learners = ranks.sort_values(kind="stable").index.tolist()
+    notes = ["blank: not run"] * (len(summary) < means.size)
+    notes += ["in brackets: failed trials, which the mean leaves out"] * int(
+        summary["failed"].any()
+    )
+    if title is None:
+        title = title_of(results, "; ".join(["means", *notes]))
+    for start in range(0, len(rows), _ROWS_PER_PAGE):
+        yield _page(summary, rows[start : start + _ROWS_PER_PAGE], learners, name, size, title)
+
+
+def _page(
+    summary: pd.DataFrame,
+    rows: list[str],
+    learners: list[str],
+    name: str,
+    size: tuple[float, float] | None,
+    title: str,
+) -> Figure:
+    measure = MEASURES_AND_TIME[name]
+    width = 1.6 + 0.07 * max(map(len, rows)) + 0.95 * len(learners)
+    figure = StyledFigure(
+        figsize=size or (max(width, 6.4), 1.9 + 0.3 * len(rows)), layout="constrained"
+    )
+    axes, is_narrow = figure.subplots(), figure.get_figwidth() < 0.8 * width
+    cells = summary.set_index(["place", "learner"])
+    means = cells[name].unstack().reindex(index=rows, columns=learners).to_numpy(float)
+    # The square root keeps a few errors visible beside a hundred. Dark is always bad.
+    top = float(np.nanmax([summary[name].max(), 1e-9]))
+    is_share = measure.sign > 0
+    norm = PowerNorm(1, 0, 1) if is_share else PowerNorm(0.5, 0, top)
+    colours = colormaps["YlOrRd_r" if is_share else "YlOrRd"]
+    image = axes.pcolormesh(means, cmap=colours, norm=norm, edgecolors="white", linewidth=1)
+    for (i, j), mean in np.ndenumerate(means):
+        if (rows[i], learners[j]) not in cells.index:
+            continue
+        failed = cells.loc[(rows[i], learners[j]), "failed"]
+        digits = 2 if top <= 1 else 1 if mean < 10 else 0
+        text = "–" if np.isnan(mean) else f"{mean:.{digits}f}"
+        is_dark = not np.isnan(mean) and sum(colours(norm(mean))[:3]) < 1.45
+        style = {"color": "white" if is_dark else "black", "fontsize": 6.5 if is_narrow else 9}
+        text += f"{'' if is_narrow else ' '}({failed})" if failed else ""
+        axes.text(j + 0.5, i + 0.5, text, style, ha="center", va="center")
+    titles = [looks(learners)[label].title for label in learners]
+    titles = titles if is_narrow else [fill(text, 13) for text in titles]
+    axes.set_xticks(np.arange(len(learners)) + 0.5, titles, rotation=90 * is_narrow)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
+    axes.invert_yaxis()
+    axes.xaxis.tick_top()
+    axes.tick_params(length=0, labelsize=7 if is_narrow else 9)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    if is_narrow:
+        axes.set_xlabel(measure.title, fontsize=7)
+    else:
+        figure.colorbar(image, label=measure.title, aspect=35).outline.set_visible(False)
+    if title:
+        figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
+    return figure

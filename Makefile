@@ -4,9 +4,9 @@ BIN := .venv/bin
 READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
-SWEEPS := $(filter-out scaling field% variances%,$(CONFIGS))
+SWEEPS := $(filter-out scaling stress real_data field% variances%,$(CONFIGS))
 
-.PHONY: figures paper claims plots variances field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper claims plots variances stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
@@ -27,6 +27,14 @@ plots: $(READY)
 variances: $(READY)
 	$(BIN)/dagsim run $(filter variances%,$(CONFIGS))
 	$(BIN)/python -m scripts.calibration
+
+stress: $(READY)
+	$(BIN)/dagsim run stress
+	$(BIN)/dagsim plot results/stress
+
+# Needs five files in configs/data/; configs/real_data.yaml says where to get them.
+real-data: $(READY)
+	$(BIN)/dagsim run real_data
 
 # Slow learners are meant to time out here, which is exit code 1.
 field: $(GRADIENT)

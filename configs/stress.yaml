@@ -1,0 +1,37 @@
+# Who breaks under what: every scenario, with auto and its peers (needs the peers extra)
+# To add your method, copy this file and add a line such as `- "mine.py:learn"` under learners.
+trials: 30
+family: {name: er, label: ER-2, options: {k: 2}}
+n: 30
+b_min: 0.25
+variance_range: [0.5, 2]
+standardize: true
+m: 1000
+timeout: 900
+scenario:
+  - ideal
+  - {name: hidden, grid: {count: [1, 3]}}
+  - hidden_pairs
+  - batches
+  - {name: batches, label: unlabelled_batches, options: {labelled: false}}
+  - experiments
+  - missing
+  - outliers
+  - measurement_error
+  - skewed
+  - curved
+  - label: five_at_once
+    all:
+      - {name: batches, options: {size: 0.5}}
+      - {name: hidden, options: {reach: 0.4}}
+      - {name: missing, options: {share: 0.05}}
+      - {name: outliers, options: {share: 0.002}}
+      - {name: skewed, options: {share: 0.3}}
+learners:
+  - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
+  - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
+  - pc
+  - boss
+  - direct_lingam
+  - {name: gies, where: {scenario: experiments}}
+  - {name: gnies, options: {approach: told}, where: {scenario: experiments}}

@@ -18,7 +18,7 @@ from dagsim.analysis.data_checks import (
 )
 from dagsim.analysis.data_warnings import Place, data_warnings
 from dagsim.analysis.notes import doubt_notes, variance_note
-from dagsim.analysis.open_edges import open_edges
+from dagsim.search.equivalents import open_edges
 from dagsim.errors import DagsimWarning, InputError
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph, find_cycle

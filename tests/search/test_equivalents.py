@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.analysis.open_edges import open_edges
+from dagsim.search.equivalents import open_edges
 from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import Prior, node_costs, unrelated
 

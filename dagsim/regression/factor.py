@@ -31,6 +31,8 @@ class Factor(NamedTuple):
 class Samples:
     """An m × n array, and what learners derive from it."""
 
+    has_rows = True
+
     def __init__(self, data: Floats, center: bool = False) -> None:
         self.raw, self._means = data, data.mean(axis=0) if center else None
         if self._means is not None and np.isnan(self._means).any():
@@ -49,21 +51,24 @@ class Samples:
 
     def _blocks(self) -> Iterator[Floats]:
         step = max(_BLOCK_CELLS // self.n, 4 * self.n)
-        if step >= self.m:
+        if step >= self.m and self.has_rows:
             return iter([self.data])
-        return (self.rows(slice(start, start + step)) for start in range(0, self.m, step))
+        return (self.rows(slice(start, start + step)) for start in range(0, len(self.raw), step))
 
     @cached_property
     def variances(self) -> Floats:
-        """The columns' mean squares."""
-        total = np.zeros(self.n)
+        """The columns' mean squares, over the cells that are not missing."""
+        total, counts = np.zeros(self.n), np.full(self.n, self.m)
         with np.errstate(over="ignore"):
             for block in self._blocks():
                 by_column = np.ascontiguousarray(block.T)
+                if self.has_holes:
+                    counts -= (holes := np.isnan(by_column)).sum(axis=1)
+                    by_column = np.where(holes, 0, by_column)
                 total += np.einsum("ij,ij->i", by_column, by_column)
-        return total / self.m
+        return total / counts
 
-    @property
+    @cached_property
     def is_standardised(self) -> bool:
         """Whether the variances agree far better than sampling error lets those of raw columns."""
         low, high = self.variances.min(), self.variances.max()
@@ -78,6 +83,10 @@ class Samples:
         # Standardised columns differ in variance by rounding alone; their first rows then decide.
         coarse = (self.variances / self.variances.max()).astype(np.float32)
         return np.lexsort((self.variances, *self.rows(slice(8))[::-1], coarse))
+
+    @cached_property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.raw.sum()))
 
     @cached_property
     def factor(self) -> Factor:
@@ -100,6 +109,47 @@ class Samples:
     def noise_variance(self, sigma: float | None) -> float:
         """σ², or where σ is unknown the paper's estimate: the smallest empirical variance."""
         return float(self.variances.min()) if sigma is None else sigma**2
+
+
+class Moments(Samples):
+    """A covariance matrix, and the number of independent rows that it is worth.
+
+    `root.T @ root` is the matrix. That is all that a Gaussian likelihood needs of a table.
+    """
+
+    has_rows = False
+
+    def __init__(self, root: Floats, dof: int, like: Samples | None = None) -> None:
+        """`like` is the table that it was derived from, with the same columns."""
+        super().__init__(root * np.sqrt(dof))
+        self.m = self.dof = dof
+        if like:
+            self.ranking, self.is_standardised = like.ranking, like.is_standardised
+
+    @classmethod
+    def from_covariance(cls, covariance: Floats, dof: int) -> "Moments":
+        deviations = np.sqrt(covariance.diagonal())
+        links = np.sort(np.abs(covariance / deviations / deviations[:, None]), axis=0)
+        ranking = np.lexsort((*links[-9:-1], (deviations / deviations.max()).astype(np.float32)))
+        root = covariance_root(covariance[np.ix_(ranking, ranking)])
+        moments = cls(root[:, np.argsort(ranking)], dof)
+        moments.ranking = ranking
+        return moments
+
+    @cached_property
+    def data(self) -> Floats:
+        """Made-up rows of mean 0 with this covariance, for packages that take nothing else."""
+        root = self.factor.vectors.T
+        count = max(self.dof, len(root)) + 1
+        noise = np.random.default_rng(0).standard_normal((count, len(root)))
+        return np.asarray(np.linalg.qr(noise - noise.mean(axis=0))[0] @ root * np.sqrt(count))
+
+
+def covariance_root(covariance: Floats) -> Floats:
+    """A matrix whose `root.T @ root` is the covariance, which may be singular."""
+    deviations = np.sqrt(covariance.diagonal())
+    values, vectors = np.linalg.eigh(covariance / deviations / deviations[:, None])
+    return np.asarray(np.sqrt(values.clip(0))[:, None] * vectors.T * deviations)
 
 
 def _triangle(blocks: Iterator[Floats], ranking: Ints) -> Floats:

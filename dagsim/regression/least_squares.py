@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.graphs.graph import Graph
 from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.factor import covariance_root
 
 
 class Fit(NamedTuple):
@@ -130,6 +132,11 @@ class GraphFit(NamedTuple):
     mse: Floats  # [node]
 
 
+def edge_array(graph: Graph) -> Ints:
+    """(parent, child) rows, of a graph on column indices."""
+    return np.array(graph.edges, np.int64).reshape(-1, 2)
+
+
 def fit_graph(vectors: Floats, edges: Ints) -> GraphFit:
     """Regress each node on its parents, given as (parent, child) rows."""
     capacity = int(np.bincount(edges[:, 1], minlength=1).max())
@@ -151,3 +158,21 @@ def _fit_graph(
         for i in range(size):
             result.weights[edge_of[start + i]] = fit.coefficients[i]
             result.rises[edge_of[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]
+
+
+def fitted_precision(edges: Ints, covariance: Floats) -> Floats:
+    """The inverse of the covariance that this graph implies, once it is fitted to `covariance`."""
+    fit = fit_graph(np.ascontiguousarray(covariance_root(covariance).T), edges)
+    unmixing = np.eye(len(covariance))
+    unmixing[edges[:, 0], edges[:, 1]] = -fit.weights
+    return unmixing / fit.mse @ unmixing.T
+
+
+def residual_vectors(vectors: Floats, edges: Ints, weights: Floats) -> Floats:
+    """Each node's vector less its parents' share."""
+    residuals, by_child = vectors.copy(), np.argsort(edges[:, 1])
+    children, starts = np.unique(edges[by_child, 1], return_index=True)
+    if len(edges):
+        shares = vectors[edges[by_child, 0]] * weights[by_child, None]
+        residuals[children] -= np.add.reduceat(shares, starts)
+    return residuals

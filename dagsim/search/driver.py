@@ -40,6 +40,7 @@ class Search:
         progress: Progress | None = None,
     ) -> None:
         self.stage, self.progress = "searching", progress or (lambda stage: None)
+        self._constraints = constraints
         self.work = 0  # roughly the multiplications so far: a clock that is the same everywhere
         n, dof = self.n, self.dof = samples.n, samples.dof
         self.d, self.ranking, self.factor = min(d or 0, n), samples.ranking, samples.factor
@@ -67,6 +68,12 @@ class Search:
         self.scratch = new_scratch(self.vectors, capacity)
         self.mse, self.n_regressors = self.state.mse[:n], self.state.n_regressors[:n]
         self._no_prefix = new_prefix(np.zeros((2, 2)))
+
+    def on(self, samples: Samples) -> "Search":
+        """A new search under the same limits, on samples with the same ranking."""
+        search = Search(samples, self.d, self._constraints, self.progress)
+        search.stage = self.stage
+        return search
 
     def rescale(self, unit: float) -> None:
         """Measure variances in this unit from now on."""
@@ -106,6 +113,15 @@ class Search:
     def restore(self, snapshot: Snapshot) -> None:
         for array, saved in zip(self.state, snapshot, strict=False):
             array[: self.n] = saved
+
+    def start_from(self, graph: Graph) -> None:
+        """Take a DAG on the samples' own columns. It has no costs until parents are chosen."""
+        rank, state = np.argsort(self.ranking), self.state
+        state.order[:], self.n_regressors[:] = rank[graph.order], 0
+        for parent, child in sorted(rank[np.array(graph.edges, int).reshape(-1, 2)].tolist()):
+            if (size := self.n_regressors[child]) < state.regressors.shape[1]:
+                state.regressors[child, size], self.n_regressors[child] = parent, size + 1
+        state.parents[:], state.n_parents[:] = state.regressors, state.n_regressors
 
     def order_greedily(self) -> None:
         self._run(steps.APPEND)

@@ -1,10 +1,13 @@
-"""The edges of a learned DAG that the data would as well have the other way round."""
+"""The DAGs that are equivalent to a learned one: which is best, and which edges they reverse.
+
+They fit equally well, so only the noise variances, knowledge and other evidence tell them apart.
+"""
 
 import heapq
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,41 +20,56 @@ from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import node_costs
 
 _OPEN_COST = 6.0  # −2 log odds of 1 to 20
-_OPEN_SHARE = 0.05
 _BARRIER = 20.0  # the walk does not go through DAGs that cost more
 _MOST_DAGS = 200  # past this, all of a group's edges count as open
 
 Parents = dict[int, frozenset[int]]
 
 
-def open_edges(
-    samples: Samples, graph: Graph, priors: Floats, known: Constraints | None
-) -> list[Edge]:
-    """Those that an equivalent DAG reverses at little cost under `priors`, from `weigh_priors`.
+# What a node pays for these parents, from evidence outside the covariance matrix.
+Evidence = Callable[[int, frozenset[int]], float]
 
-    Equivalent DAGs fit equally well, so only the noise variances and knowledge tell them apart.
-    """
-    if (chances := graph.probabilities) is not None:
-        either = chances + chances.T
-        return [(a, b) for a, b in graph.edges if chances[b, a] > _OPEN_SHARE * either[a, b]]
+
+class Equivalents(NamedTuple):
+    best: Graph
+    open_edges: list[Edge]  # of the given graph: those that some DAG reverses at little cost
+
+
+def equivalents(
+    samples: Samples,
+    graph: Graph,
+    priors: Floats,
+    known: Constraints | None,
+    evidence: Evidence = lambda node, parents: 0.0,
+) -> Equivalents:
+    """`priors` are from `weigh_priors`."""
     known, vectors = known or Constraints.none(samples.n), samples.factor.vectors
-    parents: dict[int, set[int]] = {node: set() for node in graph.nodes}
-    for parent, child in graph.edges:
-        parents[child].add(parent)
+    parents = dict(enumerate(parent_sets(graph)))
 
     @cache
     def costs(node: int, regressors: frozenset[int]) -> Floats:
         triangle: Any = np.linalg.qr(vectors[[*sorted(regressors), node]].T, mode="r")
-        return node_costs(priors, max(triangle[-1, -1] ** 2, 1e-300), samples.dof)
+        mse = max(triangle[-1, -1] ** 2, 1e-300)
+        return node_costs(priors, mse, samples.dof) + evidence(node, regressors)
 
     def can_turn(parent: int, child: int) -> bool:
         return bool(known.allowed[child, parent] and not known.precedes[parent, child])
 
     found: set[Edge] = set()
     for group in _groups(equivalence_class(graph).undirected):
-        start = {node: frozenset(parents[node]) for node in group}
-        found |= _turned(start, priors[:, 3], costs, can_turn)
-    return [edge for edge in graph.edges if edge in found]
+        start = {node: parents[node] for node in group}
+        turned, best = _turned(start, priors[:, 3], costs, can_turn)
+        found |= turned
+        parents |= best
+    edges = [(parent, child) for child, own in parents.items() for parent in own]
+    return Equivalents(Graph(samples.n, edges), [edge for edge in graph.edges if edge in found])
+
+
+def parent_sets(graph: Graph) -> list[frozenset[int]]:
+    parents: list[set[int]] = [set() for _ in graph.nodes]
+    for parent, child in graph.edges:
+        parents[child].add(parent)
+    return [*map(frozenset, parents)]
 
 
 def _groups(edges: list[Edge]) -> list[list[int]]:
@@ -70,16 +88,19 @@ def _turned(
     surprises: Floats,
     costs: Callable[[int, frozenset[int]], Floats],
     can_turn: Callable[[int, int], bool],
-) -> set[Edge]:
-    """Walk through a group's equivalent DAGs, cheapest first, and collect the reversed edges."""
+) -> tuple[set[Edge], Parents]:
+    """Walk through a group's equivalent DAGs, cheapest first: the reversed edges, and the best."""
     edges = {(a, b) for b in start for a in start[b] if a in start and can_turn(a, b)}
     base, ties = _pooled(surprises), count(1)
     queue, seen = [(0.0, 0, start, surprises)], {tuple(start.values())}
     found: set[Edge] = set()
-    while queue and found != edges:
+    least, best = 0.0, start
+    while queue:
         if len(seen) > _MOST_DAGS + len(edges):
-            return edges
+            return edges, best
         cost, _, dag, each = heapq.heappop(queue)
+        if cost < least - 1e-6:
+            least, best = cost, dag
         if cost < _OPEN_COST:
             found |= {(a, b) for a, b in edges if b in dag[a]}
         for a, b in _covered(dag):
@@ -87,9 +108,9 @@ def _turned(
             if can_turn(a, b) and (key := tuple((dag | change).values())) not in seen:
                 seen.add(key)
                 new = each + sum(costs(v, change[v]) - costs(v, dag[v]) for v in change)
-                if (cost := _pooled(new) - base) < _BARRIER:
+                if (cost := _pooled(new) - base) < least + _BARRIER:
                     heapq.heappush(queue, (cost, next(ties), dag | change, new))
-    return found
+    return found, best
 
 
 def _covered(dag: Parents) -> Iterator[Edge]:

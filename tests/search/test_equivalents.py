@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.search.equivalents import open_edges
 from dagsim.regression.factor import Samples
+from dagsim.search.equivalents import equivalents
 from dagsim.search.variance_prior import Prior, node_costs, unrelated
 
 
@@ -15,16 +15,13 @@ def test_an_edge_is_open_if_its_reversal_has_odds_of_one_in_twenty(cost, is_open
     costs = [sum(node_costs(priors, (1 + b * b) ** k, m)[0] for k in (1, -1)) for b in sizes]
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(m, 2)))[0] * np.sqrt(m)
     data = noise @ [[1, np.interp(cost, costs, sizes)], [0, 1]]
-    assert bool(open_edges(Samples(data), dagsim.Graph(2, [(0, 1)]), priors, None)) == is_open
+    assert (
+        bool(equivalents(Samples(data), dagsim.Graph(2, [(0, 1)]), priors, None).open_edges)
+        == is_open
+    )
 
 
 def test_a_class_too_large_to_walk_is_open_throughout():
     model = dagsim.Model(0.3 * np.triu(np.ones((9, 9)), k=1))
-    found = open_edges(Samples(model.sample(200, 0)), model.graph, np.array([unrelated(9)]), None)
-    assert found == model.graph.edges
-
-
-@pytest.mark.parametrize(("reverse", "is_open"), [(0.04, False), (0.06, True)])
-def test_with_probabilities_an_edge_is_open_past_one_in_twenty(reverse, is_open):
-    graph = dagsim.Graph(2, [(0, 1)], probabilities=[[0, (1 - reverse) / 2], [reverse / 2, 0]])
-    assert bool(open_edges(None, graph, None, None)) == is_open
+    found = equivalents(Samples(model.sample(200, 0)), model.graph, np.array([unrelated(9)]), None)
+    assert found.open_edges == model.graph.edges

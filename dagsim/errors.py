@@ -33,6 +33,10 @@ class Stalled(RuntimeError):
     """The method itself gave no answer on these data."""
 
 
+class TooSparse(InputError, Stalled):
+    """A table has too many missing cells. That is bad input, but no fault in a sweep."""
+
+
 class RunError(RuntimeError):
     """A sweep had to stop for a cause outside its config, such as a full disk."""
 

@@ -1,0 +1,55 @@
+"""Each column's centre, spread and shape, in a form that a few wild cells cannot move."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dagsim.regression.arrays import Flags, Floats
+
+FEW_VALUES = 7
+_SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56
+
+
+class Shape(NamedTuple):
+    centres: Floats
+    spreads: Floats  # a normal column's standard deviation
+    skews: Floats  # from −1 to 1
+    is_skewed: Flags
+    is_coarse: Flags  # so few values, or one so common, that its quantiles say nothing
+
+
+def spread_out(rows: NDArray[Any], most: int) -> NDArray[Any]:
+    """At most so many rows, from all over the table."""
+    return rows[:: -(-len(rows) // most)]
+
+
+def quantiles(ordered: Floats, levels: Floats) -> Floats:
+    """[level, column], from sorted columns, which have their missing cells last."""
+    counts = len(ordered) - np.isnan(ordered).sum(axis=0)
+    places = (levels[:, None] * counts).astype(int).clip(0, (counts - 1).clip(0))
+    return np.take_along_axis(ordered, places, axis=0)
+
+
+def shape_of(rows: Floats) -> Shape:
+    ordered = np.sort(spread_out(rows, 2000), axis=0)
+    lowest, low, centres, high, highest = quantiles(
+        ordered, np.array([0.05, 0.16, 0.5, 0.84, 0.95])
+    )
+    spreads, widths = (high - low) / 2, highest - lowest
+    is_coarse = ((ordered[1:] > ordered[:-1]).sum(axis=0) < FEW_VALUES) | ~(spreads > 0)
+    skews = (highest + lowest - 2 * centres) / np.where(is_coarse, np.inf, widths)
+    is_skewed = np.abs(skews) > max(_SKEW, 3 / np.sqrt(len(ordered)))
+    return Shape(centres, np.where(is_coarse, np.inf, spreads), skews, is_skewed, is_coarse)
+
+
+def shrunk_precision(scores: Floats) -> Floats:
+    """The inverse of the columns' mean products, steadied as far as the rows are few."""
+    m, n = scores.shape
+    gram = scores.T @ scores / m
+    return np.linalg.inv(gram + np.diag(ridge(n, m) * gram.diagonal() + 1e-12))
+
+
+def ridge(n: int, m: float) -> float:
+    """The share of each variance to add before inverting: next to nothing with many rows."""
+    return min(0.5, 0.3 * (n / m) ** 3) + 1e-12

@@ -1,0 +1,30 @@
+"""Rows in which several columns are noisy at once, such as those of a restless experiment.
+
+A few such rows decide the correlations, so the table is worth fewer rows than it has.
+"""
+
+import numpy as np
+
+from dagsim.adjust.quantiles import spread_out
+from dagsim.graphs.graph import Graph
+from dagsim.regression.arrays import Floats
+from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
+
+_MOST_ROWS = 10_000
+_CLEAR, _MOST = 1.6, 5.0  # past the latter, a few pairs of columns account for it
+
+
+def inflation(samples: Samples, rows: Floats, graph: Graph) -> float:
+    """By what factor correlations scatter more than under independent noise; 1 unless clearly."""
+    edges, n = edge_array(graph), samples.n
+    weights = fit_graph(samples.factor.vectors, edges).weights
+    squares = np.square(residual_vectors(spread_out(rows, _MOST_ROWS).T, edges, weights))
+    squares /= squares.mean(axis=1, keepdims=True) + 1e-300
+    products = np.square(squares.sum(axis=0)) - np.square(squares).sum(axis=0)
+    factor = float(products.mean()) / max(n * (n - 1), 1)
+    return min(factor, _MOST) if factor > _CLEAR + 10 / len(rows) else 1.0
+
+
+def spread_note(dof: int) -> str:
+    return f"Some rows are far noisier than others, so the table counts as about {dof:,} rows."

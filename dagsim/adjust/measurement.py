@@ -1,0 +1,85 @@
+"""Measurement error: noise that is added to what is recorded, and reaches no child.
+
+It makes a cause seem to act past the column in between. The model here gives every column's error
+the same share of its variance. Taking that off the diagonal leaves the true values' covariance.
+"""
+
+from collections.abc import Callable
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.adjust.misfit import chi_square_z
+from dagsim.graphs.graph import Graph
+from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.factor import Moments, Samples, covariance_root
+from dagsim.regression.least_squares import edge_array, fit_graph, fitted_precision
+
+_FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
+_LEAST_LEFT = 0.25  # of the error, in any direction
+_STEPS = 15
+_ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300
+_LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
+_FITTING_Z = 3.0
+
+
+class WithError(NamedTuple):
+    gain: float  # in BIC, over the graph without error
+    share: float
+    z: float
+    graph: Graph
+    samples: Moments
+
+
+def with_measurement_error(
+    samples: Samples, plain: Graph, learn: Callable[[Samples, Graph | None], Graph]
+) -> WithError | None:
+    n, dof, ranking = samples.n, samples.dof, samples.ranking
+    if dof < _ROWS_A_COLUMN * n or n > _MOST_COLUMNS or samples.factor.gram_error == np.inf:
+        return None
+    deviations, rank = np.sqrt(samples.factor.gram.diagonal()), np.argsort(ranking)
+    unit = (samples.factor.vectors / deviations[:, None])[ranking]
+    values, directions = np.linalg.eigh(correlations := unit @ unit.T)
+    penalty, edges = log(dof) + 2 * log(n), rank[edge_array(plain)]
+    base = dof * np.log(fit_graph(unit, edges).mse).sum() + penalty * len(edges)
+
+    def attempt(share: float, start: Graph | None) -> WithError:
+        left = np.maximum(values - share, _LEAST_LEFT * share)
+        true = directions * left @ directions.T
+        # What is left is as uncertain as the whole was, so it is worth fewer rows.
+        worth = np.mean(np.square(directions) @ (1 / left) / (np.square(directions) @ (1 / values)))
+        root = covariance_root(true)[:, rank] * deviations
+        moments = Moments(root, max(int(dof / worth**1.3), n + 10), samples)
+        edges = rank[edge_array(graph := learn(moments, start))]
+        misfit, share = _fit(correlations, true, edges, share)
+        free = n * (n - 1) // 2 - len(edges) - 1
+        z = chi_square_z((dof - n / 3) * (misfit - np.log(values).sum()), free)
+        return WithError(base - dof * misfit - penalty * (len(edges) + 1), share, z, graph, moments)
+
+    best = max((attempt(x * values[0], None) for x in _FIRST_GUESSES), key=lambda x: x.gain)
+    if best.gain > 0:
+        best = max(best, attempt(best.share, best.graph), key=lambda x: x.gain)
+    # Curved effects gain a little too, but leave much unexplained.
+    return best if best.gain > (_LEAST_GAIN if best.z < _FITTING_Z else _LARGE_GAIN) * n else None
+
+
+def _fit(correlations: Floats, true: Floats, edges: Ints, share: float) -> tuple[float, float]:
+    """EM for the graph's weights and the share: −2 log likelihood a row, and the share."""
+    n, identity = len(true), np.eye(len(true))
+    for _ in range(_STEPS):
+        doubt = np.linalg.inv(fitted_precision(edges, true) + identity / share)
+        kept = doubt / share
+        true = kept @ correlations @ kept + doubt
+        share = float(np.trace((identity - kept) @ correlations @ (identity - kept) + doubt)) / n
+    implied = np.linalg.inv(fitted_precision(edges, true)) + share * identity
+    return np.linalg.slogdet(implied)[1] + np.trace(
+        np.linalg.solve(implied, correlations)
+    ) - n, share
+
+
+def error_note(share: float) -> str:
+    return (
+        f"The columns seem to be measured with error, about {100 * share:.2g}% of each one's "
+        "variance; the graph and its weights are for the values without it."
+    )

@@ -1,0 +1,39 @@
+"""How much dependence a graph leaves unexplained."""
+
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.graphs.graph import Graph
+from dagsim.regression.arrays import Floats
+from dagsim.regression.factor import Samples
+from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
+
+
+class Misfit(NamedTuple):
+    mse: Floats
+    correlations: Floats  # of the residuals, with 0 on the diagonal
+    z: float  # standard normal if the graph is right
+    size: float  # the root of the mean, over columns, of their sum beyond chance
+
+
+def misfit_of(samples: Samples, graph: Graph) -> Misfit:
+    """The squared correlations times the rows are about χ², on the pairs without an edge."""
+    n, vectors, edges = samples.n, samples.factor.vectors, edge_array(graph)
+    fit = fit_graph(vectors, edges)
+    residuals = residual_vectors(vectors, edges, fit.weights) / np.sqrt(fit.mse + 1e-300)[:, None]
+    correlations = residuals @ residuals.T
+    np.fill_diagonal(correlations, 0)
+    pairs = n * (n - 1) // 2 - len(edges)
+    total = samples.dof * float(np.vdot(correlations, correlations)) / 2
+    size = sqrt(max(total - pairs, 0) * 2 / samples.dof / n)
+    return Misfit(fit.mse, correlations, chi_square_z(total, pairs), size)
+
+
+def chi_square_z(value: float, freedom: int) -> float:
+    """A χ² value as a standard normal one (Wilson and Hilferty)."""
+    if freedom < 1:
+        return 0.0
+    spread = 2 / 9 / freedom
+    return float((max(value / freedom, 0) ** (1 / 3) - 1 + spread) / sqrt(spread))

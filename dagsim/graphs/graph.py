@@ -35,6 +35,10 @@ class Graph:
         As given, with the edges sorted.
     open_edges
         In a graph from `learn`, the edges whose direction the data leave open.
+    hidden_causes
+        For each hidden common cause that `learn` found, the list of the nodes that it reaches.
+    notes
+        What `dagsim learn` prints about the fit: what was adjusted, and how far to trust the graph.
 
     Examples
     --------
@@ -65,6 +69,8 @@ class Graph:
         self.weights = dict(weights or {})
         self.noise_variances: dict[Node, float] = {}  # where a graph's file states them
         self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
+        self.hidden_causes: list[list[Node]] = []
+        self.notes: list[str] = []
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         if order is not None:
@@ -183,7 +189,8 @@ class Graph:
             weights=dict(zip(rename(self.weights), self.weights.values(), strict=True)),
             probabilities=self.probabilities,
         )
-        graph.open_edges = rename(self.open_edges)
+        graph.open_edges, graph.notes = rename(self.open_edges), self.notes
+        graph.hidden_causes = [[names[node] for node in own] for own in self.hidden_causes]
         return graph
 
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
@@ -198,7 +205,8 @@ class Graph:
             is_class=self.is_class,
             weights=self.weights,
         )
-        graph.noise_variances = self.noise_variances
+        graph.noise_variances, graph.notes = self.noise_variances, self.notes
+        graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
         graph.open_edges = graph._tidy(self.open_edges, directed=True)
         if self.probabilities is not None:
             places = [graph._index[node] for node in self.nodes]

@@ -6,15 +6,22 @@ as ν grows and the usual BIC at ν = 0. The score over orders is Chang, Cai and
 variances is that of Smyth's limma. The constants were tuned on seeds that no config uses.
 """
 
+from functools import partial
 from math import inf, log
+from typing import Any
 
 import numpy as np
 
+from dagsim.adjust.around_search import Searcher, adjusted_graph
+from dagsim.adjust.table import Adjusted, Known, adjust_rows
+from dagsim.adjust.words import Words
+from dagsim.files.layout import default_names
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
-from dagsim.learners.learner import Learner, Positive
+from dagsim.learners.learner import AdjustingLearner, Fit, Positive
 from dagsim.learners.order_search import order_search
 from dagsim.posterior.edge_probabilities import edge_probabilities
+from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
 from dagsim.search.steps import take_steps
@@ -41,32 +48,52 @@ def auto(
     sigma: float | None = None,
     penalty: Positive | None = None,
     probabilities: bool = False,
+    adjust: bool = True,
     constraints: Constraints | None = None,
+    condition: Ints | None = None,
     rng: np.random.Generator | None = None,
     progress: Progress | None = None,
-) -> Graph:
-    """`sigma` asserts equal variances. A given `penalty` turns the estimates from the edges off."""
-    rng = rng or np.random.default_rng(0)
-    search = Search(samples, d, constraints, progress)
-    graph = None if sigma else _learn(search, samples, b_min, penalty, rng)
-    if graph is None:
-        graph = order_search(
-            samples,
-            d=d,
-            b_min=b_min,
-            sigma=sigma,
-            penalty=penalty,
-            constraints=constraints,
-            progress=progress,
+    words: Words | None = None,
+    known: Known | None = None,
+) -> Fit:
+    """`sigma` asserts equal variances. A given `penalty` turns the estimates from the edges off.
+
+    `known` is for a resample of rows that are already mended.
+    """
+    rng, progress = rng or np.random.default_rng(0), progress or (lambda stage: None)
+    words = words or Words(default_names(samples.n))
+    limits: dict[str, Any] = {"d": d, "constraints": constraints, "progress": progress}
+
+    def learn(samples: Samples, start: Graph | None) -> Graph:
+        graph = (
+            None
+            if sigma
+            else _learn(Search(samples, **limits), samples, start, b_min, penalty, rng)
         )
+        return graph or order_search(samples, b_min=b_min, sigma=sigma, penalty=penalty, **limits)
+
+    if adjust:
+        is_new = known is None
+        # b_min and sigma are claims about the columns as they stand.
+        table = adjust_rows(
+            samples, condition, words, progress, is_new, is_new and not (b_min or sigma)
+        )
+        table.constraints = constraints
+        searcher = Searcher(learn, partial(Search, **limits), rng, sigma)
+        graph = adjusted_graph(table, searcher, words, known)
+    else:
+        table, graph = Adjusted(samples, samples, constraints=constraints), learn(samples, None)
+    graph.notes, graph.hidden_causes = table.notes, table.hidden_causes
     if probabilities:
-        graph.probabilities = edge_probabilities(search, samples, graph, sigma, penalty, rng)
-    return graph
+        search = Search(table.samples, d, table.constraints, progress)
+        graph.probabilities = edge_probabilities(search, table.samples, graph, sigma, penalty, rng)
+    return Fit(graph, table)
 
 
 def _learn(
     search: Search,
     samples: Samples,
+    start: Graph | None,
     b_min: float | None,
     given: float | None,
     rng: np.random.Generator,
@@ -76,7 +103,7 @@ def _learn(
     def penalty(weight: float) -> float:
         return given or log(search.dof) + weight * log(search.n)
 
-    prior = _start(search, samples, penalty(_STRICT))
+    prior = _start(search, samples, start, penalty(_STRICT))
     if not prior.is_firmer(search.dof):
         search.descend(prior.objective(penalty(_USUAL)))
         if not prior.is_firmer(_SURE_NU):
@@ -107,8 +134,8 @@ def _learn(
     return search.graph()
 
 
-def _start(search: Search, samples: Samples, penalty: float) -> Prior:
-    """Descend from an order by conditional variance and from one that ignores scale."""
+def _start(search: Search, samples: Samples, start: Graph | None, penalty: float) -> Prior:
+    """Descend from an order by conditional variance, from one that ignores scale, and `start`."""
     has_spare_rows, prior, ends = search.dof >= search.n + _SPARE_ROWS, unrelated(search.n), []
 
     def settle(prior: Prior) -> Prior:
@@ -136,6 +163,9 @@ def _start(search: Search, samples: Samples, penalty: float) -> Prior:
     if has_spare_rows and not prior.is_firmer(_SURE_NU):
         search.order_by_least_fill()
         settle(unrelated(search.n))
+    if start:
+        search.start_from(start)
+        settle(prior)
     _, prior, best = min(ends, key=lambda end: end[0])
     search.restore(best)
     return prior
@@ -150,7 +180,7 @@ def _restart(search: Search, rng: np.random.Generator) -> None:
         fruitless = 0 if search.restart(rng) else fruitless + 1
 
 
-LEARNER = Learner(
+LEARNER = AdjustingLearner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
@@ -159,4 +189,5 @@ LEARNER = Learner(
     weighs_variances=True,
     slow_kernels=(take_steps,),
     fewest_samples=lambda n, d: 5,
+    takes_missing=lambda options: options.get("adjust", True),
 )

@@ -43,6 +43,9 @@ class CustomLearner(Learner):
             for name, value in options.items()
         }
 
+    def has_option(self, name: str) -> bool:
+        return name in self.parameters or self._takes_any_option
+
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in self.parameters and "missing" not in options
 
@@ -76,7 +79,7 @@ def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:
         signature(function).bind_partial(None)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a function whose first argument is the data") from None
-    return CustomLearner(name, function, "a plug-in", equal_variance=False)
+    return CustomLearner(name, function, "a plug-in", equal_variance=False, needs_rows=True)
 
 
 def _as_graph(answer: Any, n: int) -> Graph:

@@ -8,11 +8,12 @@ from functools import cached_property
 from importlib.util import find_spec
 from inspect import Parameter, signature
 from math import comb
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
+from dagsim.adjust.table import Adjusted
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
 from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Ints
@@ -38,7 +39,16 @@ FACTS: dict[str, TypeAdapter[Any]] = {
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets")
+_SUPPLIED = (
+    "rng",
+    "tau",
+    "constraints",
+    "progress",
+    "condition",
+    "targets",
+    "words",
+    "known",
+)
 CONDITIONS = "(conditions)"
 ENDLESS_SUBSETS = 10**11
 
@@ -68,18 +78,24 @@ def fewest_for_parents(n: int, d: int | None) -> int:
     return min(d or 1, n - 1) + 1
 
 
+class Fit(NamedTuple):
+    graph: Graph
+    table: Adjusted
+
+
 @dataclass(frozen=True)
 class Learner:
     """`function(samples, **options)` returns a Graph on column indices."""
 
     name: str
-    function: Callable[..., Graph]
+    function: Callable[..., Any]
     summary: str
     # Raise this whenever a change can alter the learner's output: stored rows then go stale.
     revision: int = 1
     equal_variance: bool = True
     weighs_variances: bool = False  # it estimates how alike they are
     returns_class: bool = False
+    needs_rows: bool = False  # a covariance matrix and a count of rows will not do
     searches_subsets: bool = False
     slow_kernels: tuple[Any, ...] = ()  # the kernels that take long to compile
     packages: tuple[str, ...] = ()  # distributions whose version can alter the output
@@ -96,6 +112,9 @@ class Learner:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return dict(list(signature(self.function).parameters.items())[1:])
+
+    def has_option(self, name: str) -> bool:
+        return name in self.own_options
 
     @property
     def own_options(self) -> list[str]:
@@ -151,11 +170,27 @@ class Learner:
             )
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
-        """Call the function with those of `options` that it names."""
         if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
             return Graph(1, is_class=self.returns_class)
+        graph: Graph = self._call(samples, options)
+        return graph
+
+    def _call(self, samples: Samples, options: Mapping[str, Any]) -> Any:
+        """Call the function with those of `options` that it names."""
         options = {**options.get(CONDITIONS, {}), **options}
         return self.function(samples, **{k: v for k, v in options.items() if k in self.parameters})
+
+
+@dataclass(frozen=True)
+class AdjustingLearner(Learner):
+    """It mends the table itself, and its function returns a Fit."""
+
+    def fit(self, samples: Samples, options: Mapping[str, Any]) -> Fit:
+        fit: Fit = self._call(samples, options)
+        return fit
+
+    def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
+        return self.fit(samples, options).graph
 
 
 def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:

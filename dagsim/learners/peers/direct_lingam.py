@@ -23,6 +23,7 @@ LEARNER = Learner(
     direct_lingam,
     "DirectLiNGAM, from causal-learn; for noise that is not Gaussian",
     equal_variance=False,
+    needs_rows=True,
     packages=("causal-learn", "scikit-learn"),
     fewest_samples=lambda n, d: n + 2,
 )

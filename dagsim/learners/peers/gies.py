@@ -24,6 +24,7 @@ LEARNER = Learner(
     gies,
     "GIES, from gies; for experiments with known targets",
     equal_variance=False,
+    needs_rows=True,
     packages=("gies",),
     modules=("gies",),
     extra="peers",

@@ -34,6 +34,7 @@ LEARNER = Learner(
     gnies,
     "GnIES, from gnies; for experiments that change a node's noise",
     equal_variance=False,
+    needs_rows=True,
     packages=("gnies", "ges"),
     modules=("gnies",),
     extra="peers",

@@ -89,7 +89,11 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
             yield "clock", False
         if isinstance(answer, Graph):
             answer = Outcome(
-                "ok", scores=_scores(answer, draw.truth), estimate=pack_estimate(answer)
+                "ok",
+                " ".join(answer.notes),
+                None,
+                _scores(answer, draw.truth),
+                pack_estimate(answer),
             )
         if files := newly_run():
             yield "files", files

@@ -31,6 +31,10 @@ _START = re.compile(
     r'(?:"[^"]*+"|[^\s{,;"]*+)(?:\s|//.*|/\*(?s:.*?)\*/)*+\{',
     re.IGNORECASE,
 )
+# DAGitty's graph as R's code has it: g <- dagitty('dag { … }')
+_R_CALL = re.compile(
+    r"""(?:\s|#.*|library\(.*)*+(?:[\w.]++\s*+(?:<-|=)\s*+)?(?:dagitty::)?dagitty\s*+\(\s*+(['"])"""
+)
 _TOKEN = re.compile(
     r'(?P<blank>\s+|//.*|/\*(?s:.*?)\*/|\#.*)|(?P<quoted>"(?:[^"\\]|\\(?s:.))*+")'
     r"|(?P<arrow><->|->|--@?|<-@?|@-[->@])|(?P<word>-?(?:[\w.]|[^\0-\x7f])+)|(?P<sign>[][{};,=:+])"
@@ -55,6 +59,9 @@ def dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str
 
 
 def read_dot(text: str) -> list[Reading] | None:
+    if (call := _R_CALL.match(text)) and (end := text.rfind(call[1])) >= call.end():
+        quote = call[1]
+        text = "\n" * call[0].count("\n") + text[call.end() : end].replace("\\" + quote, quote)
     if not (start := _START.match(text)):
         return None
     parser = _Parser(text, start.end(), start[1].lower())

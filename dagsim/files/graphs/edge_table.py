@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from dagsim.errors import CyclicGraph, listed
@@ -31,6 +32,9 @@ _ENDS = (
     ),
     *(("tail", "head"), ("node1", "node2"), ("regulator", "target"), ("tf", "target")),
 )
+# As in source_name. Where a file has both names and ids, the names are what other files share.
+_SUFFIXES = ("", "name", "label", "node", "id", "index")
+_END_KEYS = [(a + suffix, b + suffix) for suffix in _SUFFIXES for a, b in _ENDS]
 KIND_COLUMNS = ("directed", "type", "interaction", "edgetype", "kind", "mark", "marks", "arrow")
 _WEIGHTS = (
     "weight",
@@ -89,7 +93,7 @@ class _Columns(NamedTuple):
 def read_with_known_header(rows: list[Row]) -> Reading | None:
     for start, row in enumerate(rows[:20]):
         keys = [column_key(cell) for cell in row.cells]
-        if ends := next((ends for ends in _ENDS if set(ends) <= set(keys)), None):
+        if ends := next((ends for ends in _END_KEYS if set(ends) <= set(keys)), None):
             body = [r for r in rows[start + 1 :] if r.cells != row.cells and r.cells[0][:2] != "# "]
             if body and all(len(r.cells) == 1 for r in body):
                 return None  # the header splits at this separator, but no row does
@@ -127,6 +131,7 @@ def _under_header(
         if (
             i in (parent, child, *(columns.endpoints or ()))
             or keys[i] in (*_BYSTANDERS, "class")
+            or keys[i] in ("edgeid", "rowid", *chain(*_END_KEYS))
             or not cells
         ):
             continue

@@ -69,7 +69,7 @@ def _with_header(header: Row, body: list[Row]) -> Reading | None:
     ):
         return None
     if len(set(names)) < n:
-        if _numeric_share(names) == 1:
+        if _numeric_share(names) == 1 or names.count("") > 1:  # or a title, padded with empty cells
             return None
         raise at_line(header.start + 1, f"repeats the name {Counter(names).most_common(1)[0][0]!r}")
     matrix = _numbers(body, n)

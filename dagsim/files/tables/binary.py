@@ -1,7 +1,11 @@
 """Tables in binary formats."""
 
 import io
+import re
+from collections.abc import Callable
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +18,25 @@ from dagsim.files.tables.options import MAX_BYTES
 from dagsim.files.tables.row_labels import without_index
 from dagsim.models.family import MAX_NODES
 from dagsim.text.decoding import tidy_name
+
+_OLD_STATA = re.compile(rb"[\x66-\x73][\0-\x02]\x01")
+_SAS = {
+    bytes(12) + b"\xc2\xea\x81\x60": "sas7bdat",
+    b"HEADER RECORD*******LIB": "xport",
+}
+_FOREIGN = {
+    (b"$FL2", b"$FL3"): ("an SPSS file", "in SPSS, choose File > Export > CSV Data"),
+    (b"X\n\0\0\0", b"B\n\2\0\0", b"B\n\3\0\0"): (
+        "an RDS file of R",
+        'write.csv(readRDS(FILE), "data.csv")',
+    ),
+    (b"RDX2\n", b"RDX3\n"): ("an RData file of R", 'load(FILE), then write.csv(TABLE, "data.csv")'),
+    (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"): (
+        "a MATLAB file",
+        "load(FILE), then writetable or writematrix",
+    ),
+    (b"ARROW1\0", b"\x89HDF\r\n"): ("a Feather or HDF5 file", "read it in pandas, and use to_csv"),
+}
 
 
 def from_array(array: np.ndarray, transpose: bool) -> pd.DataFrame:
@@ -30,7 +53,42 @@ def from_array(array: np.ndarray, transpose: bool) -> pd.DataFrame:
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))
 
 
-def from_parquet(raw: bytes, transpose: bool) -> pd.DataFrame:
+def refuse_foreign(raw: bytes) -> None:
+    for starts, (kind, way_out) in _FOREIGN.items():
+        if raw.startswith(starts):
+            raise InputError(f"is {kind}, which dagsim does not read. Save it as CSV: {way_out}")
+
+
+def from_other_program(raw: bytes, path: Path, transpose: bool) -> pd.DataFrame | None:
+    """Parquet, Stata or SAS; None for anything else."""
+    if raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
+        table = _from_parquet(raw)
+    elif raw.startswith(b"<stata_dta>") or (_OLD_STATA.match(raw) and ".dta" in path.name.lower()):
+        table = _through_pandas("Stata", pd.read_stata, raw, convert_categoricals=False)
+    elif kind := next((kind for start, kind in _SAS.items() if raw.startswith(start)), None):
+        table = _through_pandas("SAS", pd.read_sas, raw, format=kind, encoding="latin-1")
+        # pandas reads a transport file's zeros as this number.
+        table = table.replace(5.397605346934028e-79, 0.0)
+    else:
+        return None
+    if transpose:
+        is_labelled = table.dtypes.iloc[0].kind not in "fiub"
+        table = (table.set_index(table.columns[0]) if is_labelled else table).T
+    table = without_index(table).rename(columns=lambda name: tidy_name(str(name)))
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))
+
+
+def _through_pandas(
+    program: str, read: Callable[..., Any], raw: bytes, **options: Any
+) -> pd.DataFrame:
+    try:
+        table = read(io.BytesIO(raw), **options)
+    except Exception as error:  # on a damaged file these readers raise almost anything
+        raise InputError(f"is not a readable {program} file: {error}") from None
+    return table.replace("", np.nan) if (table.dtypes.map(lambda x: x.kind) == "O").any() else table
+
+
+def _from_parquet(raw: bytes) -> pd.DataFrame:
     if find_spec("pyarrow") is None:
         raise missing_extra("Parquet", "pyarrow", "parquet")
     from pyarrow import ArrowException, parquet
@@ -39,11 +97,6 @@ def from_parquet(raw: bytes, transpose: bool) -> pd.DataFrame:
         file = parquet.ParquetFile(io.BytesIO(raw))
         if 8 * file.metadata.num_rows * file.metadata.num_columns > MAX_BYTES:
             raise InputError(f"unpacks to more than the size limit of {MAX_BYTES / 1e6:,.0f} MB")
-        table = file.read().to_pandas()
+        return file.read().to_pandas()
     except (ArrowException, OSError) as error:
         raise InputError(f"is not readable Parquet: {error}") from None
-    if transpose:
-        is_labelled = table.dtypes.iloc[0].kind not in "fiub"
-        table = (table.set_index(table.columns[0]) if is_labelled else table).T
-    table = without_index(table).rename(columns=lambda name: tidy_name(str(name)))
-    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))

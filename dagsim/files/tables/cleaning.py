@@ -66,6 +66,10 @@ def as_numbers(
         raise InputError(
             f"text, not numbers, in the column(s) {listed(text)}, such as {example}. Correct the "
             f"cells, or leave the columns out: {flags}"
+            + "".join(
+                f"; if it marks groups of rows, such as sites, give --condition {_quoted(name)}"
+                for name in [x for x in text if 2 * table[x].nunique() <= len(table)][:1]
+            )
             + "; if that column names the variables, use --transpose"
             * (text == [table.columns[0]] and table[text[0]].is_unique)
         )

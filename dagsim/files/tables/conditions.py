@@ -35,7 +35,12 @@ def split_conditions(
     if not columns:
         return table, None
     columns = condition_columns(table, columns)
-    return table.drop(columns=columns), conditions_of(table[columns])
+    marks = table[columns]
+    if len(columns) > 1 and marks.isin((0, 1)).all(axis=None) and marks.sum(axis=1).max() == 1:
+        # Dummies of one category.
+        chosen = marks.astype(float).idxmax(axis=1).where(marks.any(axis=1), "none")
+        marks = chosen.to_frame(", ".join(map(str, columns)))
+    return table.drop(columns=columns), conditions_of(marks)
 
 
 def condition_columns(table: pd.DataFrame, given: Sequence[Hashable]) -> list[Hashable]:

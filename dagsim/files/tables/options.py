@@ -22,6 +22,7 @@ class TableOptions:
     sheet: str | None = None
     transpose: bool = False
     condition: Sequence[str] = ()  # columns of labels, which may be text
+    is_matrix: bool = False  # a covariance or correlation matrix, with a sample size from elsewhere
 
 
 def note(path: Path, message: str) -> None:

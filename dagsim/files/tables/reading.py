@@ -6,10 +6,11 @@ import pandas as pd
 
 from dagsim.errors import InputError, about
 from dagsim.files.arrays import is_array, read_array
-from dagsim.files.tables.binary import from_array, from_parquet
+from dagsim.files.tables.binary import from_array, from_other_program, refuse_foreign
 from dagsim.files.tables.cleaning import as_numbers, drop_columns, drop_rows
 from dagsim.files.tables.conditions import condition_columns
-from dagsim.files.tables.options import MAX_BYTES, TableOptions
+from dagsim.files.tables.covariance import looks_like_matrix, read_covariance
+from dagsim.files.tables.options import MAX_BYTES, TableOptions, note
 from dagsim.files.tables.shapes import transposed
 from dagsim.files.tables.text import from_text
 from dagsim.files.workbook import is_workbook, workbook_text
@@ -18,7 +19,10 @@ from dagsim.text.unpacking import read_unpacked
 
 
 def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
-    """The index holds each row's place in the file, and is named for what it counts."""
+    """The index holds each row's place in the file, and is named for what it counts.
+
+    A matrix's file may state its sample size, which is then in the table's `attrs`.
+    """
     with about(path):
         decimal = None
         if path.suffix.lower() in (".xls", ".ods", ".npz"):
@@ -27,13 +31,24 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
             raw = workbook_text(path, options.sheet).encode()
         else:
             raw = read_unpacked(path, MAX_BYTES)
+        refuse_foreign(raw)
+        is_matrix = options.is_matrix
         if is_array(raw):
             table = from_array(read_array(raw), options.transpose)
-        elif raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
-            table = from_parquet(raw, options.transpose)
-        else:
+        elif (table := from_other_program(raw, path, options.transpose)) is None:
             raw = raw if is_workbook(path) else as_utf8(raw, path, options.encoding)
-            table, decimal = from_text(transposed(raw) if options.transpose else raw, options, path)
+            if is_matrix := is_matrix or looks_like_matrix(raw):
+                table, remark = read_covariance(raw, options.decimal)
+                if remark:
+                    note(path, remark)
+            else:
+                table, decimal = from_text(
+                    transposed(raw) if options.transpose else raw, options, path
+                )
+        if is_matrix and len(table) == table.shape[1]:
+            table = table.set_axis(table.columns)
+            kept = drop_columns(table, options.drop)
+            return kept.loc[kept.columns]
         table = drop_columns(table, options.drop)
         table = as_numbers(table, decimal, condition_columns(table, options.condition))
         return drop_rows(table, options.drop_missing, path)

@@ -1,24 +1,11 @@
 """Text tables of another shape than a row for each sample."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from dagsim.errors import InputError
-from dagsim.files.layout import SEPARATORS, declared_separator, find_separator, split_rows
+from dagsim.files.layout import declared_separator, find_separator, split_rows
 from dagsim.files.numbers import is_number
 from dagsim.text.cells import csv_text
-
-NEEDS_SAMPLES = "dagsim needs the samples themselves, one a row"
-
-
-def refuse_triangle(lines: Sequence[str]) -> None:
-    """Tetrad and many papers give a covariance matrix by its lower half."""
-    for separator in SEPARATORS:
-        counts = [sum(map(is_number, row.cells[:110])) for row in split_rows(lines, separator)]
-        for start in range(min(4, len(counts) - 2)):
-            steps = list(range(1, len(counts) - start + 1))
-            if counts[start:] in (steps, steps[::-1]):
-                raise InputError(f"is half of a covariance or correlation matrix; {NEEDS_SAMPLES}")
 
 
 def transposed(raw: bytes) -> bytes:

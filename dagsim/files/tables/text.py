@@ -20,7 +20,6 @@ from dagsim.files.numbers import decimal_mark, parse_number
 from dagsim.files.tables.options import TableOptions, note
 from dagsim.files.tables.parsing import parse_body
 from dagsim.files.tables.row_labels import index_remark
-from dagsim.files.tables.shapes import refuse_triangle
 from dagsim.files.workbook import is_workbook
 from dagsim.models.family import MAX_NODES
 from dagsim.text.cells import unprotect
@@ -46,7 +45,6 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
     rows = [row for row in split_rows(lines, separator) if row.start or not declared]
     if max((len(row.cells) for row in rows), default=0) > MAX_NODES + 2:
         raise too_wide
-    refuse_triangle(lines)
     layout = find_layout(rows, options.header, separator)
     if options.header is None and (doubt := _header_doubt(rows, layout)):
         note(path, doubt)

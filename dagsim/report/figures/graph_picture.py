@@ -2,6 +2,7 @@
 
 import textwrap
 from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
 _DOUBTED, _ABSENT = "edge in doubt (its probability)", "not in the graph, but likely"
+_HIDDEN = "from a hidden cause"
 _REVERSED = "wrong direction, as found"
 _KINDS: dict[str, tuple[str, Any]] = {
     "positive weight": ("tab:blue", "-"),
@@ -34,6 +36,7 @@ _KINDS: dict[str, tuple[str, Any]] = {
     "direction in doubt": ("0.25", ":"),
     _DOUBTED: ("darkorange", "-."),
     _ABSENT: ("darkseagreen", "-."),
+    _HIDDEN: ("plum", "--"),
     "right": ("0.65", "-"),
     "missing": ("tab:blue", "--"),
     "extra": ("tab:red", "-"),
@@ -47,6 +50,17 @@ class _Stroke(NamedTuple):
     arrow: str
     width: float = 1.0
     label: str = ""
+
+
+@dataclass(frozen=True)
+class _Hidden:
+    """A node that no column's name can clash with."""
+
+    number: int
+    count: int
+
+    def __str__(self) -> str:
+        return "hidden cause" + f" {self.number + 1}" * (self.count > 1)
 
 
 def _arrows(graph: Graph) -> dict[Edge, str]:
@@ -69,7 +83,10 @@ def draw_graph(graph: Graph, path: Path) -> None:
             stroke = stroke._replace(kind=_DOUBTED, label=f"{doubts[edge]:.2f}")
         strokes.append(stroke)
     strokes += [_Stroke(edge, _ABSENT, "-", label=f"{p:.2f}") for edge, p in absent.items()]
-    _draw(graph.nodes, strokes, path)
+    hidden = [_Hidden(k, len(graph.hidden_causes)) for k in range(len(graph.hidden_causes))]
+    for cause, reached in zip(hidden, graph.hidden_causes, strict=True):
+        strokes += [_Stroke((cause, node), _HIDDEN, "-|>", 0.6) for node in reached]
+    _draw([*graph.nodes, *hidden], strokes, path)
 
 
 def draw_difference(estimate: Graph, truth: Graph, path: Path) -> None:
@@ -112,8 +129,10 @@ def _draw(nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = ""
         axes.set_axis_off()
         axes.text(width / 2, height - 0.1, title, ha="center", va="top")
         box = {"boxstyle": "round,pad=0.35", "facecolor": "0.96", "edgecolor": "0.3"}
-        for name, (x, y) in zip(names, points, strict=False):
-            axes.text(x, y, name, ha="center", va="center", bbox=box, zorder=3)
+        unseen = box | {"facecolor": "white", "edgecolor": "purple", "linestyle": "--"}
+        for node, name, (x, y) in zip(nodes, names, points, strict=False):
+            own = unseen if isinstance(node, _Hidden) else box
+            axes.text(x, y, name, ha="center", va="center", bbox=own, zorder=3)
         for stroke, route in zip(strokes, routes, strict=True):
             stops = points[route]
             downwards = np.sign(stops[0, 1] - stops[-1, 1])

@@ -8,7 +8,7 @@ from joblib import Parallel, delayed
 
 import dagsim
 from dagsim.analysis.bootstrap import confidences
-from dagsim.analysis.fit import prepare
+from dagsim.analysis.task import prepare
 from dagsim.learners.auto import LEARNER
 from dagsim.sweep.plan.config import find_config
 from dagsim.sweep.plan.plan import read_plan
@@ -27,7 +27,8 @@ def tally(case: Case, trial: int) -> list[tuple[str, str, float, float, int, flo
     draw = Draw(plan.trial.seed, plan.trial.sources[setting.family].family, setting, trial)
     data = draw.sample(setting.m or 0).data
     shares = np.zeros((setting.n, setting.n))
-    found = confidences(prepare(data, LEARNER, {}), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
+    task = prepare(data, LEARNER, {})
+    found = confidences(task, task.fit(0).table, lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
     for (_, edge), share in found.items():
         shares[edge] = share
     stated = {

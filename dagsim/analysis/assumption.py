@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dagsim.adjust.table import Adjusted
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Floats
-from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import call_place, new_prefix
 
 LEVEL = 0.005
@@ -26,10 +26,10 @@ _ADVICE = (
 
 
 def assumption_problem(
-    samples: Samples, graph: Graph, mse: Floats, names: Sequence[Node]
+    table: Adjusted, graph: Graph, mse: Floats, names: Sequence[Node]
 ) -> str | None:
     """Why not to trust `graph`, which has weights on column indices and residual MSEs `mse`."""
-    if samples.n < 2:
+    if (samples := table.samples).n < 2:
         return None
     if samples.is_standardised:
         return (
@@ -49,7 +49,7 @@ def assumption_problem(
     for node in judged:
         call_place(prefix, node)
     squares, dof = prefix.mse[judged] * samples.m, samples.dof - np.arange(len(judged))
-    chance = _chance(squares, dof, _tail_factor(samples, graph))
+    chance = _chance(squares, dof, _tail_factor(table, graph))
     if chance >= (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):
         return None
     shown = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
@@ -73,9 +73,10 @@ def _chance(squares: Floats, dof: NDArray[Any], tail_factor: float) -> float:
     return float(chdtrc(freedom, statistic / tail_factor))
 
 
-def _tail_factor(samples: Samples, graph: Graph) -> float:
+def _tail_factor(table: Adjusted, graph: Graph) -> float:
     """How much more a sample variance scatters than under Gaussian noise."""
-    data = samples.rows(slice(None, None, max(1, samples.m // _KURTOSIS_ROWS)))
+    if (data := table.rows(_KURTOSIS_ROWS)) is None:
+        return 1.0
     residuals = data.copy(order="F")
     for (parent, child), weight in graph.weights.items():
         residuals[:, child] -= weight * data[:, parent]

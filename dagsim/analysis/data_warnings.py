@@ -3,84 +3,114 @@
 Clean Gaussian tables are meant to pass all of these over 99 times in 100.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from math import log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.errors import flag, listed
-from dagsim.graphs.edges import Node
+from dagsim.adjust.quantiles import FEW_VALUES
+from dagsim.adjust.table import Adjusted
+from dagsim.adjust.words import Words
+from dagsim.analysis.group_codes import group_warnings
+from dagsim.analysis.missing_codes import missing_code_warning, missing_codes
+from dagsim.errors import flag
 from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
 
-_CODES = frozenset(
-    sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)
-) | {-1, -9, 9, -998, 998, -999.9, 999.9, -99.9, 99.9, -9999.9, -99.99, -999.99}
-_FEW_VALUES, _FEWEST_ROWS = 7, 30
-_SKEW, _DEPENDENCE = 1.5, 0.25
+_FEWEST_ROWS = 30
+_SKEW, _GROSS_SKEW, _DEPENDENCE = 1.5, 3.0, 0.25
 _GROSS = 6.5  # robust standard deviations, with many rows
 _MOST_NAMED, _ROWS_AT_A_TIME = 3, 20_000
-Place = Callable[[int], str]  # a row's position in words, such as "line 7"
+_POOLED_SHARE = 0.25  # of the columns
 
 
-def data_warnings(
-    samples: Samples, graph: Graph, names: Sequence[Node], place: Place
-) -> Iterator[str]:
-    """`graph` has weights, on column indices."""
-    values, m = samples.raw, samples.m
+class Fault(NamedTuple):
+    text: str
+    is_grave: bool = False  # enough to explain a graph that does not fit
+
+
+def data_warnings(table: Adjusted, graph: Graph, words: Words) -> Iterator[Fault]:
+    """Of what the adjustments have left. `graph` has weights, on column indices."""
+    if not table.given.has_rows:
+        return
+    given, names, place = table.given.raw, words.names, words.place
+    m, n = given.shape
 
     def columns(flags: Flags) -> str:
-        return listed([names[j] for j in np.flatnonzero(flags).tolist()], 4)
+        return words.columns(np.flatnonzero(flags), 4)
 
-    if repeats := _repeated_rows(values):
-        yield (
+    whole = np.flatnonzero(~np.isnan(given).any(axis=1)) if table.given.has_holes else None
+    if repeats := _repeated_rows(given if whole is None else given[whole]):
+        yield Fault(
             f"{repeats[0]:,} of the {m:,} rows are repeats of others, first on "
-            f"{place(repeats[1])}. Each counts as new evidence, which adds false edges; unless "
-            "they were measured anew, delete them"
+            f"{place(repeats[1] if whole is None else int(whole[repeats[1]]))}. Each counts as new "
+            "evidence, which adds false edges; unless they were measured anew, delete them",
+            is_grave=True,
         )
-    is_coded, is_coarse = np.zeros(samples.n, bool), _coarse_columns(values)
-    if codes := [code for code in _missing_codes(values) if not is_coarse[code[1]]]:
-        is_coded[[j for _, j in codes]] = True
-        i, j = codes[0]
-        yield (
-            f"{values[i, j]:g} looks like a code for a missing value, in {columns(is_coded)}, "
-            f"first on {place(i)}. Empty those cells, and use {flag('--drop-missing')}"
+    is_named, has_groups = np.zeros(n, bool), False  # a column gets one warning
+    for which, warning in group_warnings(given, names):
+        is_named[which] = has_groups = True
+        yield Fault(warning, is_grave=True)
+    is_coarse = _coarse_columns(given) & ~is_named
+    for code, is_coded in missing_codes(given, ~(is_coarse | is_named)):
+        is_named |= is_coded
+        yield Fault(missing_code_warning(given, code, is_coded, words), is_grave=True)
+    if is_coarse.any():
+        yield Fault(
+            f"only a few values in {columns(is_coarse)}. Edges into such a column are unreliable. "
+            f"If it marks groups, name it with {flag('--condition')}; if it is an amount that "
+            "nothing here causes, put it in the first tier of the knowledge"
         )
-    head = values[:_ROWS_AT_A_TIME]
+    if not has_groups:  # unmarked groups would explain all the rest
+        yield from _shape_warnings(table, graph, words, is_named, is_coarse)
+
+
+def _shape_warnings(
+    table: Adjusted, graph: Graph, words: Words, is_named: Flags, is_coarse: Flags
+) -> Iterator[Fault]:
+    samples, is_judged = table.given, ~(is_named | is_coarse)
+    if table.centred is not None:
+        samples = Samples(
+            table.groups.standardised(table.centred) if table.groups else table.centred
+        )
+    head = samples.raw[:_ROWS_AT_A_TIME]
     scores = _standardised(head)
-    cells = _outliers(samples, graph, scores, ~(is_coded | is_coarse))
+    cells = [] if table.outliers is not None else _outliers(samples, graph, scores, is_judged)
     # A few outliers must not pass for skew, nor a long tail for outliers.
     if worst := [i for i, _ in cells[: 2 + len(head) // 200] if i < len(head)]:
         scores = _standardised(np.delete(head, worst, axis=0))
     chance = sqrt(2 * log(1000 * samples.n) / len(scores))
-    skews = np.einsum("ij,ij,ij->j", scores, scores, scores) / len(scores)
-    is_skewed = (np.abs(skews) > max(_SKEW, 3 * chance)) & ~(is_coded | is_coarse)
-    if cells := [(i, j) for i, j in cells if not is_skewed[j]]:
-        named = "; ".join(
-            f"{values[i, j]:g} on {place(i)}, column {names[j]!r}" for i, j in cells[:_MOST_NAMED]
-        )
-        yield (
-            f"{len(cells):,} row(s) hold a gross outlier: {named}. One such cell can add or turn "
-            "edges; correct it, or delete its row"
-        )
-    if is_coarse.any():
-        yield (
-            f"only a few values in {columns(is_coarse)}. That is harmless in a cause, but edges "
-            "into such a column are unreliable; if it is no effect, put it in the first tier of "
-            "the knowledge"
-        )
-    if is_skewed.any():
-        yield (
-            f"strongly skewed: {columns(is_skewed)}. A few rows then decide the fit, and effects "
-            "are often not linear; try the logarithm"
-        )
     lagged = np.einsum("ij,ij->j", scores[1:], scores[:-1]) / len(scores)
-    if (is_dependent := (np.abs(lagged) > max(_DEPENDENCE, 1.1 * chance)) & ~is_coded).any():
-        yield (
-            f"rows depend on their neighbours in {columns(is_dependent)}. If they were only "
-            "sorted, that is harmless. A time series or pooled experiments give false edges: take "
-            "differences, or one experiment at a time"
+    if (is_dependent := (np.abs(lagged) > max(_DEPENDENCE, 1.1 * chance)) & ~is_named).any():
+        yield Fault(
+            f"rows depend on their neighbours in {words.columns(np.flatnonzero(is_dependent), 4)}. "
+            "If they were only sorted, that is harmless. A time series or pooled experiments give "
+            "false edges: take differences, or name the experiments' column with "
+            f"{flag('--condition')}",
+            is_grave=(is_pooled := bool(is_dependent.mean() > _POOLED_SHARE)),
+        )
+        if is_pooled:  # pooling makes skew and outliers too
+            return
+    skews = np.einsum("ij,ij,ij->j", scores, scores, scores) / len(scores)
+    # Where logarithms were tried and did not help, a mild skew is that of the noise, and harmless.
+    least = _SKEW if not table.tried_scales else _GROSS_SKEW + np.median(np.abs(skews)) / 2
+    is_skewed = (np.abs(skews) > max(least, 3 * chance)) & is_judged
+    if is_skewed.any():
+        yield Fault(
+            f"strongly skewed: {words.columns(np.flatnonzero(is_skewed), 4)}. A few rows then "
+            "decide the fit, and effects are often not linear; see whether the graph holds for "
+            "the logarithms"
+        )
+    if (cells := [(i, j) for i, j in cells if not is_skewed[j]]) and is_skewed.mean() < 0.5:
+        named = "; ".join(
+            f"{table.given.raw[i, j]:g} on {words.place(i)}, column {words.names[j]!r}"
+            for i, j in cells[:_MOST_NAMED]
+        )
+        yield Fault(
+            f"{len(cells):,} row(s) hold a gross outlier: {named}. One such cell can add or turn "
+            "edges; correct it, or empty it"
         )
 
 
@@ -92,6 +122,8 @@ def _standardised(values: Floats) -> Floats:
 
 def _repeated_rows(values: Floats) -> tuple[int, int] | None:
     """Their number and the first, if there are more than rounding would give by chance."""
+    if len(values) < 4:
+        return None
     bits, digests = values.view(np.uint64), np.zeros(len(values), np.uint64)
     for column in bits.T[:: max(1, bits.shape[1] // 4)]:  # a few columns clear most tables
         digests = digests * np.uint64(0x9E3779B97F4A7C15) + column
@@ -122,23 +154,10 @@ def _repeated_rows(values: Floats) -> tuple[int, int] | None:
 def _coarse_columns(values: Floats) -> Flags:
     if len(values) < _FEWEST_ROWS:
         return np.zeros(values.shape[1], bool)
-    flags = (
-        np.count_nonzero(np.diff(np.sort(values[:_FEWEST_ROWS], axis=0), axis=0), axis=0)
-        < _FEW_VALUES
-    )
+    flags = (np.diff(np.sort(values[:_FEWEST_ROWS], axis=0), axis=0) > 0).sum(axis=0) < FEW_VALUES
     for j in np.flatnonzero(flags):
-        flags[j] = len(np.unique(values[:, j])) <= _FEW_VALUES
+        flags[j] = len(np.unique(values[~np.isnan(values[:, j]), j])) <= FEW_VALUES
     return np.asarray(flags)
-
-
-def _missing_codes(values: Floats) -> Iterator[tuple[int, int]]:
-    """The first row and the column of each usual code that lies far from the other values."""
-    for ends in (values.min(axis=0), values.max(axis=0)):
-        for j, end in enumerate(ends.tolist()):
-            if end not in _CODES or len(rest := values[values[:, j] != end, j]) < 5:
-                continue
-            if np.abs(rest - end).min() > 3 * rest.std() > 0:
-                yield int(np.argmax(values[:, j] == end)), j
 
 
 def _outliers(
@@ -180,4 +199,8 @@ def _outliers(
             found = np.array([sizes, (gaps / usual).argmax(axis=1)])
             worst[:, rows] = np.where(sizes > worst[0, rows], found, worst[:, rows])
     far = np.flatnonzero(worst[0] > _GROSS * (1 + 20 / m))
+    # In a heavy tail each far cell has several nearly as far, and only the very farthest stand out.
+    nearly = (worst[0] > 0.65 * _GROSS * (1 + 20 / m)).sum() - len(far)
+    if nearly > len(far) + 1 + 1e-4 * m * n:
+        far = far[worst[0, far] > 4 * _GROSS]
     return [(int(i), int(worst[1, i])) for i in far[np.argsort(-worst[0, far], kind="stable")]]

@@ -1,36 +1,29 @@
-"""`dagsim.learn`: check the data, fit, weigh the edges, check the assumption."""
+"""`dagsim.learn`: from a prepared table to a graph with weights, warnings and notes."""
 
+import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
+from dagsim.adjust.checks import check_fit
+from dagsim.adjust.table import Adjusted
 from dagsim.analysis.assumption import assumption_problem
-from dagsim.analysis.data_checks import (
-    check_cells,
-    check_independence,
-    check_not_covariance,
-    check_precision,
-    numeric_table,
-)
-from dagsim.analysis.data_warnings import Place, data_warnings
+from dagsim.analysis.covariance import WITHOUT_ROWS
+from dagsim.analysis.data_warnings import Fault, data_warnings
+from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.notes import doubt_notes, variance_note
-from dagsim.search.equivalents import open_edges
-from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.edges import Node
+from dagsim.analysis.task import Task, prepare
+from dagsim.analysis.verdict import all_clear, complaints
+from dagsim.errors import DagsimWarning
 from dagsim.graphs.graph import Graph, find_cycle
 from dagsim.graphs.knowledge import Knowledge
-from dagsim.learners.custom import CustomLearner, custom_learner
-from dagsim.learners.learner import FACTS, Learner
+from dagsim.learners.custom import custom_learner
+from dagsim.learners.learner import AdjustingLearner, Learner
 from dagsim.learners.registry import find_learner
 from dagsim.regression.arrays import Floats
-from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import fit_graph
+from dagsim.regression.least_squares import edge_array, fit_graph
+from dagsim.search.equivalents import equivalents
 from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
-from dagsim.text.ordering import natural_key
 
 
 def learn(
@@ -38,8 +31,10 @@ def learn(
     learner: str | Callable[..., Any] = "auto",
     *,
     center: bool = True,
-    knowledge: Knowledge | Mapping[str, Any] | None = None,
+    knowledge: Knowledge | Mapping[str, Any] | str | os.PathLike[str] | None = None,
     seed: int = 0,
+    condition: Any = None,
+    sample_size: int | None = None,
     **options: Any,
 ) -> Graph:
     """Learn a graph from a table.
@@ -48,23 +43,31 @@ def learn(
     ----------
     data
         An array with a row for each sample, or a DataFrame, whose column names become the nodes.
+        Also a file's path, a dict of columns, or a table of pyarrow or polars. Missing cells are
+        NaN.
     learner
         A built-in learner's name, or a function of the data.
     center
         Whether to subtract each column's mean.
     knowledge
-        Maps any of `tiers`, `forbidden` and `required` to lists.
+        Maps any of `tiers`, `forbidden` and `required` to lists; or a file's path.
     seed
         One seed gives one graph.
+    condition
+        What marks each row's site, batch, subject or experiment: a column's name, several names, or
+        a label for each row.
+    sample_size
+        Where `data` is a covariance or correlation matrix, the number of rows behind it.
     options
         `d`, `b_min` and `sigma`, all unknown by default, and the learner's own. The default
-        learner takes `probabilities=True`.
+        learner takes `probabilities=True`, and `adjust=False` to use the table as it is.
 
     Returns
     -------
     Graph
         With `weights`. From the default learner also `open_edges`, whose direction is arbitrary,
-        and on request `probabilities`. Bad data raise a ValueError.
+        `hidden_causes`, `notes` on what it did and found, and on request `probabilities`. Bad data
+        raise a ValueError, and a graph that does not fit them raises a warning.
 
     Examples
     --------
@@ -78,106 +81,66 @@ def learn(
         chosen: Learner = custom_learner(getattr(learner, "__name__", "the learner"), learner)
     else:
         chosen = find_learner(learner)
-    if isinstance(knowledge, Mapping):
-        knowledge = Knowledge.from_mapping(knowledge)
-    if hasattr(data, "iloc") and hasattr(data, "columns"):
-        from dagsim.files.tables.row_labels import without_index
-
-        data = without_index(data)
-    return prepare(data, chosen, options, center, knowledge).solve(seed)[0]
+    task = prepare(data, chosen, options, center, knowledge, condition, sample_size)
+    answer = solve(task, seed)
+    for complaint in answer.complaints:
+        warnings.warn(complaint, DagsimWarning, stacklevel=2)
+    return answer.graph
 
 
-@dataclass(frozen=True)
-class Task:
-    """Checked samples and options. Column i of the samples is the node `names[i]`."""
-
-    learner: Learner
-    samples: Samples
-    options: dict[str, Any]
-    names: list[Node]
-    given_names: list[Node]  # in the order of the user's columns
-    place: Place = "row {}".format
-
-    def fit(
-        self, seed: int | np.random.SeedSequence, progress: Callable[[str], None] | None = None
-    ) -> Graph:
-        options = self.options
-        if "rng" in self.learner.parameters:
-            options = options | {"rng": np.random.default_rng(seed)}
-        if not isinstance(self.learner, CustomLearner):
-            options = options | {"progress": progress}
-        return self.learner.run(self.samples, options)
-
-    def solve(
-        self, seed: int, progress: Callable[[str], None] | None = None
-    ) -> tuple[Graph, list[str]]:
-        """The graph with its weights, and notes on how far to trust it."""
-        graph, sigma = self.fit(seed, progress), self.options.get("sigma")
-        mse = _weigh(self.samples, graph)
-        for warning in data_warnings(self.samples, graph, self.names, self.place):
-            warnings.warn(warning, DagsimWarning, stacklevel=3)
-        if (self.learner.equal_variance or (self.learner.weighs_variances and sigma)) and (
-            problem := assumption_problem(self.samples, graph, mse, self.names)
-        ):
-            warnings.warn(problem, DagsimWarning, stacklevel=3)
-        if not (self.learner.weighs_variances and graph.edges):
-            return self.named(graph), []
-        priors = plausible_priors(self.samples, mse, sigma)
-        graph.open_edges = open_edges(self.samples, graph, priors, self.options.get("constraints"))
-        prior = likeliest(priors) if has_scale(self.samples, mse) else None
-        notes = [] if sigma else [variance_note(prior, mse, self.samples.dof, self.names)]
-        graph = self.named(graph)
-        return graph, notes + doubt_notes(graph)
-
-    def named(self, graph: Graph) -> Graph:
-        if all(type(name) is int for name in self.names) and self.names == graph.nodes:
-            return graph
-        return graph.renamed(self.names).on_nodes(self.given_names)
+class Answer(NamedTuple):
+    graph: Graph
+    table: Adjusted
+    complaints: list[str]  # those of the graph's notes that speak against it
 
 
-def prepare(
-    data: Any,
-    learner: Learner,
-    options: Mapping[str, Any],
-    center: bool = True,
-    knowledge: Knowledge | None = None,
-) -> Task:
-    learner.require_installed()
-    valid = dict.fromkeys(FACTS) | learner.validate(options)
-    values, given_names = numeric_table(data)
-    check_not_covariance(values)
-    learner.check_ready(valid, values.shape[1], values.shape[0])
-    check_cells(values, given_names)
-    learner.warn_if_endless(valid, values.shape[1])
-    names = given_names
-    # Some learners break ties by column index. Going by name makes the columns' order moot.
-    if isinstance(names[0], str) and not isinstance(learner, CustomLearner):
-        by_name = sorted(range(len(names)), key=lambda i: natural_key(names[i]))
-        if by_name != list(range(len(names))):
-            values, names = values.T[by_name].T, [names[i] for i in by_name]
-    if knowledge is not None:
-        if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
-            raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
-        valid["constraints"] = knowledge.constraints(names)
-    samples = Samples(values, bool(center))
-    check_precision(samples)
-    check_independence(samples, names)
-    return Task(
-        learner, samples, valid, names, given_names, partial(_place, getattr(data, "index", None))
-    )
+def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) -> Answer:
+    (graph, table), words, sigma = task.fit(seed, progress), task.words, task.options.get("sigma")
+    samples, is_auto = table.samples, isinstance(task.learner, AdjustingLearner)
+    if task.samples.has_holes:  # the complete rows may have been too few to show it
+        check_independence(samples, words.names, None)
+    mse = _weigh(table, graph)
+    faults = list(data_warnings(table, graph, words))
+    if (task.learner.equal_variance or (is_auto and sigma)) and (
+        problem := assumption_problem(table, graph, mse, words.names)
+    ):
+        faults.append(Fault(problem))
+    for fault in faults:
+        warnings.warn(fault.text, DagsimWarning, stacklevel=3)
+    notes, against = [*table.notes, *[WITHOUT_ROWS] * (not task.samples.has_rows)], []
+    if is_auto:
+        against = complaints(
+            check_fit(table, graph), table, graph, words, any(fault.is_grave for fault in faults)
+        )
+    if is_auto and graph.edges:
+        priors = plausible_priors(samples, mse, sigma)
+        if (chances := graph.probabilities) is not None:
+            graph.open_edges = [
+                (a, b)
+                for a, b in graph.edges
+                if chances[b, a] > 0.05 * (chances[a, b] + chances[b, a])
+            ]
+        else:
+            graph.open_edges = equivalents(samples, graph, priors, table.constraints).open_edges
+        prior = likeliest(priors) if has_scale(samples, mse) else None
+        notes += (
+            [] if sigma else [variance_note(prior, mse, task.samples, samples.dof, words.names)]
+        )
+    slopes = table.slopes()
+    graph.weights = {
+        (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
+    }
+    graph = task.named(graph)
+    if is_auto:
+        notes += doubt_notes(graph) if graph.edges else []
+        notes += against or [all_clear(table, bool(faults))]
+    graph.notes = notes
+    return Answer(graph, table, against)
 
 
-def _place(index: Any, row: int) -> str:
-    """A DataFrame's rows go by their labels; those of a file, by their lines."""
-    if not hasattr(index, "name"):
-        return f"row {row}"
-    return f"{index.name if index.name in ('line', 'column') else 'row'} {index[row]}"
-
-
-def _weigh(samples: Samples, graph: Graph) -> Floats:
+def _weigh(table: Adjusted, graph: Graph) -> Floats:
     """Set least-squares weights wherever a node's parents are all known; return each node's MSE."""
-    edges = np.array(graph.edges, np.int64).reshape(-1, 2)
-    weights, _, mse = fit_graph(samples.factor.vectors, edges)
+    weights, _, mse = fit_graph(table.samples.factor.vectors, edge_array(graph))
     unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
     if find_cycle(graph):
         unsettled = set(graph.nodes)

@@ -9,16 +9,28 @@ from dagsim.graphs.doubt import likely_absent_edges
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.regression.arrays import Floats
+from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import Prior
 
 _MOST_NAMED = 12
+_MOST_STRAYS = 1 / 3
 
 
-def variance_note(prior: Prior | None, mse: Floats, m: int, names: Sequence[Node]) -> str:
-    """`prior` is None for standardised columns."""
+def variance_note(
+    prior: Prior | None, mse: Floats, given: Samples, dof: int, names: Sequence[Node]
+) -> str:
+    """`prior` is None where the columns have one spread."""
     if prior is None:
-        return "The columns are standardised, so their scales were not used to direct edges."
-    strays = prior.strays(mse, m)
+        is_unit = np.allclose(given.variances, 1, atol=0.25)
+        how = "are standardised" if is_unit else "all have the same spread"
+        return f"The columns {how}, so their scales were not used to direct edges."
+    strays = prior.strays(mse, dof)
+    if prior.nu and _MOST_STRAYS < strays.mean() < 1:
+        few = listed([names[node] for node in np.flatnonzero(~strays).tolist()], 4)
+        return (
+            "The noise variances mostly look unrelated, as in mixed units. Only those of "
+            f"{few} look alike, which helped to direct edges there."
+        )
     alike = mse if strays.all() else mse[~strays]
     spread = f"the largest is {alike.max() / alike.min():.3g} times the smallest"
     if prior.nu == 0:
@@ -28,7 +40,7 @@ def variance_note(prior: Prior | None, mse: Floats, m: int, names: Sequence[Node
         )
     odd = [names[node] for node in np.flatnonzero(strays).tolist()]
     but = f", except for {listed(odd)}" if odd else ""
-    if prior.nu > m:
+    if prior.nu > dof:
         return f"The noise variances look equal{but}, and edge directions rest on that."
     how, use = ("alike", "helped") if prior.nu > 10 else ("loosely alike", "helped a little")
     return f"The noise variances look {how}{but} ({spread}), which {use} to direct edges."

@@ -1,0 +1,111 @@
+"""Columns that seem to mark groups of rows, such as sites or subjects."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dagsim.adjust.conditions import Groups
+from dagsim.adjust.misfit import chi_square_z
+from dagsim.adjust.quantiles import FEW_VALUES
+from dagsim.errors import listed, wording
+from dagsim.graphs.edges import Node
+from dagsim.regression.arrays import Floats
+
+_NAME = re.compile(
+    r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"
+    r"condition|experiment)([\W_]*(id|no|code))?$"
+)
+_MOST_ROWS, _FEWEST_ROWS, _MOST_TRIED = 5000, 20, 30
+_CLEAR_Z, _LEAST_SHARE = 4.0, 0.1  # of the variance within groups
+_UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
+
+
+def group_warnings(rows: Floats, names: Sequence[Node]) -> Iterator[tuple[list[int], str]]:
+    """Each finding's columns, and its words."""
+    head = np.nan_to_num(rows[:200])
+    whole = np.flatnonzero((head == head.round()).all(axis=0)).tolist()
+    if len(rows) < _FEWEST_ROWS or not whole:
+        return
+    few = rows[:_MOST_ROWS] if len(rows) < 2 * _MOST_ROWS else _in_runs(rows)
+    flags = [j for j in whole if np.isin(np.nan_to_num(few[:, j]), (0, 1)).all()]
+    if dummies := _exclusive(few, flags):
+        yield dummies, dummies_advice([names[j] for j in dummies])
+    # In a table of counts, only a name tells.
+    tried = (
+        whole if len(whole) <= _MOST_TRIED else [j for j in whole if _NAME.search(str(names[j]))]
+    )
+    for j in (j for j in tried if j not in dummies):
+        known = few[~np.isnan(few[:, j])]
+        count = len(np.unique(known[:, j]))
+        if 1 < count <= 0.6 * len(known) and (
+            _NAME.search(str(names[j])) or _shifts_others(known, j)
+        ):
+            kind = "group codes" if count <= 3 * FEW_VALUES else "the ids of repeated measurements"
+            yield (
+                [j],
+                (
+                    f"{names[j]!r} looks like {kind}. Taken as a number, it leaves false edges "
+                    "between the columns that its groups shift; if so, give "
+                    f"{_condition_words([names[j]])}"
+                ),
+            )
+
+
+def _in_runs(rows: Floats) -> Floats:
+    """Runs of rows from all over the table, since a subject's rows often lie together."""
+    starts = np.linspace(0, len(rows) - 50, _MOST_ROWS // 50).astype(int)
+    return rows[(starts[:, None] + np.arange(50)).ravel()]
+
+
+def _shifts_others(rows: Floats, column: int) -> bool:
+    """Whether the groups' means jump from one code to the next, as those of an amount would not."""
+    groups = Groups(rows[:, column].astype(int), len(rows))
+    (codes,), (sizes,) = groups.labels, groups.sizes
+    if len(codes) < 3 or sizes.std() > _UNEVEN * sizes.mean():
+        return False
+    others = np.delete(rows, column, axis=1)
+    means, left = groups.means(others)[0], len(rows) - len(codes)
+    within = np.nansum(np.square(groups.centre(others)), axis=0) / left + 1e-300
+    # Each group's mean against the line through its two neighbours'.
+    before = ((codes[2:] - codes[1:-1]) / (codes[2:] - codes[:-2]))[:, None]
+    gaps = means[1:-1] - before * means[:-2] - (1 - before) * means[2:]
+    errors = (
+        1 / sizes[1:-1, None] + before**2 / sizes[:-2, None] + (1 - before) ** 2 / sizes[2:, None]
+    )
+    ratios = (np.square(gaps) / errors).mean(axis=0) / within
+    freedom = max(int(1 / (2 / len(gaps) + 1 / left)), 1)
+    is_large = (ratios - 1) / sizes.mean() > _LEAST_SHARE
+    # One shifted column alone gives no false edge.
+    return sum(chi_square_z(ratio * freedom, freedom) > _CLEAR_Z for ratio in ratios[is_large]) >= 2
+
+
+def _exclusive(rows: Floats, flags: list[int]) -> list[int]:
+    """The largest set of 0/1 columns that are never 1 together, if that cannot be chance."""
+    ones = np.nan_to_num(rows[:, flags])
+    together, counts = ones.T @ ones, ones.sum(axis=0)
+    is_apart = (together == 0) & (np.outer(counts, counts) > 7 * len(rows))
+    if not is_apart.any():
+        return []
+    chosen = [int(is_apart.sum(axis=0).argmax())]
+    for k in np.flatnonzero(is_apart[chosen[0]]).tolist():
+        chosen += [k] * (not together[k, chosen].any())
+    return sorted(flags[k] for k in chosen)
+
+
+def are_dummies(cells: Floats) -> bool:
+    cells = cells[~np.isnan(cells).any(axis=1)]
+    return bool(np.isin(cells, (0, 1)).all() and (cells.sum(axis=1) == 1).all())
+
+
+def dummies_advice(names: Sequence[Node]) -> str:
+    return (
+        f"the columns {listed(names)} code one category, so edges between them would mean nothing, "
+        f"even with one left out. Give them all as conditions: {_condition_words(names)}"
+    )
+
+
+def _condition_words(names: Sequence[Node]) -> str:
+    quoted = (str(x) if re.fullmatch(r"\w+", str(x)) else repr(str(x)) for x in names[:8])
+    shell = " ".join(f"--condition {name}" for name in quoted) + " …" * (len(names) > 8)
+    return wording(shell, f"condition={names[0] if len(names) == 1 else list(names)!r}")

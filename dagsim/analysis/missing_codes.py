@@ -1,0 +1,66 @@
+"""Numbers that seem to stand for a missing value, such as −999 or a heap of zeros."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dagsim.adjust.words import Words
+from dagsim.regression.arrays import Flags, Floats
+
+_CODES = frozenset(
+    sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)
+) | {-1, -9, 9, -998, 998, -999.9, 999.9, -99.9, 99.9, -9999.9, -99.99, -999.99}
+_FEWEST, _MOST_ROWS = 5, 20_000
+
+
+def missing_codes(values: Floats, is_judged: Flags) -> Iterator[tuple[float, Flags]]:
+    """The first usual code found, and then 0, each with the columns that have such codes."""
+    is_coded, first = np.zeros(len(is_judged), bool), None
+    for ends in (np.fmin.reduce(values), np.fmax.reduce(values)):
+        for j, end in enumerate(ends.tolist()):
+            if end in _CODES and is_judged[j] and _lies_apart(values[:, j], end):
+                is_coded[j], first = True, first or end
+    if first:
+        yield first, is_coded
+    head = values[:_MOST_ROWS]
+    is_heaped = ((head == 0).sum(axis=0) >= _FEWEST) & is_judged & ~is_coded
+    for j in np.flatnonzero(is_heaped).tolist():
+        is_heaped[j] = _has_stray_zeros(head[:, j])
+    if is_heaped.any():
+        yield 0.0, is_heaped
+
+
+def _others(column: Floats, value: float) -> Floats:
+    return column[(column != value) & ~np.isnan(column)]
+
+
+def _lies_apart(column: Floats, code: float) -> bool:
+    rest = _others(column, code)
+    return len(rest) >= _FEWEST and bool(np.abs(rest - code).min() > 3 * rest.std() > 0)
+
+
+def _has_stray_zeros(column: Floats) -> bool:
+    """True zeros, as of rainfall or counts, have small values beside them, and only on one side."""
+    zeros, rest = int((column == 0).sum()), _others(column, 0)
+    if len(rest) < 4 * _FEWEST:
+        return False
+    near = np.abs(rest) < rest.std() / 2
+    if rest.min() < 0 < rest.max() and near.mean() > 0.03:
+        return bool(zeros > 5 + 5 * np.unique(rest, return_counts=True)[1].max())
+    return bool(
+        near.sum() < min(0.03 * len(rest), zeros / 5) and np.abs(rest).mean() > 2 * rest.std()
+    )
+
+
+def missing_code_warning(values: Floats, code: float, is_coded: Flags, words: Words) -> str:
+    cells = values[:, is_coded] == code
+    where = (
+        f"{words.columns(np.flatnonzero(is_coded), 4)}, first on "
+        f"{words.place(int(cells.any(axis=1).argmax()))}"
+    )
+    finding = (
+        f"{code:g} looks like a code for a missing value, in {where}"
+        if code
+        else f"{cells.sum():,} zeros may stand for missing values, in {where}"
+    )
+    return f"{finding}. If so, empty those cells; their rows are still used"

@@ -1,0 +1,112 @@
+"""The flags that say how to read a table and what is known of it, for `learn` and `effect`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from dagsim.errors import InputError, RunError, Stalled, about
+
+if TYPE_CHECKING:
+    from dagsim.analysis.fit import Answer
+    from dagsim.analysis.task import Task
+    from dagsim.learners.learner import Learner
+
+_OPTIONS = (
+    click.option(
+        "--condition",
+        metavar="COLUMN",
+        multiple=True,
+        help="This column marks sites, batches, subjects or experiments.",
+    ),
+    click.option(
+        "--knowledge", type=Path, help="Tiers, forbidden and required edges: YAML or Tetrad."
+    ),
+    click.option("--no-adjust", is_flag=True, help="Take the table as it is: mend nothing."),
+    click.option(
+        "--sample-size",
+        type=click.IntRange(min=3),
+        metavar="M",
+        help="DATA is a covariance or correlation matrix of so many rows.",
+    ),
+    click.option("--drop", metavar="COLUMN", multiple=True, help="Leave this column out."),
+    click.option("--drop-missing", is_flag=True, help="Leave out rows with missing cells."),
+    click.option("--d", type=int, help="The largest number of parents, if known."),
+    click.option("--b-min", type=float, help="The size of the weakest weight, if known."),
+    click.option("--sigma", type=float, help="The noise's standard deviation, if known."),
+    click.option(
+        "--option", "extra", metavar="KEY=VALUE", multiple=True, help="An option of the learner."
+    ),
+    click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True),
+    click.option("--transpose", is_flag=True, help="The rows of DATA are the variables."),
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="Whether DATA names its columns.  [default: detect]",
+    ),
+    click.option(
+        "--decimal", type=click.Choice([".", ","]), help="The decimal mark.  [default: detect]"
+    ),
+    click.option("--encoding", help="Such as cp1250.  [default: detect]"),
+    click.option("--sheet", help="The sheet of a workbook.  [default: the largest]"),
+)
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
+    from dagsim.analysis.task import prepare
+    from dagsim.files.knowledge_file import read_knowledge
+    from dagsim.files.tables.conditions import condition_columns
+    from dagsim.files.tables.reading import TableOptions, read_table
+    from dagsim.learners.learner import FACTS
+    from dagsim.text.yaml_text import parse_assignment
+
+    learner.require_installed()
+    options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
+    options |= {"probabilities": True} if flags["probabilities"] else {}
+    options = learner.validate(
+        options | dict(parse_assignment("--option", e) for e in flags["extra"])
+    )
+    learner.check_options(options)
+    options |= {"adjust": False} if flags["no_adjust"] else {}
+    reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
+    table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
+    marks = condition_columns(table, flags["condition"])
+    names = [name for name in table if name not in marks]
+    absent = {*flags["drop"], *map(str, marks)} - set(names)
+    knowledge = flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
+    with about(data):
+        return prepare(
+            table, learner, options, True, knowledge, marks or None, flags["sample_size"]
+        )
+
+
+@contextmanager
+def running(learner: "Learner") -> Iterator[None]:
+    """A plug-in's prints must not end up among the results, nor its traceback before the user."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (InputError, Stalled, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise RunError(f"{learner.name} failed: {type(error).__name__}: {error}") from None
+
+
+def solved(task: "Task", seed: int) -> "Answer":
+    from dagsim.analysis.fit import solve
+    from dagsim.cli.console import note_first_use, status_line
+    from dagsim.learners.precompile import precompiling
+
+    is_first = note_first_use(task.learner) and task.learner.weighs_variances
+    helper = precompiling() if is_first else nullcontext()
+    with running(task.learner), about(task.learner.name), helper, status_line() as progress:
+        return solve(task, seed, progress)

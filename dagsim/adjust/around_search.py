@@ -23,7 +23,6 @@ from dagsim.search.variance_prior import best_prior, plausible_priors
 _REFILLS, _FEWEST_DOF = 2, 30
 _SUSPECT_Z = 2.5
 _DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
-_ALIKE_NU = 30.0  # a hidden cause would have made the residual variances less alike than this
 
 
 class Searcher(NamedTuple):
@@ -41,6 +40,8 @@ def adjusted_graph(
     for _ in range(_REFILLS if table.holes and table.holes.needs_graph else 0):
         assert table.holes
         table.samples = table.holes.moments(graph)
+        graph = searcher.learn(table.samples, graph)
+    if table.centred is not None:  # a second search often leaves a trap that the first fell into
         graph = searcher.learn(table.samples, graph)
     if table.centred is not None and (factor := inflation(table.samples, table.centred, graph)) > 1:
         dof = max(int(table.samples.dof / factor), min(table.samples.dof, _FEWEST_DOF))
@@ -61,7 +62,8 @@ def _with_unmeasured(
     """Hidden causes or measurement error, whichever explains more, if either does."""
     samples, misfit = table.samples, misfit_of(table.samples, graph)
     is_suspect = misfit.z > _SUSPECT_Z
-    if not (count or is_suspect) and best_prior(samples, misfit.mse).is_firmer(_ALIKE_NU):
+    # A hidden cause would have made the residual variances unequal.
+    if not (count or is_suspect) and best_prior(samples, misfit.mse).is_firmer(samples.dof):
         return graph
     search = CauseSearch(searcher.new(samples), samples, graph)
     best = (
@@ -77,10 +79,9 @@ def _with_unmeasured(
             table.notes.append(error_note(found.share))
             return found.graph
     if not best.causes:
+        table.suspects = search.rival(best)
         return graph
-    reached = (sorted(samples.ranking[own].tolist()) for own in best.causes.reaches)
-    table.samples = search.given(best.causes)
-    table.hidden_causes = sorted(reached, key=lambda own: (-len(own), own))
+    table.samples, table.hidden_causes = search.given(best.causes), search.reached(best.causes)
     table.notes.append(hidden_note(table.hidden_causes, words))
     return searcher.learn(table.samples, search.graph(best))
 

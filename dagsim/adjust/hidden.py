@@ -26,6 +26,8 @@ _SETTLED = 2.0  # in −2 log likelihood
 _MOST_CAUSES, _FEWEST_REACHED, _FEWEST_ROWS = 10, 4, 20
 _RESTART_CELLS, _MOST_RESTARTS = 3000, 20  # in a small graph a cause hides more easily
 _CHANCE_GAIN = 3.0  # for each node; a cause that is fitted to noise gains about 2
+_FEW_NODES = 16  # among so few, the edges that stand in for a cause are strong
+_NEAR_MISS = 2.0  # in edges
 _CAUSE_PRICE = 2.0  # in edges: a cause must not win merely by chance over the edges that it saves
 
 
@@ -42,6 +44,13 @@ def _cheapest(*solutions: Solution) -> Solution:
     return min(solutions, key=lambda solution: solution.cost)
 
 
+def _outside_cliques(edges: Ints, n: int) -> Ints:
+    """The edges that stand in for a cause link all that it reaches, even where they are strong."""
+    (parents, children), linked = edges.T, np.zeros((n, n), bool)
+    linked[parents, children] = linked[children, parents] = True
+    return edges[(linked[parents] & linked[children]).sum(axis=1) < 2]
+
+
 class CauseSearch:
     """Each round resumes from the last round's order and parents, which is what makes it quick."""
 
@@ -55,6 +64,7 @@ class CauseSearch:
         self.fit = fit_graph(self.vectors, edges)
         cost = self.dof * np.log(self.fit.mse).sum() + self.penalty * len(edges)
         self.plain = Solution(cost, edges, search.snapshot(), None)
+        self._sparse_fits: list[Solution] = []
 
     def given(self, causes: Causes) -> Moments:
         return Moments(causes.given()[np.argsort(self.samples.ranking)].T, self.dof, self.samples)
@@ -69,11 +79,15 @@ class CauseSearch:
             return False
         edges = self.plain.edges
         strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > 1.5 * _STRICT]
-        causes = refit(first_guess(self.vectors, self.dof, strong, 1), self.dof, strong, 6)
+        loose = _outside_cliques(edges, self.n)
+        starts = [strong, *[loose] * (self.n <= _FEW_NODES and len(loose) < len(edges))]
+        return any(self._first_gain(start) > _CHANCE_GAIN * self.n for start in starts)
+
+    def _first_gain(self, edges: Ints) -> float:
+        causes = refit(first_guess(self.vectors, self.dof, edges, 1), self.dof, edges, 6)
         found = self._round(self.plain._replace(causes=causes), self.penalty)
         assert found.causes
-        gain = self.plain.cost - found.causes.misfit - self.penalty * len(found.edges)
-        return gain > _CHANCE_GAIN * self.n
+        return self.plain.cost - found.causes.misfit - self.penalty * len(found.edges)
 
     def best(self, rng: np.random.Generator, known: int | None = None) -> Solution:
         """The plain graph, unless causes fit better or their number is `known`."""
@@ -82,6 +96,7 @@ class CauseSearch:
             self.search.stage = f"trying {count} hidden cause{'s' * (count > 1)}"
             before = last
             last = _cheapest(*(self._alternate(last, count, x) for x in (_STRICT, _STRICTER)))
+            last = _cheapest(last, self._without_cliques(before, count))
             if self.dof > self.n + 10:
                 last = _cheapest(last, self._afresh(last.causes))
             for _ in range(min(_RESTART_CELLS // self.n**2, _MOST_RESTARTS)):
@@ -93,10 +108,26 @@ class CauseSearch:
             # The causes may only have led the search to an order that it had missed.
             without = self._round(last._replace(causes=None), self.penalty)
             found = self._sparse(last)
+            self._sparse_fits.append(found)
             if found.cost >= min(best.cost, without.cost) and last.cost >= before.cost:
                 break
-            best = _cheapest(best, without, found)
+            assert found.causes
+            # So narrow a cause also stands in for edges that knowledge forbids, or for curves.
+            is_broad = found.causes.reaches.sum(axis=1).max() > _FEWEST_REACHED
+            best = _cheapest(best, without, *[found] * int(is_broad))
         return best
+
+    def rival(self, best: Solution) -> list[int]:
+        """The columns of one cause that fits nearly as well as a `best` without any."""
+        for found in self._sparse_fits[:1]:
+            if found.causes and found.cost < best.cost + _NEAR_MISS * self.penalty:
+                return self.reached(found.causes)[0]
+        return []
+
+    def reached(self, causes: Causes) -> list[list[int]]:
+        """For each cause, the samples' own columns; the broadest first."""
+        columns = (sorted(self.samples.ranking[own].tolist()) for own in causes.reaches)
+        return sorted(columns, key=lambda own: (-len(own), own))
 
     def _descend(self, start: Solution, penalty: float) -> Search:
         search = self.search.on(self.given(start.causes)) if start.causes else self.search
@@ -128,6 +159,11 @@ class CauseSearch:
         search = self._descend(start, strict * self.dof)
         guess = first_guess(self.vectors, self.dof, search.edges(), count)
         return self._ease_in(self._scored(search, guess))
+
+    def _without_cliques(self, start: Solution, count: int) -> Solution:
+        edges = _outside_cliques(start.edges, self.n)
+        causes = refit(first_guess(self.vectors, self.dof, edges, count), self.dof, edges, _STEPS)
+        return self._ease_in(start._replace(causes=causes))
 
     def _ease_in(self, now: Solution) -> Solution:
         for _ in range(2):

@@ -82,5 +82,5 @@ class Shifts:
         groups = np.sort(largest_first(gaps.max(axis=1))[:_MOST_NAMED])
         parts = [f"{labels[k]} shifts {words.columns(largest_first(gaps[k]), 2)}" for k in groups]
         if rest := int(gaps.any(axis=1).sum()) - len(groups):
-            parts.append(f"the shifts of {counted(rest, 'other')} are smaller")
+            parts.append(f"there are smaller shifts in {counted(rest, 'other group')}")
         return f"{start}: {'; '.join(parts)}."

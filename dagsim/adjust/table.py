@@ -34,6 +34,7 @@ class Adjusted:
     holes: Holes | None = None
     centred: Floats | None = None  # the mended rows, with their holes filled in
     hidden_causes: list[list[int]] = field(default_factory=list)  # the columns that each reaches
+    suspects: list[int] = field(default_factory=list)  # those of a cause that is not certain
     error_z: float | None = None  # where measurement error is allowed for, the misfit that is left
     constraints: Constraints | None = None  # the user's, and what the conditions add
 

@@ -29,6 +29,7 @@ _POOLED_SHARE = 0.25  # of the columns
 class Fault(NamedTuple):
     text: str
     is_grave: bool = False  # enough to explain a graph that does not fit
+    columns: tuple[int, ...] = ()  # it explains curves in these
 
 
 def data_warnings(table: Adjusted, graph: Graph, words: Words) -> Iterator[Fault]:
@@ -61,7 +62,8 @@ def data_warnings(table: Adjusted, graph: Graph, words: Words) -> Iterator[Fault
         yield Fault(
             f"only a few values in {columns(is_coarse)}. Edges into such a column are unreliable. "
             f"If it marks groups, name it with {flag('--condition')}; if it is an amount that "
-            "nothing here causes, put it in the first tier of the knowledge"
+            "nothing here causes, put it in the first tier of the knowledge",
+            columns=tuple(np.flatnonzero(is_coarse).tolist()),
         )
     if not has_groups:  # unmarked groups would explain all the rest
         yield from _shape_warnings(table, graph, words, is_named, is_coarse)

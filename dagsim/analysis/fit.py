@@ -109,9 +109,7 @@ def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) 
         warnings.warn(fault.text, DagsimWarning, stacklevel=3)
     notes, against = [*table.notes, *[WITHOUT_ROWS] * (not task.samples.has_rows)], []
     if is_auto:
-        against = complaints(
-            check_fit(table, graph), table, graph, words, any(fault.is_grave for fault in faults)
-        )
+        against = complaints(check_fit(table, graph), table, graph, words, faults)
     if is_auto and graph.edges:
         priors = plausible_priors(samples, mse, sigma)
         if (chances := graph.probabilities) is not None:

@@ -18,6 +18,7 @@ _NAME = re.compile(
 )
 _MOST_ROWS, _FEWEST_ROWS, _MOST_TRIED = 5000, 20, 30
 _CLEAR_Z, _LEAST_SHARE = 4.0, 0.1  # of the variance within groups
+_MOST_LONE = 0.15
 _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 
 
@@ -39,7 +40,7 @@ def group_warnings(rows: Floats, names: Sequence[Node]) -> Iterator[tuple[list[i
         known = few[~np.isnan(few[:, j])]
         count = len(np.unique(known[:, j]))
         if 1 < count <= 0.6 * len(known) and (
-            _NAME.search(str(names[j])) or _shifts_others(known, j)
+            _NAME.search(str(names[j])) or (_shifts_others(known, j) and _recurs(rows[:, j]))
         ):
             kind = "group codes" if count <= 3 * FEW_VALUES else "the ids of repeated measurements"
             yield (
@@ -56,6 +57,12 @@ def _in_runs(rows: Floats) -> Floats:
     """Runs of rows from all over the table, since a subject's rows often lie together."""
     starts = np.linspace(0, len(rows) - 50, _MOST_ROWS // 50).astype(int)
     return rows[(starts[:, None] + np.arange(50)).ravel()]
+
+
+def _recurs(column: Floats) -> bool:
+    """Nearly every id has several rows, while many of an instrument's readings occur once."""
+    sizes = np.unique(column, return_counts=True)[1]
+    return bool((sizes == 1).mean() < _MOST_LONE)
 
 
 def _shifts_others(rows: Floats, column: int) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from dagsim.adjust.checks import Checks
 from dagsim.adjust.table import Adjusted
 from dagsim.adjust.words import Words
+from dagsim.analysis.data_warnings import Fault
 from dagsim.errors import flag
 from dagsim.graphs.graph import Graph
 from dagsim.regression.least_squares import edge_array
@@ -13,10 +14,10 @@ _ROWS_A_PARENT = 12  # with fewer, a node's weaker parents are lost among chance
 
 
 def complaints(
-    checks: Checks, table: Adjusted, graph: Graph, words: Words, has_cause: bool
+    checks: Checks, table: Adjusted, graph: Graph, words: Words, faults: list[Fault]
 ) -> list[str]:
     """What no adjustment could mend. Curves leave dependence too, so they are named alone."""
-    if has_cause and checks.fail:
+    if checks.fail and any(fault.is_grave for fault in faults):
         return [
             "Do not rely on this graph: it does not fit the table near "
             f"{words.columns(checks.curved or checks.unexplained, 4)}. The warning about the data "
@@ -30,20 +31,26 @@ def complaints(
             f"{words.columns(hubs[np.argsort(-counts[hubs])], 3)} (up to {counts.max()} found): "
             "some are probably missed, and edges nearby may be wrong."
         )
-    if checks.curved:
-        share = next(iter(checks.curved.values()))
+    named = {column for fault in faults for column in fault.columns}
+    if curved := {node: share for node, share in checks.curved.items() if node not in named}:
+        share = max(curved.values())
         found.append(
-            f"Do not rely on this graph near {words.columns(checks.curved, 4)}: the relations "
+            f"Do not rely on this graph near {words.columns(curved, 4)}: the relations "
             f"there look curved (curves explain up to {share:.0%} of what the graph leaves), which "
             "adds false edges and turns true ones. Plot those columns against their parents, and "
             "transform them or use a nonlinear method."
         )
-    elif checks.unexplained and not found:
+    elif checks.unexplained and not (found or checks.curved):
         found.append(
             "Do not rely on this graph yet: it leaves dependence unexplained, most of all in "
             f"{words.columns(checks.unexplained)}. Measurement error, hidden causes, batches or "
             "too few rows do that, and give false edges. If the rows come in groups, name their "
             f"column with {flag('--condition')}."
+        )
+    if table.suspects and not found:
+        found.append(
+            f"Do not rely on the edges among {words.columns(table.suspects)}: a hidden common "
+            "cause of those columns would explain the table about as well."
         )
     return found
 

@@ -62,7 +62,7 @@ def test_clean_tables_pass(n, m, digits):
         ),
         (lambda t: t.assign(c=(t.c > 0) * 1), "only a few values in 'c'"),
         (
-            lambda t: t.assign(k=np.exp(np.random.default_rng(0).normal(size=500))),
+            lambda t: t.assign(k=np.exp(np.random.default_rng(1).normal(size=500))),
             "strongly skewed: 'k'",
         ),
         (

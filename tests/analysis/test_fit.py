@@ -52,8 +52,6 @@ def test_column_order_changes_nothing(name):
     [
         (lambda t: t.assign(f="x"), "text.*'f'.*DataFrame.drop"),
         (lambda t: t.assign(f=pd.Timestamp(0)), "text.*'f'"),
-        (lambda t: t.assign(b=t.b.mask(t.index == 3)), "missing.*'b'.*DataFrame.dropna"),
-        (lambda t: t.assign(b=t.b.mask(t.index == 3).astype("Float64")), "missing.*'b'"),
         (lambda t: t.assign(b=t.b.mask(t.index == 3, -np.inf)), "infinite.*'b'"),
         (lambda t: t.assign(f=0.1), "constant.*'f'"),
         (lambda t: t.set_axis(list("abcdd"), axis=1), "'d' is repeated"),
@@ -68,6 +66,11 @@ def test_column_order_changes_nothing(name):
 def test_bad_tables_name_their_columns(spoil, message, m):
     with pytest.raises(InputError, match=message):
         dagsim.learn(spoil(table(m)))
+
+
+def test_pandas_own_mark_for_missing_is_understood():
+    frame = table().assign(b=lambda t: t.b.mask(t.index == 3))
+    assert dagsim.learn(frame.astype("Float64")).weights == dagsim.learn(frame).weights
 
 
 def test_a_strong_edge_is_no_dependence():

@@ -172,7 +172,7 @@ def test_awkward_public_files(cli, shared):
     folder = shared / "data" / "cmu"
     text = ("--drop", "League", "--drop", "Division", "--drop", "NewLeague")
     assert "--drop League" in cli("learn", folder / "hitters.txt", code=2).stderr
-    assert "'Salary'" in cli("learn", folder / "hitters.txt", *text, code=2).stderr
+    assert "All 322 rows were used" in cli("learn", folder / "hitters.txt", *text).stderr
     assert "Salary" in cli("learn", folder / "hitters.txt", *text, "--drop-missing").stdout
     building = folder / "residential-building.continuous.txt"
     assert "linear function" in cli("learn", building, code=2).stderr

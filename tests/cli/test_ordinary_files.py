@@ -128,7 +128,7 @@ def test_graphviz_and_networkx_read_what_we_write(cli):
         ("number-header.csv", 0, "give --header"),
         ("true-false.csv", 0, "only a few values in 'treated'"),
         ("correlation.csv", 2, "correlation matrix"),
-        ("covariance.txt", 2, "covariance"),
+        ("covariance.txt", 0, "need the rows"),
         ("repeated-name.csv", 2, "--drop b#2"),
     ],
 )

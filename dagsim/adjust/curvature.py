@@ -1,4 +1,4 @@
-"""Nodes whose residuals bend with their parents."""
+"""Nodes whose residuals bend with their parents, or with a column that no straight line links."""
 
 from functools import cache
 
@@ -18,12 +18,14 @@ _LEVEL = 0.002  # for the whole table
 _LEAST_SHARE = 0.03  # of a node's residual variance
 # Under noise that is not Gaussian, one reversed edge bends a straight relation too.
 _LARGE_SHARE, _MANY_NODES = 0.4, 0.3
+_U_SHARE = 0.35  # of a column's variance; skewed noise alone gives less
+_CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
 
 
 def curved_nodes(table: Adjusted, graph: Graph) -> dict[int, float]:
     """For each, the share of its residual variance that curves explain; the largest first."""
     rows = table.rows(min(_MOST_ROWS, max(_MOST_CELLS // table.given.n, 500)))
-    if rows is None or len(rows) < _FEWEST_ROWS or not graph.edges:
+    if rows is None or len(rows) < _FEWEST_ROWS:
         return {}
     scores = np.ascontiguousarray((rows / (rows.std(axis=0) + 1e-300)).T)
     squares, limit = np.square(scores), 2 * np.log(len(scores) / _LEVEL)
@@ -40,7 +42,7 @@ def curved_nodes(table: Adjusted, graph: Graph) -> dict[int, float]:
         return {j: shares[j] for j in sorted(shares, key=lambda j: -shares[j]) if shares[j]}
 
     if not (curved := found(graph)):
-        return {}
+        return _u_shaped(scores, limit)
     noise = NoiseShape(rows)
     if table.hidden_causes or noise.is_clear(parent_sets(graph)):
         priors = np.array([unrelated(len(scores))])
@@ -51,8 +53,23 @@ def curved_nodes(table: Adjusted, graph: Graph) -> dict[int, float]:
         if max(curved.values(), default=0) < _LARGE_SHARE and len(curved) < max(
             _MANY_NODES * children, 2
         ):
-            return {}
+            return _u_shaped(scores, limit)
     return curved
+
+
+def _u_shaped(scores: Floats, limit: float) -> dict[int, float]:
+    """Columns that bend with any other. A U leaves no edge, or one that may point either way."""
+    lines, m = _standard(scores.clip(-_CLIP, _CLIP)), scores.shape[1]
+    bends = lines * lines
+    bends -= lines * (bends * lines).mean(axis=1, keepdims=True)
+    most = np.square(lines @ _standard(bends).T / m).max(axis=1)
+    is_bent = (most > _U_SHARE) & (m * most > 2 * limit)
+    return {j: float(most[j]) for j in np.argsort(-most).tolist() if is_bent[j]}
+
+
+def _standard(columns: Floats) -> Floats:
+    centred = columns - columns.mean(axis=1, keepdims=True)
+    return np.asarray(centred / (np.sqrt(np.square(centred).mean(axis=1, keepdims=True)) + 1e-6))
 
 
 def _curved_share(node: Floats, parents: Floats, squares: Floats, limit: float) -> float:

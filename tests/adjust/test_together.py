@@ -101,3 +101,9 @@ def test_a_logarithm_s_weights_are_in_the_user_s_units():
     # At its median of 50, b moves by 50 for each unit of its logarithm.
     assert graph.weights == pytest.approx({("a", "b"): 40, ("b", "c"): 0.016}, rel=0.08)
     assert "near those columns' medians" in said
+
+
+def test_a_u_shape_is_named_though_it_leaves_no_edge():
+    data = np.random.default_rng(0).normal(size=(500, 4))
+    data[:, 2] += data[:, 0] ** 2
+    assert "near 2: the relations there look curved" in learned(data)[1]

@@ -65,7 +65,7 @@ test-numba-versions: $(READY)
 	for version in $(NUMBA); do \
 		.venv-numba/bin/python -m pip install --quiet -e . numba==$$version hypothesis pytest && \
 		.venv-numba/bin/pytest -q tests/jit tests/learners/test_revisions.py \
-			tests/learners/test_probabilities.py || exit 1; \
+			tests/posterior || exit 1; \
 	done
 
 test-gradient: $(GRADIENT)

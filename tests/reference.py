@@ -199,8 +199,8 @@ def best_dag(data, variance, penalty):
     return set(best(tuple(range(n)))[1])
 
 
-def edge_posterior(data, penalty, fit_cost):
-    """[parent, child] over every order and every DAG within it."""
+def edge_posterior(data, penalty, fit_cost, admits=lambda families: True):
+    """[parent, child] over every order and every DAG within it, as (node, parents) in order."""
     fit, n = regressions(data), data.shape[1]
     total, found = 0.0, np.zeros((n, n))
     least = sum(fit_cost(fit(node, tuple(range(node)))[1]) for node in range(n))
@@ -211,6 +211,8 @@ def edge_posterior(data, penalty, fit_cost):
         ]
         for dag in product(*choices):
             families = list(zip(order, dag, strict=True))
+            if not admits(families):
+                continue
             cost = sum(fit_cost(fit(v, ps)[1]) + penalty * len(ps) for v, ps in families)
             total += (weight := np.exp((least - cost) / 2))
             for node, parents in families:

@@ -14,6 +14,7 @@ from dagsim.adjust.scales import Logarithm, choose_scales, scale_note
 from dagsim.adjust.words import Words
 from dagsim.errors import TooSparse, flag
 from dagsim.graphs.knowledge import Constraints
+from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Moments, Samples
 
@@ -37,6 +38,7 @@ class Adjusted:
     suspects: list[int] = field(default_factory=list)  # those of a cause that is not certain
     error_z: float | None = None  # where measurement error is allowed for, the misfit that is left
     constraints: Constraints | None = None  # the user's, and what the conditions add
+    posterior: Posterior | None = None  # where probabilities were asked for
 
     def cleaned(self, which: slice | Ints = slice(None)) -> Floats:
         """These rows on the adjusted scales, with the outliers missing."""

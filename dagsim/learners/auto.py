@@ -13,17 +13,22 @@ from typing import Any
 import numpy as np
 
 from dagsim.adjust.around_search import Searcher, adjusted_graph
+from dagsim.adjust.checks import check_fit
+from dagsim.adjust.doubt import Told, table_posterior
 from dagsim.adjust.table import Adjusted, Known, adjust_rows
 from dagsim.adjust.words import Words
 from dagsim.files.layout import default_names
+from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.learner import AdjustingLearner, Fit, Positive
 from dagsim.learners.order_search import order_search
-from dagsim.posterior.edge_probabilities import edge_probabilities
+from dagsim.posterior.edge_probabilities import agreeing_graph
+from dagsim.posterior.exact import MOST_NODES, QUICK_NODES, AllDags
 from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
+from dagsim.search.hubs import overfill_hubs
 from dagsim.search.steps import take_steps
 from dagsim.search.variance_prior import Prior, best_prior, unrelated
 from dagsim.search.weight_prior import bounded_objective, fitting_penalty
@@ -38,6 +43,7 @@ _COMMON_UNITS = 1000.0  # the weights are comparable if residual variances are w
 _MOST_REFITS, _BOUNDED_ROUNDS = 4, 3
 _FRUITLESS_RESTARTS = 20
 _RESTART_WORK = 3e9
+_TIE = 1e-3
 
 
 def auto(
@@ -64,12 +70,12 @@ def auto(
     words = words or Words(default_names(samples.n))
     limits: dict[str, Any] = {"d": d, "constraints": constraints, "progress": progress}
 
-    def learn(samples: Samples, start: Graph | None) -> Graph:
-        graph = (
-            None
-            if sigma
-            else _learn(Search(samples, **limits), samples, start, b_min, penalty, rng)
-        )
+    def learn(samples: Samples, start: Graph | None, most_exact: int = QUICK_NODES) -> Graph:
+        graph = None
+        if not sigma:
+            search = Search(samples, **limits)
+            dags = AllDags(search) if adjust and search.n <= most_exact else None
+            graph = _learn(search, samples, start, dags, b_min, penalty, rng)
         return graph or order_search(samples, b_min=b_min, sigma=sigma, penalty=penalty, **limits)
 
     if adjust:
@@ -83,10 +89,17 @@ def auto(
         graph = adjusted_graph(table, searcher, words, known)
     else:
         table, graph = Adjusted(samples, samples, constraints=constraints), learn(samples, None)
-    graph.notes, graph.hidden_causes = table.notes, table.hidden_causes
     if probabilities:
-        search = Search(table.samples, d, table.constraints, progress)
-        graph.probabilities = edge_probabilities(search, table.samples, graph, sigma, penalty, rng)
+        if adjust and QUICK_NODES < samples.n <= MOST_NODES:
+            best = learn(table.samples, graph, MOST_NODES)
+            graph = graph if equivalence_class(best) == equivalence_class(graph) else best
+        told, checks = Told(d, sigma, penalty, constraints), check_fit(table, graph)
+        table.posterior = table_posterior(table, graph, checks, told, rng, progress)
+        if adjust and not b_min:
+            precedes = constraints.precedes if constraints else None
+            graph = agreeing_graph(graph, table.posterior, d, precedes)
+        graph.probabilities = table.posterior.probabilities
+    graph.notes, graph.hidden_causes = table.notes, table.hidden_causes
     return Fit(graph, table)
 
 
@@ -94,6 +107,7 @@ def _learn(
     search: Search,
     samples: Samples,
     start: Graph | None,
+    dags: AllDags | None,
     b_min: float | None,
     given: float | None,
     rng: np.random.Generator,
@@ -104,10 +118,22 @@ def _learn(
         return given or log(search.dof) + weight * log(search.n)
 
     prior = _start(search, samples, start, penalty(_STRICT))
+    if mended := _mend_hubs(search, samples, prior, penalty(_STRICT)):
+        # Each move of the order refits the hubs, which would take minutes.
+        objective = mended.objective(penalty(_STRICT), search.d)
+        is_bounded = b_min or (mended.nu > _SURE_NU and not given)
+        search.set_objective(
+            bounded_objective(search, objective, b_min, given)
+            if is_bounded
+            else objective._replace(bounded_penalty=objective.penalty)
+        )
+        search.choose_parents()
+        return search.graph()
     if not prior.is_firmer(search.dof):
         search.descend(prior.objective(penalty(_USUAL)))
         if not prior.is_firmer(_SURE_NU):
             _restart(search, rng)
+        _take_best(search, dags, prior)
         prior = best_prior(samples, search.mse)
     fitting = fitting_penalty(
         search.vectors, search.dof, search.edges(), search.problem.objective.penalty
@@ -131,7 +157,20 @@ def _learn(
     else:
         search.descend(prior.objective(fitting, search.d)._replace(bounded_penalty=fitting))
         search.perturb(rng)
+        _take_best(search, dags, prior)
     return search.graph()
+
+
+def _take_best(search: Search, dags: AllDags | None, prior: Prior) -> None:
+    """Move to the best of all DAGs, if that beats the search's own."""
+    if dags:
+        cost, before = search.cost, search.snapshot()
+        order, edges = dags.best(prior, search.problem.objective.penalty)
+        ranking = search.ranking
+        search.start_from(Graph(search.n, ranking[edges].tolist(), order=ranking[order].tolist()))
+        search.choose_parents()
+        if search.cost > cost - _TIE:
+            search.restore(before)
 
 
 def _start(search: Search, samples: Samples, start: Graph | None, penalty: float) -> Prior:
@@ -144,12 +183,7 @@ def _start(search: Search, samples: Samples, start: Graph | None, penalty: float
             used, prior = prior, best_prior(samples, search.mse)
             if prior.nu == used.nu or min(prior.nu, used.nu) > search.dof:
                 break
-        cost = (
-            search.dof * np.log(search.mse).sum()
-            + penalty * search.n_regressors.sum()
-            + prior.surprise
-        )
-        ends.append((cost, prior, search.snapshot()))
+        ends.append((_cost(search, prior, penalty), prior, search.snapshot()))
         return prior
 
     if not (samples.is_standardised and has_spare_rows):
@@ -169,6 +203,27 @@ def _start(search: Search, samples: Samples, start: Graph | None, penalty: float
     _, prior, best = min(ends, key=lambda end: end[0])
     search.restore(best)
     return prior
+
+
+def _mend_hubs(search: Search, samples: Samples, prior: Prior, penalty: float) -> Prior | None:
+    """The new prior, if hubs had stalled. Otherwise the search is left as it was."""
+    mended = None
+    for _ in range(_MOST_REFITS):
+        cost, before = _cost(search, prior, penalty), search.snapshot()
+        if not overfill_hubs(search, prior.nu > _FIRST_NU):
+            break
+        search.set_objective(prior.objective(penalty))
+        search.choose_parents()
+        if _cost(search, prior := best_prior(samples, search.mse), penalty) > cost - 3 * penalty:
+            search.restore(before)
+            break
+        mended = prior
+    return mended
+
+
+def _cost(search: Search, prior: Prior, penalty: float) -> float:
+    fit = search.dof * np.log(search.mse).sum()
+    return float(fit + penalty * search.n_regressors.sum() + prior.surprise)
 
 
 def _restart(search: Search, rng: np.random.Generator) -> None:

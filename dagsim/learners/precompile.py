@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from dagsim.posterior.chain import new_chain, sweep_chain
+from dagsim.posterior.order_chain import Landscape, climb, new_ladder
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
 from dagsim.search.driver import Search
@@ -31,3 +32,6 @@ if __name__ == "__main__":
     search.order_by_least_fill()
     chain = new_chain(search, edges, np.arange(2), rng)
     sweep_chain(search.problem, chain, np.zeros((2, 2)))
+    bits = np.zeros((2, 2), np.int64)
+    flat = Landscape(np.zeros((1, 2, 2)), np.zeros(1), bits, bits > 0)
+    climb(flat, new_ladder(np.ones(1), np.arange(2), rng), 1)

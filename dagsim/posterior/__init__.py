@@ -1,1 +1,1 @@
-"""The posterior over DAGs: a Markov chain, and the edges' probabilities from it."""
+"""The posterior over DAGs: exact sums, Markov chains, and the effects that follow from it."""

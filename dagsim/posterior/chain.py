@@ -39,10 +39,10 @@ def new_chain(search: Search, edges: Ints, order: Ints, rng: np.random.Generator
 
 
 @inner
-def _uniform(chain: Chain) -> float:
+def uniform(seed: np.ndarray) -> float:
     """Knuth's 64-bit congruential generator: kernels cannot hold NumPy's, which allocates."""
-    chain.seed[0] = chain.seed[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.float64(chain.seed[0] >> np.uint64(12)) + 0.5) / 2.0**52
+    seed[0] = seed[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return (np.float64(seed[0] >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @inner
@@ -101,7 +101,10 @@ def _toggle_parents(problem: Problem, scratch: Scratch, chain: Chain, node: int)
             changed = _cost(problem, size + 1, mse - gain_of(problem, fit, node, regressors, size))
         else:
             continue
-        if changed < cost + _HOPELESS and _uniform(chain) * (1 + np.exp((changed - cost) / 2)) < 1:
+        if (
+            changed < cost + _HOPELESS
+            and uniform(chain.seed) * (1 + np.exp((changed - cost) / 2)) < 1
+        ):
             parents[other] = not parents[other]
             size, mse = _fit(problem, scratch, chain, node, parents)
             cost = _cost(problem, size, mse)
@@ -114,7 +117,7 @@ def _replace_parent(problem: Problem, scratch: Scratch, chain: Chain, node: int)
     size = _gather(parents, regressors)
     if size == 0:
         return
-    chosen = regressors[np.int64(_uniform(chain) * size)]
+    chosen = regressors[np.int64(uniform(chain.seed) * size)]
     if problem.required[node, chosen]:
         return
     parents[chosen] = False
@@ -126,7 +129,7 @@ def _replace_parent(problem: Problem, scratch: Scratch, chain: Chain, node: int)
             cost = _cost(problem, size, mse - gain_of(problem, scratch.fit, node, regressors, size))
             # The least of costs with Gumbel noise is a draw from their distribution.
             if cost < least + _HOPELESS:
-                cost += 2 * np.log(-np.log(_uniform(chain)))
+                cost += 2 * np.log(-np.log(uniform(chain.seed)))
                 if cost < least:
                     least, chosen = cost, other
     parents[chosen] = True
@@ -174,7 +177,7 @@ def _propose(
             chance = min(max(chance, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
             chance *= problem.allowed[node, regressor]
         if is_drawn:
-            parents[regressor] = _uniform(chain) < chance
+            parents[regressor] = uniform(chain.seed) < chance
         total += np.log(chance if parents[regressor] else 1 - chance)
     if partner >= 0:
         pool[partner] = False
@@ -203,11 +206,11 @@ def _reverse(problem: Problem, scratch: Scratch, chain: Chain, parent: int, chil
             if size > _most(problem, scratch) or high <= low:
                 return
             log_ratio += sign * (np.log(high - low) - _cost(problem, size, mse) / 2)
-            scratch.values[end, 0] = low + (high - low) * _uniform(chain)
+            scratch.values[end, 0] = low + (high - low) * uniform(chain.seed)
     for other in range(len(pool)):
         if pool[other] and not (new[0, other] or new[1, other]):
             return  # the way back would draw from another pool
-    if scratch.values[0, 0] < scratch.values[1, 0] and np.log(_uniform(chain)) < log_ratio:
+    if scratch.values[0, 0] < scratch.values[1, 0] and np.log(uniform(chain.seed)) < log_ratio:
         chain.times[child], chain.times[parent] = scratch.values[0, 0], scratch.values[1, 0]
         for other in range(len(pool)):
             has[child, other], has[parent, other] = new[0, other], new[1, other]
@@ -220,14 +223,14 @@ def sweep_chain(given_problem: Problem, given_chain: Chain, counts: Floats) -> N
     n, has, scratch = len(chain.times), chain.has, chain.scratch
     for node in range(n):
         low, high = _window(problem, chain, node, has[node], node)
-        chain.times[node] = low + (high - low) * _uniform(chain)
+        chain.times[node] = low + (high - low) * uniform(chain.seed)
         _toggle_parents(problem, scratch, chain, node)
         _replace_parent(problem, scratch, chain, node)
         for other in range(node):
             parent, child = (other, node) if has[node, other] else (node, other)
             is_fixed = problem.precedes[parent, child] or not problem.allowed[parent, child]
             # Half the time, or an edge that is free to turn would flip like a clock.
-            if has[child, parent] and not is_fixed and _uniform(chain) < 0.5:
+            if has[child, parent] and not is_fixed and uniform(chain.seed) < 0.5:
                 _reverse(problem, scratch, chain, parent, child)
     for node in range(n):
         for other in range(n):

@@ -1,50 +1,97 @@
-"""Each edge's posterior probability, from chains that start at the best graph found."""
+"""Each edge's posterior probability: exact on few nodes, and otherwise from Markov chains."""
 
-from math import log
+from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.graphs.edges import true_pairs
 from dagsim.graphs.graph import Graph
-from dagsim.posterior.chain import new_chain, sweep_chain
-from dagsim.regression.arrays import Floats, Ints
-from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import fit_graph
+from dagsim.posterior.beliefs import Beliefs, beliefs_from
+from dagsim.posterior.draws import Draws
+from dagsim.posterior.exact import MOST_NODES, AllDags, Sums
+from dagsim.posterior.sampling import sampled_dags
+from dagsim.regression.arrays import Flags, Floats
 from dagsim.search.driver import Search
-from dagsim.search.variance_prior import Prior, plausible_priors, weigh_priors
-from dagsim.search.weight_prior import fitting_penalty
 
-# Each chain runs in batches of sweeps, and draws the variances' prior anew for each batch.
-_CHAINS, _BATCHES, _DISCARDED_BATCHES, _SWEEPS = 8, 15, 3, 10
+DRAWS = 4000
+_UNLIKELY = 0.35
+_MOST_PRIORS, _FEWER_PRIORS, _FEW_NODES = 6, 3, 17
 
 
-def edge_probabilities(
+class Posterior(NamedTuple):
+    """On the samples' own columns."""
+
+    probabilities: Floats  # [parent, child]
+    draws: Draws
+    disagreement: float = 0.0  # the most by which two independent chains differ on an edge
+
+
+def posterior_of(
     search: Search,
-    samples: Samples,
     graph: Graph,
-    sigma: float | None,
+    priors: Floats,
     penalty: float | None,
     rng: np.random.Generator,
-) -> Floats:
-    """`[parent, child]`. `search` lends its problem; `graph` is on the samples' own columns."""
-    n, dof, rank = search.n, search.dof, np.argsort(search.ranking)
-    edges, order = rank[np.array(graph.edges, int).reshape(-1, 2)], rank[graph.order]
-    priors = plausible_priors(samples, fit_graph(search.vectors, edges).mse, sigma)
-    penalty = penalty or max(
-        log(dof), fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
-    )
+    draws: int = DRAWS,
+    trust: float = 1.0,
+    most_exact: int = MOST_NODES,
+) -> Posterior:
+    """`graph` is a good DAG, and `priors` its `plausible_priors`. Fewer `draws` take less time.
 
-    def draw_prior(edges: Ints) -> Prior:
-        rows = (
-            weigh_priors(fit_graph(search.vectors, edges).mse, dof) if len(priors) > 1 else priors
-        )
-        return Prior(*rows[np.argmin(rows[:, 3] - 2 * rng.gumbel(size=len(rows)))])
+    A `trust` under 1 discounts the evidence for one order over another, and so for directions.
+    """
+    search.stage, rank = "probabilities", np.argsort(search.ranking)
+    search.start_from(graph)
+    most = _MOST_PRIORS if search.n <= _FEW_NODES else _FEWER_PRIORS
+    beliefs, gap = beliefs_from(search, search.edges(), priors, penalty, most), 0.0
+    beliefs = beliefs._replace(trust=trust)
+    if search.n <= most_exact:
+        chances, dags = _exact(search, beliefs, draws, rng)
+    else:
+        dags, gap = sampled_dags(search, beliefs, rng, draws / DRAWS)
+        chances = dags.shares()
+    return Posterior(chances.T[np.ix_(rank, rank)], dags.renumbered(search.ranking), gap)
 
-    counts, discarded = np.zeros((2, n, n))
-    for number in range(1, _CHAINS + 1):
-        chain = new_chain(search, edges, order, rng)
-        for batch in range(-_DISCARDED_BATCHES, _BATCHES):
-            search.set_objective(draw_prior(np.argwhere(chain.has.T)).objective(penalty, search.d))
-            for _ in range(_SWEEPS):
-                sweep_chain(search.problem, chain, discarded if batch < 0 else counts)
-                search.progress(f"probabilities, chain {number} of {_CHAINS}")
-    return counts.T[np.ix_(rank, rank)] / (_CHAINS * _BATCHES * _SWEEPS)
+
+def _exact(
+    search: Search, beliefs: Beliefs, count: int, rng: np.random.Generator
+) -> tuple[Floats, Draws]:
+    dags, parts = AllDags(search), []
+    for prior in beliefs.priors:
+        sums = Sums(dags, prior, beliefs.penalty, beliefs.trust)
+        has = sums.draw(count, rng) if count else np.zeros((0, search.n, search.n), bool)
+        parts.append((sums.log_evidence, sums.probabilities, Draws.of(has)))
+        del sums  # at 20 nodes its tables are large
+    evidence, chances, draws = zip(*parts, strict=True)
+    logs = beliefs.log_weights + evidence
+    shares = np.exp(logs - np.logaddexp.reduce(logs))
+    counts = np.diff(np.round(count * np.cumsum(shares)), prepend=0).astype(int).tolist()
+    mixed = Draws.joined([own.some(size) for own, size in zip(draws, counts, strict=True)])
+    return np.tensordot(shares, chances, 1).clip(0, 1).round(7), mixed
+
+
+def agreeing_graph(
+    graph: Graph, posterior: Posterior, d: int | None, precedes: Flags | None
+) -> Graph:
+    """The graph less its unlikely links, and with the likely ones that it lacks.
+
+    The search asks more of an edge than even odds, which shows when rows are few. No path
+    may go against `precedes[earlier, later]`.
+    """
+    chances, n = posterior.probabilities, len(graph.nodes)
+    links, has = chances + chances.T, graph.to_matrix() == 1
+    is_wanted = (links > 1 - _UNLIKELY) & ~(has | has.T)
+    if not (is_wanted.any() or (links[has] < _UNLIKELY).any()):
+        return graph
+    has &= links >= _UNLIKELY
+    for a, b in sorted(np.argwhere(is_wanted & (chances > 0.05)), key=lambda x: -chances[*x]):
+        has_room = has[:, b].sum() < (d or n)
+        has[a, b] = has_room and not _reaches(has if precedes is None else has | precedes, b, a)
+    return Graph(n, true_pairs(has))
+
+
+def _reaches(has: Flags, start: int, end: int) -> bool:
+    reached = has[start]
+    while (more := reached | has[reached].any(axis=0)).sum() > reached.sum():
+        reached = more
+    return bool(reached[end])

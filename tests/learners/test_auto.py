@@ -49,9 +49,11 @@ def test_one_column_in_other_units_spoils_nothing(factor):
 
 
 def test_one_seed_gives_one_graph():
-    _, data = next(draws(1, 60, True, n=30, d=4))
+    _, data = next(draws(1, 400, True, n=21, d=2))
     a, b = (dagsim.learn(data, seed=3, probabilities=True) for _ in range(2))
-    assert a == b == dagsim.learn(data, seed=3) and (a.probabilities == b.probabilities).all()
+    assert a == b and (a.probabilities == b.probabilities).all()
+    _, data = next(draws(1, 60, True, n=30, d=4))
+    assert dagsim.learn(data, seed=3) == dagsim.learn(data, seed=3)
 
 
 def test_told_options_hold_with_unequal_variances():
@@ -74,4 +76,12 @@ def test_a_search_reports_its_progress():
     auto(
         Samples(next(draws(1, 200, True, n=8, d=2))[1]), probabilities=True, progress=stages.append
     )
-    assert {"searching", "restart 1", "refining", "probabilities, chain 8 of 8"} <= set(stages)
+    assert {"searching", "restart 1", "refining", "probabilities"} <= set(stages)
+
+
+def test_a_hub_whose_parents_each_explain_little_is_found():
+    rng = np.random.default_rng(0)
+    weights = np.zeros((300, 300))
+    weights[:160, -1] = rng.choice([-1, 1], 160) * rng.uniform(0.5, 2, 160)
+    model = dagsim.Model(weights)
+    assert dagsim.score(dagsim.learn(model.sample(700, 1)), model.graph).shd < 5

@@ -1,0 +1,45 @@
+"""What the posterior believes before it sees the graph: an edge's price, and the noise variances.
+
+Both are estimated from a good graph, as in empirical Bayes.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from dagsim.regression.arrays import Floats, Ints
+from dagsim.regression.least_squares import fit_graph
+from dagsim.search.driver import Search
+from dagsim.search.variance_prior import Prior, node_costs
+from dagsim.search.weight_prior import fitting_penalty
+
+_LIKE_NU = (1e-9, 4.0, 12.0, 40.0, 200.0)  # between two of these, one hypothesis stands for all
+_FAR_BEHIND = 12.0  # in −2 log probability
+
+
+class Beliefs(NamedTuple):
+    penalty: float
+    priors: list[Prior]
+    log_weights: Floats  # of each prior, apart from what it charges the nodes
+    trust: float = 1.0  # the power to which an order's evidence is raised
+
+
+def beliefs_from(
+    search: Search, edges: Ints, priors: Floats, penalty: float | None, most: int
+) -> Beliefs:
+    """`priors` are the rows of `plausible_priors` for these edges, of which `most` are kept."""
+    n, dof, mse = search.n, search.dof, fit_graph(search.vectors, edges).mse
+    penalty = penalty or max(
+        log(dof), fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
+    )
+    kinds = 2 * np.searchsorted(_LIKE_NU, priors[:, 0]) + np.isfinite(priors[:, 2])
+    groups = [priors[kinds == kind] for kind in np.unique(kinds)]
+    rows = np.array([group[group[:, 3].argmin()] for group in groups])
+    rows[:, 3] = [-2 * np.logaddexp.reduce(-group[:, 3] / 2) for group in groups]
+    # Unrelated variances leave most directions open, so they keep a place while they have a chance.
+    ranks = np.where(rows[:, 0] == 0, -np.inf, rows[:, 3])
+    is_near = rows[:, 3] < rows[:, 3].min() + _FAR_BEHIND
+    rows = rows[is_near][np.argsort(ranks[is_near])[:most]]
+    charged = node_costs(rows, mse[:, None], dof).sum(axis=0)
+    return Beliefs(penalty, [Prior(*row) for row in rows.tolist()], (charged - rows[:, 3]) / 2)

@@ -6,23 +6,25 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from dagsim.adjust.checks import check_fit
+from dagsim.adjust.doubt import Told
 from dagsim.adjust.table import Adjusted
 from dagsim.analysis.assumption import assumption_problem
 from dagsim.analysis.covariance import WITHOUT_ROWS
 from dagsim.analysis.data_warnings import Fault, data_warnings
 from dagsim.analysis.dependence import check_independence
-from dagsim.analysis.notes import doubt_notes, variance_note
+from dagsim.analysis.directions import open_edges
+from dagsim.analysis.notes import chain_notes, doubt_notes, variance_note
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.verdict import all_clear, complaints
 from dagsim.errors import DagsimWarning
-from dagsim.graphs.graph import Graph, find_cycle
+from dagsim.graphs.graph import Graph, find_cycle, give_effects
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import AdjustingLearner, Learner
 from dagsim.learners.registry import find_learner
+from dagsim.posterior.effects import Effects
 from dagsim.regression.arrays import Floats
 from dagsim.regression.least_squares import edge_array, fit_graph
-from dagsim.search.equivalents import equivalents
 from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
 
 
@@ -66,8 +68,8 @@ def learn(
     -------
     Graph
         With `weights`. From the default learner also `open_edges`, whose direction is arbitrary,
-        `hidden_causes`, `notes` on what it did and found, and on request `probabilities`. Bad data
-        raise a ValueError, and a graph that does not fit them raises a warning.
+        `hidden_causes`, `notes` on what it did and found, and on request `probabilities` and
+        `effect`. Bad data raise a ValueError, and a graph that does not fit them raises a warning.
 
     Examples
     --------
@@ -92,6 +94,8 @@ class Answer(NamedTuple):
     graph: Graph
     table: Adjusted
     complaints: list[str]  # those of the graph's notes that speak against it
+    faults: list[str]  # the warnings about the data
+    fit_notes: list[str]  # the graph's notes, less those on single edges
 
 
 def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) -> Answer:
@@ -109,17 +113,14 @@ def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) 
         warnings.warn(fault.text, DagsimWarning, stacklevel=3)
     notes, against = [*table.notes, *[WITHOUT_ROWS] * (not task.samples.has_rows)], []
     if is_auto:
-        against = complaints(check_fit(table, graph), table, graph, words, faults)
+        checks, basis = check_fit(table, graph), ""
+        against = complaints(checks, table, graph, words, faults)
     if is_auto and graph.edges:
-        priors = plausible_priors(samples, mse, sigma)
-        if (chances := graph.probabilities) is not None:
-            graph.open_edges = [
-                (a, b)
-                for a, b in graph.edges
-                if chances[b, a] > 0.05 * (chances[a, b] + chances[b, a])
-            ]
-        else:
-            graph.open_edges = equivalents(samples, graph, priors, table.constraints).open_edges
+        priors, told = (
+            plausible_priors(samples, mse, sigma),
+            Told(*map(task.options.get, Told._fields)),
+        )
+        graph.open_edges, basis = open_edges(table, graph, checks, priors, told, progress)
         prior = likeliest(priors) if has_scale(samples, mse) else None
         notes += (
             [] if sigma else [variance_note(prior, mse, task.samples, samples.dof, words.names)]
@@ -128,12 +129,13 @@ def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) 
     graph.weights = {
         (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
     }
+    if table.posterior:
+        give_effects(graph, Effects(samples, table.posterior.draws, slopes, seed).between)
     graph = task.named(graph)
-    if is_auto:
-        notes += doubt_notes(graph) if graph.edges else []
-        notes += against or [all_clear(table, bool(faults))]
-    graph.notes = notes
-    return Answer(graph, table, against)
+    on_edges = doubt_notes(graph, basis) if is_auto and graph.edges else []
+    verdict = chain_notes(table.posterior) + (against or [all_clear(table, bool(faults))] * is_auto)
+    graph.notes = notes + on_edges + verdict
+    return Answer(graph, table, against, [fault.text for fault in faults], notes + verdict)
 
 
 def _weigh(table: Adjusted, graph: Graph) -> Floats:

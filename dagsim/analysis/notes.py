@@ -8,12 +8,14 @@ from dagsim.errors import flag, listed
 from dagsim.graphs.doubt import likely_absent_edges
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
+from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import Prior
 
 _MOST_NAMED = 12
 _MOST_STRAYS = 1 / 3
+_FAR_APART = 0.15
 
 
 def variance_note(
@@ -46,7 +48,8 @@ def variance_note(
     return f"The noise variances look {how}{but} ({spread}), which {use} to direct edges."
 
 
-def doubt_notes(graph: Graph) -> list[str]:
+def doubt_notes(graph: Graph, basis: str) -> list[str]:
+    """`basis` says what the open edges rest on, if not on the posterior."""
     notes = []
     if graph.open_edges:
         pairs = [f"{a} – {b}" for a, b in graph.open_edges]
@@ -56,8 +59,19 @@ def doubt_notes(graph: Graph) -> list[str]:
             f"so do not report it: {', '.join(pairs[:_MOST_NAMED])}{more}."
         )
     if graph.probabilities is None:
-        notes.append(f"Any edge may be wrong; {flag('--probabilities')} says how sure each one is.")
+        notes.append(
+            basis or f"Any edge may be wrong; {flag('--probabilities')} says how sure each one is."
+        )
     elif absent := likely_absent_edges(graph):
         chances = ", ".join(f"{a} -> {b} ({chance:.2f})" for (a, b), chance in absent.items())
         notes.append(f"Likely edges that this graph lacks, in either direction: {chances}.")
     return notes
+
+
+def chain_notes(posterior: Posterior | None) -> list[str]:
+    if not posterior or posterior.disagreement < _FAR_APART:
+        return []
+    return [
+        "The probabilities are rough: even after running longer, two independent chains differ by "
+        f"{posterior.disagreement:.2f} on some edge. Report only what holds with another seed too."
+    ]

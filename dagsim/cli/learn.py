@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
 )
 @click.option("--out", type=Path, help="Write .csv, .graphml, .dot or .txt (Tetrad).")
+@click.option("--mark-open", is_flag=True, help="Write edges of open direction as undirected.")
 @all_nodes_option
 @click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
 @table_options
@@ -65,10 +66,11 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
     if flags["bootstrap"] and not task.samples.has_rows:
         raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
-    graph, table, _ = solved(task, flags["seed"])
+    graph, table, *_ = solved(task, flags["seed"])
     with running(task.learner):
         confidence = flags["bootstrap"] and _bootstrap(task, table, load, flags)
-    text = graph_text(graph, out.suffix.lower() if out else ".csv", confidence, flags["all_nodes"])
+    extension = out.suffix.lower() if out else ".csv"
+    text = graph_text(graph, extension, confidence, flags["all_nodes"], flags["mark_open"])
     for path in filter(None, (out, plot)):
         path.parent.mkdir(parents=True, exist_ok=True)
     if out:

@@ -1,6 +1,6 @@
 """The one graph type: a DAG, or an equivalence class of DAGs."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from dagsim.errors import CyclicGraph, InputError
 from dagsim.graphs import conversions
 from dagsim.graphs.edges import Edge, Node, respects, topological_order, true_pairs
+from dagsim.graphs.effect import Effect, check_pair
 
 
 class Graph:
@@ -71,6 +72,8 @@ class Graph:
         self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
         self.hidden_causes: list[list[Node]] = []
         self.notes: list[str] = []
+        self._effects: Callable[[int, int], Effect] | None = None
+        self._columns: dict[Node, int] = {}  # each node's number in `_effects`
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         if order is not None:
@@ -173,6 +176,33 @@ class Graph:
         weights = {arc: float(w) for arc in directed if (w := arcs[arc]) is not None}
         return cls(nodes, directed, undirected=mirrored, is_class=is_class, weights=weights)
 
+    def effect(self, cause: Node, outcome: Node) -> Effect:
+        """The total effect of one more unit of `cause` on `outcome`, over all plausible graphs.
+
+        The graph must come from `dagsim.learn(table, probabilities=True)`.
+
+        Returns
+        -------
+        Effect
+            With `estimate`, a 95% interval from `low` to `high`, and the `probability` that there
+            is any effect.
+
+        Examples
+        --------
+        >>> import dagsim
+        >>> data = dagsim.Model([[0, 0, 2], [0, 0, 1], [0, 0, 0]]).sample(5000, seed=0)
+        >>> effect = dagsim.learn(data, probabilities=True).effect(0, 2)
+        >>> round(effect.estimate, 1), effect.probability
+        (2.0, 1.0)
+        """
+        if self._effects is None:
+            raise InputError(
+                "an effect needs the graph from dagsim.learn(table, probabilities=True)"
+            )
+        check_pair(cause, outcome, self._columns)
+        effect = self._effects(self._columns[cause], self._columns[outcome])
+        return effect.renamed({column: node for node, column in self._columns.items()})
+
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
 
@@ -191,6 +221,8 @@ class Graph:
         )
         graph.open_edges, graph.notes = rename(self.open_edges), self.notes
         graph.hidden_causes = [[names[node] for node in own] for own in self.hidden_causes]
+        graph._effects = self._effects
+        graph._columns = {names[node]: column for node, column in self._columns.items()}
         return graph
 
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
@@ -207,6 +239,7 @@ class Graph:
         )
         graph.noise_variances, graph.notes = self.noise_variances, self.notes
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
+        graph._effects, graph._columns = self._effects, self._columns
         graph.open_edges = graph._tidy(self.open_edges, directed=True)
         if self.probabilities is not None:
             places = [graph._index[node] for node in self.nodes]
@@ -241,3 +274,8 @@ def find_cycle(graph: Graph) -> str | None:
     except InputError as cycle:
         return str(cycle)
     return None
+
+
+def give_effects(graph: Graph, between: Callable[[int, int], Effect]) -> None:
+    """Let `graph.effect` answer. `between` takes the nodes' present positions."""
+    graph._effects, graph._columns = between, dict(graph._index)

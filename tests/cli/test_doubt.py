@@ -3,9 +3,11 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from dagsim.cli import console
 from dagsim.files.graphs.formats import read_graph
+from tests.adjust.tables import drawn, learned
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 
@@ -32,11 +34,39 @@ def test_probabilities_in_the_table_the_note_and_the_picture(cli):
     table = pd.read_csv("g.csv")
     assert list(table)[4:] == ["confidence", "probability", "reversed"]
     assert (table["probability"] + table["reversed"]).between(0, 1.00001).all()
-    assert read_graph(Path("g.csv")) == read_graph(Path("plain.csv"))
+    assert (table["probability"] + table["reversed"] > 0.35).all()  # one story
     assert "Likely edges" in result.stderr and "Likely edges" not in plain.stderr
     assert all(
         kind in Path("g.svg").read_text() for kind in ("direction in doubt", "edge in doubt")
     )
+
+
+def test_no_seed_changes_the_probabilities_or_the_open_edges_of_a_small_table(cli):
+    learn = ("learn", CASES / "standardised.csv", "--mark-open")
+    plain, first, second = (
+        pd.read_csv(io.StringIO(cli(*learn, *flags).stdout)).set_index(["parent", "child"])
+        for flags in ((), ("--probabilities",), ("--probabilities", "--seed", 1))
+    )
+    pd.testing.assert_frame_equal(first, second, atol=0.01)
+    assert list(plain.index[plain["directed"]]) == list(first.index[first["directed"]])
+
+
+@pytest.mark.parametrize("extension", ["csv", "dot", "graphml", "txt"])
+def test_the_doubt_survives_saving(cli, extension):
+    cli("simulate", "--n", 3, "--m", 900, "--family", "chain", "--standardize", "--out", ".")
+    marked, plain = Path(f"marked.{extension}"), Path(f"plain.{extension}")
+    cli("learn", "data.csv", "--out", plain)
+    cli("learn", "data.csv", "--out", marked, "--mark-open")
+    assert (len(read_graph(marked).undirected), len(read_graph(plain).edges)) == (2, 2)
+    assert ("open" in plain.read_text()) == (extension in ("dot", "graphml"))
+
+
+def test_a_graph_that_does_not_fit_settles_fewer_directions():
+    data = drawn("curved", n=12)[1].data
+    graph, said = learned(data)
+    assert "curved" in said and len(graph.open_edges) > len(graph.edges) / 2
+    graph, said = learned(drawn("curved", n=22)[1].data)
+    assert "only knowledge settles" in said and graph.open_edges == graph.edges
 
 
 def test_a_long_search_shows_progress(cli, monkeypatch):

@@ -53,6 +53,7 @@ def dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str
         # Graphviz keeps `weight` for its layout, and refuses negative ones.
         marks = {"label" if k == "weight" else k: f'"{v}"' for k, v in numbers_of(link).items()}
         marks |= {} if link.kind == DIRECTED else {"dir": _DIRECTIONS[link.kind]}
+        marks |= {"open": "true", "style": "dashed"} if link.is_open else {}
         attributes = ", ".join(f"{key}={value}" for key, value in marks.items())
         lines.append(f"  {quoted(link.parent)} -> {quoted(link.child)} [{attributes}];")
     return "\n".join(["digraph {", *lines, "}", ""])

@@ -37,11 +37,16 @@ class Link(NamedTuple):
     confidence: float | None = None
     probability: float | None = None
     reversed: float | None = None  # the probability of the opposite direction
+    is_open: bool = False  # the data leave its direction open
 
 
-def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = None) -> list[Link]:
+def links_of(
+    graph: Graph,
+    confidence: Mapping[tuple[str, Any], float] | None = None,
+    undirect_open: bool = False,
+) -> list[Link]:
     """Sorted by parent and child. An edge without a direction starts at its lower name."""
-    links, chances = [], edge_chances(graph)
+    links, chances, is_open = [], edge_chances(graph), set(graph.open_edges)
     for mark, kind, edges in (
         ("directed", DIRECTED, graph.edges),
         ("undirected", UNDIRECTED, graph.undirected),
@@ -49,15 +54,20 @@ def links_of(graph: Graph, confidence: Mapping[tuple[str, Any], float] | None = 
     ):
         for edge in edges:
             key = (mark, edge if kind == DIRECTED else frozenset(edge))
-            parent, child = map(str, edge) if kind == DIRECTED else sorted(map(str, edge))
+            # An open edge's weight holds for one direction only.
+            shown = UNDIRECTED if undirect_open and edge in is_open else kind
+            weight = graph.weights.get(edge) if shown == kind else None
+            parent, child = map(str, edge) if shown == DIRECTED else sorted(map(str, edge))
             share = None if confidence is None else confidence.get(key, 0.0)
-            odds = chances.get(edge, ())[:: 1 if parent == str(edge[0]) else -1]
-            links.append(Link(parent, child, kind, graph.weights.get(edge), share, *odds))
+            odds = chances.get(edge, (None, None))[:: 1 if parent == str(edge[0]) else -1]
+            links.append(
+                Link(parent, child, shown, weight, share, odds[0], odds[1], edge in is_open)
+            )
     return sorted(links, key=lambda link: link[:2])
 
 
 def numbers_of(link: Link) -> dict[str, float]:
-    values = zip(link._fields[3:], link[3:], strict=True)
+    values = zip(link._fields[3:-1], link[3:-1], strict=True)
     return {key: float(f"{value:.6g}") for key, value in values if value is not None}
 
 

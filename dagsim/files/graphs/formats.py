@@ -33,16 +33,21 @@ def graph_text(
     extension: str,
     confidence: Mapping[tuple[str, Any], float] | None = None,
     all_nodes: bool = False,
+    mark_open: bool = False,
 ) -> str:
-    """A CSV has one row an edge, and with `all_nodes` also one for each node without edges."""
-    nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence)
+    """A CSV has one row an edge, and with `all_nodes` also one for each node without edges.
+
+    With `mark_open`, the edges whose direction is open are undirected.
+    """
+    nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence, mark_open)
+    is_class = graph.is_class or (mark_open and bool(graph.open_edges))
     if extension != ".csv":
-        return _WRITERS[extension](nodes, links, graph.is_class)
+        return _WRITERS[extension](nodes, links, is_class)
     extras = [] if confidence is None else ["confidence"]
     extras += [] if graph.probabilities is None else ["probability", "reversed"]
     linked = {end for link in links for end in link[:2]}
     lone = [node for node in nodes if all_nodes and node not in linked]
-    return edge_list_text(links, extras, lone, graph.is_class)
+    return edge_list_text(links, extras, lone, is_class)
 
 
 def readings_of(path: Path) -> list[Reading]:

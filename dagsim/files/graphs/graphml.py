@@ -33,8 +33,10 @@ def graphml_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) ->
 
     graph = nx.DiGraph(kind=CLASS_MARK if is_class else "DAG")
     graph.add_nodes_from(nodes)
+    has_open = any(link.is_open for link in links)
     for link in links:
-        graph.add_edge(link.parent, link.child, **numbers_of(link), directed=link.kind)
+        marks = {"directed": link.kind} | ({"open": link.is_open} if has_open else {})
+        graph.add_edge(link.parent, link.child, **numbers_of(link), **marks)
     buffer = io.BytesIO()
     nx.write_graphml_xml(graph, buffer)
     return buffer.getvalue().decode()

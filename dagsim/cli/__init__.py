@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import dagsim
-from dagsim.cli import learn, listing, plot, report, run, score, show, simulate, table
+from dagsim.cli import effect, learn, listing, plot, report, run, score, show, simulate, table
 from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_the_shell
 
 
@@ -69,6 +69,7 @@ for _command in (
     listing.listing,
     simulate.simulate,
     learn.learn,
+    effect.effect,
     score.score,
 ):
     main.add_command(_command)

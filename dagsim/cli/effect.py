@@ -1,0 +1,59 @@
+"""dagsim effect"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dagsim.cli.options import check_output
+from dagsim.cli.table_options import prepared, solved, table_options
+from dagsim.errors import InputError
+
+
+@click.command()
+@click.argument("data", type=Path)
+@click.option("--cause", metavar="COLUMN", required=True, help="The column that would be changed.")
+@click.option("--outcome", metavar="COLUMN", required=True, help="The column that may respond.")
+@click.option("--json", "as_json", is_flag=True, help="Print the numbers and notes as JSON.")
+@click.option("--plot", type=Path, help="Draw the effect's distribution as .png, .pdf or .svg.")
+@table_options
+def effect(
+    data: Path, cause: str, outcome: str, as_json: bool, plot: Path | None, **flags: Any
+) -> None:
+    """Estimate from the table DATA what one more unit of a column does to another."""
+    from dagsim.analysis.effect_words import effect_lines
+    from dagsim.graphs.effect import check_pair
+    from dagsim.learners.auto import LEARNER
+    from dagsim.text.decoding import tidy_name
+
+    if plot:
+        check_output("--plot", plot, (".png", ".pdf", ".svg"), data, flags["knowledge"])
+    cause, outcome = tidy_name(cause), tidy_name(outcome)
+    for flag in ("condition", "drop"):
+        if both := {cause, outcome} & set(flags[flag]):
+            raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
+    task = prepared(data, LEARNER, flags | {"probabilities": True})
+    check_pair(cause, outcome, task.given_names)
+    graph, table, complaints, faults, notes = solved(task, flags["seed"])
+    found, conditions = graph.effect(cause, outcome), [name for name, _ in task.words.groupings]
+    is_curved = any(task.words.names[j] in (cause, outcome) for j in table.logarithms)
+    lines = effect_lines(found, graph, is_curved, conditions)
+    if as_json:
+        keys = ("cause", "outcome", "estimate", "low", "high", "probability", "reversed")
+        sets = [{"columns": [*own, *conditions], "probability": p} for own, p in found.adjustments]
+        words = {
+            "adjust_for": sets,
+            "summary": lines,
+            "warnings": faults + complaints,
+            "notes": notes,
+        }
+        lines = [json.dumps({key: getattr(found, key) for key in keys} | words, indent=2)]
+    click.echo("\n".join(lines))
+    for note in notes:
+        click.echo(note, err=True)
+    if plot:
+        from dagsim.report.figures.effect import draw_effect
+
+        plot.parent.mkdir(parents=True, exist_ok=True)
+        draw_effect(found, plot)

@@ -13,7 +13,8 @@ from dagsim.regression.arrays import Floats
 from dagsim.search.driver import Progress
 from dagsim.search.equivalents import equivalents
 
-_OPEN = 0.05  # the chance of the reverse, given that the two are linked
+# The chance of the reverse, given that the two are linked, past which a direction is open.
+_OPEN, _OPEN_IF_MISFIT = 0.1, 0.05
 
 
 def open_edges(
@@ -30,8 +31,8 @@ def open_edges(
         rng = np.random.default_rng(0)  # the sums draw nothing
         chances = table_posterior(table, graph, checks, told, rng, progress, 0).probabilities
     if chances is not None:
-        links = chances + chances.T
-        return [(a, b) for a, b in graph.edges if chances[b, a] > _OPEN * links[a, b]], ""
+        limits = (chances + chances.T) * (_OPEN_IF_MISFIT if checks.fail else _OPEN)
+        return [(a, b) for a, b in graph.edges if chances[b, a] > limits[a, b]], ""
     if checks.fail:
         return [
             (a, b)

@@ -15,7 +15,14 @@ import numpy as np
 
 from dagsim.errors import CyclicGraph, InputError
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
+from dagsim.learners.learner import (
+    CONDITIONS,
+    FACTS,
+    TRUTHS,
+    Learner,
+    given_conditions,
+    validate_option,
+)
 from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
@@ -138,6 +145,10 @@ class _Command(Learner):
             k: validate_option(self.name, k, v, FACTS[k]) if k in FACTS else v
             for k, v in options.items()
         }
+
+    def takes(self, options: Mapping[str, Any]) -> list[str]:
+        named = _placeholders(options["run"]) - options.keys() - {"tau"}
+        return [name for name in TRUTHS if name in named]
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in _placeholders(options["run"]) - options.keys()

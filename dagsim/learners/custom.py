@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from inspect import Parameter, signature
 from typing import Any
 
 import numpy as np
 
-from dagsim.errors import InputError, unknown
+from dagsim.errors import CyclicGraph, InputError, unknown
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
 from dagsim.regression.factor import Samples
 
 _SUPPLIED = (*FACTS, "rng", CONDITIONS, "condition", "targets", "missing")
+_HOW_TO_RETURN_A_CLASS = (
+    "If an edge both ways stands for an undirected one, return the equivalence class as "
+    "dagsim.Graph.from_numpy(matrix != 0) or dagsim.Graph.from_networkx(graph)"
+)
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
@@ -31,6 +35,21 @@ class CustomLearner(Learner):
         parameters = signature(self.function).parameters.values()
         return any(p.kind is Parameter.VAR_KEYWORD for p in parameters)
 
+    @cached_property
+    def bound(self) -> dict[str, Any]:
+        """What a `partial` has fixed of the arguments that dagsim would otherwise supply."""
+        function: Any = self.function
+        keywords: dict[str, Any] = {}
+        while function is not None:
+            keywords = (function.keywords if isinstance(function, partial) else {}) | keywords
+            function = getattr(
+                function, "func" if isinstance(function, partial) else "__wrapped__", None
+            )
+        return {name: keywords[name] for name in _SUPPLIED if name in keywords}
+
+    def takes(self, options: Mapping[str, Any]) -> list[str]:
+        return super().takes({**options, **self.bound, "tau": None})
+
     def validate(self, options: Mapping[str, Any]) -> dict[str, Any]:
         for name in options:
             if name not in FACTS and name not in self.parameters and not self._takes_any_option:
@@ -47,7 +66,7 @@ class CustomLearner(Learner):
         return name in self.parameters or self._takes_any_option
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
-        return "missing" in self.parameters and "missing" not in options
+        return "missing" in self.parameters and "missing" not in {**options, **self.bound}
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {
@@ -61,7 +80,10 @@ class CustomLearner(Learner):
             if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
                 del arguments[fact]
         data = np.array(samples.data, order="C")
-        for name in {"condition", "targets", "missing"} & self.parameters.keys() - options.keys():
+        for name in {"condition", "targets", "missing"} & self.parameters.keys() - {
+            *options,
+            *self.bound,
+        }:
             value = (
                 np.isnan(data) if name == "missing" else given_conditions(options, samples.m)[name]
             )
@@ -71,7 +93,12 @@ class CustomLearner(Learner):
         answer = self.function(data, **arguments)
         if not np.array_equal(data, samples.data, equal_nan=True):
             raise InputError(f"{self.name} changed its input array; it should work on a copy")
-        return _as_graph(answer, samples.n)
+        try:
+            return _as_graph(answer, samples.n)
+        except CyclicGraph as error:
+            if {(b, a) for a, b in error.edges if a != b} & set(error.edges):
+                error.args = (f"{error}. {_HOW_TO_RETURN_A_CLASS}",)
+            raise
 
 
 def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:

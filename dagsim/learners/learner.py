@@ -36,6 +36,8 @@ FACTS: dict[str, TypeAdapter[Any]] = {
     "b_min": TypeAdapter(Positive | None),
     "sigma": TypeAdapter(Positive | None),
 }
+# All that a sweep may tell a learner besides the data.
+TRUTHS = (*FACTS, "tau", "condition", "targets")
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
@@ -112,6 +114,11 @@ class Learner:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return dict(list(signature(self.function).parameters.items())[1:])
+
+    def takes(self, options: Mapping[str, Any]) -> list[str]:
+        """Those of `TRUTHS` that reach it in a sweep, given these options of the user's."""
+        idle = {"tau"} if "oracle" not in map(str, options.values()) else set()
+        return [name for name in TRUTHS if name in self.parameters.keys() - options.keys() - idle]
 
     def has_option(self, name: str) -> bool:
         return name in self.own_options

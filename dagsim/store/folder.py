@@ -57,7 +57,7 @@ class Store:
         redo: Collection[str] = (),
     ) -> None:
         """`fresh` discards all the stored rows, and `redo` those of some labels."""
-        self.folder, self.summary, self._record, self._fresh = folder, summary, record, fresh
+        self.folder, self.summary, self.record, self._fresh = folder, summary, record, fresh
         self._fingerprints = fingerprints
         self._path = folder / "trials.csv"
         self._lock = threading.Lock()
@@ -81,7 +81,7 @@ class Store:
 
     def _read(self) -> set[Part]:
         """Tally the rows that stay, and return the parts that the finished ones came from."""
-        parts, timeout = set[Part](), self._record["config"]["timeout"]
+        parts, timeout = set[Part](), self.record["config"]["timeout"]
         for row, text, end in read_rows(self._path, self.summary):
             if self._redo and any(is_point_of(row.key.learner, label) for label in self._redo):
                 self._dropped.add(row.key.learner)
@@ -108,23 +108,23 @@ class Store:
         old, local = (migrated(x, used) for x in (old, read_record(self.folder, LOCAL_COPY) or old))
         # A pulled run.json may know nothing of a learner that was only tried here.
         known = {p: now for p, now in used.items() if p[0] == "learners" and p[1] in old[p[0]]}
-        stale = reasons_for(local, self._record, used) or reasons_for(old, self._record, known)
+        stale = reasons_for(local, self.record, used) or reasons_for(old, self.record, known)
         for label, count in self._too_slow.items():
-            limit = f"today's timeout of {self._record['config']['timeout']:g} s"
+            limit = f"today's timeout of {self.record['config']['timeout']:g} s"
             stale.setdefault(("learners", label), f"{label}: {count:,} row(s) took over {limit}")
         if stale:
             raise self._refusal(stale)
         for (section, label), now in used.items():
             self._add_files((section, label), now.kept_files(before := local[section][label]))
             if "weights" in before:  # rows outside today's grid may rest on them
-                self._record[section][label].setdefault("weights", before["weights"])
+                self.record[section][label].setdefault("weights", before["weights"])
         for section in SECTIONS:  # rows outside today's grid stay, and so must these
-            self._record[section] = local[section] | self._record[section]
+            self.record[section] = local[section] | self.record[section]
 
     def _refusal(self, stale: Reasons) -> InputError:
         return InputError(
             f"{self.folder}: holds rows from another set-up: {'; '.join(stale.values())}. "
-            f"Nothing was changed. {ways_out(stale, self._record)}"
+            f"Nothing was changed. {ways_out(stale, self.record)}"
         )
 
     @contextmanager
@@ -139,7 +139,7 @@ class Store:
             self._keep_rows()
             paths = self.folder / estimates.FILE_NAME, self._path
             estimates.prepare_file(paths[0], bool(self._standing or self._moved), self._dropped)
-            write_record(self.folder, self._record)
+            write_record(self.folder, self.record)
             self._descriptors = opened = [os.open(path, _APPEND) for path in paths]
         try:
             yield
@@ -171,11 +171,11 @@ class Store:
         with self._lock, self._explained():
             stored = self._fingerprints[part].stored_files({path: digest})
             if self._descriptors and self._add_files(part, stored):
-                write_record(self.folder, self._record)
+                write_record(self.folder, self.record)
 
     def _add_files(self, part: Part, files: Mapping[str, str]) -> bool:
         section, label = part
-        stored = self._record[section][label]
+        stored = self.record[section][label]
         known = stored.get("files", {})
         for name, digest in files.items():
             if known.get(name, digest) != digest:
@@ -216,11 +216,11 @@ class Store:
                 with path.open("ab") as file:
                     os.fsync(file.fileno())
             write_text(self.folder / "summary.csv", self.summary.text())
-            if self._record["config"]["timings"]:
+            if self.record["config"]["timings"]:
                 write_text(self.folder / "timings.csv", self.summary.timings_text())
             else:
                 (self.folder / "timings.csv").unlink(missing_ok=True)
-            write_record(self.folder, self._record | {"complete": True})
+            write_record(self.folder, self.record | {"complete": True})
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

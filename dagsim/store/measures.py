@@ -12,7 +12,13 @@ class Measure(NamedTuple):
     is_recovery: bool = False  # 1 for a success; a trial that fails counts as 0
     needs_dag: bool = False  # empty for a learner that returns a class
     sign: int = 1  # 1 if more is better, −1 if less is, and 0 if neither
-    is_count: bool = False  # of wrong edges
+    is_count: bool = False  # of wrong edges, or of wrong pairs
+    # Where a DAG and a class are scored on different scales: a measure that treats them alike.
+    on_one_scale: str = ""
+
+    @property
+    def is_share(self) -> bool:
+        return bool(self.sign) and not self.is_count and self.title != "seconds"
 
 
 _FORMAT_1 = {
@@ -20,9 +26,13 @@ _FORMAT_1 = {
     "class_exact": Measure("class recovered", is_recovery=True),
     "skeleton_exact": Measure("skeleton recovered", is_recovery=True),
     "order_valid": Measure("order valid", is_recovery=True, needs_dag=True),
-    "false_positives": Measure("false positive edges", sign=-1, is_count=True),
-    "false_negatives": Measure("false negative edges", sign=-1, is_count=True),
-    "shd": Measure("structural Hamming distance", sign=-1, is_count=True),
+    "false_positives": Measure(
+        "false positive edges", sign=-1, is_count=True, on_one_scale="class_shd"
+    ),
+    "false_negatives": Measure(
+        "false negative edges", sign=-1, is_count=True, on_one_scale="class_shd"
+    ),
+    "shd": Measure("structural Hamming distance", sign=-1, is_count=True, on_one_scale="class_shd"),
     "kappa": Measure("κ", sign=0),
     "tau": Measure("τ", sign=0),
     "max_variance": Measure("R", sign=0),
@@ -35,10 +45,10 @@ _FORMAT_1 = {
 _FORMAT_2 = {
     "edges": Measure("edges found", sign=0),
     "true_edges": Measure("true edges", sign=0),
-    "tpr": Measure("true positive rate"),
-    "fdr": Measure("false discovery rate", sign=-1),
-    "fpr": Measure("false positive rate", sign=-1),
-    "f1": Measure("F1"),
+    "tpr": Measure("true positive rate", on_one_scale="class_f1"),
+    "fdr": Measure("false discovery rate", sign=-1, on_one_scale="class_f1"),
+    "fpr": Measure("false positive rate", sign=-1, on_one_scale="class_f1"),
+    "f1": Measure("F1", on_one_scale="class_f1"),
     "class_shd": Measure("SHD between classes", sign=-1, is_count=True),
     "auroc": Measure("area under the ROC curve"),
     "auprc": Measure("average precision"),
@@ -46,7 +56,7 @@ _FORMAT_2 = {
 _FORMAT_3 = {
     "class_f1": Measure("F1 between classes"),
     "skeleton_f1": Measure("F1 between skeletons"),
-    "sid": Measure("structural intervention distance", needs_dag=True, sign=-1),
+    "sid": Measure("structural intervention distance", needs_dag=True, sign=-1, is_count=True),
 }
 MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
+from dagsim.graphs.adjustment import DISTANCES
 from dagsim.store.columns import TRIAL_COLUMNS
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS, Setting
@@ -39,6 +40,14 @@ class Row(NamedTuple):
     def format_version(self) -> int:
         """The format in which a graph was scored. Each added a measure that every graph gets."""
         return 3 if "class_f1" in self.measures else 2 if "f1" in self.measures else 1
+
+    def without_old_distances(self) -> "Row":
+        """Before format 3 a class was held to the true class, which is another scale."""
+        if self.format_version == 3 or "exact" in self.measures:
+            return self
+        return self._replace(
+            measures={k: v for k, v in self.measures.items() if k not in DISTANCES}
+        )
 
 
 def is_point_of(label: str, entry: str) -> bool:

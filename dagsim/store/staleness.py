@@ -15,6 +15,7 @@ _CHANGES = {
     "revision": "{}: this release of dagsim changes its results",
     "programs": "{}: a file of its command has changed",
     "code": "{}: the function has changed",
+    "bound": "{}: the keywords that its partial fixes have changed, or were overridden before",
     "digest": "the graph in {} has changed",
     "weights": "the weights in {} have changed",
     "table": "the table of {} has changed",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from math import inf, sqrt
 from typing import Any
 
+from dagsim.graphs.adjustment import DISTANCES
 from dagsim.store.columns import SUMMARY_COLUMNS, TIMING_COLUMNS
 from dagsim.store.measures import MEASURES, MEASURES_BY_FORMAT
 from dagsim.store.rows import Key, Row, one_line, setting_cells
@@ -88,6 +89,7 @@ class Summary:
             if grid.runs(label, setting)
         }
         self.planned, self.count, self.faults = len(self._cells) * trials, 0, 0
+        self._has_new_rows = False
         self.notes: Counter[tuple[str, str, str]] = Counter()
 
     def cell(self, setting: Setting, label: str) -> Cell | None:
@@ -112,6 +114,7 @@ class Summary:
             cell.format_version = 1
         elif label and row.status == "ok":
             cell.format_version = min(cell.format_version, row.format_version)
+        self._has_new_rows |= row.format_version >= 3
         for name, value in row.measures.items():
             (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(value)
         if row.status == "ok":
@@ -140,8 +143,11 @@ class Summary:
 
     def _statistics(self, cell: Cell) -> dict[str, Any]:
         found: dict[str, float | None] = {}
+        would_mix_scales = self._has_new_rows and cell.is_class and cell.format_version < 3
         for name in MEASURES:
-            if (mean := cell.mean(name)) is not None:
+            if (mean := cell.mean(name)) is not None and not (
+                would_mix_scales and name in DISTANCES
+            ):
                 found |= {name: mean, f"{name}_se": cell.means[name].standard_error()}
         if "exact" in found:
             low, high = (round(end, 12) + 0.0 for end in wilson(found["exact"], cell.count))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError
+from dagsim.errors import InputError, listed
 from dagsim.graphs.graph import Graph
 from dagsim.models.family import Family
 from dagsim.models.model import Model
@@ -52,7 +52,7 @@ def replay(
         expand(validate_config(record["config"]).scenario)[setting.scenario]
     )
     draw = sample = missing = None
-    if not family.is_users or (model := estimates.model(key)):
+    if family and (not family.is_users or (model := estimates.model(key))):
         draw = Draw(record["config"]["seed"], family, setting, number, model)
         drawn = estimates.data(key) if scenario.function else None
         if setting.m and not (scenario.function and drawn is None):
@@ -79,6 +79,8 @@ def replay(
         condition,
         targets,
     )
+    if not family:
+        return trial, _lost_files(record, setting.family)
     if status == "ok" and not sample and not missing and scenario.function:
         return (
             trial,
@@ -87,7 +89,8 @@ def replay(
     return trial, missing and f"{missing}; {redo_words([label])} computes it"
 
 
-def _family(folder: Path, record: Record, key: Key) -> Family:
+def _family(folder: Path, record: Record, key: Key) -> Family | None:
+    """None if its files are not at hand as they were."""
     label = key.setting.family
     stored = record["graphs"].get(label) or {"name": label}
     if "digest" not in stored:
@@ -108,7 +111,13 @@ def _family(folder: Path, record: Record, key: Key) -> Family:
             continue
         if source.fingerprint().changed_value(stored) is None:
             return source.family
-    raise InputError(
-        f"the files of the family {label} have changed or moved; restore them, or work in the "
-        "config's folder"
+    return None
+
+
+def _lost_files(record: Record, label: str) -> str:
+    entry = expand(validate_config(record["config"]).family)[label]
+    files = [entry.options[k] for k in ("table", "truth", "targets") if entry.options.get(k)]
+    return (
+        f"the data and the true graph need {listed(files or [entry.name])}, which have changed or "
+        "moved; restore them, or work in a folder that has them"
     )

@@ -32,6 +32,13 @@ class StoredSweep(NamedTuple):
     config: Config | None = None
     record: Record | None = None
 
+    @property
+    def users_learners(self) -> set[str]:
+        """The labels of plug-ins and commands, and of their grids."""
+        entries = self.record["learners"].items() if self.record else ()
+        own = {k for k, x in entries if "revision" not in x or x["name"] == "command"}
+        return own | {label.partition("[")[0] for label in own}
+
 
 def sweep_folders(folder: Path) -> list[Path]:
     """`folder` itself if it is a sweep's, else those inside it."""
@@ -76,6 +83,8 @@ def read_trials(folder: Path) -> pd.DataFrame:
     for line in read_rows(path, grid):
         if grid.covers(line.row.key):
             rows.setdefault(line.row.key, line.row)
+    if any(row.format_version >= 3 for row in rows.values()):
+        rows = {key: row.without_old_distances() for key, row in rows.items()}
     lines = (row_line(rows[key]).decode() for key in sorted(rows))
     return _table(HEADER.decode() + "".join(lines), path, TRIAL_COLUMNS)
 

@@ -1,7 +1,7 @@
 """A config's learners: checking each, and turning it into a learner inside a worker."""
 
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import version
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from dagsim.errors import Stalled
 from dagsim.learners.command import program_files
-from dagsim.learners.custom import custom_learner
+from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.peers.side_effects import quietly
 from dagsim.learners.registry import find_learner
@@ -32,11 +32,13 @@ class Entry(NamedTuple):
     plugin: Plugin | None = None
     returns_class: bool = False
     command: tuple[Path, dict[str, str]] | None = None  # its folder, and its files' digests
+    takes: Sequence[str] = ()  # see `Learner.takes`
+    bound: Sequence[str] = ()  # the arguments that a partial has fixed, and that are not supplied
 
     def fingerprint(self) -> Fingerprint:
         values: dict[str, Any] = {"name": self.name, "options": self.options}
         if self.plugin:
-            return self.plugin.fingerprint(values)
+            return self.plugin.fingerprint(values | ({"bound": self.bound} if self.bound else {}))
         learner = find_learner(self.name)
         values["revision"] = learner.revision
         values["packages"] = {package: version(package) for package in learner.packages}
@@ -54,7 +56,10 @@ def find_entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entr
             if config.name == "command"
             else None
         )
-        return Entry(config.label, config.name, options, None, learner.returns_class, command)
+        takes = learner.takes(options)
+        return Entry(
+            config.label, config.name, options, None, learner.returns_class, command, takes
+        )
     check_plain(config.name, config.options)
     entry = Entry(config.label, config.name, config.options, plugin)
     checked: Entry = checked_in_a_worker(config.name, timeout, _check_plugin, entry)
@@ -81,8 +86,11 @@ def load_learner(entry: Entry) -> Learner:
 def _check_plugin(entry: Entry) -> Iterator[Entry]:
     """Yields the entry with its options checked and its imports known, or raises an InputError."""
     assert entry.plugin
-    options = load_learner(entry).validate(entry.options)
-    yield entry._replace(options=options, plugin=as_imported(entry.plugin))
+    learner = load_learner(entry)
+    assert isinstance(learner, CustomLearner)
+    options, plugin = learner.validate(entry.options), as_imported(entry.plugin)
+    takes = learner.takes(options)
+    yield entry._replace(options=options, plugin=plugin, takes=takes, bound=[*learner.bound])
 
 
 def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:

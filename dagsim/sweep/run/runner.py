@@ -49,6 +49,10 @@ def folders_of(plans: Iterable[Plan], options: RunOptions) -> dict[Path, Plan]:
 
 def open_store(folder: Path, plan: Plan, options: RunOptions) -> Store:
     record = new_record(plan.fingerprints, config=plan.config, trial_revision=TRIAL_REVISION)
+    record["takes"] = {label: [*entry.takes] for label, entry in plan.trial.entries.items()}
+    tables = {label: source.family.table for label, source in plan.trial.sources.items()}
+    if rows := {label: len(table) for label, table in tables.items() if table is not None}:
+        record["table_rows"] = rows
     if any(source.family.digest for source in plan.trial.sources.values()):
         record["config_folder"] = portable_path(plan.folder, folder)  # for a replay
     summary = Summary(plan.grid, plan.trials)

@@ -60,7 +60,8 @@ def _options(
         options["rng"] = draw.rng("learner", m)
     if entry.plugin:
         seed_globally(options["rng"])
-        return options | copy.deepcopy(entry.options)
+        supplied = {name: value for name, value in options.items() if name not in entry.bound}
+        return supplied | copy.deepcopy(entry.options)
     if entry.command:
         options["place"] = (*entry.command, child.scratch or None)
     return options | {"tau": draw.model and draw.model.tau} | entry.options

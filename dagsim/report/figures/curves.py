@@ -7,25 +7,31 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
+from matplotlib.transforms import Affine2D, Transform
 
 from dagsim.models.families import FAMILIES
+from dagsim.report.compare.caveats import told_remark, with_overlaps
+from dagsim.report.compare.paired import FEWEST_TRIALS
+from dagsim.report.figures.legend import SMALL_WIDTH
 from dagsim.report.figures.panels import (
     AXIS_TITLES,
     best_axis,
     describe,
+    in_order_of_merit,
     log_axis,
+    named_positions,
     paged_panels,
     positions,
     swept_keys,
 )
-from dagsim.report.figures.style import Look, looks
+from dagsim.report.figures.style import Look, looks, nested
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
 from dagsim.sweep.stored import StoredSweep, samples_needed
 
 _MOST_BANDS = 4
+_WIDE_RANGE = 10  # panels whose tops differ by more get a logarithmic scale
 # The end of the weights' range that plays no part in a family, and so stays out of its title.
 _IDLE_WEIGHT = {
     "chain": ["b_min"],
@@ -66,6 +72,13 @@ def title_of(results: StoredSweep, remark: str) -> str:
     return f"{results.name}: {describe(row, fixed)}\n{extent}; {remark}"
 
 
+def told_note(results: StoredSweep) -> str:
+    def title(label: str) -> str:
+        return looks([label], results.users_learners)[label].title.partition(", told")[0]
+
+    return told_remark(results, results.summary, title)
+
+
 class Curves:
     def __init__(
         self,
@@ -76,20 +89,24 @@ class Curves:
     ) -> None:
         """`size` is in inches, and `title` replaces the one that describes the sweep."""
         self.size, self.title = size, title
-        self.results, self.summary = results, results.summary
+        self.results, self.summary = results, with_overlaps(results.summary, results)
         self.swept = swept_keys(self.summary)
         self.x = x or ("m" if "m" in self.swept else best_axis(self.summary, self.swept, "learner"))
-        self.looks = looks(self.summary["learner"])
+        is_small = bool(size and size[0] < SMALL_WIDTH)
+        self.looks = looks(self.summary["learner"], results.users_learners)
+        if not self._is_named(self.x):
+            self.looks = nested(self.looks, 0.8 if is_small else 1)
         for label, look in self.looks.items():
             rows = self.summary[self.summary["learner"] == label]
             if failed := rows["failed"].sum():
-                name = f"{look.title} ({failed:,} of {rows['trials'].sum():,} failed)"
-                self.looks[label] = look._replace(title=name)
+                of = "" if is_small else f" of {rows['trials'].sum():,}"
+                self.looks[label] = look._replace(title=f"{look.title} ({failed:,}{of} failed)")
 
     def share(self, measure: str) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             if curve[measure].notna().any():
-                self._curve(axes, curve, look, measure, *wilson(curve[measure], curve["trials"]))
+                ends = wilson(curve[measure], curve["trials"].mask(curve["overlaps"]))
+                self._curve(axes, curve, look, measure, *ends)
             axes.set_ylim(-0.04, 1.04)
 
         remark, scored = "95% Wilson intervals", self.summary.dropna(subset=measure)["learner"]
@@ -98,16 +115,29 @@ class Curves:
         return self._panels(paint, self.x, MEASURES[measure].title, remark)
 
     def errors(self, measure: str, remark: str = "") -> Iterator[Figure]:
-        top = 1 if MEASURES[measure].sign and not MEASURES[measure].is_count else None
+        top, summary = 1 if MEASURES[measure].is_share else None, self.summary
+        keys = [key for key in self.swept if key != self.x]
+        tops = summary.groupby(keys, dropna=False)[measure].max() if keys else summary[measure][:0]
+        is_wide = not top and tops.max() > _WIDE_RANGE * max(tops.min(), 1)
+
+        def has_error(rows: pd.DataFrame) -> pd.Series:
+            return (rows["trials"] - rows["failed"] >= FEWEST_TRIALS) & ~rows["overlaps"]
 
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
-            mean, reach = curve[measure], 2 * curve[f"{measure}_se"].fillna(0)
+            mean, reach = curve[measure], 2 * curve[f"{measure}_se"].where(has_error(curve))
+            if is_wide:
+                axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+                axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+                axes.set_ylim(-0.1, 2 * tops.max())
             self._curve(
                 axes, curve, look, measure, (mean - reach).clip(0), (mean + reach).clip(None, top)
             )
 
-        remark = "mean ± 2 standard errors" + remark
-        return self._panels(paint, self.x, MEASURES[measure].title, remark, share_y=False)
+        kind = "mean ± 2 standard errors"
+        if not has_error(summary[summary[measure].notna()]).all():
+            kind += ", where five distinct samples allow" if has_error(summary).any() else ""
+            kind = kind if has_error(summary).any() else "means of too few samples for error bars"
+        return self._panels(paint, self.x, MEASURES[measure].title, kind + remark)
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
         x = best_axis(self.summary, [key for key in self.swept if key != "m"], "n")
@@ -121,7 +151,7 @@ class Curves:
             at = positions(axes, pd.Series(list(needed)), self.summary[x])
             middle, low, high = np.array(list(needed.values())).T
             aside = self._aside(axes, look, x)
-            axes.plot(at, middle, gid=look.title, transform=aside, **self._line(look, x))
+            axes.plot(at, middle, transform=aside, **self._line(look, x))
             ends = np.where(np.isclose(low, fewest), below, low), np.nan_to_num(high, nan=above)
             axes.vlines(at, *ends, look.color, linewidth=0.9, transform=aside)
             axes.plot(
@@ -132,17 +162,17 @@ class Curves:
             axes.set_ylim(below, above * (most / fewest) ** 0.05)
 
         tried = f"m was tried from {fewest:g} to {most:g}"
-        remark = f"95% intervals\n{tried}; hollow, in the grey: more is needed"
+        remark = f"95% intervals\n{tried}; in the grey: more is needed"
         title = f"samples for 90% {MEASURES[measure].title}"
         return self._panels(paint, x, title, remark, also="m")
 
     def time(self) -> Iterator[Figure]:
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
-            at = positions(axes, curve[self.x], self.summary[self.x])
+            at = self._positions(axes, curve, "seconds")
             # A mean over the trials that beat the timeout would flatter the learner.
             seconds = curve["seconds"].where(curve["failed"] == 0)
-            place = self._aside(axes, look, self.x) if self._is_named(self.x) else axes.transData
-            axes.plot(at, seconds, gid=look.title, transform=place, **self._line(look, self.x))
+            place = self._aside(axes, look, self.x)
+            axes.plot(at, seconds, transform=place, **self._line(look, self.x))
             log_axis(axes, "y", self._time_span())
             axes.set_ylim(self.summary["seconds"].min() / 1.5, self.summary["seconds"].max() * 1.5)
 
@@ -170,22 +200,28 @@ class Curves:
         return self.summary[x].dtype.kind not in "if"
 
     def _line(self, look: Look, x: str) -> dict[str, Any]:
-        """Nothing lies between two names, so no line joins them."""
-        return look.line() | ({"linestyle": " "} if self._is_named(x) else {})
+        """No line joins two names, and an axis of learners needs no legend."""
+        line = look.line() | ({} if x == "learner" else {"gid": look.title})
+        return line | (
+            {"linestyle": " ", "markerfacecolor": look.color} if self._is_named(x) else {}
+        )
+
+    def _positions(self, axes: Axes, curve: pd.DataFrame, measure: str) -> np.ndarray:
+        if self.x != "learner":
+            return positions(axes, curve[self.x], self.summary[self.x])
+        order = in_order_of_merit(self.summary, measure)
+        at = named_positions(axes, curve["learner"], {x: self.looks[x].title for x in order})
+        for label, text in zip(order, axes.get_xticklabels(), strict=True):
+            text.set_fontweight("bold" if self.looks[label].is_users else "normal")
+        return at
 
     def _aside(self, axes: Axes, look: Look, x: str) -> Transform:
-        """Sets the learners side by side at each x, so that none hides another."""
+        """Sets the learners side by side above each name. Among numbers that would misstate x."""
         count = len(self.looks)
-        step = (list(self.looks.values()).index(look) - (count - 1) / 2) * (x != "learner")
-        if self._is_named(x):
-            return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
-        # Matplotlib cannot find the limits of what is drawn off its place.
-        scale = axes.xaxis.get_transform()
-        low, high = scale.transform(np.array([self.summary[x].min(), self.summary[x].max()], float))
-        margin = 0.08 * (high - low) or 0.5
-        axes.set_xlim(*scale.inverted().transform(np.array([low - margin, high + margin])))
-        inches = step * min(3.5, 20 / count) / 72
-        return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+        step = list(self.looks.values()).index(look) - (count - 1) / 2
+        if x == "learner" or not self._is_named(x):
+            return axes.transData
+        return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
 
     def _curve(
         self,
@@ -197,16 +233,16 @@ class Curves:
         high: pd.Series,
     ) -> None:
         """With a band where there are few curves, and otherwise with bars."""
-        at, place = positions(axes, curve[self.x], self.summary[self.x]), axes.transData
+        at, place = self._positions(axes, curve, measure), self._aside(axes, look, self.x)
         if len(at) > 1 and len(self.looks) <= _MOST_BANDS and not self._is_named(self.x):
             axes.fill_between(at, low, high, color=look.color, alpha=0.15, linewidth=0)
         else:
-            place = self._aside(axes, look, self.x)
             axes.vlines(at, low, high, look.color, linewidth=0.8, transform=place)
-            axes.update_datalim(np.column_stack([[*at, *at], [*low, *high]]))
-        axes.plot(at, curve[measure], gid=look.title, transform=place, **self._line(look, self.x))
+            ends = [*low.fillna(curve[measure]), *high.fillna(curve[measure])]
+            axes.update_datalim(np.column_stack([[*at, *at], ends]))
+        axes.plot(at, curve[measure], transform=place, **self._line(look, self.x))
         if (failed := curve["failed"].to_numpy() > 0).any():
-            ring: dict = {"marker": "o", "markersize": 9, "color": "0.3", "markeredgewidth": 0.7}
+            ring: dict = {"marker": "o", "markersize": 13, "color": "0.5", "markeredgewidth": 0.5}
             axes.plot(
                 at[failed],
                 curve[measure][failed],
@@ -224,7 +260,6 @@ class Curves:
         *,
         also: str | None = None,
         x_title: str | None = None,
-        share_y: bool = True,
     ) -> Iterator[Figure]:
         """`also` is a further swept key that the curves use up, so that it gets no panels."""
 
@@ -235,7 +270,9 @@ class Curves:
         keys = [key for key in self.swept if key not in (x, also)]
         labels = (x_title or AXIS_TITLES.get(x, x), y_title)
         title = title_of(self.results, remark) if self.title is None else self.title
-        return paged_panels(self.summary, keys, paint, title, labels, share_y, self.size)
+        return paged_panels(
+            self.summary, keys, paint, title, labels, told_note(self.results), self.size
+        )
 
 
 def _hollow(look: Look) -> dict:

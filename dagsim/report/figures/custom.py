@@ -14,7 +14,7 @@ from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.report.figures.style import styled
 from dagsim.store.measures import default_measure
 from dagsim.store.setting import MODEL_KEYS
-from dagsim.sweep.stored import StoredSweep, select
+from dagsim.sweep.stored import StoredSweep
 
 _INCHES = {"": 1, "in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72}
 
@@ -35,12 +35,11 @@ def custom_figure(
     results: StoredSweep,
     x: str | None,
     y: str | None,
-    where: Mapping[str, Any],
     size: Any,
     title: str | None,
 ) -> Figure:
     """A figure of a given size is for a paper, which has captions, so it gets no title unasked."""
-    summary = select(results.summary, where)
+    summary = results.summary
     y = y or ("tau" if summary["m"].isna().all() else default_measure(filled_in(summary)))
     measure = find_measure(y)
     if summary[y].isna().all():

@@ -34,10 +34,11 @@ def log_slope(x: pd.Series, y: pd.Series) -> float:
 def growth_figures(summary: pd.DataFrame, title: str) -> Iterator[Figure]:
     swept = swept_keys(summary)
     x = "n" if "n" in swept else best_axis(summary, swept, "n")
+    highest = np.fmax(10.0, summary[list(QUANTITIES)].where(lambda x: x < 1e250).max().max())
 
     def paint(axes: Axes, panel: pd.DataFrame) -> None:
         panel = panel.sort_values(x)
-        at, highest = positions(axes, panel[x], summary[x]), 10.0
+        at = positions(axes, panel[x], summary[x])
         for name, look in QUANTITIES.items():
             mean = panel[name].where(panel[name] < 1e250).astype(float)
             reach = 2 * panel[f"{name}_se"].astype(float).fillna(0)
@@ -46,7 +47,6 @@ def growth_figures(summary: pd.DataFrame, title: str) -> Iterator[Figure]:
             axes.plot(at, mean, label=label, **look.line())
             low = np.maximum(mean - reach, mean / 100)
             axes.fill_between(at, low, mean + reach, color=look.color, alpha=0.15, linewidth=0)
-            highest = np.fmax(highest, mean.max())
         if panel["tau"].notna().any():
             log_axis(axes, "y", highest)
         if x == "n" and len(panel) > 1:
@@ -55,4 +55,4 @@ def growth_figures(summary: pd.DataFrame, title: str) -> Iterator[Figure]:
 
     keys = [key for key in swept if key != x]
     labels = (AXIS_TITLES.get(x, x), "κ, R and τ")
-    return paged_panels(summary, keys, paint, title, labels, share_y=False)
+    return paged_panels(summary, keys, paint, title, labels)

@@ -1,6 +1,6 @@
 """Laying out one panel per setting, for whatever keys a config sweeps."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import ceil
 from textwrap import fill
 from typing import Any, TypeAlias
@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from dagsim.report.figures.style import StyledFigure, looks
+from dagsim.report.figures.legend import SMALL_WIDTH, add_legend
+from dagsim.report.figures.style import StyledFigure
+from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
 
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
@@ -100,18 +102,7 @@ def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarra
     """Where `values` go on the x axis, which is set up to suit `everything`."""
     distinct = sorted(everything.dropna().unique())
     if everything.dtype.kind not in "if":
-        titles = (
-            {k: look.title for k, look in looks(distinct).items()}
-            if everything.name == "learner"
-            else {}
-        )
-        axes.set_xticks(
-            range(len(distinct)),
-            [titles.get(v) or _word(v) for v in distinct],
-            rotation=20 * (len(distinct) > 3),
-        )
-        axes.set_xlim(-0.6, len(distinct) - 0.4)
-        return np.array([distinct.index(value) for value in values])
+        return named_positions(axes, values, {value: _word(value) for value in distinct})
     steps = np.diff(distinct)
     if len(distinct) > 2 and distinct[-1] >= 4 * distinct[0] and steps.max() > 2.5 * steps.min():
         log_axis(axes, "x", distinct[-1] / distinct[0])
@@ -120,6 +111,24 @@ def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarra
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=everything.dtype.kind == "i"))
     return values.to_numpy(float)
+
+
+def named_positions(axes: Axes, values: pd.Series, titles: Mapping[Any, str]) -> np.ndarray:
+    """`titles` are in the axis's order."""
+    inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
+    is_crowded = max(map(len, titles.values())) * len(titles) > 12 * inches
+    slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    axes.set_xticks(range(len(titles)), list(titles.values()), **slant)
+    axes.set_xlim(-0.6, len(titles) - 0.4)
+    return np.array([list(titles).index(value) for value in values])
+
+
+def in_order_of_merit(summary: pd.DataFrame, name: str) -> list[str]:
+    """Best first, by the mean rank. A learner that skips a setting comes last in it."""
+    sign = MEASURES_AND_TIME[name].sign
+    means = summary.groupby([*MODEL_KEYS, "learner"], dropna=False)[name].mean().unstack()
+    ranks = (-sign * means).rank(axis=1, na_option="bottom").mean()
+    return list(ranks.sort_values(kind="stable").index)
 
 
 def log_axis(axes: Axes, which: str, span: float) -> None:
@@ -140,10 +149,13 @@ def paged_panels(
     paint: Painter,
     title: str,
     labels: tuple[str, str],
-    share_y: bool = True,
+    note: str = "",
     size: tuple[float, float] | None = None,
 ) -> Iterator[Figure]:
-    """One panel for each combination of `keys`, over as many figures as that takes."""
+    """One panel for each combination of `keys`, over as many figures as that takes.
+
+    The panels of a figure share the scale of y. `note` goes below them.
+    """
     # The key with the most values runs along the rows.
     keys = sorted(keys, key=lambda key: summary[key].nunique())
     groups = [group for _, group in summary.groupby(keys, dropna=False)] if keys else [summary]
@@ -154,50 +166,26 @@ def paged_panels(
     for start in range(0, len(groups), per_page):
         page = groups[start : start + per_page]
         down = ceil(len(page) / across)
-        usual = (max(6.4, 2.6 * across + 0.6), max(4.2 if across == 1 else 3.5, 2.2 * down + 1.2))
+        usual = (max(6.4, 2.6 * across + 0.6), max(4.6 if across == 1 else 4.2, 2.2 * down + 1.5))
         if not size and summary["learner"].nunique() > 6:  # room for their marks and their legend
             usual = (usual[0] * 1.2, usual[1] + 1)
         figure = StyledFigure(figsize=size or usual, layout="constrained")
-        grid = figure.subplots(down, across, sharey=share_y, squeeze=False).ravel()
+        grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
         for index, axes in enumerate(grid):
             if index >= len(page):
                 axes.remove()
                 continue
             paint(axes, page[index])
-            axes.set_title(fill(describe(page[index].iloc[0], keys), 36 if across > 1 else 80))
+            letters = int(13 * figure.get_figwidth() / across)
+            axes.set_title(fill(describe(page[index].iloc[0], keys), max(letters, 12)))
             axes.set_xlabel(labels[0] if index + across >= len(page) else "")
             room = int(12 * (figure.get_figheight() - 0.8) / down)  # in letters
             axes.set_ylabel("" if index % across else fill(labels[1], max(room, 14)))
+            if figure.get_figwidth() < SMALL_WIDTH:
+                axes.tick_params(labelsize=7)
+                for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
+                    text.set_fontsize(7.5)
         if title:
             figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
-        add_legend(figure)
+        add_legend(figure, note)
         yield figure
-
-
-def add_legend(figure: Figure) -> None:
-    """From each artist's gid: matplotlib would hide a label that starts with an underscore."""
-    entries = {
-        line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()
-    }
-    if entries:
-        # Entries that explain a mark, which have no line, go last.
-        entries = dict(
-            sorted(entries.items(), key=lambda entry: entry[1].get_linestyle() == "None")
-        )
-        titles = [str(title) for title in entries]
-        longest = max(map(len, titles))
-        points = 9 if longest < 25 else 8
-        room = int(figure.get_figwidth() / (points * (0.07 + 0.007 * longest)))
-        columns = ceil(len(titles) / ceil(len(titles) / max(1, room)))
-        legend = figure.legend(
-            entries.values(),
-            ["-"] * len(titles),
-            loc="outside lower center",
-            ncols=columns,
-            fontsize=points,
-        )
-        for text, title in zip(legend.get_texts(), titles, strict=True):
-            text.set_text(title)
-    for axes in figure.axes:
-        for line in axes.lines:
-            line.set_gid("")

@@ -9,9 +9,10 @@ from matplotlib import colormaps
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
-from dagsim.report.figures.curves import title_of
-from dagsim.report.figures.panels import describe, swept_keys
-from dagsim.report.figures.style import StyledFigure, looks
+from dagsim.report.figures.curves import title_of, told_note
+from dagsim.report.figures.legend import add_note
+from dagsim.report.figures.panels import describe, in_order_of_merit, swept_keys
+from dagsim.report.figures.style import Look, StyledFigure, looks
 from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.sweep.stored import StoredSweep, in_config_order
 
@@ -32,32 +33,33 @@ def scenario_figures(
     ]
     summary = summary.assign(place=places)
     rows = list(dict.fromkeys(places))
-    means = summary.pivot(index="place", columns="learner", values=name)
-    # Best first, by the mean rank. A learner that skips a setting comes last in it.
-    ranks = (-MEASURES_AND_TIME[name].sign * means).rank(axis=1, na_option="bottom").mean()
-    learners = ranks.sort_values(kind="stable").index.tolist()
-    notes = ["blank: not run"] * (len(summary) < means.size)
+    learners = in_order_of_merit(summary, name)
+    notes = ["blank: not run"] * (len(summary) < len(rows) * len(learners))
     notes += ["in brackets: failed trials, which the mean leaves out"] * int(
         summary["failed"].any()
     )
     if title is None:
         title = title_of(results, "; ".join(["means", *notes]))
     for start in range(0, len(rows), _ROWS_PER_PAGE):
-        yield _page(summary, rows[start : start + _ROWS_PER_PAGE], learners, name, size, title)
+        styles = looks(learners, results.users_learners)
+        page = rows[start : start + _ROWS_PER_PAGE]
+        figure = _page(summary, page, {x: styles[x] for x in learners}, name, size, title)
+        add_note(figure, told_note(results))
+        yield figure
 
 
 def _page(
     summary: pd.DataFrame,
     rows: list[str],
-    learners: list[str],
+    styles: dict[str, Look],
     name: str,
     size: tuple[float, float] | None,
     title: str,
 ) -> Figure:
-    measure = MEASURES_AND_TIME[name]
+    measure, learners = MEASURES_AND_TIME[name], list(styles)
     width = 1.6 + 0.07 * max(map(len, rows)) + 0.95 * len(learners)
     figure = StyledFigure(
-        figsize=size or (max(width, 6.4), 1.9 + 0.3 * len(rows)), layout="constrained"
+        figsize=size or (max(width, 6.4), 2.1 + 0.3 * len(rows)), layout="constrained"
     )
     axes, is_narrow = figure.subplots(), figure.get_figwidth() < 0.8 * width
     cells = summary.set_index(["place", "learner"])
@@ -78,13 +80,16 @@ def _page(
         style = {"color": "white" if is_dark else "black", "fontsize": 6.5 if is_narrow else 9}
         text += f"{'' if is_narrow else ' '}({failed})" if failed else ""
         axes.text(j + 0.5, i + 0.5, text, style, ha="center", va="center")
-    titles = [looks(learners)[label].title for label in learners]
+    titles = [look.title for look in styles.values()]
     titles = titles if is_narrow else [fill(text, 13) for text in titles]
     axes.set_xticks(np.arange(len(learners)) + 0.5, titles, rotation=90 * is_narrow)
     axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
     axes.invert_yaxis()
     axes.xaxis.tick_top()
     axes.tick_params(length=0, labelsize=7 if is_narrow else 9)
+    for look, label in zip(styles.values(), axes.get_xticklabels(), strict=True):
+        if look.is_users:
+            label.set(color=look.color, fontweight="bold")
     axes.grid(False)
     axes.spines[:].set_visible(False)
     if is_narrow:

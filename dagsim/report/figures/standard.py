@@ -50,13 +50,16 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     if "noise" in plots.swept and summary["order_valid"].notna().any():
         measures.append("order_valid")
     figures |= {_STEMS[measure]: plots.share(measure) for measure in measures}
-    figures["false_positives"] = plots.errors("false_positives")
+    is_mixed = has_class and summary["exact"].notna().any()
+    caveat = "\nA class is scored on the true class, and a DAG on the true DAG" * int(is_mixed)
+    figures["false_positives"] = plots.errors("false_positives", caveat)
     figures["shd"] = plots.errors(default_measure(filled_in(summary)))
     if summary["f1"].notna().any():
-        figures["f1"] = plots.errors("f1", "; a class is scored on the true class" * has_class)
+        has_one_scale = is_mixed and summary["class_f1"].notna().equals(summary["f1"].notna())
+        figures["f1"] = plots.errors("class_f1") if has_one_scale else plots.errors("f1", caveat)
         if grids := grid_paths(results):
             remark = "means; a line joins a grid's points"
-            figures["tpr_fdr"] = grid_figures(summary, *grids, title_of(results, remark))
+            figures["tpr_fdr"] = grid_figures(results, *grids, title_of(results, remark + caveat))
     common = "class_exact" if has_class else "exact"
     if summary["m"].nunique() >= 3 and len(plots.swept) > 1:
         figures["sample_complexity"] = plots.sample_complexity(common)

@@ -1,7 +1,7 @@
 """The look of every figure, and saving one."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from io import BytesIO
 from itertools import cycle
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 from dagsim.text.writing import replacing
@@ -42,9 +43,14 @@ class Look(NamedTuple):
     color: str
     marker: str
     linestyle: str
+    is_users: bool = False
+    size: float = 4.5  # of the marker
 
     def line(self) -> dict[str, Any]:
-        return {"color": self.color, "marker": self.marker, "linestyle": self.linestyle}
+        line = {"color": self.color, "marker": self.marker, "linestyle": self.linestyle}
+        if self.is_users:
+            return line | {"markersize": self.size, "linewidth": 2.4, "zorder": 3}
+        return line | {"markersize": self.size, "markerfacecolor": "none", "linewidth": 1.2}
 
 
 # A learner has one colour everywhere. Its variants in the bundled configs differ in mark and line.
@@ -65,35 +71,49 @@ _LEARNERS = {
     "adaptive-gap-3": Look("Adaptive, gap 3", "goldenrod", "^", ":"),
     "auto": Look("auto", "black", "*", "-"),
     "auto-untold": Look("auto, told nothing", "black", "*", "-"),
-    "order_search": Look("order_search", "tab:red", "D", "-"),
-    "order_search-untold": Look("order_search, told nothing", "tab:red", "d", "--"),
+    "plain": Look("auto, not adjusting", "dimgray", "*", ":"),
+    "order_search": Look("order_search", "sienna", "D", "-"),
+    "order_search-untold": Look("order_search, told nothing", "sienna", "d", "--"),
     "top_down": Look("Top-down", "tab:gray", "<", "--"),
     "sortnregress": Look("Sortnregress", "tab:olive", ">", "-."),
     "pc": Look("PC", "tab:purple", "v", ":"),
-    "ges": Look("GES", "tab:brown", "P", ":"),
+    "ges": Look("GES", "rosybrown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "x", "--"),
     "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),
     "flop-50-restarts": Look("FLOP, 50 restarts", "tab:cyan", "X", "-"),
     "boss": Look("BOSS", "darkgreen", "p", ":"),
-    "grasp": Look("GRaSP", "lime", "h", ":"),
-    "direct_lingam": Look("DirectLiNGAM", "magenta", "d", "-."),
+    "grasp": Look("GRaSP", "yellowgreen", "h", ":"),
+    "direct_lingam": Look("DirectLiNGAM", "orchid", "d", "-."),
     "gies": Look("GIES", "darkgoldenrod", "P", "--"),
     "gnies": Look("GnIES", "darkslategray", "X", "-."),
     "dagma": Look("DAGMA", "mediumblue", "o", "--"),
     "notears": Look("NOTEARS", "lightsalmon", "s", "-."),
     "golem": Look("GOLEM", "gold", "^", "--"),
 }
-_COLORS = ("indigo", "tab:pink", "teal", "darkred", "slateblue", "peru", "mediumseagreen", "plum")
+_COLORS = ("indigo", "teal", "slateblue", "peru", "mediumseagreen", "steelblue", "olivedrab")
+# No built-in learner is red, so that a user's own stands out.
+_USERS_COLORS = ("#e3001b", "navy", "#7a0019", "#c800a1", "#005f46", "#ff5a00", "#5b2d8e")
+_LARGEST_MARK, _SMALLEST_MARK = 9.5, 4.5
 
 
-def looks(labels: Iterable[str]) -> dict[str, Look]:
-    """A look for each label, the paper's learners first."""
+def looks(labels: Iterable[str], users: Collection[str] = ()) -> dict[str, Look]:
+    """A look for each label: the paper's learners first, and the user's own last."""
     present = set(labels)
-    found = {label: look for label, look in _LEARNERS.items() if label in present}
+    found = {x: look for x, look in _LEARNERS.items() if x in present and x not in users}
     spare = zip(cycle(_COLORS), cycle("<>hpxd8"), cycle(("-", "--", "-.", ":", "-")))
-    for label in sorted(present - found.keys()):
+    for label in sorted(present - found.keys() - set(users)):
         found[label] = Look(label, *next(spare))
-    return found
+    own = zip(cycle(_USERS_COLORS), cycle("osD^vp"), cycle(("-", "--")))
+    return found | {x: Look(x, *next(own), True) for x in sorted(present.intersection(users))}
+
+
+def nested(styles: Mapping[str, Look], scale: float = 1.0) -> dict[str, Look]:
+    """Each marker smaller than the last, so that those of equal values show within each other."""
+    sizes = np.linspace(_SMALLEST_MARK, min(_LARGEST_MARK, 3.2 + 1.3 * len(styles)), len(styles))
+    return {
+        label: look._replace(size=scale * size)
+        for (label, look), size in zip(styles.items(), sizes[::-1].tolist(), strict=True)
+    }
 
 
 @contextmanager

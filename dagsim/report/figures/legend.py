@@ -1,0 +1,53 @@
+"""What stands under a figure: the legend, and a note on who was told what."""
+
+from math import ceil
+from textwrap import fill
+
+from matplotlib.figure import Figure
+
+SMALL_WIDTH = 4.5  # inches; a journal's column is about 3.3
+
+
+def add_legend(figure: Figure, note: str = "") -> None:
+    """From each artist's gid: matplotlib would hide a label that starts with an underscore."""
+    lines = [line for axes in figure.axes for line in axes.lines]
+    entries = {str(line.get_gid()): line for line in lines if line.get_gid()}
+    for line in lines:
+        line.set_gid("")
+    if not entries:
+        add_note(figure, note)
+        return
+    # Entries that explain a mark, which have no line, go last.
+    titles = sorted(entries, key=lambda title: entries[title].get_linestyle() == "None")
+    is_small = figure.get_figwidth() < SMALL_WIDTH
+    points = 6.5 if is_small else 9 if max(map(len, titles)) < 25 else 8
+    tight = {"labelspacing": 0.25, "columnspacing": 1, "handletextpad": 0.5, "borderpad": 0}
+    for rows in range(1, len(titles) + 1):
+        legend = figure.legend(
+            [entries[title] for title in titles],
+            ["-"] * len(titles),
+            loc="outside lower center",
+            ncols=ceil(len(titles) / rows),
+            fontsize=points,
+            **(tight | {"borderaxespad": 0.1} if is_small else {}),
+        )
+        for text, title in zip(legend.get_texts(), titles, strict=True):
+            text.set_text(title)
+        if legend.get_window_extent().width < 0.98 * figure.bbox.width or rows == len(titles):
+            break
+        legend.remove()
+    if note:
+        wrapped, points = _wrapped(figure, note)
+        legend.set_title(wrapped)
+        legend.get_title().set(fontsize=points, color="0.3", multialignment="center")
+
+
+def add_note(figure: Figure, note: str) -> None:
+    if note:
+        text, points = _wrapped(figure, note)
+        figure.supxlabel(text, fontsize=points, color="0.3")
+
+
+def _wrapped(figure: Figure, note: str) -> tuple[str, float]:
+    points = 5.5 if figure.get_figwidth() < SMALL_WIDTH else 7.5
+    return fill(note, int(125 * figure.get_figwidth() / points), break_on_hyphens=False), points

@@ -11,6 +11,7 @@ import click
 from dagsim.jit.kernels import uses_patches
 from dagsim.learners.learner import Learner
 from dagsim.store.measures import MEASURES, default_measure
+from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import Cell, Summary
 
@@ -64,7 +65,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         click.secho(line, bold=number == 0)
 
 
-def print_summary(name: str, summary: Summary) -> None:
+def print_summary(name: str, summary: Summary, record: Record) -> None:
+    from dagsim.sweep.told import told_in, told_sentence
+
     keys = [key for key in MODEL_KEYS if len({getattr(s, key) for s in summary.settings}) > 1]
     keys = keys or (["n", "d"] if summary.settings[0].d else ["n"])
     cells = [[summary.cell(s, label) for label in summary.labels] for s in summary.settings]
@@ -87,6 +90,9 @@ def print_summary(name: str, summary: Summary) -> None:
         click.echo(f"{name}: {what}, over {summary.trials} trials")
         print_table([*keys, *labels], [a + b for a, b in zip(places, rows, strict=True)])
         click.echo()
+    places_run = ((s, x) for s in summary.settings for x in summary.labels if summary.cell(s, x))
+    if told := told_sentence(told_in(record, places_run)):
+        click.echo(told)
     if summary.faults:
         click.echo(f"{summary.faults} row(s) failed; the same command tries them again:", err=True)
         for (label, status, note), count in summary.notes.most_common(8):

@@ -22,6 +22,11 @@ from dagsim.cli.options import parse_where, where_option
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @click.option(
+    "--tune",
+    is_flag=True,
+    help="Pick each grid's best point on half of the trials, and report it on the other half.",
+)
+@click.option(
     "--format",
     "kind",
     type=click.Choice(["text", "csv", "markdown", "latex"]),
@@ -34,11 +39,12 @@ def table(
     against: str | None,
     learners: tuple[str, ...],
     where: tuple[str, ...],
+    tune: bool,
     kind: str,
 ) -> None:
     """Print the means of one sweep's FOLDER with their errors, and mark the best."""
     from dagsim.api import load
 
     click.echo(
-        load(folder).table(measures, against, kind, learners, **parse_where(where)), nl=False
+        load(folder).table(measures, against, kind, learners, tune, **parse_where(where)), nl=False
     )

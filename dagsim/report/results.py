@@ -13,10 +13,17 @@ import pandas as pd
 from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown, wording
 from dagsim.report.compare import paired
 from dagsim.report.compare.best import with_time
+from dagsim.report.compare.caveats import (
+    OVERLAP,
+    on_one_scale,
+    sample_remark,
+    warn_of_mixed_scales,
+    with_overlaps,
+)
 from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.custom import custom_figure
-from dagsim.report.tables import cells as tables
 from dagsim.report.tables.formats import FORMATS
+from dagsim.report.tables.request import tabulation
 from dagsim.store.estimates import Estimates
 from dagsim.store.measures import default_measure
 from dagsim.store.rows import Key
@@ -31,7 +38,6 @@ from dagsim.sweep.stored import (
     select,
     sweep_folders,
 )
-from dagsim.text.cells import csv_text, protect
 from dagsim.workers.freezing import name_of
 
 if TYPE_CHECKING:
@@ -167,9 +173,13 @@ class Results:
             `high`, a `p_value` corrected for the number of settings, and the failed trials.
         """
         labels = [_label(first), _label(second)]
-        self._warn_of_mixed_kinds(measure, labels)
         measure = measure or default_measure(filled_in(self.summary))
-        return paired.compare(self.trials, labels[0], labels[1], measure)
+        summary = self.summary[self.summary["learner"].isin(labels)]
+        warn_of_mixed_scales(summary, measure)
+        if sample_remark(self.stored, summary) == OVERLAP:
+            warnings.warn(OVERLAP, DagsimWarning, stacklevel=2)
+        trials = with_overlaps(on_one_scale(self.trials), self.stored)
+        return paired.compare(trials, labels[0], labels[1], measure)
 
     def table(
         self,
@@ -177,6 +187,7 @@ class Results:
         against: Label | None = None,
         format: str = "text",
         learners: Sequence[Label] = (),
+        tune: bool = False,
         **where: Any,
     ) -> str:
         """Means with their errors, with the best marked.
@@ -191,6 +202,9 @@ class Results:
             "text", "csv", "markdown" or "latex".
         learners, where
             Only these labels, and these values of model keys.
+        tune
+            Pick each grid's best point by the first measure on half of the trials, and report
+            every learner on the other half.
 
         Returns
         -------
@@ -200,30 +214,25 @@ class Results:
             raise InputError(unknown("format", format, (*FORMATS, "csv")))
         other = None if against is None else _label(against)
         where |= _learners([*_listed(learners), other] if learners and other else learners)
-        summary, trials = (
-            select(self.summary, where),
-            self.trials if other else self.trials_if_stored,
-        )
-        summary = in_config_order(summary, self.stored.config)
-        if trials is not None:
-            trials = in_config_order(select(trials, where), self.stored.config)
-        labels = [label for label in self.labels if (summary["learner"] == label).any()]
+        trials = self.trials if other or tune else self.trials_if_stored
+        summary = self._selected(self.summary, where)
+        trials = None if trials is None else self._selected(trials, where)
         names = _listed(measures) or (
-            ["kappa", "tau"] if labels == [""] else [default_measure(filled_in(summary))]
+            ["kappa", "tau"] if self.labels == [""] else [default_measure(filled_in(summary))]
         )
         for name in names:
-            self._warn_of_mixed_kinds(name, labels)
+            warn_of_mixed_scales(summary, name)
+        rows = tabulation(self.stored, summary, trials, self.labels, names[0] if tune else None)
         if format == "csv":
-            tidy = pd.concat(tables.tidy_table(summary, trials, name, other) for name in names)
-            rows = (
-                ["" if pd.isna(v) else protect(v) if isinstance(v, str) else v for v in row]
-                for row in tidy.itertuples(index=False)
-            )
-            return csv_text([list(tidy), *rows])
-        found = [tables.mean_table(summary, trials, name, labels) for name in names]
-        if other and trials is not None:
-            found += [tables.difference_table(trials, name, labels, other) for name in names]
-        return "\n".join(map(FORMATS[format], found))
+            if OVERLAP in rows.remark:
+                warnings.warn(OVERLAP, DagsimWarning, stacklevel=2)
+            return rows.csv(names, other)
+        found = [rows.means(name) for name in names]
+        found += [rows.differences(name, other) for name in names] if other else []
+        return "\n".join(map(FORMATS[format], [*found, *filter(None, [rows.picks])]))
+
+    def _selected(self, table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+        return in_config_order(on_one_scale(select(table, where)), self.stored.config)
 
     def plot(
         self,
@@ -251,18 +260,11 @@ class Results:
         -------
         matplotlib.figure.Figure
         """
-        where |= _learners(learners)
-        self._warn_of_mixed_kinds(y, select(self.summary, where)["learner"].tolist())
-        summary = with_time(self.summary, self.trials_if_stored) if y == "seconds" else self.summary
-        return custom_figure(self.stored._replace(summary=summary), x, y, where, size, title)
-
-    def _warn_of_mixed_kinds(self, measure: str | None, labels: Sequence[str]) -> None:
-        rows = self.summary[self.summary["learner"].isin(labels) & self.summary["shd"].notna()]
-        if measure == "shd" and rows["exact"].isna().nunique() > 1:
-            message = (
-                "shd is between classes for some of these learners only; class_shd treats all alike"
-            )
-            warnings.warn(message, DagsimWarning, stacklevel=3)
+        summary = on_one_scale(select(self.summary, {**where, **_learners(learners)}))
+        if y:
+            warn_of_mixed_scales(summary, y)
+        summary = with_time(summary, self.trials_if_stored) if y == "seconds" else summary
+        return custom_figure(self.stored._replace(summary=summary), x, y, size, title)
 
 
 def _label(learner: Label) -> str:

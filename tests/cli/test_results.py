@@ -176,4 +176,4 @@ def test_a_graph_file_is_found_again_and_checked(cli):
     assert "mean structural Hamming distance" in cli("run", "sub/c.yaml").stdout
     assert (trial := dagsim.load("results/c").trial(0)).graph == trial.truth
     Path("sub/g.csv").write_text("parent,child\na,b\na,c\n")
-    assert "changed or moved" in cli("show", "results/c", "--trial", 0, code=2).stderr
+    assert "changed or moved" in cli("show", "results/c", "--trial", 0).stderr

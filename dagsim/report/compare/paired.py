@@ -13,6 +13,7 @@ from dagsim.store.measures import MEASURES_AND_TIME, Filled, Measure
 from dagsim.store.setting import MODEL_KEYS
 
 LEVEL = 0.05
+FEWEST_TRIALS = 5  # a standard error from fewer is itself too uncertain to print
 _Z = float(stats.norm.isf(LEVEL / 2))
 # Up to the first count of differences all signs are tried; up to the second, random ones.
 _ALL_SIGNS, _RANDOM_SIGNS, _DRAWS = 15, 100, 2**15
@@ -31,8 +32,8 @@ def filled_in(summary: pd.DataFrame) -> Filled:
 def charged_values(rows: pd.DataFrame, name: str) -> pd.DataFrame:
     """One setting's measure, a column a learner. A failed trial gets the worst value there is.
 
-    That is 0 or 1 for a share. For a count it is the worst of any learner in this setting, or the
-    number of true edges if that is more.
+    That is 0 or 1 for a share. For a count it is the worst in these rows, or the number of true
+    edges if that is more. So that no third learner moves a difference, pass a pair's rows alone.
     """
     measure, values, failed = find_measure(name), rows[name].astype(float), rows["status"] != "ok"
     if measure.sign > 0 and not measure.is_recovery:
@@ -41,6 +42,19 @@ def charged_values(rows: pd.DataFrame, name: str) -> pd.DataFrame:
         floor = 0 if name == "seconds" else rows["true_edges"].max() if measure.is_count else 1
         values = values.mask(failed, pd.Series([values.max(), floor], dtype=float).max())
     return rows.assign(value=values).pivot(index="trial", columns="learner", values="value")
+
+
+def paired_differences(rows: pd.DataFrame, first: str, second: str, name: str) -> Floats:
+    """In one setting: first minus second, for each trial that both have."""
+    values = charged_values(rows[rows["learner"].isin((first, second))], name)
+    if not {first, second} <= set(values):
+        return np.empty(0)
+    return np.asarray((values[first] - values[second]).dropna(), float)
+
+
+def are_overlapping(rows: pd.DataFrame) -> bool:
+    """See `with_overlaps`."""
+    return "overlaps" in rows and bool(rows["overlaps"].any())
 
 
 @cache
@@ -107,14 +121,14 @@ def compare(trials: pd.DataFrame, first: str, second: str, name: str) -> pd.Data
                 f"{label} has no values of {name}"
                 + "; it returns a class, so try class_exact" * measure.needs_dag
             )
-    found = []
+    found, most = [], 1 if measure.is_share else np.inf
     for setting, rows in trials.groupby(list(MODEL_KEYS), dropna=False, sort=False):
-        values = charged_values(rows, name).reindex(columns=labels)
-        differences = (values[first] - values[second]).dropna().to_numpy()
-        numbers = [np.nan] * 4
+        differences, numbers = paired_differences(rows, first, second, name), [np.nan] * 4
         if len(differences):
-            ends = interval(differences, measure.is_recovery)
-            numbers = [differences.mean(), *ends, sign_flip_test(differences)]
+            numbers[0] = differences.mean()
+        if len(differences) and not are_overlapping(rows):
+            ends = np.clip(interval(differences, measure.is_recovery), -most, most)
+            numbers[1:] = *ends, sign_flip_test(differences)
         failed = rows.loc[rows["status"] != "ok", "learner"]
         found.append(
             (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dagsim.report.compare.best import best_learners
-from dagsim.report.compare.paired import compare, find_measure, scenario_last
+from dagsim.report.compare.paired import FEWEST_TRIALS, compare, find_measure, scenario_last
 from dagsim.report.figures.panels import swept_keys, value_text
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
@@ -46,9 +46,18 @@ def numbers(*values: float, error: float) -> list[str]:
     return [f"{value:.{_places(values[0], error)}f}" for value in values]
 
 
-def mean_cell(row: Any) -> Cell:
-    mean, error = numbers(row.mean, row.se, error=row.se)
-    text = "–" if pd.isna(row.mean) else mean if pd.isna(row.se) else f"{mean} ± {error}"
+def mean_cell(row: Any, most_trials: int) -> Cell:
+    """A standard error never reaches past a measure's range. With few trials, the values' range."""
+    if pd.isna(row.mean):
+        text = "–"
+    elif row.scored >= FEWEST_TRIALS and pd.notna(row.se):
+        text = " ± ".join(numbers(row.mean, row.se, error=row.se))
+    else:
+        (text,) = numbers(row.mean, error=(row.most - row.least) / 2)
+        if row.most > row.least:
+            text += f" ({row.least:.4g} to {row.most:.4g})"
+    if pd.notna(row.mean) and row.scored < most_trials:
+        text += f" [{row.scored:.0f} of {most_trials} trials]"
     failed = f" ({row.failed} failed)" if row.failed else ""
     return Cell(text + failed, float(row.mean), bool(row.best))
 
@@ -60,17 +69,12 @@ def _key_cells(row: pd.Series, keys: Sequence[str]) -> list[Cell]:
 def mean_table(
     summary: pd.DataFrame, trials: pd.DataFrame | None, name: str, labels: Sequence[str]
 ) -> Table:
-    keys, rows = shown_keys(summary), []
-    for _, group in best_learners(summary, trials, name).groupby(
-        list(MODEL_KEYS), dropna=False, sort=False
-    ):
-        cells = {row.learner: mean_cell(row) for row in group.itertuples()}
+    keys, rows, most = shown_keys(summary), [], summary["trials"].max()
+    table = best_learners(summary, trials, name)
+    for _, group in table.groupby(list(MODEL_KEYS), dropna=False, sort=False):
+        cells = {row.learner: mean_cell(row, most) for row in group.itertuples()}
         rows.append(_key_cells(group.iloc[0], keys) + [cells.get(x, NOT_RUN) for x in labels])
-    legend = f"Mean ± standard error over {summary['trials'].max()} trials."
-    if find_measure(name).sign and trials is None:
-        legend += " Marked: the best. Paired tests need trials.csv, which is not here."
-    elif find_measure(name).sign:
-        legend += " Marked: the best, and those that a paired test at 5% does not tell from it."
+    legend = _legend(table[table["mean"].notna()], name, most, trials is not None)
     if summary["failed"].any():
         legend += (
             " Failed trials count against their learner in the marks, and in shares recovered."
@@ -78,21 +82,50 @@ def mean_table(
     return Table(find_measure(name).title, legend, [*keys, *labels], rows)
 
 
+def _legend(table: pd.DataFrame, name: str, most: int, has_trials: bool) -> str:
+    has_error = (table["scored"] >= FEWEST_TRIALS) & table["se"].notna()
+    legend = f"Mean{' ± standard error' * int(has_error.any())} over {most} trials."
+    if (~has_error & (table["most"] > table["least"])).any():
+        legend += " In round brackets: the least and the most of them."
+    if not find_measure(name).sign:
+        return legend
+    if not has_trials:
+        return f"{legend} Marked: the best. Paired tests need trials.csv, which is not here."
+    is_short = ~table["is_tested"] & ~table["overlaps"]
+    if not table["is_tested"].any():
+        why = "; the trials are too few for a test to tell learners apart" * int(is_short.any())
+        return f"{legend} Marked: the best mean{why}."
+    legend += " Marked: the best, and those that paired tests at 5% do not tell from it."
+    return legend + " Where the trials are too few for those, only the best." * int(is_short.any())
+
+
+def picks_table(summary: pd.DataFrame, labels: Sequence[str], remark: str) -> Table:
+    """The point that tuning picked for each of these grids."""
+    keys, rows = shown_keys(summary), []
+    for _, group in summary.groupby(list(MODEL_KEYS), dropna=False, sort=False):
+        picks = {x.learner: Cell(x.picked[len(x.learner) + 1 : -1]) for x in group.itertuples()}
+        rows.append(_key_cells(group.iloc[0], keys) + [picks.get(x, Cell("")) for x in labels])
+    return Table("options picked", remark, [*keys, *labels], rows)
+
+
 def difference_table(trials: pd.DataFrame, name: str, labels: Sequence[str], against: str) -> Table:
-    keys, rows = shown_keys(trials), []
+    keys, rows, is_short = shown_keys(trials), [], False
     for label in (label for label in labels if label != against):
         for _, row in compare(trials, label, against, name).iterrows():
             if not (row["pairs"] or row["failed_first"] or row["failed_second"]):
                 continue  # one of the two does not run in this setting
             middle, low, high, p_value = row[["difference", "low", "high", "p_value"]]
+            has_interval = isfinite(low) and row["pairs"] >= FEWEST_TRIALS
+            low, high = (low, high) if has_interval else (nan, nan)
+            is_short |= 0 < row["pairs"] <= FEWEST_TRIALS
             texts = numbers(middle, low, high, error=(high - low) / 2)
             rows.append(
                 [
                     Cell(label),
                     *_key_cells(row, keys),
                     Cell(texts[0] if row["pairs"] else "–", middle, p_value < 0.05),
-                    Cell(" to ".join(texts[1:]) if isfinite(low) else "–", low),
-                    Cell(f"{p_value:.2g}" if row["pairs"] else "–", p_value),
+                    Cell(" to ".join(texts[1:]) if has_interval else "–", low),
+                    Cell(f"{p_value:.2g}" if isfinite(p_value) else "–", p_value),
                     Cell(f"{row['failed_first']}, {row['failed_second']}", row["failed_first"]),
                 ]
             )
@@ -100,6 +133,11 @@ def difference_table(trials: pd.DataFrame, name: str, labels: Sequence[str], aga
         "Paired by trial, with a failed trial at the worst value. The p-value is corrected for the "
         "number of settings. Marked: p under 0.05. Failed: the learner's trials, then the other's."
     )
+    if is_short:
+        legend += (
+            f" The trials are too few: an interval needs {FEWEST_TRIALS}, and a p under 0.05 needs "
+            "6 or more."
+        )
     header = ["learner", *keys, "difference", "95% interval", "p", "failed"]
     return Table(f"{find_measure(name).title}: each learner minus {against}", legend, header, rows)
 
@@ -108,13 +146,15 @@ def tidy_table(
     summary: pd.DataFrame, trials: pd.DataFrame | None, name: str, against: str | None
 ) -> pd.DataFrame:
     """For programs: a row for each setting and learner, at full precision."""
-    table = best_learners(summary, trials, name).drop(columns="charged")
+    found = best_learners(summary, trials, name)
+    table = found[[*CELL_KEYS, "trials", "failed", "mean", "se", "best"]].copy()
     table.insert(len(MODEL_KEYS) + 1, "measure", name)
-    if against is None or trials is None:
-        return scenario_last(table)
-    pairs = pd.concat(
-        compare(trials, x, against, name).assign(learner=x) for x in table["learner"].unique()
-    )
-    keys = list(CELL_KEYS)
-    pairs = pairs.loc[pairs["learner"] != against, [*keys, "difference", "low", "high", "p_value"]]
-    return scenario_last(table.merge(pairs, "left", keys))
+    if against is not None and trials is not None:
+        pairs = pd.concat(
+            compare(trials, x, against, name).assign(learner=x) for x in table["learner"].unique()
+        )
+        columns = [*CELL_KEYS, "difference", "low", "high", "p_value"]
+        table = table.merge(pairs.loc[pairs["learner"] != against, columns], "left", CELL_KEYS)
+    later = {"scored": found["scored"].astype("Int64").to_numpy(object)}
+    later |= {key: summary[key].to_numpy() for key in ("told", "picked") if key in summary}
+    return scenario_last(table).assign(**later)

@@ -120,7 +120,8 @@ def as_html(table: Table) -> str:
     body = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     legend = escape(table.legend.replace("Marked", "Bold"))
     return (
-        f'<h3>{escape(table.title)}</h3><p class="note">{legend}</p><div class="wide">{body}</div>'
+        f'<section><h3>{escape(table.title)}</h3><p class="note">{legend}</p>'
+        f'<div class="wide">{body}</div></section>'
     )
 
 

@@ -1,0 +1,88 @@
+"""What a reader of a comparison must know: mixed scales, repeated samples, who was told what."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+import pandas as pd
+
+from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.graphs.adjustment import DISTANCES
+from dagsim.report.compare.paired import find_measure
+from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.staleness import redo_words
+from dagsim.sweep.stored import StoredSweep
+from dagsim.sweep.told import told_in, told_sentence
+
+OVERLAP = (
+    "Trials that draw over half of one table's rows are nearly the same sample, so they get no "
+    "standard error and no test."
+)
+_ONE_TABLE = "The trials draw rows of one table, so the errors and tests speak of that table alone."
+
+
+def with_overlaps(table: pd.DataFrame, stored: StoredSweep) -> pd.DataFrame:
+    """Adds `overlaps`: whether the setting's trials share most of their rows."""
+    record, summary = stored.record or {}, stored.summary
+    overlaps = pd.Series(False, table.index)
+    for label in _fixed_tables(stored):
+        own = summary[summary["family"] == label]
+        if rows := record.get("table_rows", {}).get(label):
+            sizes = own.loc[own["m"] > rows / 2, "m"]
+        else:  # format 2 did not note the table's length, but one sample gives no scatter
+            scatter = own.groupby("m")["shd_se"].max()
+            sizes = scatter.index[scatter == 0]
+        overlaps |= (table["family"] == label) & table["m"].isin(sizes)
+    return table.assign(overlaps=overlaps)
+
+
+def _fixed_tables(stored: StoredSweep) -> list[str]:
+    return [label for label, x in (stored.record or {}).get("graphs", {}).items() if "table" in x]
+
+
+def told_of(stored: StoredSweep, summary: pd.DataFrame) -> dict[str, list[str]]:
+    keys = summary[list(MODEL_KEYS)].astype(object).where(summary[list(MODEL_KEYS)].notna(), None)
+    settings = (Setting(*values) for values in keys.itertuples(index=False))
+    with suppress(InputError, KeyError):  # a record that does not belong to this summary
+        if stored.record:
+            return told_in(stored.record, zip(settings, summary["learner"], strict=True))
+    return {}
+
+
+def told_remark(
+    stored: StoredSweep, summary: pd.DataFrame, title: Callable[[str], str] = str
+) -> str:
+    return told_sentence(told_of(stored, summary), title)
+
+
+def sample_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
+    if with_overlaps(summary, stored)["overlaps"].any():
+        return OVERLAP
+    return _ONE_TABLE if summary["family"].isin(_fixed_tables(stored)).any() else ""
+
+
+def warn_of_mixed_scales(summary: pd.DataFrame, name: str) -> None:
+    scored = summary[summary["shd"].notna()]
+    is_class, other = scored["exact"].isna(), find_measure(name).on_one_scale
+    if other and is_class.nunique() > 1:
+        message = (
+            f"{name} is between classes for some of these learners only; {other} treats all alike"
+        )
+        warnings.warn(message, DagsimWarning, stacklevel=3)
+    is_old = is_class & scored["class_f1"].isna() & scored["failed"].lt(scored["trials"])
+    if name in DISTANCES and (labels := scored.loc[is_old, "learner"].unique().tolist()):
+        message = (
+            f"an earlier release measured {name} of {listed(labels)} against the true class, not "
+            f"the true DAG. That is another scale, and is left out beside any other; "
+            f"{redo_words(labels)} computes it anew"
+        )
+        warnings.warn(message, DagsimWarning, stacklevel=3)
+
+
+def on_one_scale(table: pd.DataFrame) -> pd.DataFrame:
+    """Of a summary or of trials: blanks the distances of old classes, if other rows have any."""
+    is_old = table["exact"].isna() & table["class_f1"].isna()
+    if table.loc[~is_old, DISTANCES[0]].isna().all():
+        return table
+    names = [x for name in DISTANCES for x in (name, f"{name}_se") if x in table]
+    return table.assign(**{name: table[name].mask(is_old) for name in names})

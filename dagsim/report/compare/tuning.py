@@ -1,0 +1,55 @@
+"""Picking a grid's best point on half of the trials, to report it on the other half."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from dagsim.errors import InputError, flag
+from dagsim.report.compare.paired import charged_values, find_measure
+from dagsim.store.measures import MEASURES
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
+
+
+class Tuned(NamedTuple):
+    summary: pd.DataFrame  # with `picked`, the label of the point
+    trials: pd.DataFrame
+    remark: str
+
+
+def tuned(trials: pd.DataFrame, grids: Mapping[str, Sequence[str]], name: str) -> Tuned:
+    """Each grid's label stands for its best point in each setting. A tie goes to the first.
+
+    Learners without a grid are reported on the same trials, so that all stay paired.
+    """
+    sign, half = find_measure(name).sign, (int(trials["trial"].max()) + 1) // 2
+    if not trials["learner"].isin([x for points in grids.values() for x in points]).any():
+        raise InputError(f"{flag('--tune')}: none of these learners has a grid of options")
+    if not half or not sign:
+        why = "needs two trials or more" if sign else f"no value of {name} is better than another"
+        raise InputError(f"{flag('--tune')}: {why}")
+    parts = []
+    for _, rows in trials.groupby(list(MODEL_KEYS), dropna=False, sort=False):
+        labels = {label: label for label in rows["learner"]}
+        for entry, points in grids.items():
+            if present := [point for point in points if labels.pop(point, None)]:
+                first = rows[(rows["trial"] < half) & rows["learner"].isin(present)]
+                merits = sign * charged_values(first, name).mean().reindex(present)
+                labels[merits.fillna(-float("inf")).idxmax()] = entry
+        kept = rows[(rows["trial"] >= half) & rows["learner"].isin(labels)]
+        parts.append(kept.assign(picked=kept["learner"], learner=kept["learner"].map(labels)))
+    held_out = pd.concat(parts)
+    remark = (
+        f"Each grid's point was picked by {name} on the first {half} trials, and all learners are "
+        "reported on the other trials."
+    )
+    return Tuned(_summary_of(held_out), held_out, remark)
+
+
+def _summary_of(trials: pd.DataFrame) -> pd.DataFrame:
+    cells = trials.assign(failed=trials["status"] != "ok").groupby(
+        [*CELL_KEYS, "picked"], dropna=False, sort=False
+    )
+    means, errors = cells[list(MEASURES)].mean(), cells[list(MEASURES)].sem().add_suffix("_se")
+    counts = cells.agg(trials=("trial", "size"), failed=("failed", "sum"))
+    return pd.concat([counts, means, errors], axis=1).reset_index()

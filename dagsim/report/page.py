@@ -17,9 +17,10 @@ from dagsim.report.figures.curves import title_of
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
 from dagsim.report.figures.style import styled
-from dagsim.report.tables.cells import Cell, Table, difference_table, mean_table, numbers
+from dagsim.report.tables.cells import Cell, Table, numbers
 from dagsim.report.tables.formats import as_html
-from dagsim.store.measures import default_measure
+from dagsim.report.tables.request import tabulation
+from dagsim.store.measures import default_measure, has_class_learner
 from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep, in_config_order
@@ -34,25 +35,27 @@ def page(
     record: Record | None,
     labels: Sequence[str],
 ) -> str:
-    summary, sections = in_config_order(results.summary, results.config), {}
+    ordered = in_config_order(results.summary, results.config)
+    trials = None if trials is None else in_config_order(trials, results.config)
+    rows, sections = tabulation(results, ordered, trials, labels), {}
+    summary, trials = rows.summary, rows.trials
     has_learners = summary["m"].notna().any()
     if has_learners:
         measure = default_measure(filled_in(summary))
         ranking = _ranking(summary, trials, measure)
-        sections["Ranking"] = [as_html(ranking)]
+        sections["Ranking"] = [as_html(rows.remarked(ranking))]
     sections["Figures"] = list(_figures(results))
     measures: tuple[str, ...] = ("kappa", "tau", "max_variance")
     if has_learners:
-        measures = (measure, "f1", "class_exact" if measure == "class_shd" else "exact", "seconds")
+        prefix = "class_" * has_class_learner(filled_in(summary))
+        measures = (measure, f"{prefix}f1", f"{prefix}exact", "seconds")
     known = [name for name in measures if with_time(summary, trials)[name].notna().any()]
-    sections["Tables"] = [as_html(mean_table(summary, trials, name, labels)) for name in known]
+    sections["Tables"] = [as_html(rows.means(name)) for name in known]
     if has_learners and trials is not None:
         scored = [label for label in labels if has_values(trials, label, measure)]
-        if scored and len(present := [x for x in labels if (trials["learner"] == x).any()]) > 1:
+        if scored and trials["learner"].nunique() > 1:
             best = next(row[0].text for row in ranking.rows if row[0].text in scored)
-            sections["Paired comparisons"] = [
-                as_html(difference_table(trials, measure, present, best))
-            ]
+            sections["Paired comparisons"] = [as_html(rows.differences(measure, best))]
     if has_learners:
         sections["Failures"] = list(_failures(folder, summary, trials))
     if record:
@@ -69,7 +72,7 @@ def page(
     )
     body = [f'<p class="note">{escape(about)}</p><nav>{links}</nav>']
     for i, (name, parts) in enumerate(sections.items()):
-        body += [f'<h2 id="part{i}">{name}</h2>', *parts]
+        body += [f'<h2 id="part{i}">{name}</h2><div class="parts">', *parts, "</div>"]
     template = Template(Path(__file__).with_suffix(".html").read_text("utf-8"))
     return template.substitute(title=escape(results.name), body="\n".join(body))
 
@@ -83,14 +86,16 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
     totals = table.groupby("learner").agg(
         {"rank": "mean", "mean": "mean", "best": "sum", "seconds": "mean", "failed": "sum"}
     )
+    counts = table["learner"].value_counts()
+    in_order = totals.sort_values(["rank", "mean"]).sort_index(
+        key=lambda x: -counts[x], kind="stable"
+    )
     rows = []
-    for label, (rank, errors, best, seconds, failed) in totals.sort_values(
-        ["rank", "mean"]
-    ).iterrows():
+    for label, (rank, errors, best, seconds, failed) in in_order.iterrows():
         texts = [
             f"{rank:.1f}",
             *numbers(errors, error=0),
-            f"{best:.0f}",
+            f"{best:.0f} of {counts[label]}",
             f"{seconds:.3g}",
             f"{failed:.0f}",
         ]
@@ -100,9 +105,10 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
         )
         rows.append([Cell(str(label)), *cells])
     legend = (
-        f"Means over {len(table) // len(totals)} setting(s). In the ranks a failed trial counts "
-        "against its learner. A learner is among the best in a setting if it is bold in the table "
-        "below. Click a column's name to sort by it."
+        "Means over each learner's settings. "
+        + "Some ran in fewer settings, so their means are not comparable. " * (counts.nunique() > 1)
+        + "In the ranks a failed trial counts against its learner. A learner is among the best in "
+        "a setting if it is bold in the table below. Click a column's name to sort by it."
     )
     header = ["learner", "mean rank", "errors", "among the best", "seconds", "failed trials"]
     return Table(f"errors: {find_measure(measure).title}", legend, header, rows)
@@ -117,7 +123,8 @@ def _figures(results: StoredSweep) -> Iterator[str]:
             for figure in figures[stem]:
                 figure.savefig(picture := BytesIO(), format="png", dpi=150)
                 source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-                yield f'<img alt="{stem}" width="{100 * figure.get_figwidth():.0f}" src="{source}">'
+                width = f"--width: {100 * figure.get_figwidth():.0f}px"
+                yield f'<figure style="{width}"><img alt="{stem}" src="{source}"></figure>'
 
 
 def _failures(folder: Path, summary: pd.DataFrame, trials: pd.DataFrame | None) -> Iterator[str]:

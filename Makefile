@@ -6,7 +6,7 @@ GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 SWEEPS := $(filter-out scaling stress real_data field% variances%,$(CONFIGS))
 
-.PHONY: figures paper claims plots variances stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper claims plots variances calibration coverage stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
@@ -26,7 +26,13 @@ plots: $(READY)
 # Needs two networks in configs/networks/; configs/variances_networks.yaml says where to get them.
 variances: $(READY)
 	$(BIN)/dagsim run $(filter variances%,$(CONFIGS))
+
+# Needs the same two networks.
+calibration: $(READY)
 	$(BIN)/python -m scripts.calibration
+
+coverage: $(READY)
+	$(BIN)/python -m scripts.coverage
 
 stress: $(READY)
 	$(BIN)/dagsim run stress

@@ -4,6 +4,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dagsim.models.scenarios.scenario import Sample
+from dagsim.sweep.plan.config import find_config
+from dagsim.sweep.plan.plan import read_plan
+from dagsim.sweep.trial.draw import Draw
 from scripts.claim_checks.evidence import load, where
 
 
@@ -11,9 +15,16 @@ class Case(NamedTuple):
     title: str
     config: str
     keys: dict[str, Any]
+    overrides: tuple[str, ...] = ()  # as with --set
 
     def rows(self) -> pd.DataFrame:
         return where(load(self.config), **self.keys)
+
+    def drawn(self, trial: int) -> tuple[Draw, Sample]:
+        plan = read_plan(find_config(self.config), (*self.overrides, "learners=auto"))
+        (setting,) = (s for s in plan.grid.settings if self.keys.items() <= s._asdict().items())
+        draw = Draw(plan.trial.seed, plan.trial.sources[setting.family].family, setting, trial)
+        return draw, draw.sample(setting.m or 0, plan.trial.scenarios[setting.scenario])
 
 
 def _paper(ratio: int, standardize: bool = False) -> Case:
@@ -32,4 +43,8 @@ TEN_SETTINGS = (
     Case("ER-2, n = 50, `dao`", "variances_weights", {"weights": "dao"}),
     Case("ecoli70", "variances_networks", {"family": "ecoli70"}),
     Case("arth150", "variances_networks", {"family": "arth150"}),
+)
+ADJUSTED_SCENARIOS = tuple(
+    Case(f"`{label}`", "stress", {"scenario": label})
+    for label in ("batches", "hidden[count=1]", "missing", "outliers", "skewed", "five_at_once")
 )

@@ -9,7 +9,19 @@ from typing import Any
 import click
 
 import dagsim
-from dagsim.cli import effect, learn, listing, plot, report, run, score, show, simulate, table
+from dagsim.cli import (
+    effect,
+    examples,
+    learn,
+    listing,
+    plot,
+    report,
+    run,
+    score,
+    show,
+    simulate,
+    table,
+)
 from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_the_shell
 
 
@@ -67,6 +79,7 @@ for _command in (
     report.report,
     show.show,
     listing.listing,
+    examples.examples,
     simulate.simulate,
     learn.learn,
     effect.effect,

@@ -22,6 +22,7 @@ from pydantic import (
 
 from dagsim.errors import InputError, about, listed, unknown
 from dagsim.learners.learner import Count, Positive, Whole
+from dagsim.text.bundled import bundled_folder
 from dagsim.text.decoding import read_text
 from dagsim.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
 from dagsim.workers.freezing import name_of
@@ -257,9 +258,7 @@ class Config(_Strict):
 
 
 def bundled_configs() -> dict[str, Path]:
-    package = Path(__file__).parents[2]
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(bundled_folder("configs").glob("*.yaml"))}
 
 
 def find_config(name: str) -> Path:

@@ -1,6 +1,16 @@
 """dagsim list"""
 
+from fnmatch import fnmatch
+
 import click
+
+# A config goes under the first purpose whose pattern it fits.
+_PURPOSES = {
+    "Configs: the paper's figures": ("main", "bmax?", "growth", "pc"),
+    "Configs: learners on data that break the assumptions": ("stress", "real_data", "variances*"),
+    "Configs: learners on ideal data": ("field*", "peers*", "search*", "scaling"),
+    "Configs: the paper's other claims": ("*",),
+}
 
 
 @click.command("list")
@@ -15,15 +25,13 @@ def listing() -> None:
     from dagsim.sweep.plan import table_family
     from dagsim.sweep.plan.config import bundled_configs
 
-    # A bundled config says what it is for in its first line.
-    print_table(
-        ["Configs", ""],
-        [
-            (name, path.read_text("utf-8").partition("\n")[0].removeprefix("# "))
-            for name, path in bundled_configs().items()
-        ],
-    )
-    click.echo()
+    left = bundled_configs()
+    for purpose, patterns in _PURPOSES.items():
+        paths = [left.pop(name) for x in patterns for name in [*left] if fnmatch(name, x)]
+        # A bundled config says what it is for in its first line.
+        rows = [(x.stem, x.read_text("utf-8").partition("\n")[0].removeprefix("# ")) for x in paths]
+        click.echo(purpose)
+        click.echo("".join(f"  {name:<20}{text}\n" for name, text in rows))
     print_table(
         ["Learners", "", "Options"],
         [(one.name, one.summary, ", ".join(one.own_options)) for one in map(find_learner, NAMES)],

@@ -9,14 +9,15 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import dagsim
-from scripts.benchmark import learners, processes
+from scripts.benchmark import adjustments, learners, processes
 from scripts.benchmark.learners import TOLD, D, M, cases
 
 SECTIONS = {
     "auto": learners.against_flop,
     "equal": learners.against_order_search,
     "hubs": learners.on_hubs,
-    "flop": learners.order_search_against_flop,
+    "adjust": adjustments.against_plain_search,
+    "probabilities": adjustments.probabilities,
     "reference": learners.against_reference,
     "start": processes.start_up,
     "runner": processes.sweeps,
@@ -44,9 +45,11 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     lines = [
-        "# Benchmark\n\nWritten by `make bench`. One core unless stated, compile time apart, "
-        f"d = {D}, m = {M}.\nHardware: {processor()}, {os.cpu_count()} cores; Python "
-        f"{platform.python_version()}.\n\n![Time against n](scaling/time.png)"
+        "# Speed\n\n`make bench` writes this page. Times are for one core and leave out compiling, "
+        f"unless stated. Graphs\nhave d = {D} and tables {M:,} rows, unless stated. The machine "
+        f"({processor()}, {os.cpu_count()} cores, Python {platform.python_version()}) is shared\n"
+        "and its speed drifts, so trust the ratios more than the times.\n\n"
+        "![Time against n](scaling/time.png)"
     ]
     _, data = next(cases(10, 1))
     for name in ("alg1", "gao22", "alg2", "order_search"):

@@ -31,15 +31,10 @@ def against_reference() -> Iterator[str]:
         "`dagsim.learn`, input checks included, against `tests/reference.py`. Means over five "
         "graphs at n = 25; a fast time is the median of 25 calls. The exact solver is timed "
         "against the reference's default one.",
-        *("Learner", "Reference", "dagsim", "Ratio", "Target", "Same graph"),
+        *("Learner", "Reference", "dagsim", "Ratio", "Same graph"),
     )
     exact: dict[str, Any] = {"solver": "exact"}
-    for name, options, target in (
-        ("alg1", {}, 3000),
-        ("gao22", {}, 2000),
-        ("alg2", {}, 8),
-        ("alg2", exact, 30),
-    ):
+    for name, options in (("alg1", {}), ("gao22", {}), ("alg2", {}), ("alg2", exact)):
         slow, fast, same = [], [], 0
         for _, data in cases(25, 5):
             plain = partial(getattr(reference, name), data, D, B_MIN)
@@ -54,7 +49,6 @@ def against_reference() -> Iterator[str]:
             f"{fmean(slow):.3g} s",
             f"{1000 * fmean(fast):.3g} ms",
             f"{fmean(slow) / fmean(fast):,.0f}×",
-            f"{target:,}×",
             f"{same} of 5",
         )
     small = fmean(timed(partial(reference.alg1, x, D, B_MIN))[0] for _, x in cases(20, 5))
@@ -86,10 +80,10 @@ def against_flop() -> Iterator[str]:
     yield header(
         "`auto` against FLOP with 20 restarts",
         "Standardised ER-4 graphs, with weights of size 0.25 to 1 and noise variances from 0.5 to "
-        "2. Errors are the mean SHD between classes. The target is 3× at n = 50, and 10× beyond.",
+        "2. Errors are the mean SHD between classes.",
         *("n", "Graphs", "auto", "FLOP", "Ratio", "Errors: auto", "FLOP"),
     )
-    for n, count in ((50, 30), (200, 3), (500, 1)):
+    for n, count in ((50, 30), (200, 3)):
         shape = {"family": "er", "n": n, **STANDARDISED}
         ours, theirs = (
             measure(count, 1000, shape, "auto"),
@@ -101,45 +95,32 @@ def against_flop() -> Iterator[str]:
 def against_order_search() -> Iterator[str]:
     yield header(
         "`auto` against `order_search`",
-        "The paper's graphs, with equal variances. The target is at most 3×.",
+        "The paper's graphs, with equal variances.",
         *("n", "Graphs", "auto", "order_search", "Ratio", "Errors: auto", "order_search"),
     )
     for n, count in ((25, 50), (200, 5), (1000, 1)):
         ours, theirs = (measure(count, 1000, {"n": n, "d": 4}, x) for x in ("auto", "order_search"))
         yield row(n, count, *_cells(ours, theirs, ours[0] / theirs[0]))
-    yield _whole_process("auto", 2000)
+    yield _whole_process(2000)
 
 
-def _whole_process(learner: str, n: int) -> str:
+def _whole_process(n: int) -> str:
     script = (
         f"import dagsim; model = dagsim.random_model({n}, 4, seed=0); "
-        f"print(dagsim.score(dagsim.learn(model.sample(1000, 1), {learner!r}), model.graph).shd)"
+        "print(dagsim.score(dagsim.learn(model.sample(1000, 1)), model.graph).shd)"
     )
     wall, memory, _, output = watch([sys.executable, "-c", script])
     return (
-        f"\nAt n = {n} a whole process with `{learner}` takes {wall:.1f} s and {memory:.0f} MB, "
+        f"\nAt n = {n} a whole process with `auto` takes {wall:.1f} s and {memory:.0f} MB, "
         f"and ends at an SHD of {output.strip()}."
     )
-
-
-def order_search_against_flop() -> Iterator[str]:
-    yield header(
-        "`order_search` against FLOP",
-        "`order_search`, told nothing, against FLOP without restarts. Means over three of the "
-        "paper's graphs. FLOP does not assume equal variances.",
-        *("n", "order_search", "FLOP", "Ratio", "Errors: order_search", "FLOP"),
-    )
-    for n in (50, 100, 200, 500):
-        ours, theirs = (measure(3, M, {"n": n, "d": D}, x) for x in ("order_search", "flop"))
-        yield row(n, *_cells(ours, theirs, theirs[0] / ours[0]))
-    yield _whole_process("order_search", 1000)
 
 
 def on_hubs() -> Iterator[str]:
     yield header(
         "`auto` on hubs",
-        "SF-4, where one node may have 100 parents, against ER-4. Means over two graphs. The "
-        "target is at most 10×. With m = 100 a hub has more parents than the rows can show.",
+        "SF-4, where one node may have 100 parents, against ER-4. Means over two graphs. "
+        "With m = 100 a hub has more parents than the rows can show.",
         *("Data", "n", "m", "SF-4", "ER-4", "Ratio", "Errors: SF-4", "ER-4"),
     )
     for title, kind in (("equal variances", EQUAL), ("standardised", STANDARDISED)):

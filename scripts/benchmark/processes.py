@@ -19,7 +19,7 @@ def start_up() -> Iterator[str]:
         "Start-up",
         "Whole processes on a table of 500 rows and 10 columns with unequal variances. Medians of "
         "five; of three for the first use, which compiles on two cores.",
-        *("Process", "Time", "Ratio", "Target"),
+        *("Process", "Time", "Ratio"),
     )
     with tempfile.TemporaryDirectory() as folder:
         flags = f"simulate --n 10 --d 3 --m 500 --variance-ratio 4 --out {folder}".split()
@@ -29,9 +29,9 @@ def start_up() -> Iterator[str]:
         first = median(watch(learn, NUMBA_CACHE_DIR=f"{folder}/{k}").wall for k in range(3))
         pairs = [(watch(read).wall, watch(learn).wall) for _ in range(5)]
     reading, later = map(median, zip(*pairs, strict=True))
-    yield row("`pandas.read_csv` alone", f"{reading:.2f} s", "", "")
-    yield row("`dagsim learn`", f"{later:.2f} s", f"{later / reading:.1f}×", "2.5×")
-    yield row("`dagsim learn`, first use", f"{first:.1f} s", f"{first / reading:.0f}×", "30×")
+    yield row("`pandas.read_csv` alone", f"{reading:.2f} s", "")
+    yield row("`dagsim learn`", f"{later:.2f} s", f"{later / reading:.1f}×")
+    yield row("`dagsim learn`, first use", f"{first:.1f} s", f"{first / reading:.0f}×")
 
 
 def sweeps() -> Iterator[str]:
@@ -39,7 +39,8 @@ def sweeps() -> Iterator[str]:
         "The runner",
         "`dagsim run bmax1`, start-up included. A trial is one sample and three learners. The "
         "runner's share is the wall time in which workers are not computing; the rest goes to the "
-        "learners, and to imports, drawing and scoring.",
+        "learners, and to imports, drawing and scoring. Time lost to the machine's other tenants "
+        "is counted as the runner's, so that figure is an upper bound.",
         *("Workers", "Trials", "Wall time", "A trial", "Largest process", "Learners", "Runner"),
     )
     walls = []

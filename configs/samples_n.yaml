@@ -1,5 +1,5 @@
 # Algorithm 1's sample count against n, on the lower bound's matchings
-trials: 200
+trials: 1000
 family: matching
 n: [16, 32, 64, 128, 256]
 b_min: 0.5

@@ -16,11 +16,14 @@ _TAIL_INDEX = 3.5  # noise is taken to have tails no heavier than this power
 _LEVEL = 1e-3
 _ECHO = 0.15  # the share of a far cell that the other columns may bear out
 _MOST_SHARE = 0.1  # with more far cells, a column is a mixture
-_FEWEST_ROWS, _ROWS_AT_A_TIME = 20, 20_000
+_FEWEST_ROWS, _ROWS_AT_A_TIME, _ROWS_IN_CACHE = 20, 20_000, 500
 
 
-def find_outliers(rows: Floats, shape: Shape) -> Flags | None:
-    """`rows` may have missing cells, and `shape` is theirs."""
+def find_outliers(rows: Floats, shape: Shape) -> Floats | None:
+    """Each outlier's distance from its forecast, and 0 for the other cells.
+
+    `rows` may have missing cells, and `shape` is theirs.
+    """
     (m, n), is_judged = rows.shape, ~(shape.is_coarse | shape.is_skewed)
     if m < _FEWEST_ROWS or not is_judged.any():
         return None
@@ -36,15 +39,15 @@ def find_outliers(rows: Floats, shape: Shape) -> Flags | None:
     is_judged &= is_far.mean(axis=0) < _MOST_SHARE
     unmixing, sizes = _unmixing(sample, is_far)
     worst, echoes = [], []
-    for start in range(0, m, _ROWS_AT_A_TIME):
-        scores = _scores(rows[start : start + _ROWS_AT_A_TIME], shape.centres, spreads)
+    for start in range(0, m, _ROWS_IN_CACHE):
+        scores = _scores(rows[start : start + _ROWS_IN_CACHE], shape.centres, spreads)
         gaps = scores @ unmixing
         worst.append((np.abs(gaps) * (is_judged / sizes / slack)).max(axis=1))
         far = (np.abs(scores) > _GROSS) & is_judged
         echoes.append(1 - gaps[far] / scores[far])
     if not _are_outliers(np.concatenate(worst), np.concatenate(echoes), int(is_judged.sum())):
         return None
-    found = np.zeros((m, n), bool)
+    found = np.zeros((m, n))
     for _ in range(2):  # the second pass has a covariance without the first's finds
         for start in range(0, m, _ROWS_AT_A_TIME):
             block = slice(start, start + _ROWS_AT_A_TIME)
@@ -54,7 +57,7 @@ def find_outliers(rows: Floats, shape: Shape) -> Flags | None:
             )
         most = max(2000, 10 * n)
         unmixing, sizes = _unmixing(
-            sample, spread_out(found, most) | np.isnan(spread_out(rows, most))
+            sample, (spread_out(found, most) > 0) | np.isnan(spread_out(rows, most))
         )
     return found if found.any() else None
 
@@ -90,11 +93,11 @@ def _are_outliers(worst: Floats, echoes: Floats, n: int) -> bool:
     return bool(chance < _LEVEL or has_light_tails)
 
 
-def _worst_cells(scores: Floats, holes: Flags, unmixing: Floats, weights: Floats) -> Flags:
+def _worst_cells(scores: Floats, holes: Flags, unmixing: Floats, weights: Floats) -> Floats:
     """In each row, again and again the cell that is farthest from its forecast, if that is far."""
-    found, active = np.zeros(scores.shape, bool), np.arange(len(scores))
+    found, active = np.zeros(scores.shape), np.arange(len(scores))
     for _ in range(3 + scores.shape[1] // 8):
-        own, is_unknown = scores[active], found[active] | holes[active]
+        own, is_unknown = scores[active], (found[active] > 0) | holes[active]
         for _ in range(8 if is_unknown.any() else 0):
             own -= np.where(is_unknown, 0.7 * (own @ unmixing), 0)
         gaps = own @ unmixing
@@ -102,20 +105,18 @@ def _worst_cells(scores: Floats, holes: Flags, unmixing: Floats, weights: Floats
         columns, is_far = sizes.argmax(axis=1), sizes.max(axis=1) > _FAR
         own[np.arange(len(own)), columns] -= gaps[np.arange(len(own)), columns]
         scores[active] = own
-        found[active[is_far], columns[is_far]] = True
+        found[active[is_far], columns[is_far]] = sizes[is_far, columns[is_far]]
         if not len(active := active[is_far]):
             break
     return found
 
 
-def outlier_note(outliers: Flags, raw: Floats, words: Words) -> str:
-    rows, columns = np.nonzero(outliers)
-    shape = shape_of(raw)
-    sizes = np.abs(raw[rows, columns] - shape.centres[columns]) / shape.spreads[columns]
+def outlier_note(distances: Floats, raw: Floats, words: Words) -> str:
+    rows, columns = np.nonzero(distances)
     named = "; ".join(
         f"{raw[rows[k], columns[k]]:g} on {words.place(rows[k])}, column "
         f"{words.names[columns[k]]!r}"
-        for k in np.argsort(-sizes, kind="stable")[:3]
+        for k in np.argsort(-distances[rows, columns], kind="stable")[:3]
     )
     if len(rows) == 1:
         return f"One cell looks like a gross outlier, and was treated as missing: {named}."

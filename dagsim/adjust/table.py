@@ -100,10 +100,11 @@ def adjust_rows(
         progress("looking for outliers")
         is_changed = groups.are_several or bool(table.logarithms)
         rows = groups.standardised(table.cleaned()) if is_changed else raw
-        table.outliers = find_outliers(rows, shape_of(rows) if is_changed else shape)
-        if table.outliers is not None:
-            table.notes.append(outlier_note(table.outliers, raw, words))
-        del rows
+        distances = find_outliers(rows, shape_of(rows) if is_changed else shape)
+        if distances is not None:
+            table.outliers = distances > 0
+            table.notes.append(outlier_note(distances, raw, words))
+        del rows, distances
     if not (groups.are_several or table.notes or samples.has_holes):
         return table
     if (dof := samples.m - groups.lost()) < _FEWEST_DOF:

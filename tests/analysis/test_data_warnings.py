@@ -36,6 +36,15 @@ def test_an_outlier_that_only_the_residuals_show():
         assert "outlier" in (said := learned(data)[1]) and "row 7" in said
 
 
+@pytest.mark.parametrize("adjust", [True, False])
+def test_an_outlier_in_the_last_row_of_a_long_table(adjust):
+    data = dagsim.Model(np.pad([[0, 30], [0, 0]], (0, 1))).sample(30_001, 0)
+    assert "outlier" not in learned(data, "auto", adjust=adjust)[1]
+    data[-1, 1] += 12
+    graph, said = learned(data, "auto", adjust=adjust)
+    assert "row 30000" in f"{graph.notes} {said}".replace(",", "")
+
+
 @pytest.mark.parametrize(
     ("n", "m", "digits"), [(10, 500, 9), (3, 40, 9), (2, 2000, 2), (3, 900, 1), (30, 25, 9)]
 )

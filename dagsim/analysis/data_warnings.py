@@ -22,7 +22,7 @@ from dagsim.regression.factor import Samples
 _FEWEST_ROWS = 30
 _SKEW, _GROSS_SKEW, _DEPENDENCE = 1.5, 3.0, 0.25
 _GROSS = 6.5  # robust standard deviations, with many rows
-_MOST_NAMED, _ROWS_AT_A_TIME = 3, 20_000
+_MOST_NAMED, _ROWS_AT_A_TIME, _ROWS_IN_CACHE = 3, 20_000, 500
 _POOLED_SHARE = 0.25  # of the columns
 
 
@@ -79,7 +79,7 @@ def _shape_warnings(
         )
     head = samples.raw[:_ROWS_AT_A_TIME]
     scores = _standardised(head)
-    cells = [] if table.outliers is not None else _outliers(samples, graph, scores, is_judged)
+    cells = [] if table.outliers is not None else _outliers(samples, graph, is_judged)
     # A few outliers must not pass for skew, nor a long tail for outliers.
     if worst := [i for i, _ in cells[: 2 + len(head) // 200] if i < len(head)]:
         scores = _standardised(np.delete(head, worst, axis=0))
@@ -162,21 +162,29 @@ def _coarse_columns(values: Floats) -> Flags:
     return np.asarray(flags)
 
 
-def _outliers(
-    samples: Samples, graph: Graph, scores: Floats, is_judged: Flags
-) -> list[tuple[int, int]]:
+def _are_all_within(screen: float, values: Floats, unmixing: Floats) -> bool:
+    """Whether every cell is near both its column's mean and the others' forecast."""
+    head = values[:_ROWS_AT_A_TIME]
+    means, scales = head.mean(axis=0), 1 / (head.std(axis=0) + 1e-150)
+    for start in range(0, len(values), _ROWS_IN_CACHE):
+        scores = (values[start : start + _ROWS_IN_CACHE] - means) * scales
+        if not all(-screen < z.min() and z.max() < screen for z in (scores, scores @ unmixing)):
+            return False
+    return True
+
+
+def _outliers(samples: Samples, graph: Graph, is_judged: Flags) -> list[tuple[int, int]]:
     """Each (row, column) that is far from its column or from the others' forecast, worst first."""
     n, m = samples.n, samples.m
     if m < 10 or not is_judged.any():
         return []
     values, deviations = samples.raw, np.sqrt(samples.variances)
     # An outlier widens the usual deviation too, but not so far as to hide under this.
-    screen = min(5.0, 0.45 * sqrt(m))
+    screen = min(5.0, 0.45 * sqrt(m)) if m <= _ROWS_AT_A_TIME else 6.0
     if m >= 2 * n + 10 and samples.factor.gram_error < 1e-3:
         precision = np.linalg.inv(samples.factor.gram / deviations / deviations[:, None])
         precision /= np.sqrt(precision.diagonal())
-        parts = (scores, precision.T @ scores.T)
-        if m == len(scores) and all(-screen < z.min() and z.max() < screen for z in parts):
+        if _are_all_within(screen, values, precision):
             return []
         unmixing = precision / deviations[:, None]
     else:

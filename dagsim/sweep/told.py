@@ -78,6 +78,7 @@ def told_sentence(told: Mapping[str, list[str]], title: Callable[[str], str] = s
     untold = groups.pop("", None)
     if not groups:
         return "No learner was told anything of the truth." if told else ""
-    sentences = [f"Told the true {facts}: {', '.join(names)}." for facts, names in groups.items()]
+    comma = "; " if any("," in name for names in groups.values() for name in names) else ", "
+    sentences = [f"Told the true {facts}: {comma.join(names)}." for facts, names in groups.items()]
     sentences += ["The others were told nothing."] if untold else []
     return " ".join(sentences).replace(f"the true {_UNRECORDED}", _UNRECORDED)

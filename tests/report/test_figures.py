@@ -4,12 +4,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import dagsim
 from dagsim.report.figures.graph_layout import layered_layout
+from dagsim.report.figures.legend import add_title
 from dagsim.report.figures.standard import figures_of
 from dagsim.report.figures.style import looks, styled
 from dagsim.sweep.stored import read_results, samples_needed
+from dagsim.sweep.told import told_sentence
 
 RESULTS = Path(__file__).parents[2] / "results"
 
@@ -94,3 +97,13 @@ def test_layers_put_parents_above_and_nodes_apart():
     places, _ = layered_layout([1.0] * 30, edges, gap=0.2)
     assert all(places[parent][1] < places[child][1] for parent, child in edges)
     assert all(a[1] != b[1] or abs(a[0] - b[0]) > 1.19 for a, b in combinations(places[:30], 2))
+
+
+def test_a_long_title_breaks_evenly():
+    add_title(figure := Figure(figsize=(4, 3)), "word " * 11 + "2\nshort", 10)
+    assert [len(line.split()) for line in figure.get_suptitle().splitlines()] == [7, 5, 1]
+
+
+def test_titles_with_commas_stay_apart_in_the_note():
+    told = {"auto": ["d"], "auto, not adjusting": ["d"]}
+    assert told_sentence(told) == "Told the true d: auto; auto, not adjusting."

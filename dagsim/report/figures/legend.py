@@ -1,4 +1,4 @@
-"""What stands under a figure: the legend, and a note on who was told what."""
+"""What stands around a figure: the title, the legend, and a note on who was told what."""
 
 from math import ceil
 from textwrap import fill
@@ -40,6 +40,18 @@ def add_legend(figure: Figure, note: str = "") -> None:
         wrapped, points = _wrapped(figure, note)
         legend.set_title(wrapped)
         legend.get_title().set(fontsize=points, color="0.3", multialignment="center")
+
+
+def add_title(figure: Figure, title: str, points: float) -> None:
+    """A line that is too long is broken into even parts, so that no word stands alone."""
+    room = int(135 * figure.get_figwidth() / points)
+    lines = (
+        line
+        if len(line) <= room
+        else fill(line, min(room, len(line) // ceil(len(line) / room) + 9))
+        for line in title.splitlines()
+    )
+    figure.suptitle("\n".join(lines), fontsize=points, wrap=True)
 
 
 def add_note(figure: Figure, note: str) -> None:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from dagsim.report.figures.legend import SMALL_WIDTH, add_legend
+from dagsim.report.figures.legend import SMALL_WIDTH, add_legend, add_title
 from dagsim.report.figures.style import StyledFigure
 from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
@@ -186,6 +186,6 @@ def paged_panels(
                 for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
                     text.set_fontsize(7.5)
         if title:
-            figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
+            add_title(figure, title, 9 if size else 10)
         add_legend(figure, note)
         yield figure

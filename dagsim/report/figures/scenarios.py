@@ -10,7 +10,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from dagsim.report.figures.curves import title_of, told_note
-from dagsim.report.figures.legend import add_note
+from dagsim.report.figures.legend import add_note, add_title
 from dagsim.report.figures.panels import describe, in_order_of_merit, swept_keys
 from dagsim.report.figures.style import Look, StyledFigure, looks
 from dagsim.store.measures import MEASURES_AND_TIME
@@ -97,5 +97,5 @@ def _page(
     else:
         figure.colorbar(image, label=measure.title, aspect=35).outline.set_visible(False)
     if title:
-        figure.suptitle(title, fontsize=9 if size else 10, wrap=True)
+        add_title(figure, title, 9 if size else 10)
     return figure

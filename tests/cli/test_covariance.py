@@ -39,8 +39,19 @@ def test_each_form(cli, text, flags):
         ("a,b,c\n1,.9,.9\n.9,1,-.9\n.9,-.9,1\n", ["--sample-size", 99], "not positive definite"),
         (FRAME.to_csv(index=False), ["--sample-size", 99], "no covariance or correlation matrix"),
         (MATRIX.to_csv(), ["--sample-size", 99, "--bootstrap", 5], "needs the rows"),
+        (
+            ",a,b\na,1,#DIV/0!\nb,.5,1\n",
+            ["--sample-size", 99],
+            "line 2 of the matrix has '#DIV/0!'",
+        ),
+        (
+            "a,b,c\n1,.2,.1\n.2,,.3\n.1,.3,1\n",
+            ["--sample-size", 99],
+            "line 3 of the matrix has an empty",
+        ),
+        (",a,b\na,1,.5\nB,.5,1\n", ["--sample-size", 99], "a row 'B' where its header has 'b'"),
     ],
-    ids=["no size", "two sizes", "impossible", "rows", "bootstrap"],
+    ids=["no size", "two sizes", "impossible", "rows", "bootstrap", "text", "hole", "names"],
 )
 def test_refusals(cli, text, flags, message):
     Path("m.txt").write_text(text)

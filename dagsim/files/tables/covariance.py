@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, listed
+from dagsim.errors import InputError
 from dagsim.files.layout import SEPARATORS, Row, declared_separator, default_names, split_rows
 from dagsim.files.numbers import MISSING, decimal_mark, is_number, parse_number
 from dagsim.models.family import MAX_NODES
@@ -52,6 +52,7 @@ def read_covariance(raw: bytes, decimal: str | None) -> tuple[pd.DataFrame, str]
         )
     if declared := declared_separator(lines):
         lines[0] = "\n"
+    bad_cell = ""
     for separator in declared or SEPARATORS:
         rows = list(split_rows(lines, separator))
         mark = (
@@ -61,11 +62,25 @@ def read_covariance(raw: bytes, decimal: str | None) -> tuple[pd.DataFrame, str]
         )
         if found := _matrix(rows, mark):
             return found
+        bad_cell = bad_cell or _bad_cell(rows, mark)
     raise InputError(
-        "is no covariance or correlation matrix: expected a line of names, then a row for each "
+        bad_cell
+        or "is no covariance or correlation matrix: expected a line of names, then a row for each "
         "with all its numbers or those up to the diagonal. A table of samples needs no "
         "--sample-size"
     )
+
+
+def _bad_cell(rows: list[Row], mark: str) -> str:
+    """Names the first cell that is no number, if the rows have the shape of a whole matrix."""
+    n = len(body := rows[1:])
+    if n > 1 and all(len(row.cells) in (n, n + 1) for row in body):
+        for row in body:
+            for cell in row.cells[-n:]:
+                if cell in MISSING or parse_number(cell, mark) is None:
+                    found = repr(cell) if cell else "an empty cell"
+                    return f"line {row.start + 1} of the matrix has {found} in place of a number"
+    return ""
 
 
 def _matrix(rows: list[Row], mark: str) -> tuple[pd.DataFrame, str] | None:
@@ -100,7 +115,8 @@ def _matrix(rows: list[Row], mark: str) -> tuple[pd.DataFrame, str] | None:
         names[0] = names[0].removeprefix("# ")
     if labels and labels != names and not all(map(str.isdecimal, labels)):
         if sorted(labels) != sorted(names) or counts[0] != counts[-1]:
-            raise InputError(f"the matrix's rows ({listed(labels, 4)}) do not match its header")
+            label, name = next(x for x in zip(labels, names, strict=True) if x[0] != x[1])
+            raise InputError(f"the matrix has a row {label!r} where its header has {name!r}")
         values = values[[labels.index(name) for name in names]]
     table = pd.DataFrame(values, columns=names)
     if size := _sample_size(rows[:first]):

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from scipy.io import savemat
 
+import dagsim
 from tests.adjust.tables import drawn
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -114,3 +115,11 @@ def test_real_experiments(cli, shared, name, most, links):
     score = json.loads(cli("score", "g.csv", f"{path}-truth.csv", "--json").stdout)
     false_links = (score["skeleton_errors"] + score["edges"] - score["true_edges"]) / 2
     assert score["shd"] <= most and false_links <= links
+
+
+@pytest.mark.parametrize("spelling", ["SOUTH", "south.", "\uff53outh", "west"])
+def test_two_spellings_of_a_group_are_named(cli, spelling):
+    table = pd.DataFrame(dagsim.random_model(4, 2, seed=0).sample(90, 1), columns=list("abcd"))
+    table.assign(site=["north", "south", spelling] * 30).to_csv("t.csv", index=False)
+    said = cli("learn", "t.csv", "--condition", "site").stderr
+    assert ("spell them alike" in said) == (spelling != "west")

@@ -1,12 +1,14 @@
 """The columns that say which site, batch, subject or experiment a row comes from."""
 
+import unicodedata
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, flag, listed, unknown
+from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown
 from dagsim.regression.arrays import Ints
 from dagsim.text.decoding import tidy_name
 from dagsim.text.ordering import natural_key
@@ -64,9 +66,24 @@ def conditions_of(marks: pd.DataFrame) -> Conditions:
             )
         texts = [_label(value) for value in values]
         labels.append(sorted(set(texts), key=natural_key))
+        _warn_of_spellings(name, labels[-1])
         place = {text: k for k, text in enumerate(labels[-1])}
         codes.append(np.array([place[text] for text in texts])[numbers])
     return Conditions(np.column_stack(codes), [*map(str, marks.columns)], labels)
+
+
+def _warn_of_spellings(name: Hashable, labels: list[str]) -> None:
+    spellings: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".,;")
+        if (first := spellings.setdefault(plain, label)) != label:
+            warnings.warn(
+                f"the condition {listed([name])} has both {first!r} and {label!r}, which count as "
+                "two groups. If they are one, spell them alike",
+                DagsimWarning,
+                stacklevel=2,
+            )
+            return
 
 
 def _label(value: object) -> str:

@@ -109,6 +109,8 @@ def _matrix(rows: list[Row], mark: str) -> tuple[pd.DataFrame, str] | None:
     headers = [row for row in rows[:first] if sum(map(bool, row.cells)) in (n, n + 1)]
     if not (headers or labels) and any(sum(map(bool, row.cells)) > 1 for row in rows[:first]):
         return None
+    if any(len(parsed[i]) > 1 and rows[i] not in headers[:1] for i in range(start, first)):
+        return None  # a row of numbers would be skipped
     names = labels or default_names(n)
     if headers:
         names = [unprotect(tidy_name(cell)) for cell in headers[0].cells if cell][-n:]

@@ -184,7 +184,7 @@ def _outliers(samples: Samples, graph: Graph, is_judged: Flags) -> list[tuple[in
     if m >= 2 * n + 10 and samples.factor.gram_error < 1e-3:
         precision = np.linalg.inv(samples.factor.gram / deviations / deviations[:, None])
         precision /= np.sqrt(precision.diagonal())
-        if _are_all_within(screen, values, precision):
+        if _are_all_within(screen, values, np.asarray(precision, float)):
             return []
         unmixing = precision / deviations[:, None]
     else:

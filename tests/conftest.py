@@ -10,6 +10,8 @@ from dagsim.cli import main
 
 # The tests run side by side, and on small matrices more threads only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Starting workers is most of a small sweep, so a test gets one unless it asks for more.
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -5,11 +5,11 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from scripts.claim_checks import auto, findings, lemmas, paper, search
+from scripts.claim_checks import findings, lemmas, paper
 from scripts.claim_checks.evidence import RESULTS, Claim
 
 INTRODUCTION = """\
-# Which claims hold
+# Which of the paper's claims hold
 
 `make claims` writes this page from the summaries stored beside it. Brackets hold a 95% interval. A
 rule passes if its whole interval is on the right side of the threshold, fails if it is all on the
@@ -19,8 +19,8 @@ passes, and otherwise **does not hold**.
 
 *Exact recovery* is the share of trials in which a learner returns the true graph, and m₉₀ is the
 number of samples at which that first reaches 90%, interpolated in log m. The
-[README](../README.md#terms) has the other terms. See also [the ranking](ranking.md) and
-[the benchmark of speed](benchmark.md).
+[README](../README.md#terms) has the other terms. Our own learners are measured in
+[the ranking](ranking.md), and [their speed](benchmark.md) has a page of its own.
 """
 _OUTCOMES = {True: "yes", False: "**no**", None: "undecided"}
 
@@ -40,20 +40,14 @@ def section(number: str, claim: Claim) -> str:
 
 
 def page() -> str:
-    groups = {
-        "": [*paper.CLAIMS, lemmas.claim],
-        "F": findings.CLAIMS,
-        "S": search.CLAIMS,
-        "A": auto.CLAIMS,
-    }
+    groups = {"": [*paper.CLAIMS, lemmas.claim], "F": findings.CLAIMS}
     claims = {
         f"{prefix}{number}": build()
         for prefix, builders in groups.items()
         for number, build in enumerate(builders, start=1)
     }
     table = [
-        "Claims 1 to 8 are the paper's, F our findings about it, S concern `order_search`, and A "
-        "`auto`.\n",
+        "Claims 1 to 8 are the paper's. F1 to F3 are what we found about its experiments.\n",
         "| | Claim | Verdict |\n| --- | --- | --- |",
         *(f"| [{k}](#{k}) | {claim.title} | {claim.verdict} |" for k, claim in claims.items()),
     ]

@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from scripts import claims, ten_settings
-from scripts.claim_checks import auto, evidence, findings, paper, search
+from scripts import claims
+from scripts.claim_checks import evidence, findings, paper
 from scripts.claim_checks.evidence import Check, Claim, Value, exponent, proportion
 
-MEASURED = [*paper.CLAIMS, *findings.CLAIMS, *search.CLAIMS, *auto.CLAIMS]
+MEASURED = [*paper.CLAIMS, *findings.CLAIMS]
 SHARES = ["exact", "class_exact", "skeleton_exact", "order_valid"]
 
 
@@ -16,11 +16,9 @@ def _no_figure(monkeypatch):
     monkeypatch.setattr(paper, "_draw_rates", lambda tables: None)
 
 
-def alter(monkeypatch, summary, calibration):
-    for module in (paper, findings, search, ten_settings):
+def alter(monkeypatch, summary):
+    for module in (paper, findings):
         monkeypatch.setattr(module, "load", lambda name: summary(evidence.load(name).copy()))
-    table = calibration(evidence.load_calibration())
-    monkeypatch.setattr(evidence, "load_calibration", lambda: table)
 
 
 @pytest.mark.parametrize(
@@ -50,11 +48,7 @@ def test_no_claim_holds_on_two_trials(monkeypatch, build):
             summary[column] *= np.sqrt(summary["trials"] / 2)
         return summary.assign(trials=2)
 
-    alter(
-        monkeypatch,
-        thinned,
-        lambda table: table.assign(**table[["edges", "stated", "true"]] / 1000),
-    )
+    alter(monkeypatch, thinned)
     # The first pools 15 settings, and 30 trials still show that its false positives are wrong.
     assert build().verdict == ("does not hold" if build is paper.overtaking else "undecided")
 
@@ -71,7 +65,7 @@ def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
         return summary.assign(m=summary["m"] * summary["n"] ** 2 / summary["b_min"] ** 4)
 
     before, change = build(), slower if build in (paper.free_of_kappa, paper.rates) else contrary
-    alter(monkeypatch, change, lambda table: table.assign(true=table["edges"] - table["true"]))
+    alter(monkeypatch, change)
     after = build()
     assert after.verdict in ("does not hold", "holds in part")
     assert any(

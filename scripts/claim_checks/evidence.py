@@ -93,10 +93,6 @@ def load(name: str) -> pd.DataFrame:
     return summary
 
 
-def load_calibration() -> pd.DataFrame:
-    return pd.read_csv(RESULTS / "calibration.csv")
-
-
 def where(summary: pd.DataFrame, **values: Any) -> pd.DataFrame:
     for key, value in values.items():
         summary = summary[summary[key] == value]

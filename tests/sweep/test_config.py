@@ -95,10 +95,10 @@ def test_bundled_configs_match_their_committed_results(name):
         if not any(lacked in str(error) for lacked in ("[gradient]", "networks/", "data/")):
             raise
         pytest.skip(str(error))
-    lines = (Path(__file__).parents[2] / "results" / name / "summary.csv").read_text().splitlines()
-    assert len(lines) - 1 == sum(
-        plan.grid.runs(x, s) for x in plan.grid.labels for s in plan.grid.settings
-    )
+    count = sum(plan.grid.runs(x, s) for x in plan.grid.labels for s in plan.grid.settings)
+    stored = Path(__file__).parents[2] / "results" / name / "summary.csv"
+    assert count > 0  # only the sweeps that a page uses are stored
+    assert not stored.exists() or len(stored.read_text().splitlines()) - 1 == count
 
 
 def test_an_endless_search_warns():

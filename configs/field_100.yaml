@@ -12,4 +12,5 @@ learners:
   - top_down
   - sortnregress
   - flop
+  - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
   - dagma

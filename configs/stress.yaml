@@ -15,6 +15,7 @@ scenario:
   - batches
   - {name: batches, label: unlabelled_batches, options: {labelled: false}}
   - experiments
+  - {name: experiments, label: two_shifts, options: {kind: shift, count: 2}}
   - missing
   - outliers
   - measurement_error
@@ -29,9 +30,11 @@ scenario:
       - {name: skewed, options: {share: 0.3}}
 learners:
   - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
+  - {name: auto, label: plain, options: {<<: *untold, adjust: false}}
   - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
   - pc
   - boss
   - direct_lingam
   - {name: gies, where: {scenario: experiments}}
-  - {name: gnies, options: {approach: told}, where: {scenario: experiments}}
+  # GnIES is for experiments that cut no edge, and with ten of them it takes minutes a table.
+  - {name: gnies, options: {approach: told, center: false}, where: {scenario: two_shifts}}

@@ -4,16 +4,16 @@ BIN := .venv/bin
 READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
-SWEEPS := $(filter-out scaling stress real_data field% variances%,$(CONFIGS))
+SWEEPS := $(filter-out scaling stress real_data field% variances% peers% search_%,$(CONFIGS))
 
-.PHONY: figures paper claims plots variances calibration coverage stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper claims plots variances calibration coverage verdicts stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: $(READY)
 	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
 	$(BIN)/dagsim plot results/main
 	$(BIN)/dagsim plot results/growth
 
-paper: $(READY) results-scaling
+paper: $(READY)
 	$(BIN)/dagsim run $(SWEEPS)
 	$(BIN)/dagsim plot results
 
@@ -34,6 +34,9 @@ calibration: $(READY)
 coverage: $(READY)
 	$(BIN)/python -m scripts.coverage
 
+verdicts: $(READY)
+	$(BIN)/python -m scripts.verdicts
+
 stress: $(READY)
 	$(BIN)/dagsim run stress
 	$(BIN)/dagsim plot results/stress
@@ -42,9 +45,8 @@ stress: $(READY)
 real-data: $(READY)
 	$(BIN)/dagsim run real_data
 
-# Slow learners are meant to time out here, which is exit code 1.
 field: $(GRADIENT)
-	$(BIN)/dagsim run $(filter field%,$(CONFIGS)) || [ $$? -eq 1 ]
+	$(BIN)/dagsim run field_100
 
 ranking: $(READY)
 	$(BIN)/python -m scripts.ranking

@@ -4,37 +4,27 @@ import pandas as pd
 import pytest
 
 from scripts import ranking
-from scripts.ranking.field import pooled_errors, standings
+from scripts.claim_checks.evidence import Value
+from scripts.ranking.cells import error_cells
+from scripts.ranking.trust import pooled_bins, pooled_share
 
 
-def test_ties_share_a_rank_and_failures_come_last():
-    summary = pd.DataFrame(
-        {
-            "learner": list("abcd"),
-            "class_shd": [5, 0, 5, 9],
-            "seconds": [3, 1, 2, 4],
-            "failed": [0, 1, 0, 0],
-            "trials": 2,
-        }
-    )
-    table = standings(summary).sort_index()
-    assert (table["by_errors"].tolist(), table["by_seconds"].tolist()) == (
-        [1, 4, 1, 3],
-        [2, 4, 1, 3],
-    )
+def test_ties_are_both_bold():
+    cells = error_cells([Value(0, 0, 0.3), Value(2, 1, 3), Value(0, 0, 1)])
+    assert cells == ["**0.0** [0.0, 0.3]", "2.0 [1.0, 3.0]", "**0.0** [0.0, 1.0]"]
 
 
-def test_noises_on_the_same_graphs_do_not_narrow_an_interval():
-    rows = pd.DataFrame(
-        {
-            "family": list("aabb"),
-            "n": 5,
-            "class_shd": [1, 3, 5, 7],
-            "class_shd_se": 1,
-            "trials": 10**6,
-        }
-    )
-    assert pooled_errors(rows).high == pytest.approx(4 + 1.96 * 0.5**0.5, abs=0.001)
+def test_bins_pool_the_named_settings_only():
+    table = pd.DataFrame(
+        {"setting": list("abc"), "method": "p", "low": 0.6, "high": 0.9, "edges": [10, 30, 60]}
+    ).assign(stated=[7, 25, 40], true=[5, 15, 60])
+    assert pooled_bins(table, "p", ["a", "b"]).iloc[0].tolist() == [40, 0.8, 0.5]
+
+
+def test_more_effects_on_the_same_graphs_do_not_narrow_an_interval():
+    hits, counts = pd.Series([9, 8, 10, 5] * 5), pd.Series([10] * 20)
+    assert pooled_share(100 * hits, 100 * counts) == pytest.approx(pooled_share(hits, counts))
+    assert pooled_share(hits, counts).high == pytest.approx(0.8 + 2.093 * hits.sem() / 10, 1e-3)
 
 
 def test_the_page_is_up_to_date():

@@ -1,17 +1,29 @@
-"""The page results/ranking.md, which ranks the learners by errors and by time."""
+"""The page results/ranking.md, which compares the learners and checks what `auto` says."""
 
-from scripts.ranking import field, variances
+from scripts.ranking import ideal, stress, trust, variances
 
 INTRODUCTION = """\
 # How the learners rank
 
-`make ranking` writes this page from the sweeps that `make variances` and `make field` store beside
-it. *Errors* are the structural Hamming distance between the equivalence class of the estimate and
-that of the truth: the number of node pairs whose edge is missing, extra or wrongly directed. "±"
-gives a 95% interval, which is wide for two or three graphs, even where none had an error. Seconds
-are a trial's mean on one core. FLOP takes no seed, so its figures move a little from run to run."""
+`make ranking` writes this page from the results stored beside it. *Errors* are the node pairs whose
+edge is missing, extra or wrongly directed, counted between the equivalence class of the estimate
+and that of the truth. Square brackets hold a 95% interval of the mean. The fewest errors are in
+bold; where intervals overlap, the order is not certain. Seconds are for one graph on one core. The
+[README](../README.md#terms) has the other terms, and [the manual](../docs/learners.md) the
+learners.
+
+FLOP gains from restarting its search, and its documentation uses 50 restarts; each table says how
+many it had. It takes no seed, so its figures move a little from run to run."""
 
 
 def page() -> str:
-    parts = (variances.ten_settings, variances.calibration, field.tables, field.losses)
+    parts = (
+        variances.ten_settings,
+        stress.scenarios,
+        stress.real_data,
+        ideal.samples_needed,
+        ideal.field,
+        trust.calibration,
+        trust.effects,
+    )
     return "\n".join([INTRODUCTION, *(line for part in parts for line in part())]) + "\n"

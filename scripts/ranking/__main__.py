@@ -1,8 +1,10 @@
-"""Write results/ranking.md and its figures from the stored summaries."""
-
+from dagsim.report.figures.style import save, styled
 from scripts.claim_checks.evidence import RESULTS
-from scripts.ranking import page, variances
+from scripts.ranking import page, trust, variances
 
-variances.draw_figures(RESULTS)
-(RESULTS / "ranking.md").write_text(page(), "utf-8")
-print("Wrote results/ranking.md")
+if __name__ == "__main__":
+    (RESULTS / "ranking.md").write_text(page(), "utf-8")
+    with styled():
+        save(variances.against_ratio(), RESULTS / "variance_ratio.png")
+        save(trust.calibration_figure(), RESULTS / "calibration.png")
+    print("Wrote results/ranking.md")

@@ -1,0 +1,42 @@
+"""The learners on data that meet every assumption, equal noise variances included."""
+
+from collections.abc import Iterator
+
+from scripts.claim_checks.evidence import load, mean, needed, where
+from scripts.markdown import header, row
+from scripts.ranking.cells import error_cells, source, title
+
+
+def samples_needed() -> Iterator[str]:
+    summary = load("search")
+    yield header(
+        "Ideal data: the paper's graphs",
+        "The number of samples at which a learner first recovers nine graphs in ten exactly, with "
+        f"25 nodes and d = 4, from {summary['trials'].min()} graphs at each sample count "
+        f"([figure](search/accuracy.png)). {source('search')}",
+        *("Learner", "b_max = 1", "b_max = 2"),
+    )
+    for label, rows in summary.groupby("learner"):
+        yield row(title(str(label)), *(needed(curve) for _, curve in rows.groupby("b_max")))
+
+
+def field() -> Iterator[str]:
+    summary = load("field_100").sort_values(["class_shd", "seconds"])
+    yield header(
+        "Ideal data: the field's benchmark",
+        "Most papers use [ER and SF graphs](../docs/models.md#families) with weights of size 0.5 "
+        "to 2, equal noise variances and 1,000 samples. **That benchmark is easy, and suits us**: "
+        "our learners, Top-down and DAGMA all profit from equal variances, which FLOP ignores. "
+        "Top-down and Sortnregress are a few lines each. They drop weights under b_min/2, much as "
+        f"DAGMA does under 0.3. Here are {summary['trials'].min()} ER-4 graphs with 100 nodes and "
+        f"400 edges. {source('field_100')}",
+        *("Learner", "Errors", "Seconds"),
+    )
+    cells = error_cells([mean(where(summary, learner=x), "class_shd") for x in summary["learner"]])
+    for one, cell in zip(summary.itertuples(), cells, strict=True):
+        failed = f" ({one.failed} failed)" * bool(one.failed)
+        yield row(title(one.learner), cell + failed, f"{one.seconds:.2g}")
+    yield (
+        "\n**Where `auto` loses:** it is slower than `order_search`, and it misses a hub's parents "
+        "where those [outnumber the rows](benchmark.md#auto-on-hubs)."
+    )

@@ -1,0 +1,75 @@
+"""The learners where the assumptions fail: the stress test, and two real tables."""
+
+from collections.abc import Iterator
+
+from scripts.claim_checks.evidence import load, mean, where
+from scripts.markdown import header, row
+from scripts.ranking.cells import error_cells, read_csv, source, title
+
+OURS = ("auto", "plain")
+MANY_ERRORS = 12
+
+
+def scenarios() -> Iterator[str]:
+    summary, verdicts = load("stress"), read_csv("verdicts")
+    yield header(
+        "The stress test",
+        "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
+        f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
+        f"{source('stress')}\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
+        "A wrong graph does least harm if it comes with a warning. So the last two columns count "
+        "the tables on which `dagsim.learn` warned, and those on which it made over "
+        f"{MANY_ERRORS} errors and did not. Those are separate runs on the same tables "
+        "(`make verdicts`).",
+        *("Scenario", "`auto`", "The best peer", "Its errors", "Warned", "Wrong in silence"),
+    )
+    losses = []
+    for scenario, said in verdicts.groupby("scenario", sort=False):
+        rows = where(summary, scenario=scenario)
+        peer = rows[~rows["learner"].isin(OURS)].nsmallest(1, "class_shd")
+        values = mean(where(rows, learner="auto"), "class_shd"), mean(peer, "class_shd")
+        ours, theirs = error_cells(values)
+        theirs += f" ({failed} failed)" if (failed := peer["failed"].item()) else ""
+        counts = said["warned"], (said["errors"] > MANY_ERRORS) & ~said["warned"]
+        name = title(peer["learner"].item())
+        yield row(f"`{scenario}`", ours, name, theirs, *(f"{x.sum()} of {len(x)}" for x in counts))
+        losses += [f"to {name} under `{scenario}`"] * int(values[1].mean < values[0].mean)
+    yield (
+        f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. The peers "
+        "were not built for these faults: they get the complete rows only, and most cannot use "
+        "the conditions. DirectLiNGAM needs noise that is not Gaussian, so it is out of its "
+        "element throughout. And the scenarios are those on which `auto`'s "
+        "adjustments were developed, with other seeds. Expect less of it on real tables."
+    )
+
+
+def real_data() -> Iterator[str]:
+    summary = load("real_data")
+    tables = {"sachs": "Proteins", "light-tunnel": "Light tunnel"}
+    measures = {"shd": "SHD", "class_shd": "errors", "skeleton_f1": "F1 of the links"}
+    yield header(
+        "Real data",
+        "The protein data of Sachs et al. (2005), and the light tunnel of Gamella, Peters and "
+        f"Bühlmann (2025). Each has rows from several experiments, and a known graph. These are "
+        f"means over {summary['trials'].min()} draws of {summary['m'].min():,} rows. The draws "
+        "share rows, so they get no interval. *SHD* is taken between DAGs, for the learners that "
+        "return one. Some of `auto`'s rules for scales and outliers were revised after a look at "
+        f"these two tables, so they are no independent test of it. {source('real_data')}",
+        "Learner",
+        *(f"{table}: {name}" for table in tables.values() for name in measures.values()),
+    )
+    summary = summary.assign(shd=summary["shd"].where(summary["exact"].notna()))
+    cells = summary.set_index(["learner", "family"])[list(measures)].stack().dropna()
+    for label in where(summary, family="light-tunnel").sort_values("class_shd")["learner"]:
+        values = [cells.get((label, table, name)) for table in tables for name in measures]
+        digits = (1, 1, 2) * len(tables)
+        texts = ("–" if x is None else f"{x:.{k}f}" for x, k in zip(values, digits, strict=True))
+        yield row(title(label), *texts)
+    edges = [f"{where(summary, family=table)['true_edges'].max():.1f}" for table in tables]
+    yield row("The empty graph", *(text for x in edges for text in (x, x, "0.00")))
+    losses = []
+    for table, name in tables.items():
+        errors = where(summary, family=table).set_index("learner")["class_shd"].sort_values()
+        if better := [title(x) for x in errors.index[errors < errors["auto"]]]:
+            losses.append(f"on the {name.lower()}, to {'; '.join(better)}")
+    yield f"\n**Where `auto` loses,** by the errors: {'. And '.join(losses) or 'nowhere here'}."

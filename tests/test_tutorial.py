@@ -1,12 +1,15 @@
-"""The README's commands, and the walk of docs/tutorial.md both ways."""
+"""The commands of the README and both guides, and the manual's links."""
 
 import re
+import runpy
 import shlex
-import shutil
 from pathlib import Path
 
 import nbclient
 import nbformat
+import pandas as pd
+
+import dagsim
 
 ROOT = Path(__file__).parents[1]
 
@@ -19,23 +22,60 @@ def test_the_notebook(tmp_path):
     assert (tmp_path / "demo" / "shd.pdf").read_bytes().startswith(b"%PDF")
 
 
-def run_page(cli, page, *run_flags):
-    shutil.copytree(ROOT / "examples", "examples")
-    shutil.copytree(ROOT / "configs", "configs", symlinks=True)
-    commands = map(
-        shlex.split, re.findall(r"(?m)^dagsim (\w+ \S*[/-].*)", (ROOT / page).read_text("utf-8"))
-    )
-    return "".join(cli(*words, *run_flags * (words[0] == "run")).stdout for words in commands)
+def run_page(cli, page, slow="run", flags=""):
+    """The commands that start with `slow` get the `flags`, which shrink them."""
+    cli("examples")
+    lines = re.findall(r"(?m)^dagsim (\w+ .*(?:/|--).*)", (ROOT / page).read_text("utf-8"))
+    commands = (f"{line} {flags}" if line.startswith(slow) else line for line in lines)
+    results = [cli(*shlex.split(command)) for command in commands]
+    return "".join(result.stdout + result.stderr for result in results)
+
+
+def shown_lines(page):
+    blocks = re.findall(r"(?s)```text\n(.*?)```", (ROOT / page).read_text("utf-8"))
+    return [line for block in blocks for line in block.splitlines()]
 
 
 def test_the_readme(cli):
-    outputs = run_page(cli, "README.md", "--set", "trials=1", "--set", "n=10", "--set", "m=400")
-    assert (
-        "bmax1/accuracy.png" in outputs and "mine[share=0.5]" in outputs and "class_shd" in outputs
-    )
+    outputs = run_page(cli, "README.md", "run configs/", "--set trials=1 --set n=12 --set m=400")
+    assert "bmax1/accuracy.png" in outputs and "report.html" in outputs
+    assert len(lines := shown_lines("README.md")) > 5
+    assert [line for line in lines if line not in outputs] == []
+
+
+def test_the_guide_prints_what_it_shows(cli):
+    outputs = run_page(cli, "docs/own-data.md")
+    assert len(lines := shown_lines("docs/own-data.md")) > 10
+    assert [line for line in lines if line not in outputs] == []
+    knowledge = "examples/clinic-knowledge.yaml"
+    graph = dagsim.learn("examples/clinic.csv", condition="site", knowledge=knowledge)
+    assert set(graph.edges) == set(pd.read_csv("examples/clinic-truth.csv").itertuples(index=False))
+
+
+def test_the_guides_table_is_the_simulated_one():
+    made = runpy.run_path(str(ROOT / "examples/make_clinic.py"))["clinic"]()
+    pd.testing.assert_frame_equal(pd.read_csv(ROOT / "examples/clinic.csv"), made)
+
+
+def test_every_link_leads_somewhere():
+    def anchors(page):
+        text = page.read_text("utf-8")
+        titles = re.findall(r"(?m)^#+ (.*)", text)
+        slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+        return slugs + re.findall(r'<a id="(\w+)"', text)
+
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("results/*.md")):
+        for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (
+                page,
+                path,
+                anchor,
+            )
 
 
 def test_the_tutorial(cli):
-    outputs = run_page(cli, "docs/tutorial.md")
+    outputs = run_page(cli, "docs/tutorial.md", flags="--set trials=4")
+    assert "options picked" in outputs and "broken/scenarios.png" in outputs
     assert "begin{tabular}" in outputs and "difference.png" in outputs
     assert b"/FontFile2" in Path("demo/shd.pdf").read_bytes()  # TrueType, embedded

@@ -60,7 +60,9 @@ bench: $(READY) results-scaling
 results-scaling: $(READY)
 	$(BIN)/dagsim run scaling || [ $$? -eq 1 ]
 
+# The tests start hundreds of processes. Where Python may not save bytecode, each would compile anew.
 test: $(READY)
+	$(BIN)/python -m compileall -q dagsim
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-numba: $(READY)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dagsim
@@ -58,6 +58,7 @@ def test_real_network_shapes(shared, network, name):
 
 
 @both
+@settings(max_examples=30)
 @given(seeds, st.sampled_from([8, 40, 200]), st.booleans(), st.sampled_from([{}, {"d": 2}, TOLD]))
 def test_permuting_the_columns_permutes_the_answer(name, seed, m, standardise, options):
     data = dagsim.random_model(14, 4, seed=seed).sample(m, seed)

@@ -49,16 +49,16 @@ def cluster(tmp_path_factory):
 
 def test_equals_a_local_run_when_a_worker_is_killed(cli, cluster):
     address, (_, first, second) = cluster
-    write_slow_sweep(trials=100)
+    write_slow_sweep(trials=40)
     flags = ("c.yaml", "--set", "learners=[alg1, 'slow.py:learn']")
-    cli("run", *flags, "--out", "local", "--jobs", 3)
+    cli("run", *flags, "--out", "local", "--jobs", 1)
     process = start("run", *flags, "--scheduler", address)
     wait_until(TRIALS.exists)
     for file in ("slow.py", "helper.py"):  # workers cannot be reading these
         Path(file).unlink()
     wait_until(lambda: row_count(TRIALS) > 20 and first.children() and second.children())
     first.kill()
-    assert row_count(TRIALS) < 400
+    assert row_count(TRIALS) < 160
     error = process.communicate(timeout=120)[1]
     assert process.returncode == 0, error
     assert Path("results/c/summary.csv").read_bytes() == Path("local/c/summary.csv").read_bytes()

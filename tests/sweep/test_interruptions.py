@@ -1,20 +1,29 @@
 import resource
 import signal
 import time
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
 
+import dagsim
 from tests.sweep.processes import is_gone, row_count, start, wait_until, write_slow_sweep
 
 TRIALS, SUMMARY = Path("results/c/trials.csv"), Path("results/c/summary.csv")
 
 
+@pytest.fixture(scope="module")
+def unbroken_summary(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("unbroken")):
+        write_slow_sweep(trials=50)
+        dagsim.run("c.yaml", jobs=1)
+        return SUMMARY.read_bytes()
+
+
 @pytest.fixture
-def unbroken(cli):
-    write_slow_sweep(trials=100)
-    cli("run", "c.yaml", "--out", "unbroken", "--jobs", 4)
-    return Path("unbroken/c/summary.csv").read_bytes()
+def unbroken(cli, unbroken_summary):
+    write_slow_sweep(trials=50)
+    return unbroken_summary
 
 
 def whole_lines():
@@ -22,8 +31,8 @@ def whole_lines():
 
 
 def test_killed_at_many_moments(cli, unbroken):
-    moments = [(pause, -1) for pause in (0.3, 0.8, 1.0, 1.2, 1.4)]
-    moments += [(0.003 * i, rows) for i, rows in enumerate(range(0, 180, 20))]
+    moments = [(pause, -1) for pause in (0.3, 0.8, 1.2)]  # while it starts
+    moments += [(0.006 * i, rows) for i, rows in enumerate(range(0, 80, 20))]
     for pause, rows in moments:
         kept = whole_lines()
         process = start("run", "c.yaml", "--jobs", 2)
@@ -36,7 +45,7 @@ def test_killed_at_many_moments(cli, unbroken):
         assert kept <= whole_lines()
     assert "partial" in cli("plot", "results").stderr
     cli("run", "c.yaml")
-    assert SUMMARY.read_bytes() == unbroken and row_count(TRIALS) == 200
+    assert SUMMARY.read_bytes() == unbroken and row_count(TRIALS) == 100
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

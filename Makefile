@@ -92,6 +92,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	.venv-lowest/bin/python -m scripts.lowest > .venv-lowest/pins.txt
 	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/pins.txt -e ".[cluster,parquet,peers,dev]"
+	.venv-lowest/bin/python -m compileall -q dagsim
 	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(READY)

@@ -10,6 +10,7 @@ from dagsim.search.variance_prior import unrelated
 from tests.adjust.tables import drawn, learned
 
 
+@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 @pytest.mark.parametrize("k", [2, 4])
 def test_the_chains_come_close_to_the_exact_sums(k):
     data = drawn(n=14, m=300, family={"name": "er", "options": {"k": k}})[1].data

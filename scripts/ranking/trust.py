@@ -24,13 +24,16 @@ def pooled_bins(table: pd.DataFrame, method: str, settings: list[str]) -> pd.Dat
     return bins.assign(stated=bins["stated"] / bins["edges"], true=bins["true"] / bins["edges"])
 
 
-def _ten_settings(method: str) -> pd.DataFrame:
-    return pooled_bins(read_csv("calibration"), method, [case.title for case in TEN_SETTINGS])
+def _ten_settings(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    titles = [case.title for case in TEN_SETTINGS]
+    return {method: pooled_bins(table, method, titles) for method in METHODS}
 
 
 def calibration() -> Iterator[str]:
     table, gaps = read_csv("calibration"), read_csv("agreement")
-    rows = {f"Ten settings, `{flag}`": _ten_settings(method) for method, flag in METHODS.items()}
+    by_method = _ten_settings(table)
+    pooled = by_method["probabilities"]
+    rows = {f"Ten settings, `{METHODS[method]}`": bins for method, bins in by_method.items()}
     rows |= {x.title: pooled_bins(table, "probabilities", [x.title]) for x in ADJUSTED_SCENARIOS}
     yield header(
         "Are the probabilities right?",
@@ -40,11 +43,10 @@ def calibration() -> Iterator[str]:
         "each scenario (`make calibration`). The bootstrap's shares are not probabilities, and are "
         "shown for comparison.",
         "Data",
-        *(f"{low:g} to {high:g}" for low, high in _ten_settings("probabilities").index),
+        *(f"{low:g} to {high:g}" for low, high in pooled.index),
     )
     for name, bins in rows.items():
         yield row(name, *(f"{x.stated:.2f}, {x.true:.2f} ({x.edges:,})" for x in bins.itertuples()))
-    pooled = _ten_settings("probabilities")
     excess = pooled["stated"] - pooled["true"]
     low, high = excess.idxmax()
     yield (
@@ -88,8 +90,9 @@ def effects() -> Iterator[str]:
 def calibration_figure() -> Figure:
     figure = Figure(figsize=(7, 3.9), layout="constrained")
     panels, diagonal = figure.subplots(1, 2, sharey=True), np.array([0, 1])
+    by_method = _ten_settings(read_csv("calibration"))
     for axes, (method, flag) in zip(panels, METHODS.items(), strict=True):
-        bins = _ten_settings(method)
+        bins = by_method[method]
         axes.fill_between(
             diagonal, diagonal - _BAND, diagonal + _BAND, color="0.9", label=f"within {_BAND}"
         )

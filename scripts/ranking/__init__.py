@@ -21,7 +21,7 @@ def page() -> str:
         variances.ten_settings,
         stress.scenarios,
         stress.real_data,
-        ideal.samples_needed,
+        ideal.papers_graphs,
         ideal.field,
         trust.calibration,
         trust.effects,

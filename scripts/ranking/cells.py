@@ -21,6 +21,11 @@ def error_cells(values: Sequence[Value]) -> list[str]:
     return [f"{mean} [{x.low:.1f}, {x.high:.1f}]" for mean, x in zip(means, values, strict=True)]
 
 
+def failures(count: int) -> str:
+    """Follows a mean that leaves failed trials out."""
+    return f" ({count} failed)" if count else ""
+
+
 def source(name: str) -> str:
     """The config, and who was told what in it."""
     stored = read_results(RESULTS / name)

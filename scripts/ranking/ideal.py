@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from scripts.claim_checks.evidence import load, mean, needed, where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, source, title
+from scripts.ranking.cells import error_cells, failures, source, title
 
 
-def samples_needed() -> Iterator[str]:
+def papers_graphs() -> Iterator[str]:
     summary = load("search")
     yield header(
         "Ideal data: the paper's graphs",
@@ -34,8 +34,7 @@ def field() -> Iterator[str]:
     )
     cells = error_cells([mean(where(summary, learner=x), "class_shd") for x in summary["learner"]])
     for one, cell in zip(summary.itertuples(), cells, strict=True):
-        failed = f" ({one.failed} failed)" * bool(one.failed)
-        yield row(title(one.learner), cell + failed, f"{one.seconds:.2g}")
+        yield row(title(one.learner), cell + failures(one.failed), f"{one.seconds:.2g}")
     yield (
         "\n**Where `auto` loses:** it is slower than `order_search`, and it misses a hub's parents "
         "where those [outnumber the rows](benchmark.md#auto-on-hubs)."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, read_csv, source, title
+from scripts.ranking.cells import error_cells, failures, read_csv, source, title
 
 OURS = ("auto", "plain")
 MANY_ERRORS = 12
@@ -29,7 +29,7 @@ def scenarios() -> Iterator[str]:
         peer = rows[~rows["learner"].isin(OURS)].nsmallest(1, "class_shd")
         values = mean(where(rows, learner="auto"), "class_shd"), mean(peer, "class_shd")
         ours, theirs = error_cells(values)
-        theirs += f" ({failed} failed)" if (failed := peer["failed"].item()) else ""
+        theirs += failures(peer["failed"].item())
         counts = said["warned"], (said["errors"] > MANY_ERRORS) & ~said["warned"]
         name = title(peer["learner"].item())
         yield row(f"`{scenario}`", ours, name, theirs, *(f"{x.sum()} of {len(x)}" for x in counts))

@@ -161,8 +161,8 @@ def test_a_family_from_a_file(cli):
 
 
 def test_accuracy_agrees_with_the_reference(cli, shared):
-    keys = ("trials=200", "n=10,25", "m=200,600", "learners=gao22,alg1,alg2")
-    cli("run", "main", *(f"--set={key}" for key in keys))
+    overrides = ("trials=200", "n=10,25", "m=200,600", "learners=gao22,alg1,alg2")
+    cli("run", "main", *(f"--set={one}" for one in overrides))
     keys = ["n", "d", "b_max", "m", "learner"]
     both = pd.read_csv("results/main/summary.csv").merge(
         pd.read_csv(shared / "reference" / "accuracy.csv"), on=keys, suffixes=("", "_ref")

@@ -131,6 +131,18 @@ def test_a_folder_in_format_2_opens_whole(cli):
     assert pd.read_csv(TRIALS)["scenario"].tolist() == ["ideal"] * 8 + ["missing"] * 8
 
 
+def test_a_folder_in_format_3_opens_whole(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format3", "results/c")
+    stored = {path: path.read_text() for path in (SUMMARY, TRIALS)}
+    assert "scenarios.png" in cli("plot", "results").stdout
+    cli("show", "results/c", "--trial", 1, "--learner", "gao22", "--where", "scenario=both")
+    assert Path("results/c/trial-1/found.csv").exists()
+    cli("run", "results/c/config.yaml")
+    assert {path: path.read_text() for path in stored} == stored
+    cli("run", "results/c/config.yaml", "--set", "trials=3")
+    assert TRIALS.read_text().startswith(stored[TRIALS]) and len(pd.read_csv(TRIALS)) == 15
+
+
 def test_dry_run_writes_nothing(run):
     assert "48 rows: 0 done, 48 to do" in run("--dry-run").stdout
     assert not Path("results").exists()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from scripts.claim_checks import findings, lemmas, paper
+from scripts.claim_checks import findings, lemmas, theory
 from scripts.claim_checks.evidence import RESULTS, Claim
 
 INTRODUCTION = """\
@@ -40,7 +40,7 @@ def section(number: str, claim: Claim) -> str:
 
 
 def page() -> str:
-    groups = {"": [*paper.CLAIMS, lemmas.claim], "F": findings.CLAIMS}
+    groups = {"": [*theory.CLAIMS, lemmas.claim], "F": findings.CLAIMS}
     claims = {
         f"{prefix}{number}": build()
         for prefix, builders in groups.items()

@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 
 from scripts import claims
-from scripts.claim_checks import evidence, findings, paper
+from scripts.claim_checks import evidence, findings, theory
 from scripts.claim_checks.evidence import Check, Claim, Value, exponent, proportion
 
-MEASURED = [*paper.CLAIMS, *findings.CLAIMS]
+MEASURED = [*theory.CLAIMS, *findings.CLAIMS]
 SHARES = ["exact", "class_exact", "skeleton_exact", "order_valid"]
 
 
 @pytest.fixture(autouse=True)
 def _no_figure(monkeypatch):
-    monkeypatch.setattr(paper, "_draw_rates", lambda tables: None)
+    monkeypatch.setattr(theory, "_draw_rates", lambda tables: None)
 
 
 def alter(monkeypatch, summary):
-    for module in (paper, findings):
+    for module in (theory, findings):
         monkeypatch.setattr(module, "load", lambda name: summary(evidence.load(name).copy()))
 
 
@@ -50,7 +50,7 @@ def test_no_claim_holds_on_two_trials(monkeypatch, build):
 
     alter(monkeypatch, thinned)
     # The first pools 15 settings, and 30 trials still show that its false positives are wrong.
-    assert build().verdict == ("does not hold" if build is paper.overtaking else "undecided")
+    assert build().verdict == ("does not hold" if build is theory.overtaking else "undecided")
 
 
 @pytest.mark.parametrize("build", MEASURED)
@@ -64,7 +64,7 @@ def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
     def slower(summary):  # for the claims about m₉₀, which must still be reached
         return summary.assign(m=summary["m"] * summary["n"] ** 2 / summary["b_min"] ** 4)
 
-    before, change = build(), slower if build in (paper.free_of_kappa, paper.rates) else contrary
+    before, change = build(), slower if build in (theory.free_of_kappa, theory.rates) else contrary
     alter(monkeypatch, change)
     after = build()
     assert after.verdict in ("does not hold", "holds in part")

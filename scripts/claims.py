@@ -1,15 +1,33 @@
-"""Write results/README.md: each claim, the evidence from the summaries, and a computed verdict."""
+"""Write results/README.md: the paper's figures, then each claim with its evidence and verdict."""
 
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from scripts.claim_checks import findings, lemmas, theory
+from scripts.claim_checks import findings, lemmas, simulations, theory
 from scripts.claim_checks.evidence import RESULTS, Claim
+from scripts.paper_figures import figure_table
+
+# A claim's place here is its number, which other pages link to. So new ones go last.
+PAPERS = [
+    simulations.overtaking,
+    simulations.growth,
+    theory.free_of_kappa,
+    theory.rates,
+    simulations.pc_is_worse,
+    theory.extensions,
+    theory.unequal,
+    lemmas.claim,
+    simulations.consistency,
+    simulations.smaller_weights_are_easier,
+    simulations.faster_growth,
+    simulations.robust_to_n,
+]
+OURS = [findings.gao_threshold, findings.lasso_solver, findings.normal_equations]
 
 INTRODUCTION = """\
-# Which of the paper's claims hold
+## Which of the paper's claims hold
 
 `make claims` writes this page from the summaries stored beside it. Brackets hold a 95% interval. A
 rule passes if its whole interval is on the right side of the threshold, fails if it is all on the
@@ -40,19 +58,19 @@ def section(number: str, claim: Claim) -> str:
 
 
 def page() -> str:
-    groups = {"": [*theory.CLAIMS, lemmas.claim], "F": findings.CLAIMS}
+    groups = {"": PAPERS, "F": OURS}
     claims = {
         f"{prefix}{number}": build()
         for prefix, builders in groups.items()
         for number, build in enumerate(builders, start=1)
     }
     table = [
-        "Claims 1 to 8 are the paper's. F1 to F3 are what we found about its experiments.\n",
+        "The numbered claims are the paper's. F1 to F3 are what we found about its experiments.\n",
         "| | Claim | Verdict |\n| --- | --- | --- |",
         *(f"| [{k}](#{k}) | {claim.title} | {claim.verdict} |" for k, claim in claims.items()),
     ]
     sections = [section(number, claim) for number, claim in claims.items()]
-    return "\n\n".join([INTRODUCTION.strip(), "\n".join(table), *sections]) + "\n"
+    return "\n\n".join([figure_table(), INTRODUCTION.strip(), "\n".join(table), *sections]) + "\n"
 
 
 if __name__ == "__main__":

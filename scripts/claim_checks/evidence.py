@@ -81,8 +81,13 @@ class Value(NamedTuple):
             mean, mean - down, mean + np.hypot(self.high - self.mean, other.mean - other.low)
         )
 
+    def __format__(self, spec: str) -> str:
+        """`spec` is as in ".3f"."""
+        digits = int(spec[1:-1] or 2)
+        return "{} [{}, {}]".format(*(f"{round(end, digits) + 0.0:.{digits}f}" for end in self))
+
     def __str__(self) -> str:
-        return "{:.2f} [{:.2f}, {:.2f}]".format(*(round(end, 2) + 0.0 for end in self))
+        return format(self)
 
 
 @cache

@@ -71,6 +71,3 @@ def normal_equations() -> Claim:
         ],
         ["normal_equations/accuracy.png"],
     )
-
-
-CLAIMS = [gao_threshold, lasso_solver, normal_equations]

@@ -1,4 +1,4 @@
-"""The paper's empirical and sample-complexity claims."""
+"""What the paper's theorems predict, put to the test in simulations of our own."""
 
 import numpy as np
 import pandas as pd
@@ -17,88 +17,10 @@ from scripts.claim_checks.evidence import (
     load,
     mean,
     needed,
-    reach,
     share,
     some,
     where,
 )
-
-ALGORITHMS = {"alg1": "Algorithm 1", "alg2": "Algorithm 2"}
-
-
-def overtaking() -> Claim:
-    checks = []
-    for config in ("main", "bmax1", "bmax2"):
-        summary = load(config)
-        for learner, title in ALGORITHMS.items():
-            leads = {
-                m: mean(where(rows, learner=learner)).minus(mean(where(rows, learner="gao22")))
-                for m, rows in summary[summary["m"] >= 400].groupby("m")
-            }
-            checks.append(
-                Check(
-                    f"`{config}`, mean over settings: {title} leads Gao'22 at each m ≥ 400",
-                    f"lead {leads[400]} at 400, {leads[1000]} at 1000",
-                    every(lead.above(0) for lead in leads.values()),
-                )
-            )
-    summary = load("bmax1")
-    curves = summary.groupby(["learner", "m"])["false_positives"].mean()
-    first = {
-        learner: min(curves[learner].index[curves[learner] < 0.05], default=np.inf)
-        for learner in (*ALGORITHMS, "gao22")
-    }
-    for learner, title in ALGORITHMS.items():
-        own, gao = (
-            mean(where(summary, learner=name, m=400), "false_positives")
-            for name in (learner, "gao22")
-        )
-        checks.append(
-            Check(
-                f"`bmax1`, m = 400: {title} has fewer false positives than Gao'22",
-                f"{own} against {gao}; under 0.05 from m = {first[learner]} against "
-                f"{first['gao22']}",
-                own.minus(gao).below(0),
-            )
-        )
-    hardest = [share(where(summary, n=30, d=4, m=400, learner=name)) for name in ("alg1", "gao22")]
-    return Claim(
-        "Algorithms 1 and 2 overtake Gao'22",
-        "From about 400 samples both recover more graphs, and their false positives vanish sooner.",
-        ["main", "bmax1", "bmax2"],
-        checks,
-        ["main/accuracy.png", "main/false_positives.png", "bmax2/accuracy.png"],
-        "The crossing comes later on larger graphs: in `bmax1` at n = 30, d = 4 and m = 400, "
-        f"Algorithm 1 recovers {hardest[0]} and Gao'22 {hardest[1]}.",
-    )
-
-
-def growth() -> Claim:
-    summary = load("growth")
-    kappa, tau, variance = (
-        exponent(
-            summary["n"],
-            summary[name],
-            reach(summary["trials"]) * summary[f"{name}_se"] / summary[name],
-        )
-        for name in ("kappa", "tau", "max_variance")
-    )
-    ratios = summary["max_variance"] / summary["n"]
-    return Claim(
-        "κ grows faster than n, τ slower, R in proportion",
-        "On the paper's random graphs, by the slope of the mean against n on log-log axes.",
-        ["growth"],
-        [
-            Check("κ's slope is above 1", str(kappa), kappa.above(1)),
-            Check("τ's slope is below 1", str(tau), tau.below(1)),
-            Check("R's slope is within 0.1 of 1", str(variance), variance.near(1, 0.1)),
-        ],
-        ["growth/growth.png"],
-        f"R/n goes from {ratios.iloc[0]:.2f} at n = {summary['n'].iloc[0]} to "
-        f"{ratios.iloc[-1]:.2f} at n = {summary['n'].iloc[-1]}. A slope within 0.1 of 1 would move "
-        "it by at most a quarter as n grows tenfold, which is as much as the word proportion can "
-        "bear.",
-    )
 
 
 def free_of_kappa() -> Claim:
@@ -177,39 +99,6 @@ def _draw_rates(tables: dict[str, pd.DataFrame]) -> None:
         save(figure, RESULTS / "rates.png")
 
 
-def pc_is_worse() -> Claim:
-    summary, cancelling = where(load("pc"), m=1000), load("cancellation")
-    checks = []
-    for measure, word in (("class_exact", "class"), ("skeleton_exact", "skeleton")):
-        leads = [
-            mean(where(rows, learner=name), measure).minus(mean(where(rows, learner="pc"), measure))
-            for _, rows in summary.groupby(["n", "d"])
-            for name in (*ALGORITHMS, "gao22")
-        ]
-        least = min(leads, key=lambda lead: lead.low)
-        rule = f"At m = 1000 all three lead PC on the {word}, in every setting"
-        checks.append(
-            Check(rule, f"the narrowest lead is {least}", every(x.above(0) for x in leads))
-        )
-    pc = where(cancelling, learner="pc")
-    best, own = pc.nlargest(1, "class_exact"), where(cancelling, learner="alg1").nlargest(1, "m")
-    checks.append(
-        Check(
-            f"Where paths cancel, PC stays below 0.1 up to m = {pc['m'].max():,}, and Algorithm 1 "
-            "ends above 0.9",
-            f"PC at best {share(best, 'class_exact')}; Algorithm 1 {share(own)}",
-            every([mean(best, "class_exact").below(0.1), mean(own).above(0.9)]),
-        )
-    )
-    return Claim(
-        "PC does worse, and fails where paths cancel",
-        "PC needs faithfulness, which this model does not grant. It does not need equal variances.",
-        ["pc", "cancellation"],
-        checks,
-        ["pc/accuracy_class.png", "cancellation/accuracy_class.png"],
-    )
-
-
 def extensions() -> Claim:
     noise, adaptive = where(load("noise"), learner="alg1", m=800), load("adaptive")
     checks = [
@@ -267,6 +156,3 @@ def unequal() -> Claim:
         f"R²-sortability {row['r2_sortability']:.2f}. Standardising takes the first to 0.5 and "
         "leaves the second.",
     )
-
-
-CLAIMS = [overtaking, growth, free_of_kappa, rates, pc_is_worse, extensions, unequal]

@@ -1,5 +1,6 @@
 """Progress on standard error, and tables on standard output."""
 
+import shlex
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,12 +11,10 @@ import click
 
 from dagsim.jit.kernels import uses_patches
 from dagsim.learners.learner import Learner
-from dagsim.store.measures import MEASURES, default_measure
-from dagsim.store.record import Record
-from dagsim.store.setting import MODEL_KEYS
-from dagsim.store.summary import Cell, Summary
+from dagsim.store.summary import Summary
 
 if TYPE_CHECKING:
+    from dagsim.store.folder import Store
     from dagsim.sweep.plan.plan import Plan
 
 _QUIET_SECONDS = 2.0
@@ -65,55 +64,23 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         click.secho(line, bold=number == 0)
 
 
-def print_summary(name: str, summary: Summary, record: Record) -> None:
+def print_summary(store: "Store") -> None:
+    from dagsim.cli.overview import overview
     from dagsim.sweep.told import told_in, told_sentence
 
-    keys = [key for key in MODEL_KEYS if len({getattr(s, key) for s in summary.settings}) > 1]
-    keys = keys or (["n", "d"] if summary.settings[0].d else ["n"])
-    cells = [[summary.cell(s, label) for label in summary.labels] for s in summary.settings]
-    tables = {"share of graphs recovered exactly": [[*map(_recovery, row)] for row in cells]}
-    labels: Sequence[str] = summary.labels
-    if labels == [""]:
-        labels, quantities = ("kappa", "tau", "R"), ("kappa", "tau", "max_variance")
-        tables = {"means": [[f"{c.mean(q) or 0:.5g}" for q in quantities] for (c,) in cells if c]}
-    else:  # outside the easiest settings every share is 0
-        measure = default_measure(
-            lambda x: [c.mean(x) is not None for row in cells for c in row if c]
-        )
-        tables[f"mean {MEASURES[measure].title}"] = [
-            [_errors(c, measure) for c in row] for row in cells
-        ]
-    places = [
-        ["" if getattr(s, k) is None else getattr(s, k) for k in keys] for s in summary.settings
-    ]
-    for what, rows in tables.items():
-        click.echo(f"{name}: {what}, over {summary.trials} trials")
-        print_table([*keys, *labels], [a + b for a, b in zip(places, rows, strict=True)])
-        click.echo()
+    summary, folder = store.summary, shlex.quote(str(store.folder))
+    lines, measures = overview(store.folder.name, summary)
+    click.echo("\n".join(lines))
     places_run = ((s, x) for s in summary.settings for x in summary.labels if summary.cell(s, x))
-    if told := told_sentence(told_in(record, places_run)):
+    if told := told_sentence(told_in(store.record, places_run)):
         click.echo(told)
+    flags = " ".join(f"--measure {measure}" for measure in measures)
+    click.echo(f"Every setting: dagsim table {folder} {flags}")
+    click.echo(f"The figures:   dagsim plot {folder}")
     if summary.faults:
         click.echo(f"{summary.faults} row(s) failed; the same command tries them again:", err=True)
         for (label, status, note), count in summary.notes.most_common(8):
             click.echo(f"  {count} × {label}: {status}: {note}", err=True)
-
-
-def _recovery(cell: Cell | None) -> str:
-    if not cell:
-        return ""
-    exact = cell.mean("exact")
-    text = f"{cell.mean('class_exact') or 0:.2f} (class)" if exact is None else f"{exact:.2f}"
-    return text + (f" ({cell.failed} failed)" if cell.failed else "")
-
-
-def _errors(cell: Cell | None, measure: str) -> str:
-    if not cell:
-        return ""
-    mean = cell.mean(measure)
-    return ("-" if mean is None else f"{mean:.2f}") + (
-        f" ({cell.failed} failed)" if cell.failed else ""
-    )
 
 
 def duration(seconds: float) -> str:

@@ -56,7 +56,7 @@ def run(
         return
     faults = 0
     for store in run_sweeps(plans, options, sweep_progress):
-        print_summary(store.folder.name, store.summary, store.record)
+        print_summary(store)
         click.echo(f"Wrote {store.folder / 'summary.csv'}", err=True)
         faults += store.summary.faults
     raise SystemExit(1 if faults else 0)

@@ -173,7 +173,7 @@ def test_a_graph_file_is_found_again_and_checked(cli):
     Path("sub").mkdir()
     Path("sub/g.csv").write_text("parent,child\na,b\nb,c\n")
     Path("sub/c.yaml").write_text("family: g.csv\ntrials: 1\nm: 500\nlearners: gao22")
-    assert "mean structural Hamming distance" in cli("run", "sub/c.yaml").stdout
+    assert "structural Hamming distance" in cli("run", "sub/c.yaml").stdout
     assert (trial := dagsim.load("results/c").trial(0)).graph == trial.truth
     Path("sub/g.csv").write_text("parent,child\na,b\na,c\n")
     assert "changed or moved" in cli("show", "results/c", "--trial", 0).stderr

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from dagsim.errors import InputError, RunError, flag, same_again
 from dagsim.store import estimates
+from dagsim.store.keeping import covers, keep, stored_trials
 from dagsim.store.migrations import migrated
 from dagsim.store.record import (
     LOCAL_COPY,
@@ -78,12 +79,13 @@ class Store:
                 parts = self._read()
             if parts:
                 self._check_origin(old, parts)
+        self._old = old
 
     def _read(self) -> set[Part]:
         """Tally the rows that stay, and return the parts that the finished ones came from."""
         parts, timeout = set[Part](), self.record["config"]["timeout"]
         for row, text, end in read_rows(self._path, self.summary):
-            if self._redo and any(is_point_of(row.key.learner, label) for label in self._redo):
+            if self._is_redone("learners", row.key.learner):
                 self._dropped.add(row.key.learner)
                 continue
             if self.summary.holds(row.key) or (row.is_fault and self.summary.covers(row.key)):
@@ -126,6 +128,40 @@ class Store:
             f"{self.folder}: holds rows from another set-up: {'; '.join(stale.values())}. "
             f"Nothing was changed. {ways_out(stale, self.record)}"
         )
+
+    def keep_larger_result(self) -> str | None:
+        """Copy a stored summary that this run will not give again, and say where it went."""
+        with self._explained():
+            if self._fresh or not (stored := stored_trials(self.folder)):
+                return None
+            if not covers(self.summary, stored):
+                kind = "holds more than this run gives"
+            elif self._is_of_another_set_up():
+                kind = "comes from another set-up"
+            else:
+                return None
+            files = [self.folder / name for name in ("summary.csv", "timings.csv", "run.json")]
+            trials = max(stored.values())
+            files = [*filter(Path.is_file, files), *drawn_figures(self.folder)]
+            place = keep(self.folder, files, trials)
+        return (
+            f"the stored summary of {trials:,} trials {kind}, so it is kept in {place}. This run's "
+            f"{self.summary.trials:,} trials go to {self.folder}"
+        )
+
+    def _is_of_another_set_up(self) -> bool:
+        """Rows on disk have been checked already. A clone has none, but has their record."""
+        if not self._old:
+            return False
+        shared = {
+            (section, label): now
+            for (section, label), now in self._fingerprints.items()
+            if label in self._old[section] and not self._is_redone(section, label)
+        }
+        return bool(reasons_for(migrated(self._old, shared), self.record, shared))
+
+    def _is_redone(self, section: str, label: str) -> bool:
+        return section == "learners" and any(is_point_of(label, entry) for entry in self._redo)
 
     @contextmanager
     def appending(self) -> Iterator[None]:

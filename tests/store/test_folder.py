@@ -79,3 +79,26 @@ def test_fresh_removes_our_figures_and_no_others(run, cli):
 def test_every_stored_figure_is_known_as_ours():
     for summary in (Path(__file__).parents[2] / "results").glob("*/summary.csv"):
         assert set(summary.parent.glob("*.png")) <= set(drawn_figures(summary.parent))
+
+
+@pytest.mark.parametrize("change", ["trials=2", "standardize=true", "learners=alg1", "seed=1"])
+def test_a_quick_try_in_a_clone_loses_nothing(run, cli, change):
+    cli("plot", "results")
+    stored, figure = SUMMARY.read_bytes(), Path("results/c/accuracy.png").read_bytes()
+    for name in ("trials.csv", ".rows.json", "estimates.txt"):
+        Path("results/c", name).unlink()
+    said, kept = run("--set", change).stderr, Path("results/c/kept-3-trials")
+    assert f"kept in {kept}" in said and f"trials go to {kept.parent}" in said
+    assert (kept / "summary.csv").read_bytes() == stored != SUMMARY.read_bytes()
+    assert (kept / "accuracy.png").read_bytes() == figure
+    assert "over 3 trials" in cli("table", kept).stdout
+    assert "kept" not in run("--set", change).stderr
+
+
+def test_a_result_is_kept_once_and_only_if_a_run_gives_less(run):
+    TRIALS.unlink()
+    assert "kept" not in run().stderr + run("--set", "trials=4").stderr
+    for flags in (["--set", "trials=2"], ["--set", "trials=4"], ["--set", "trials=3"]):
+        run(*flags)
+    run("--set", "trials=1", "--fresh")
+    assert [path.name for path in SUMMARY.parent.glob("kept-*")] == ["kept-4-trials"]

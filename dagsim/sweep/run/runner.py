@@ -87,6 +87,8 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
 
 def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) -> None:
     summary, remarks = store.summary, {}
+    if kept := store.keep_larger_result():
+        warnings.warn(kept, DagsimWarning, stacklevel=2)
     with store.appending():
         if summary.count < summary.planned:
             with watch(plan, summary) as advance:

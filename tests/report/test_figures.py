@@ -107,3 +107,25 @@ def test_a_long_title_breaks_evenly():
 def test_titles_with_commas_stay_apart_in_the_note():
     told = {"auto": ["d"], "auto, not adjusting": ["d"]}
     assert told_sentence(told) == "Told the true d: auto; auto, not adjusting."
+
+
+def test_users_text_is_never_markup(cli):
+    label = r"f$_$ <b>*x*</b> \\ Marked"
+    config = {
+        "name": "n$_$",
+        "trials": 1,
+        "n": 3,
+        "m": [50, 100],
+        "family": {"name": "chain", "label": label},
+        "scenario": [{"name": "ideal", "label": label}, "batches"],
+        "learners": [{"name": "gao22", "label": label, "grid": {"gamma": [0.1, 0.2]}}],
+    }
+    results = dagsim.run(config, jobs=1)
+    cli("plot", results.folder, "--format", "svg")
+    cli("plot", results.folder, "--x", "learner", "--title", label * 9, "--out", "own.svg")
+    for path in [*results.folder.glob("*.svg"), Path("own.svg")]:
+        assert "f$_$ &lt;b&gt;*x*" in path.read_text()
+    assert f"Told the true d, b_min, σ: {label}." in results.table()
+    assert "<b>" not in results.table(format="markdown").replace(r"\<b\>", "")
+    cli("report", results.folder)
+    assert "<b>*x*" not in (results.folder / "report.html").read_text("utf-8")

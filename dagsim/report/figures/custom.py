@@ -13,7 +13,7 @@ from dagsim.report.figures.curves import Curves
 from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.report.figures.style import styled
 from dagsim.store.measures import default_measure
-from dagsim.store.setting import MODEL_KEYS
+from dagsim.store.setting import CELL_KEYS
 from dagsim.sweep.stored import StoredSweep
 
 _INCHES = {"": 1, "in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72}
@@ -44,7 +44,7 @@ def custom_figure(
     measure = find_measure(y)
     if summary[y].isna().all():
         raise InputError(f"these rows have no values of {y}")
-    if x and x not in MODEL_KEYS:
+    if x and x not in CELL_KEYS:
         summary = _along_grid(results._replace(summary=summary), x)
     elif x and summary[x].isna().all():
         raise InputError(f"these rows have no values of {x}")
@@ -88,7 +88,7 @@ def _along_grid(results: StoredSweep, option: str) -> pd.DataFrame:
             others = summary[~summary[column].isin(swept[column])]
             level = others.merge(swept[[option]].drop_duplicates(), how="cross")
             return pd.concat([swept.assign(**{column: swept["_label"]}), level], ignore_index=True)
-    raise InputError("x: " + unknown("key", option, [*options, *MODEL_KEYS]))
+    raise InputError("x: " + unknown("key", option, [*options, *CELL_KEYS]))
 
 
 def _label_without(

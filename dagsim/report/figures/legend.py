@@ -43,15 +43,19 @@ def add_legend(figure: Figure, note: str = "") -> None:
 
 
 def add_title(figure: Figure, title: str, points: float) -> None:
-    """A line that is too long is broken into even parts, so that no word stands alone."""
-    room = int(135 * figure.get_figwidth() / points)
-    lines = (
-        line
-        if len(line) <= room
-        else fill(line, min(room, len(line) // ceil(len(line) / room) + 9))
-        for line in title.splitlines()
-    )
-    figure.suptitle("\n".join(lines), fontsize=points, wrap=True)
+    """Wrapped here, since matplotlib's own wrapping reads dollar signs as mathematics."""
+    text = figure.suptitle(title, fontsize=points)
+    for room in range(int(135 * figure.get_figwidth() / points), 9, -3):
+        text.set_text("\n".join(_in_even_parts(line, room) for line in title.splitlines()))
+        if text.get_window_extent().width < figure.bbox.width:
+            break
+
+
+def _in_even_parts(line: str, room: int) -> str:
+    """So that no word stands alone."""
+    if len(line) <= room:
+        return line
+    return fill(line, min(room, len(line) // ceil(len(line) / room) + 9))
 
 
 def add_note(figure: Figure, note: str) -> None:

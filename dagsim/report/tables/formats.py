@@ -38,6 +38,11 @@ _ACCENTS = dict(
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 
 
+def _legend(table: Table, mark: str) -> str:
+    """Users' labels come later in it, and keep their words."""
+    return table.legend.replace("Marked: ", f"{mark}: ", 1)
+
+
 def as_text(table: Table) -> str:
     rows = [[cell.text + " *" * cell.is_bold for cell in row] for row in table.rows]
     return (
@@ -45,7 +50,7 @@ def as_text(table: Table) -> str:
             [
                 table.title,
                 *aligned([table.header, *rows]),
-                table.legend.replace("Marked", "Starred"),
+                _legend(table, "Starred"),
             ]
         )
         + "\n"
@@ -60,7 +65,7 @@ def as_markdown(table: Table) -> str:
         [f"**{safe(c.text)}**" if c.is_bold else safe(c.text) for c in row] for row in table.rows
     ]
     lines = [[*map(safe, table.header)], ["---"] * len(table.header), *rows]
-    caption = f"{safe(table.title)}. {table.legend.replace('Marked', 'Bold')}"
+    caption = safe(f"{table.title}. {_legend(table, 'Bold')}")
     return "".join(f"| {' | '.join(line)} |\n" for line in lines) + f"\n{caption}\n"
 
 
@@ -95,7 +100,7 @@ def as_latex(table: Table) -> str:
         if lines
         else "l" * len(table.header)
     )
-    caption = safe(f"{table.title}. {table.legend.replace('Marked', 'Bold')}")
+    caption = safe(f"{table.title}. {_legend(table, 'Bold')}")
     top = [
         f"% {caption}",
         f"\\begin{{tabular}}{{{columns}}}",
@@ -118,7 +123,7 @@ def as_html(table: Table) -> str:
             )
         rows.append(f"<tr>{''.join(cells)}</tr>")
     body = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
-    legend = escape(table.legend.replace("Marked", "Bold"))
+    legend = escape(_legend(table, "Bold"))
     return (
         f'<section><h3>{escape(table.title)}</h3><p class="note">{legend}</p>'
         f'<div class="wide">{body}</div></section>'

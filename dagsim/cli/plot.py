@@ -1,12 +1,18 @@
 """dagsim plot"""
 
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from dagsim.cli.options import check_output, parse_where, where_option
+
+if TYPE_CHECKING:
+    from dagsim.sweep.stored import StoredSweep
+
+_FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 
 
 @click.command()
@@ -18,6 +24,7 @@ from dagsim.cli.options import check_output, parse_where, where_option
     default="png",
     show_default=True,
 )
+@click.option("--all", "redraw", is_flag=True, help="Also draw the figures that are up to date.")
 @click.option("--x", metavar="KEY", help="A model key, or an option that a grid sweeps.")
 @click.option("--y", metavar="MEASURE", help="A measure, or seconds.  [default: the SHD]")
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
@@ -26,11 +33,17 @@ from dagsim.cli.options import check_output, parse_where, where_option
 @click.option("--title", metavar="TEXT")
 @click.option("--out", type=Path, help="A .pdf, .svg or .png file.")
 def plot(
-    folder: Path, extension: str, out: Path | None, where: tuple[str, ...], **choices: Any
+    folder: Path,
+    extension: str,
+    redraw: bool,
+    out: Path | None,
+    where: tuple[str, ...],
+    **choices: Any,
 ) -> None:
     """Draw the figures of one sweep's FOLDER, or of a folder of them.
 
-    With any option but --format, draw one figure of your choice.
+    Figures that are up to date are left alone. With any option but --format and --all, draw one
+    figure of your choice.
     """
     if out or where or any(value not in (None, ()) for value in choices.values()):
         name = re.sub(
@@ -38,7 +51,7 @@ def plot(
         )
         _draw_one(folder, out or folder / f"{name}.{extension}", choices | parse_where(where))
     else:
-        _draw_all(folder, extension)
+        _draw_all(folder, extension, redraw)
 
 
 def _draw_one(folder: Path, out: Path, choices: dict[str, Any]) -> None:
@@ -52,14 +65,43 @@ def _draw_one(folder: Path, out: Path, choices: dict[str, Any]) -> None:
     click.echo(out)
 
 
-def _draw_all(folder: Path, extension: str) -> None:
+def _draw_all(folder: Path, extension: str, redraw: bool) -> None:
+    from dagsim.report.figures.stamp import current_figures
+    from dagsim.sweep.stored import read_results, sweep_folders, warn_if_partial
+
+    due, current = {}, {}
+    for path in sweep_folders(folder):
+        results = read_results(path)
+        warn_if_partial(path, results)
+        if not redraw and (figures := current_figures(results, path, extension)):
+            current[path] = figures
+        else:
+            due[path] = results
+    for path, drawn in zip(due, _draw(due, extension, redraw) if due else [], strict=True):
+        click.echo(f"{path}: drew {_names(drawn)}")
+    if folder in current:
+        click.echo(f"{folder}: already up to date: {_names(current[folder])}")
+    elif current:
+        click.echo(f"Already up to date in {folder}: {_names(current)}")
+    if not due:
+        click.echo("Nothing was drawn; --all draws every figure again.", err=True)
+
+
+def _draw(sweeps: Mapping[Path, "StoredSweep"], extension: str, redraw: bool) -> list[list[Path]]:
     from joblib import Parallel, delayed
 
-    from dagsim.api import load
     from dagsim.report.figures.standard import draw_results
-    from dagsim.sweep.stored import sweep_folders
+    from dagsim.text.progress import progress_bar
 
-    sweeps = {path: load(path).stored for path in sweep_folders(folder)}
-    draw = Parallel(-1 if len(sweeps) > 3 else 1, return_as="generator")
-    for paths in draw(delayed(draw_results)(r, path, extension) for path, r in sweeps.items()):
-        click.echo("\n".join(map(str, paths)))
+    run = Parallel(-1 if len(sweeps) > _FEW_SWEEPS else 1, return_as="generator")
+    tasks = (delayed(draw_results)(x, path, extension, redraw) for path, x in sweeps.items())
+    drawn = []
+    with progress_bar("drawing sweeps", len(sweeps)) as advance:
+        for paths in run(tasks):
+            drawn.append(paths)
+            advance()
+    return drawn
+
+
+def _names(paths: Iterable[Path]) -> str:
+    return ", ".join(path.name for path in paths)

@@ -37,6 +37,7 @@ from dagsim.sweep.stored import (
     read_trials,
     select,
     sweep_folders,
+    warn_if_partial,
 )
 from dagsim.workers.freezing import name_of
 
@@ -75,10 +76,7 @@ class Results:
         self.record = self.stored.record
         self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
         self._place = folder.absolute()  # a notebook may change its working folder
-        done, planned = self.summary[["trials", "planned"]].sum()
-        if done < planned:
-            message = f"{folder}: the sweep is partial, with {done:,} of {planned:,} rows done"
-            warnings.warn(message, DagsimWarning, stacklevel=3)
+        warn_if_partial(folder, self.stored)
 
     def __repr__(self) -> str:
         rows = self.summary["trials"].sum()

@@ -1,6 +1,7 @@
 """Reading a results folder, finished or not, as a table."""
 
 import io
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, listed, unknown
+from dagsim.errors import DagsimWarning, InputError, listed, unknown
 from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS
 from dagsim.store.record import Record, damaged, read_record
 from dagsim.store.rows import Key, Row, row_line
@@ -71,6 +72,13 @@ def read_results(folder: Path) -> StoredSweep:
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
     return StoredSweep(name, table, config, record)
+
+
+def warn_if_partial(folder: Path, results: StoredSweep) -> None:
+    done, planned = results.summary[["trials", "planned"]].sum()
+    if done < planned:
+        message = f"{folder}: the sweep is partial, with {done:,} of {planned:,} rows done"
+        warnings.warn(message, DagsimWarning, stacklevel=4)
 
 
 def read_trials(folder: Path) -> pd.DataFrame:

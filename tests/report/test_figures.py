@@ -1,3 +1,4 @@
+import os
 from itertools import combinations
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 import dagsim
 from dagsim.report.figures.graph_layout import layered_layout
 from dagsim.report.figures.legend import add_title
+from dagsim.report.figures.stamp import current_figures, source_of, stamps_in
 from dagsim.report.figures.standard import figures_of
 from dagsim.report.figures.style import looks, styled
 from dagsim.sweep.stored import read_results, samples_needed
@@ -41,17 +43,41 @@ def test_any_sweep_in_any_format(cli, extension, magic):
     )
     Path("g.yaml").write_text("trials: 1\nn: 4\nd: 2")
     cli("run", "c.yaml", "g.yaml")
-    paths = cli("plot", "results", "--format", extension).stdout.split()
-    assert [Path(path).stem for path in paths] == [
-        "accuracy",
-        "false_positives",
-        "shd",
-        "f1",
-        "time",
-        "growth",
+    stems = ["accuracy", "false_positives", "shd", "f1", "time"]
+    assert cli("plot", "results", "--format", extension).stdout.splitlines() == [
+        f"{Path('results/c')}: drew " + ", ".join(f"{stem}.{extension}" for stem in stems),
+        f"{Path('results/g')}: drew growth.{extension}",
     ]
+    assert "drew" not in cli("plot", "results", "--format", extension).stdout
+    assert len(paths := sorted(Path("results").glob(f"*/*.{extension}"))) == 6
     assert all(Path(path).read_bytes().startswith(magic) for path in paths)
     assert extension != "svg" or "_$\\oops$" in Path(paths[0]).read_text()
+
+
+def test_only_what_is_missing_or_out_of_date_is_drawn(cli):
+    def drawn(*flags):
+        return cli("plot", "results/c", *flags).stdout.partition("drew ")[2].split()
+
+    Path("c.yaml").write_text("trials: 2\nn: [4, 5]\nd: 2\nm: [20, 40, 80]\nlearners: [gao22]")
+    cli("run", "c.yaml")
+    assert len(drawn()) == 5
+    for path in Path("results/c").glob("*.png"):
+        os.utime(path, (0, 0))
+    assert drawn() == []
+    Path("results/c/sample_complexity.png").unlink()
+    assert drawn() == ["sample_complexity.png"]
+    Path("results/c/shd.png").write_bytes(Path("results/c/shd.png").read_bytes()[:5000])
+    assert drawn() == ["shd.png"]
+    cli("run", "c.yaml", "--set", "m=20")
+    assert len(drawn()) == 4 and not Path("results/c/sample_complexity.png").exists()
+    assert len(drawn("--all")) == 4
+
+
+def test_the_stored_figures_are_up_to_date():
+    for folder in (path.parent for path in RESULTS.glob("*/summary.csv")):
+        sources = {stamp.source for stamp in stamps_in(folder, "png").values()}
+        assert sources <= {source_of(read_results(folder))}, f"run `dagsim plot {folder}`"
+    assert current_figures(read_results(RESULTS / "bmax1"), RESULTS / "bmax1", "png")
 
 
 def test_a_partial_sweep_says_so(cli):

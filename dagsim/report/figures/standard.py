@@ -1,7 +1,9 @@
 """Which figures a summary gets."""
 
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
@@ -9,6 +11,7 @@ from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.curves import Curves, title_of
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.scenarios import scenario_figures
+from dagsim.report.figures.stamp import Stamp, source_of, stamps_in
 from dagsim.report.figures.style import save, styled
 from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
 from dagsim.store.measures import default_measure, has_class_learner
@@ -22,14 +25,32 @@ _STEMS = {
 }
 
 
-def draw_results(results: StoredSweep, folder: Path, extension: str) -> list[Path]:
-    paths = []
+def draw_results(results: StoredSweep, folder: Path, extension: str, redraw: bool) -> list[Path]:
+    """Draw the figures that are missing or out of date, or with `redraw` all, and return those."""
+    source, before, drawn = source_of(results), stamps_in(folder, extension), []
     with styled():
-        for stem, pages in figures_of(results).items():
-            for number, figure in enumerate(pages, start=1):
-                paths.append(folder / f"{stem}{'' if number == 1 else f'_{number}'}.{extension}")
-                save(figure, paths[-1])
-    return paths
+        pages = pairwise(chain(_named_pages(results), [None]))
+        for number, (page, following) in enumerate(pages, start=1):
+            assert page
+            path, stamp = folder / f"{page.stem}.{extension}", Stamp(source, number, not following)
+            if before.pop(path, None) != stamp or redraw:
+                save(page.figure, path, stamp=str(stamp))
+                drawn.append(path)
+    for path, stamp in before.items():
+        if stamp.source != source:  # of an earlier summary, which it would misrepresent
+            path.unlink()
+    return drawn
+
+
+class _Page(NamedTuple):
+    stem: str
+    figure: Figure
+
+
+def _named_pages(results: StoredSweep) -> Iterator[_Page]:
+    for stem, figures in figures_of(results).items():
+        for number, figure in enumerate(figures, start=1):
+            yield _Page(stem if number == 1 else f"{stem}_{number}", figure)
 
 
 def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:

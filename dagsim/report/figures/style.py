@@ -31,11 +31,12 @@ _SETTINGS: Any = {
     "svg.hashsalt": "dagsim",
 }
 # Without a date, the same summary gives the same file.
-_METADATA: dict[str, dict[str, None]] = {
+_METADATA: dict[str, dict[str, str | None]] = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None},
     "svg": {"Date": None},
 }
+_STAMP_KEYS = {"png": "Source", "pdf": "Keywords", "svg": "Source"}
 
 
 class Look(NamedTuple):
@@ -135,8 +136,9 @@ class StyledFigure(Figure):
         return picture.getvalue()
 
 
-def save(figure: Figure, path: Path, dpi: int = 130) -> None:
+def save(figure: Figure, path: Path, dpi: int = 130, stamp: str | None = None) -> None:
     """Call inside `styled`. The format comes from the extension."""
     kind = path.suffix[1:].lower()
+    metadata = _METADATA[kind] | ({_STAMP_KEYS[kind]: stamp} if stamp else {})
     with replacing(path) as file:
-        figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind])
+        figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)

@@ -1,0 +1,58 @@
+"""Each standard figure names what it was drawn from, in its file's metadata.
+
+So a figure is known to be current by its content, which a clone keeps, and not by its time.
+"""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from dagsim.store.folder import drawn_figures
+from dagsim.sweep.stored import StoredSweep
+
+# Raise this when a change alters how a standard figure looks: stored ones then go out of date.
+FIGURE_REVISION = 1
+_STAMP = re.compile(rb"dagsim figure from (\w+); (\d+) so far(, the last)?")
+_ENDINGS = (b"IEND\xaeB`\x82", b"%%EOF", b"</svg>")
+_UNDRAWN = ("versions", "complete", "config_folder")  # of the record
+
+
+class Stamp(NamedTuple):
+    source: str  # a digest of the sweep
+    number: int  # among the sweep's figures, from 1
+    is_last: bool
+
+    def __str__(self) -> str:
+        ending = ", the last" if self.is_last else ""
+        return f"dagsim figure from {self.source}; {self.number} so far{ending}"
+
+
+def source_of(results: StoredSweep) -> str:
+    """A digest of all that the figures show. Columns without values draw nothing."""
+    record = {key: value for key, value in (results.record or {}).items() if key not in _UNDRAWN}
+    table = results.summary.dropna(axis="columns", how="all")
+    cells = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    text = json.dumps([FIGURE_REVISION, results.name, record, cells], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def stamps_in(folder: Path, extension: str) -> dict[Path, Stamp]:
+    """Those of the standard figures that are whole."""
+    stamps = {}
+    for path in sorted(drawn_figures(folder)):
+        if path.suffix == f".{extension}" and path.is_file():
+            content = path.read_bytes()
+            if (found := _STAMP.search(content)) and content.rstrip().endswith(_ENDINGS):
+                stamps[path] = Stamp(found[1].decode(), int(found[2]), bool(found[3]))
+    return stamps
+
+
+def current_figures(results: StoredSweep, folder: Path, extension: str) -> list[Path] | None:
+    """All of the sweep's figures, or None if any is missing or out of date."""
+    source = source_of(results)
+    current = {path: x for path, x in stamps_in(folder, extension).items() if x.source == source}
+    numbers = {stamp.number for stamp in current.values()}
+    is_whole = any(stamp.is_last and stamp.number == len(numbers) for stamp in current.values())
+    return sorted(current, key=current.__getitem__) if is_whole else None

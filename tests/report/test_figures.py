@@ -155,3 +155,13 @@ def test_users_text_is_never_markup(cli):
     assert "<b>" not in results.table(format="markdown").replace(r"\<b\>", "")
     cli("report", results.folder)
     assert "<b>*x*" not in (results.folder / "report.html").read_text("utf-8")
+
+
+def test_error_axes_are_linear_and_each_learner_has_bars_of_its_own():
+    with styled():
+        (figure,) = figures_of(read_results(RESULTS / "bmax1"))["false_positives"]
+    assert {axes.get_yscale() for axes in figure.axes} == {"linear"}
+    assert "each panel has its own scale" in figure.get_suptitle()
+    bars = figure.axes[0].collections
+    places = [own.get_transform().transform(own.get_segments()[0])[0, 0] for own in bars]
+    assert len(places) == 3 and min(np.diff(places)) > 3  # in pixels

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D, Transform
+from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from dagsim.models.families import FAMILIES
 from dagsim.report.compare.caveats import told_remark, with_overlaps
@@ -30,8 +30,9 @@ from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
 from dagsim.sweep.stored import StoredSweep, samples_needed
 
-_MOST_BANDS = 4
-_WIDE_RANGE = 10  # panels whose tops differ by more get a logarithmic scale
+_WIDE_RANGE = 10  # panels whose tops differ by more get a scale each
+# In points: between the marks of neighbouring learners, and across those of all of them.
+_NUDGE, _WIDEST_NUDGE = 3.5, 14.0
 # The end of the weights' range that plays no part in a family, and so stays out of its title.
 _IDLE_WEIGHT = {
     "chain": ["b_min"],
@@ -125,10 +126,6 @@ class Curves:
 
         def paint(axes: Axes, curve: pd.DataFrame, look: Look) -> None:
             mean, reach = curve[measure], 2 * curve[f"{measure}_se"].where(has_error(curve))
-            if is_wide:
-                axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-                axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
-                axes.set_ylim(-0.1, 2 * tops.max())
             self._curve(
                 axes, curve, look, measure, (mean - reach).clip(0), (mean + reach).clip(None, top)
             )
@@ -137,7 +134,10 @@ class Curves:
         if not has_error(summary[summary[measure].notna()]).all():
             kind += ", where five distinct samples allow" if has_error(summary).any() else ""
             kind = kind if has_error(summary).any() else "means of too few samples for error bars"
-        return self._panels(paint, self.x, MEASURES[measure].title, kind + remark)
+        if is_wide:
+            kind += "; each panel has its own scale"
+        title = MEASURES[measure].title
+        return self._panels(paint, self.x, title, kind + remark, shares_y=not is_wide)
 
     def sample_complexity(self, measure: str) -> Iterator[Figure]:
         x = best_axis(self.summary, [key for key in self.swept if key != "m"], "n")
@@ -216,12 +216,15 @@ class Curves:
         return at
 
     def _aside(self, axes: Axes, look: Look, x: str) -> Transform:
-        """Sets the learners side by side above each name. Among numbers that would misstate x."""
+        """Sets the learners side by side, so that each one's error bar shows."""
         count = len(self.looks)
         step = list(self.looks.values()).index(look) - (count - 1) / 2
-        if x == "learner" or not self._is_named(x):
+        if x == "learner":
             return axes.transData
-        return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
+        if self._is_named(x):
+            return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
+        inches = step * min(_NUDGE, _WIDEST_NUDGE / count) / 72
+        return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
 
     def _curve(
         self,
@@ -232,14 +235,15 @@ class Curves:
         low: pd.Series,
         high: pd.Series,
     ) -> None:
-        """With a band where there are few curves, and otherwise with bars."""
+        """A lone curve gets a band. Several get bars, since bands would hide each other."""
         at, place = self._positions(axes, curve, measure), self._aside(axes, look, self.x)
-        if len(at) > 1 and len(self.looks) <= _MOST_BANDS and not self._is_named(self.x):
+        if len(at) > 1 and len(self.looks) == 1 and not self._is_named(self.x):
             axes.fill_between(at, low, high, color=look.color, alpha=0.15, linewidth=0)
         else:
-            axes.vlines(at, low, high, look.color, linewidth=0.8, transform=place)
+            axes.vlines(at, low, high, look.color, linewidth=0.9, transform=place)
             ends = [*low.fillna(curve[measure]), *high.fillna(curve[measure])]
             axes.update_datalim(np.column_stack([[*at, *at], ends]))
+            axes.autoscale_view()
         axes.plot(at, curve[measure], transform=place, **self._line(look, self.x))
         if (failed := curve["failed"].to_numpy() > 0).any():
             ring: dict = {"marker": "o", "markersize": 13, "color": "0.5", "markeredgewidth": 0.5}
@@ -260,6 +264,7 @@ class Curves:
         *,
         also: str | None = None,
         x_title: str | None = None,
+        shares_y: bool = True,
     ) -> Iterator[Figure]:
         """`also` is a further swept key that the curves use up, so that it gets no panels."""
 
@@ -271,7 +276,7 @@ class Curves:
         labels = (x_title or AXIS_TITLES.get(x, x), y_title)
         title = title_of(self.results, remark) if self.title is None else self.title
         return paged_panels(
-            self.summary, keys, paint, title, labels, told_note(self.results), self.size
+            self.summary, keys, paint, title, labels, told_note(self.results), self.size, shares_y
         )
 
 

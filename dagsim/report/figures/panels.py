@@ -110,6 +110,9 @@ def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarra
         axes.set_xticks(distinct)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=everything.dtype.kind == "i"))
+    # Learners' marks are nudged sideways, which matplotlib's own limits do not allow for.
+    axes.update_datalim([(value, 1) for value in distinct], updatey=False)
+    axes.margins(x=0.08)
     return values.to_numpy(float)
 
 
@@ -151,10 +154,11 @@ def paged_panels(
     labels: tuple[str, str],
     note: str = "",
     size: tuple[float, float] | None = None,
+    shares_y: bool = True,
 ) -> Iterator[Figure]:
     """One panel for each combination of `keys`, over as many figures as that takes.
 
-    The panels of a figure share the scale of y. `note` goes below them.
+    `note` goes below them.
     """
     # The key with the most values runs along the rows.
     keys = sorted(keys, key=lambda key: summary[key].nunique())
@@ -170,7 +174,7 @@ def paged_panels(
         if not size and summary["learner"].nunique() > 6:  # room for their marks and their legend
             usual = (usual[0] * 1.2, usual[1] + 1)
         figure = StyledFigure(figsize=size or usual, layout="constrained")
-        grid = figure.subplots(down, across, sharey=True, squeeze=False).ravel()
+        grid = figure.subplots(down, across, sharey=shares_y, squeeze=False).ravel()
         for index, axes in enumerate(grid):
             if index >= len(page):
                 axes.remove()

@@ -52,6 +52,8 @@ def test_an_experiment_directs_an_edge_and_is_named():
 
 @pytest.mark.parametrize("name", ["pc", "order_search", "flop"])
 def test_other_learners_get_the_rows_within_their_conditions(name):
+    if name == "flop":
+        pytest.importorskip("flopsearch")
     centred = FRAME - FRAME.groupby(SITES).transform("mean")
     assert learned(FRAME, name, condition=SITES)[0] == learned(centred, name)[0]
 

@@ -4,24 +4,33 @@ BIN := .venv/bin
 READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
-SWEEPS := $(filter-out scaling stress real_data field% variances% peers% search_%,$(CONFIGS))
+FIGURES := main bmax1 bmax2 pc growth
+CLAIMS := $(filter-out $(FIGURES) scaling stress real_data field% variances% peers% search_%,$(CONFIGS))
+FROM_NOTHING := build/paper-figures
 
-.PHONY: figures paper claims plots variances calibration coverage verdicts stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
-figures: $(READY)
-	$(BIN)/dagsim run configs/main.yaml configs/growth.yaml
-	$(BIN)/dagsim plot results/main
-	$(BIN)/dagsim plot results/growth
+figures: figure-main figure-growth
+
+figure-%: $(READY)
+	$(BIN)/dagsim run configs/$*.yaml
+	$(BIN)/dagsim plot results/$*
+
+paper-figures: $(READY)
+	rm -rf $(FROM_NOTHING)
+	$(BIN)/dagsim run $(FIGURES) --out $(FROM_NOTHING)
+	$(BIN)/dagsim plot $(FROM_NOTHING)
+	$(BIN)/python -m scripts.paper_figures $(FROM_NOTHING)
 
 paper: $(READY)
-	$(BIN)/dagsim run $(SWEEPS)
+	$(BIN)/dagsim run $(FIGURES) $(CLAIMS)
 	$(BIN)/dagsim plot results
 
 claims: $(READY)
 	$(BIN)/python -m scripts.claims
 
 plots: $(READY)
-	$(BIN)/dagsim plot results
+	$(BIN)/dagsim plot results --all
 
 # Needs two networks in configs/networks/; configs/variances_networks.yaml says where to get them.
 variances: $(READY)

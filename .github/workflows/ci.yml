@@ -11,6 +11,13 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}  # they show why a summary disagrees, too
+        with:
+          name: paper-figures
+          path: |
+            build/paper-figures/*/*.png
+            build/paper-figures/*/summary.csv
   elsewhere:
     # Only Linux has been run so far. Once these have passed, make them binding.
     continue-on-error: ${{ matrix.os != 'ubuntu-latest' }}

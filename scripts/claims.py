@@ -23,6 +23,7 @@ PAPERS = [
     simulations.smaller_weights_are_easier,
     simulations.faster_growth,
     simulations.robust_to_n,
+    simulations.signs_explain_pc,
 ]
 OURS = [findings.gao_threshold, findings.lasso_solver, findings.normal_equations]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from scripts import claims
-from scripts.claim_checks import evidence, findings, theory
+from scripts.claim_checks import evidence, findings, lemmas, simulations, theory
 from scripts.claim_checks.evidence import Check, Claim, Value, exponent, proportion
 
-MEASURED = [*theory.CLAIMS, *findings.CLAIMS]
+MEASURED = [build for build in (*claims.PAPERS, *claims.OURS) if build is not lemmas.claim]
 SHARES = ["exact", "class_exact", "skeleton_exact", "order_valid"]
 
 
@@ -17,7 +17,7 @@ def _no_figure(monkeypatch):
 
 
 def alter(monkeypatch, summary):
-    for module in (theory, findings):
+    for module in (simulations, theory, findings):
         monkeypatch.setattr(module, "load", lambda name: summary(evidence.load(name).copy()))
 
 
@@ -49,13 +49,15 @@ def test_no_claim_holds_on_two_trials(monkeypatch, build):
         return summary.assign(trials=2)
 
     alter(monkeypatch, thinned)
-    # The first pools 15 settings, and 30 trials still show that its false positives are wrong.
-    assert build().verdict == ("does not hold" if build is theory.overtaking else "undecided")
+    # The largest differences in these two show even in so few trials, and some rules fail on them.
+    is_decided = build in (simulations.consistency, simulations.faster_growth)
+    assert build().verdict in (("holds in part", "does not hold") if is_decided else ("undecided",))
 
 
-@pytest.mark.parametrize("build", MEASURED)
+@pytest.mark.parametrize("build", [x for x in MEASURED if x is not simulations.signs_explain_pc])
 def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
     def contrary(summary):
+        summary[["max_variance", "max_variance_se"]] = summary[["tau", "tau_se"]]
         summary[SHARES] = 1 - summary[SHARES]
         summary["kappa_se"] *= 1000 / (1 + summary["kappa"]) ** 2
         summary[["kappa", "shd", "class_shd"]] = 1000 / (1 + summary[["kappa", "shd", "class_shd"]])
@@ -71,6 +73,15 @@ def test_contrary_evidence_fails_a_rule_that_passed(monkeypatch, build):
     assert any(
         a.passes and b.passes is False for a, b in zip(before.checks, after.checks, strict=True)
     )
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(0.1, "holds"), (-0.1, "does not hold")])
+def test_the_signs_claim_can_go_either_way(monkeypatch, gain, verdict):
+    def shifted(summary):
+        return summary.assign(skeleton_exact=0.5 + gain * (summary["family"] == "positive"))
+
+    alter(monkeypatch, shifted)
+    assert simulations.signs_explain_pc().verdict == verdict
 
 
 def test_the_page_is_up_to_date():

@@ -38,7 +38,7 @@ def shown_lines(page):
 
 def test_the_readme(cli):
     outputs = run_page(cli, "README.md", "run configs/", "--set trials=1 --set n=12 --set m=400")
-    assert "bmax1/accuracy.png" in outputs and "report.html" in outputs
+    assert "bmax1: drew accuracy.png" in outputs and "report.html" in outputs
     assert len(lines := shown_lines("README.md")) > 5
     assert [line for line in lines if line not in outputs] == []
 
@@ -76,6 +76,6 @@ def test_every_link_leads_somewhere():
 
 def test_the_tutorial(cli):
     outputs = run_page(cli, "docs/tutorial.md", flags="--set trials=4")
-    assert "options picked" in outputs and "broken/scenarios.png" in outputs
+    assert "options picked" in outputs and "broken: drew scenarios.png" in outputs
     assert "begin{tabular}" in outputs and "difference.png" in outputs
     assert b"/FontFile2" in Path("demo/shd.pdf").read_bytes()  # TrueType, embedded

@@ -54,7 +54,7 @@ def overtaking() -> Claim:
         "Algorithms 1 and 2 overtake Gao'22",
         "Both recover fewer graphs than Gao'22 up to about 400 samples, and more beyond. All three "
         "learners' false positives tend to zero, and past 600 samples those of the two algorithms "
-        "get there faster. Each figure is a mean over a config's settings; recovery is `main`'s.",
+        "get there faster. Each number is a mean over a config's settings; recovery is `main`'s.",
         ["main", "bmax1"],
         checks,
         ["main/accuracy.png", "main/false_positives.png"],
@@ -134,17 +134,6 @@ def pc_is_worse() -> Claim:
             every([large.minus(small).below(0), large.below(0.5)]),
         )
     )
-    signed, positive = (
-        mean(where(load("pc_signs"), family=family, m=1000), "skeleton_exact")
-        for family in ("random", "positive")
-    )
-    checks.append(
-        Check(
-            "Random signs are the cause: with positive weights it finds more skeletons at n = 10",
-            f"{positive} against {signed}",
-            positive.minus(signed).above(0),
-        )
-    )
     pc = where(cancelling, learner="pc")
     best, own = pc.nlargest(1, "class_exact"), where(cancelling, learner="alg1").nlargest(1, "m")
     checks.append(
@@ -156,10 +145,10 @@ def pc_is_worse() -> Claim:
         )
     )
     return Claim(
-        "PC does worse, because paths cancel",
-        "PC needs faithfulness: that linked nodes are dependent, whatever else is held fixed. Two "
-        "paths of opposite signs can break that, and the paper puts PC's fall with n down to them.",
-        ["pc", "pc_signs", "cancellation"],
+        "PC does worse, and fails where paths cancel",
+        "PC needs faithfulness: that linked nodes are dependent, whatever else is held fixed. This "
+        "model does not grant that. But PC does not need equal variances.",
+        ["pc", "cancellation"],
         checks,
         ["pc/accuracy_class.png", "cancellation/accuracy_class.png"],
     )
@@ -237,13 +226,13 @@ def faster_growth() -> Claim:
                 after.minus(before.times(1.5)).above(0),
             ),
             Check(
-                f"Exponentially: at b_max = 2, {title}'s slope past n = 50 is over twice that before",
+                f"Exponentially: at b_max = 2, {title}'s slope more than doubles past n = 50",
                 f"{late} against {early}",
                 late.minus(early.times(2)).above(0),
             ),
         ]
     sizes = [
-        f"{where(two, n=200)[quantity].item() / where(one, n=200)[quantity].item():,.1f}"
+        f"{where(two, n=200)[quantity].item() / where(one, n=200)[quantity].item():,.0f}"
         for quantity in ("tau", "max_variance")
     ]
     return Claim(
@@ -253,7 +242,8 @@ def faster_growth() -> Claim:
         ["growth", "growth_bmax2"],
         checks,
         ["growth_bmax2/growth.png"],
-        f"At n = 200, τ is {sizes[0]} times as large at b_max = 2 as at 1, and R {sizes[1]} times.",
+        f"At n = 200, τ is {sizes[0]} times as large at b_max = 2 as at 1, and R {sizes[1]} times. "
+        "τ cannot grow exponentially on any graph, since it is at most 1 + n·b_max².",
     )
 
 
@@ -289,3 +279,20 @@ def _falls_with_n(rows: pd.DataFrame) -> dict[str, Value]:
         )
         for learner in LEARNERS
     }
+
+
+def signs_explain_pc() -> Claim:
+    signed, positive = (
+        mean(where(load("pc_signs"), family=family, m=1000), "skeleton_exact")
+        for family in ("random", "positive")
+    )
+    gain = positive.minus(signed)
+    rule = "With all weights positive, PC finds more skeletons at n = 10 and m = 1000"
+    return Claim(
+        "PC falls with n because the weights' signs are random",
+        "The paper's explanation is that two paths of opposite signs can cancel.",
+        ["pc_signs"],
+        [Check(rule, f"{positive} against {signed}", gain.above(0))],
+        remark=f"Positive weights gain {gain}. That bounds how much of PC's fall in "
+        "[claim 5](#5) the signs can explain.",
+    )

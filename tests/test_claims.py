@@ -49,9 +49,9 @@ def test_no_claim_holds_on_two_trials(monkeypatch, build):
         return summary.assign(trials=2)
 
     alter(monkeypatch, thinned)
-    # The largest differences in these two show even in so few trials, and some rules fail on them.
-    is_decided = build in (simulations.consistency, simulations.faster_growth)
-    assert build().verdict in (("holds in part", "does not hold") if is_decided else ("undecided",))
+    # This one pools nine settings, and Algorithm 2's failures show even in so few trials.
+    is_decided = build is simulations.consistency
+    assert build().verdict == ("does not hold" if is_decided else "undecided")
 
 
 @pytest.mark.parametrize("build", [x for x in MEASURED if x is not simulations.signs_explain_pc])

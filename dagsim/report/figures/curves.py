@@ -31,8 +31,8 @@ from dagsim.store.summary import wilson
 from dagsim.sweep.stored import StoredSweep, samples_needed
 
 _WIDE_RANGE = 10  # panels whose tops differ by more get a scale each
-# In points: between the marks of neighbouring learners, and across those of all of them.
-_NUDGE, _WIDEST_NUDGE = 3.5, 14.0
+# In points: between the bars of neighbouring learners, and across those of all of them.
+_NUDGE, _WIDEST_NUDGE = 2.0, 9.0
 # The end of the weights' range that plays no part in a family, and so stays out of its title.
 _IDLE_WEIGHT = {
     "chain": ["b_min"],
@@ -153,7 +153,8 @@ class Curves:
             aside = self._aside(axes, look, x)
             axes.plot(at, middle, transform=aside, **self._line(look, x))
             ends = np.where(np.isclose(low, fewest), below, low), np.nan_to_num(high, nan=above)
-            axes.vlines(at, *ends, look.color, linewidth=0.9, transform=aside)
+            beside = self._bar_place(axes, look, x)
+            axes.vlines(at, *ends, look.color, linewidth=0.9, transform=beside)
             axes.plot(
                 at, np.where(np.isnan(middle), above, np.nan), transform=aside, **_hollow(look)
             )
@@ -216,15 +217,22 @@ class Curves:
         return at
 
     def _aside(self, axes: Axes, look: Look, x: str) -> Transform:
-        """Sets the learners side by side, so that each one's error bar shows."""
-        count = len(self.looks)
-        step = list(self.looks.values()).index(look) - (count - 1) / 2
-        if x == "learner":
+        """Sets the learners side by side above each name. Among numbers that would misstate x."""
+        if x == "learner" or not self._is_named(x):
             return axes.transData
+        step = min(0.12, 0.75 / len(self.looks))
+        return Affine2D().translate(self._rank(look) * step, 0) + axes.transData
+
+    def _bar_place(self, axes: Axes, look: Look, x: str) -> Transform:
+        """Among numbers the marks keep their x, and the bars are nudged so that each one shows."""
         if self._is_named(x):
-            return Affine2D().translate(step * min(0.12, 0.75 / count), 0) + axes.transData
-        inches = step * min(_NUDGE, _WIDEST_NUDGE / count) / 72
+            return self._aside(axes, look, x)
+        inches = self._rank(look) * min(_NUDGE, _WIDEST_NUDGE / len(self.looks)) / 72
         return axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+
+    def _rank(self, look: Look) -> float:
+        """A learner's place in the legend, counted from the middle."""
+        return list(self.looks.values()).index(look) - (len(self.looks) - 1) / 2
 
     def _curve(
         self,
@@ -240,7 +248,8 @@ class Curves:
         if len(at) > 1 and len(self.looks) == 1 and not self._is_named(self.x):
             axes.fill_between(at, low, high, color=look.color, alpha=0.15, linewidth=0)
         else:
-            axes.vlines(at, low, high, look.color, linewidth=0.9, transform=place)
+            beside = self._bar_place(axes, look, self.x)
+            axes.vlines(at, low, high, look.color, linewidth=0.9, transform=beside)
             ends = [*low.fillna(curve[measure]), *high.fillna(curve[measure])]
             axes.update_datalim(np.column_stack([[*at, *at], ends]))
             axes.autoscale_view()

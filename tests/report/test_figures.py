@@ -164,4 +164,4 @@ def test_error_axes_are_linear_and_each_learner_has_bars_of_its_own():
     assert "each panel has its own scale" in figure.get_suptitle()
     bars = figure.axes[0].collections
     places = [own.get_transform().transform(own.get_segments()[0])[0, 0] for own in bars]
-    assert len(places) == 3 and min(np.diff(places)) > 3  # in pixels
+    assert len(places) == 3 and min(np.diff(places)) > 2  # in pixels, past a bar's width

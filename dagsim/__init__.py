@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dagsim.analysis.fit import learn
+    from dagsim.analysis.pipeline import learn
     from dagsim.api import load, run
     from dagsim.graphs.graph import Graph
     from dagsim.graphs.metrics import score
@@ -18,7 +18,7 @@ __all__ = ["Graph", "Model", "learn", "load", "random_model", "run", "score"]
 _HOMES = {
     "Graph": "graphs.graph",
     "Model": "models.model",
-    "learn": "analysis.fit",
+    "learn": "analysis.pipeline",
     "load": "api",
     "run": "api",
     "random_model": "sweep.simulation",

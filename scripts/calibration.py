@@ -14,8 +14,8 @@ from joblib import Parallel, delayed
 import dagsim
 from dagsim.analysis.bootstrap import confidences
 from dagsim.analysis.task import prepare
+from dagsim.array_types import Floats
 from dagsim.learners.auto import LEARNER
-from dagsim.regression.arrays import Floats
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import ADJUSTED_SCENARIOS, TEN_SETTINGS, Case
 

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.hidden import CauseSearch, hidden_note
-from dagsim.adjust.measurement import error_note, with_measurement_error
-from dagsim.adjust.misfit import misfit_of
-from dagsim.adjust.noise_shape import NoiseShape
+from dagsim.adjust.hidden_causes import CauseSearch, hidden_note
+from dagsim.adjust.measurement_error import error_note, with_measurement_error
+from dagsim.adjust.noisy_rows import inflation, spread_note
 from dagsim.adjust.shifts import Shifts
-from dagsim.adjust.spread import inflation, spread_note
 from dagsim.adjust.table import Adjusted, Known
 from dagsim.adjust.words import Words
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.regression.factor import Moments, Samples
+from dagsim.scores.misfit import misfit_of
+from dagsim.scores.noise_shape import NoiseShape
 from dagsim.search.driver import Search
 from dagsim.search.equivalents import Equivalents, Evidence, equivalents, parent_sets
 from dagsim.search.variance_prior import best_prior, plausible_priors

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.regression.least_squares import fit_graph, residual_vectors
 
 _SETTLED = 2.0  # in −2 log likelihood, over all of a refit's steps

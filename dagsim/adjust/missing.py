@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from dagsim.adjust.conditions import Groups
-from dagsim.adjust.quantiles import ridge, spread_out
 from dagsim.adjust.words import Words
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.errors import TooSparse, flag
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fitted_precision
+from dagsim.tables.groups import Groups
+from dagsim.tables.quantiles import ridge, spread_out
 
 _EXPONENT = 1.3
 _FEWEST_PAIRS = 3

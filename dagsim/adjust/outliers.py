@@ -6,9 +6,9 @@ nothing is set aside unless the far cells are too far for such noise, and leave 
 
 import numpy as np
 
-from dagsim.adjust.quantiles import Shape, shape_of, shrunk_precision, spread_out
 from dagsim.adjust.words import Words
-from dagsim.regression.arrays import Flags, Floats
+from dagsim.array_types import Flags, Floats
+from dagsim.tables.quantiles import Shape, shape_of, shrunk_precision, spread_out
 
 _FAR = 4.0  # robust deviations from the column, or from what the other columns predict
 _TAIL, _GROSS = 5.0, 7.0

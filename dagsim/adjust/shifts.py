@@ -10,8 +10,8 @@ from math import pi, sqrt
 import numpy as np
 
 from dagsim.adjust.words import Words, counted
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.search.equivalents import Evidence, parent_sets
 

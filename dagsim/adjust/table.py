@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.conditions import Groups
+from dagsim.adjust.logarithms import Logarithm, choose_scales, scale_note
 from dagsim.adjust.missing import Holes
 from dagsim.adjust.outliers import find_outliers, outlier_note
-from dagsim.adjust.quantiles import shape_of, spread_out
-from dagsim.adjust.scales import Logarithm, choose_scales, scale_note
 from dagsim.adjust.words import Words
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.errors import TooSparse, flag
 from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.edge_probabilities import Posterior
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Moments, Samples
+from dagsim.tables.groups import Groups
+from dagsim.tables.quantiles import shape_of, spread_out
 
 _FEWEST_DOF = 4
 

@@ -12,14 +12,14 @@ from joblib import Parallel, delayed, parallel_config
 
 from dagsim.adjust.table import Adjusted, Known
 from dagsim.adjust.words import Words
-from dagsim.analysis.data_checks import check_cells
 from dagsim.analysis.dependence import check_independence
+from dagsim.analysis.refusals import check_cells
 from dagsim.analysis.task import Task
+from dagsim.array_types import Floats, Ints
 from dagsim.errors import DagsimWarning, InputError, Stalled
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 
 _SMALL_GROUP = 20

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.errors import InputError, flag
 from dagsim.graphs.edges import Node
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Moments
 
 _ROUNDING = 1e-3

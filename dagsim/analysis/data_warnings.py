@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.quantiles import FEW_VALUES
 from dagsim.adjust.table import Adjusted
 from dagsim.adjust.words import Words
-from dagsim.analysis.group_codes import group_warnings
-from dagsim.analysis.missing_codes import missing_code_warning, missing_codes
+from dagsim.array_types import Flags, Floats
+from dagsim.checks.group_codes import group_warnings
+from dagsim.checks.missing_codes import missing_code_warning, missing_codes
 from dagsim.errors import flag
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
+from dagsim.tables.quantiles import FEW_VALUES
 
 _FEWEST_ROWS = 30
 _SKEW, _GROSS_SKEW, _DEPENDENCE = 1.5, 3.0, 0.25

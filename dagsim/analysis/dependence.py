@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dagsim.analysis.group_codes import are_dummies, dummies_advice
+from dagsim.array_types import Floats, Ints
+from dagsim.checks.group_codes import are_dummies, dummies_advice
 from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import place_by_conditional_variance
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dagsim.adjust.checks import Checks
-from dagsim.adjust.doubt import Told, table_posterior
 from dagsim.adjust.table import Adjusted
+from dagsim.array_types import Floats
+from dagsim.checks.directions import Told, table_posterior
+from dagsim.checks.unexplained import Checks
 from dagsim.errors import flag
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
 from dagsim.posterior.exact import MOST_NODES, QUICK_NODES
-from dagsim.regression.arrays import Floats
 from dagsim.search.driver import Progress
 from dagsim.search.equivalents import equivalents
 

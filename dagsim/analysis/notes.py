@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.errors import flag, listed
-from dagsim.graphs.doubt import likely_absent_edges
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
+from dagsim.graphs.probabilities import likely_absent_edges
 from dagsim.posterior.edge_probabilities import Posterior
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import Prior
 

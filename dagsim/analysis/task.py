@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dagsim.adjust.conditions import Groups
 from dagsim.adjust.table import Adjusted, adjust_rows
 from dagsim.adjust.words import Words
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
-from dagsim.analysis.data_checks import check_cells, check_precision, numeric_table
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.inputs import as_knowledge, as_table
+from dagsim.analysis.refusals import check_cells, check_precision, numeric_table
+from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, flag, wording
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import FACTS, AdjustingLearner, Fit, Learner, condition_options
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
+from dagsim.tables.groups import Groups
 from dagsim.text.ordering import natural_key
 
 if TYPE_CHECKING:

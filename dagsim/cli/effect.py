@@ -22,7 +22,7 @@ def effect(
     data: Path, cause: str, outcome: str, as_json: bool, plot: Path | None, **flags: Any
 ) -> None:
     """Estimate from the table DATA what one more unit of a column does to another."""
-    from dagsim.analysis.effect_words import effect_lines
+    from dagsim.analysis.wording.effect import effect_lines
     from dagsim.graphs.effect import check_pair
     from dagsim.learners.auto import LEARNER
     from dagsim.text.decoding import tidy_name

@@ -60,7 +60,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         load = _loader(flags["name"])
         task = prepared(data, load(), flags)
     if plot:
-        from dagsim.report.figures.graph_picture import MAX_NODES, draw_graph
+        from dagsim.graphs.picture import MAX_NODES, draw_graph
 
         if task.samples.n > MAX_NODES:
             raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")

@@ -56,7 +56,7 @@ def plot(
 
 def _draw_one(folder: Path, out: Path, choices: dict[str, Any]) -> None:
     from dagsim.api import load
-    from dagsim.report.figures.style import save
+    from dagsim.canvas import save
 
     check_output("--out", out, (".pdf", ".svg", ".png"))
     figure = load(folder).plot(**choices)

@@ -24,8 +24,8 @@ def show(
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample
     from dagsim.graphs.equivalence import equivalence_class
+    from dagsim.graphs.picture import draw_difference
     from dagsim.models.scenarios.scenario import Sample
-    from dagsim.report.figures.graph_picture import draw_difference
     from dagsim.text.writing import write_text
 
     trial = load(folder).trial(number, learner, **parse_where(where))

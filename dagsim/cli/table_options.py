@@ -11,7 +11,7 @@ import click
 from dagsim.errors import InputError, RunError, Stalled, about
 
 if TYPE_CHECKING:
-    from dagsim.analysis.fit import Answer
+    from dagsim.analysis.pipeline import Answer
     from dagsim.analysis.task import Task
     from dagsim.learners.learner import Learner
 
@@ -102,7 +102,7 @@ def running(learner: "Learner") -> Iterator[None]:
 
 
 def solved(task: "Task", seed: int) -> "Answer":
-    from dagsim.analysis.fit import solve
+    from dagsim.analysis.pipeline import solve
     from dagsim.cli.console import note_first_use, status_line
     from dagsim.learners.precompile import precompiling
 

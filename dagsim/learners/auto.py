@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 
 from dagsim.adjust.around_search import Searcher, adjusted_graph
-from dagsim.adjust.checks import check_fit
-from dagsim.adjust.doubt import Told, table_posterior
 from dagsim.adjust.table import Adjusted, Known, adjust_rows
 from dagsim.adjust.words import Words
+from dagsim.array_types import Ints
+from dagsim.checks.directions import Told, table_posterior
+from dagsim.checks.unexplained import check_fit
 from dagsim.files.layout import default_names
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
@@ -25,7 +26,6 @@ from dagsim.learners.learner import AdjustingLearner, Fit, Positive
 from dagsim.learners.order_search import order_search
 from dagsim.posterior.edge_probabilities import agreeing_graph
 from dagsim.posterior.exact import MOST_NODES, QUICK_NODES, AllDags
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, Search
 from dagsim.search.hubs import overfill_hubs

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from dagsim.array_types import Ints
 from dagsim.errors import CyclicGraph, InputError
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import (
@@ -23,7 +24,6 @@ from dagsim.learners.learner import (
     given_conditions,
     validate_option,
 )
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")

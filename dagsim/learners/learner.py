@@ -14,9 +14,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from dagsim.adjust.table import Adjusted
+from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.regression.least_squares import fit_graph, residual_vectors
 from dagsim.search.driver import Search
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 
 
 class Draws(NamedTuple):

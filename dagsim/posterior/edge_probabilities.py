@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats
 from dagsim.graphs.edges import true_pairs
 from dagsim.graphs.graph import Graph
-from dagsim.posterior.beliefs import Beliefs, beliefs_from
 from dagsim.posterior.draws import Draws
 from dagsim.posterior.exact import MOST_NODES, AllDags, Sums
+from dagsim.posterior.hyperparameters import Beliefs, beliefs_from
 from dagsim.posterior.sampling import sampled_dags
-from dagsim.regression.arrays import Flags, Floats
 from dagsim.search.driver import Search
 
 DRAWS = 4000

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from dagsim.array_types import Flags, Floats
 from dagsim.graphs.effect import Effect
 from dagsim.posterior.draws import Draws
-from dagsim.regression.arrays import Flags, Floats
 from dagsim.regression.factor import Samples
 
 _MOST_SETS, _RARE_SET = 3, 0.1

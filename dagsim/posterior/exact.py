@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.posterior.tables import IMPOSSIBLE, draw_subsets, new_tables, over_subsets
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.search.driver import Search
 from dagsim.search.variance_prior import Prior
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import by_reference, inner, kernel
 from dagsim.posterior.chain import uniform
-from dagsim.regression.arrays import Flags, Floats, Ints
 
 
 class Landscape(NamedTuple):

@@ -9,13 +9,13 @@ from math import sqrt
 
 import numpy as np
 
-from dagsim.posterior.beliefs import Beliefs
+from dagsim.array_types import Floats, Ints
 from dagsim.posterior.candidates import best_candidates, fixed_parents, merits_from, width_for
 from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.posterior.draws import Draws
+from dagsim.posterior.hyperparameters import Beliefs
 from dagsim.posterior.order_chain import Ladder, Landscape, climb, new_ladder, settle_on
 from dagsim.posterior.tables import draw_subsets, new_tables, over_subsets
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.search.driver import Search
 
 _WARMEST, _MOST_RUNGS = 0.2, 16

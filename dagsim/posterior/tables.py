@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.search.driver import Search
 from dagsim.search.variance_prior import Prior, node_costs
 

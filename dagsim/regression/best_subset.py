@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import inner, kernel
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Fit, new_fit, regress
 from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from dagsim.regression.arrays import Floats, Ints
+from dagsim.array_types import Floats, Ints
 
 _BLOCK_CELLS = 400_000  # a block of rows this large stays in the processor's cache
 _ROUNDING = 200 * np.finfo(float).eps  # covers the constants of small eliminations

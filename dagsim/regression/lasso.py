@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Floats, Ints
 from dagsim.jit.kernels import inner, kernel
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.least_squares import Fit, dot, regress
 
 _EPSILON = float(np.finfo(float).eps)

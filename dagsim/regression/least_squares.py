@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Floats, Ints
 from dagsim.graphs.graph import Graph
 from dagsim.jit.kernels import inner, kernel
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import covariance_root
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Ints
 from dagsim.jit.kernels import inner, kernel
-from dagsim.regression.arrays import Flags, Ints
 from dagsim.regression.candidate_test import (
     CandidateTest,
     Rule,

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Floats, Ints
 from dagsim.jit.kernels import inner
-from dagsim.regression.arrays import Floats, Ints
 
 
 class Walk(NamedTuple):

@@ -11,12 +11,12 @@ from string import Template
 import pandas as pd
 import yaml
 
+from dagsim.canvas import styled
 from dagsim.report.compare.best import best_learners, with_time
 from dagsim.report.compare.paired import filled_in, find_measure, has_values
 from dagsim.report.figures.curves import title_of
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
-from dagsim.report.figures.style import styled
 from dagsim.report.tables.cells import Cell, Table, numbers
 from dagsim.report.tables.formats import as_html
 from dagsim.report.tables.request import tabulation

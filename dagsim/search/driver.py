@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from dagsim.array_types import Ints
 from dagsim.errors import InputError
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import new_prefix
 from dagsim.search import steps

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.search.variance_prior import node_costs
 

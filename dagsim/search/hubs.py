@@ -6,7 +6,7 @@ until the residual has fallen far enough for the true ones to stand out.
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.search.driver import Search
 
 _FEWEST_PARENTS, _ROWS_A_PARENT = 20, 60

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats
 from dagsim.jit.kernels import inner
-from dagsim.regression.arrays import Flags, Floats
 
 # With equal variances, a node whose own residual variance is further than this factor from σ² is
 # judged by its own. Otherwise a misplaced node would take every stray correlation for a parent.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import inner
-from dagsim.regression.arrays import Flags, Floats, Ints
 from dagsim.regression.least_squares import (
     Fit,
     dot,

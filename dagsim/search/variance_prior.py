@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Flags, Floats
+from dagsim.array_types import Flags, Floats
 from dagsim.regression.factor import Samples
 from dagsim.search.problem import Objective
 

@@ -10,8 +10,8 @@ import numpy as np
 
 import dagsim
 from dagsim.analysis.task import prepare
+from dagsim.array_types import Floats
 from dagsim.learners.auto import LEARNER
-from dagsim.regression.arrays import Floats
 from scripts.benchmark.timing import timed
 from scripts.markdown import header, row
 from scripts.ten_settings import Case

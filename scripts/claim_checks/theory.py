@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dagsim.canvas import save, styled
 from dagsim.report.figures.panels import add_legend, log_axis
-from dagsim.report.figures.style import save, styled
 from scripts.claim_checks.evidence import (
     RESULTS,
     Check,

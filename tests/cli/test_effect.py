@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.analysis.effect_words import effect_lines
+from dagsim.analysis.wording.effect import effect_lines
 from dagsim.graphs.effect import Effect
 
 ASK = ("effect", "t.csv", "--cause", "dose", "--outcome", "$ y")

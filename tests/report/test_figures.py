@@ -8,11 +8,12 @@ import pytest
 from matplotlib.figure import Figure
 
 import dagsim
-from dagsim.report.figures.graph_layout import layered_layout
+from dagsim.canvas import styled
+from dagsim.graphs.layout import layered_layout
 from dagsim.report.figures.legend import add_title
 from dagsim.report.figures.stamp import current_figures, source_of, stamps_in
 from dagsim.report.figures.standard import figures_of
-from dagsim.report.figures.style import looks, styled
+from dagsim.report.figures.style import looks
 from dagsim.sweep.stored import read_results, samples_needed
 from dagsim.sweep.told import told_sentence
 

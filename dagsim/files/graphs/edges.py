@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from dagsim.errors import InputError
 from dagsim.files.numbers import TRUTHS, parse_number
-from dagsim.graphs.doubt import edge_chances
 from dagsim.graphs.graph import Graph, find_cycle
+from dagsim.graphs.probabilities import edge_chances
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import tidy_name
 

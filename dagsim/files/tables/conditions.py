@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown
-from dagsim.regression.arrays import Ints
 from dagsim.text.decoding import tidy_name
 from dagsim.text.ordering import natural_key
 

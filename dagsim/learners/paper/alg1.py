@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from dagsim.array_types import Floats, Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, fewest_for_candidate_test
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from dagsim.array_types import Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_candidate_test
 from dagsim.learners.paper.alg1 import strong_regressors
-from dagsim.regression.arrays import Ints
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples

@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
+from dagsim.array_types import Floats, Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_parents, ordered_graph
 from dagsim.learners.paper.alg1 import stalled_round
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
 from dagsim.regression.least_squares import call_regress, new_fit

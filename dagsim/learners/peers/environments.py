@@ -1,10 +1,10 @@
 """What GIES and GnIES share: a table for each condition in, and a partly directed graph out."""
 
+from dagsim.array_types import Floats, Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.edges import true_pairs
 from dagsim.graphs.equivalence import extension
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats, Ints
 
 
 def environments(

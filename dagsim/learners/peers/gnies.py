@@ -5,10 +5,10 @@ It starts from the targets that it is told, and searches for more. Each one trie
 
 from typing import Any, Literal
 
+from dagsim.array_types import Ints
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
 from dagsim.learners.peers.environments import environments, member_of
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 

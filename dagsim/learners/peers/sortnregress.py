@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dagsim.array_types import Ints
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, ordered_graph
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Samples
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from dagsim.array_types import Floats
 from dagsim.errors import InputError
-from dagsim.regression.arrays import Floats
 from dagsim.report.compare.paired import (
     LEVEL,
     are_overlapping,

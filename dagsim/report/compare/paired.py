@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from dagsim.array_types import Floats
 from dagsim.errors import InputError, unknown
-from dagsim.regression.arrays import Floats
 from dagsim.store.measures import MEASURES_AND_TIME, Filled, Measure
 from dagsim.store.setting import MODEL_KEYS
 

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dagsim.canvas import styled
 from dagsim.errors import InputError, flag, unknown
 from dagsim.report.compare.paired import filled_in, find_measure
 from dagsim.report.figures.curves import Curves
 from dagsim.report.figures.scenarios import scenario_figures
-from dagsim.report.figures.style import styled
 from dagsim.store.measures import default_measure
 from dagsim.store.setting import CELL_KEYS
 from dagsim.sweep.stored import StoredSweep

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from dagsim.canvas import save, styled
 from dagsim.graphs.effect import Effect
-from dagsim.report.figures.style import save, styled
 
 _BINS = 40
 

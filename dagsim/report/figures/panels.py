@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from dagsim.canvas import StyledFigure
 from dagsim.report.figures.legend import SMALL_WIDTH, add_legend, add_title
-from dagsim.report.figures.style import StyledFigure
 from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
 

@@ -9,10 +9,11 @@ from matplotlib import colormaps
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
+from dagsim.canvas import StyledFigure
 from dagsim.report.figures.curves import title_of, told_note
 from dagsim.report.figures.legend import add_note, add_title
 from dagsim.report.figures.panels import describe, in_order_of_merit, swept_keys
-from dagsim.report.figures.style import Look, StyledFigure, looks
+from dagsim.report.figures.style import Look, looks
 from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.sweep.stored import StoredSweep, in_config_order
 

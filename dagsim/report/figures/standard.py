@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from dagsim.canvas import save, styled
 from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.curves import Curves, title_of
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.report.figures.stamp import Stamp, source_of, stamps_in
-from dagsim.report.figures.style import save, styled
 from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
 from dagsim.store.measures import default_measure, has_class_learner
 from dagsim.sweep.stored import StoredSweep

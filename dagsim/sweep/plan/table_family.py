@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.analysis.data_checks import check_cells, numeric_table
+from dagsim.analysis.refusals import check_cells, numeric_table
 from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
 from dagsim.files.graphs.formats import read_graph
 from dagsim.files.tables.conditions import split_conditions

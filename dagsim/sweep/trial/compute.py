@@ -8,12 +8,12 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dagsim.array_types import Floats
 from dagsim.errors import CyclicGraph, InputError, Stalled
 from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.metrics import cyclic_counts, score
 from dagsim.models.model import Model
-from dagsim.regression.arrays import Floats
 from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
 from dagsim.store.record import Part

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
 from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.checks import Checks
 from dagsim.adjust.table import Adjusted
+from dagsim.checks.unexplained import Checks
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.edge_probabilities import DRAWS, Posterior, posterior_of

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.conditions import Groups
-from dagsim.adjust.quantiles import Shape, quantiles, shape_of, shrunk_precision, spread_out
 from dagsim.adjust.words import Words
-from dagsim.regression.arrays import Flags, Floats
+from dagsim.array_types import Flags, Floats
+from dagsim.tables.groups import Groups
+from dagsim.tables.quantiles import Shape, quantiles, shape_of, shrunk_precision, spread_out
 
 _MOST_ROWS, _FEWEST_ROWS = 5000, 30
 _LEVELS = np.linspace(0.02, 0.98, 49)

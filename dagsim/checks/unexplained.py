@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.curvature import curved_nodes
-from dagsim.adjust.misfit import misfit_of
 from dagsim.adjust.table import Adjusted
+from dagsim.checks.curves import curved_nodes
 from dagsim.graphs.graph import Graph
+from dagsim.scores.misfit import misfit_of
 
 _CLEAR_Z = 3.3
 _LEAST_SIZE = 0.04  # with very many rows, chance no longer explains trifles

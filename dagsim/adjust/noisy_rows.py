@@ -5,11 +5,11 @@ A few such rows decide the correlations, so the table is worth fewer rows than i
 
 import numpy as np
 
-from dagsim.adjust.quantiles import spread_out
+from dagsim.array_types import Floats
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
+from dagsim.tables.quantiles import spread_out
 
 _MOST_ROWS = 10_000
 _CLEAR, _MOST = 1.6, 5.0  # past the latter, a few pairs of columns account for it

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
 

@@ -7,8 +7,8 @@ DirectLiNGAM.
 
 import numpy as np
 
-from dagsim.adjust.quantiles import spread_out
-from dagsim.regression.arrays import Floats
+from dagsim.array_types import Floats
+from dagsim.tables.quantiles import spread_out
 
 _MOST_ROWS = 10_000
 _NORMAL_LOG_COSH, _TAIL_WEIGHT, _SKEW_WEIGHT = 0.37457, 79.047, 7.4129

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.regression.arrays import Floats, Ints
+from dagsim.array_types import Floats, Ints
 from dagsim.regression.least_squares import fit_graph
 from dagsim.search.driver import Search
 from dagsim.search.variance_prior import Prior, node_costs

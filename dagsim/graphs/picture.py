@@ -14,11 +14,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
-from dagsim.graphs.doubt import edge_chances, likely_absent_edges
+from dagsim.canvas import save, styled
 from dagsim.graphs.edges import Edge, Node
 from dagsim.graphs.graph import Graph
-from dagsim.report.figures.graph_layout import layered_layout
-from dagsim.report.figures.style import save, styled
+from dagsim.graphs.layout import layered_layout
+from dagsim.graphs.probabilities import edge_chances, likely_absent_edges
 
 MAX_NODES = 300
 _SURE = 0.9

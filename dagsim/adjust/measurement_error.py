@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.misfit import chi_square_z
+from dagsim.array_types import Floats, Ints
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats, Ints
 from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fit_graph, fitted_precision
+from dagsim.scores.misfit import chi_square_z
 
 _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
 _LEAST_LEFT = 0.25  # of the error, in any direction

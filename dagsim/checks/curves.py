@@ -4,11 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from dagsim.adjust.noise_shape import NoiseShape
 from dagsim.adjust.table import Adjusted
+from dagsim.array_types import Floats
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats
 from dagsim.regression.least_squares import edge_array
+from dagsim.scores.noise_shape import NoiseShape
 from dagsim.search.equivalents import equivalents, parent_sets
 from dagsim.search.variance_prior import unrelated
 

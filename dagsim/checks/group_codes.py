@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dagsim.adjust.conditions import Groups
-from dagsim.adjust.misfit import chi_square_z
-from dagsim.adjust.quantiles import FEW_VALUES
+from dagsim.array_types import Floats
 from dagsim.errors import listed, wording
 from dagsim.graphs.edges import Node
-from dagsim.regression.arrays import Floats
+from dagsim.scores.misfit import chi_square_z
+from dagsim.tables.groups import Groups
+from dagsim.tables.quantiles import FEW_VALUES
 
 _NAME = re.compile(
     r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"

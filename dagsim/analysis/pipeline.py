@@ -5,17 +5,18 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from dagsim.adjust.checks import check_fit
-from dagsim.adjust.doubt import Told
 from dagsim.adjust.table import Adjusted
-from dagsim.analysis.assumption import assumption_problem
 from dagsim.analysis.covariance import WITHOUT_ROWS
 from dagsim.analysis.data_warnings import Fault, data_warnings
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.directions import open_edges
 from dagsim.analysis.notes import chain_notes, doubt_notes, variance_note
 from dagsim.analysis.task import Task, prepare
-from dagsim.analysis.verdict import all_clear, complaints
+from dagsim.analysis.wording.verdict import all_clear, complaints
+from dagsim.array_types import Floats
+from dagsim.checks.directions import Told
+from dagsim.checks.equal_variances import assumption_problem
+from dagsim.checks.unexplained import check_fit
 from dagsim.errors import DagsimWarning
 from dagsim.graphs.graph import Graph, find_cycle, give_effects
 from dagsim.graphs.knowledge import Knowledge
@@ -23,7 +24,6 @@ from dagsim.learners.custom import custom_learner
 from dagsim.learners.learner import AdjustingLearner, Learner
 from dagsim.learners.registry import find_learner
 from dagsim.posterior.effects import Effects
-from dagsim.regression.arrays import Floats
 from dagsim.regression.least_squares import edge_array, fit_graph
 from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dagsim.adjust.words import Words
-from dagsim.regression.arrays import Flags, Floats
+from dagsim.array_types import Flags, Floats
 
 _CODES = frozenset(
     sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)

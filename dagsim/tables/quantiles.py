@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.regression.arrays import Flags, Floats
+from dagsim.array_types import Flags, Floats
 
 FEW_VALUES = 7
 _SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dagsim.adjust.checks import Checks
 from dagsim.adjust.table import Adjusted
 from dagsim.adjust.words import Words
 from dagsim.analysis.data_warnings import Fault
+from dagsim.checks.unexplained import Checks
 from dagsim.errors import flag
 from dagsim.graphs.graph import Graph
 from dagsim.regression.least_squares import edge_array

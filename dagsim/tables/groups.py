@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dagsim.regression.arrays import Floats, Ints
+from dagsim.array_types import Floats, Ints
 
 _MOST_PASSES, _SETTLED = 200, 1e-7
 _PRIOR_ROWS = 20  # the weight of the usual spread beside a group's own

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.adjust.table import Adjusted
+from dagsim.array_types import Floats
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats
 from dagsim.regression.prefix import call_place, new_prefix
 
 LEVEL = 0.005

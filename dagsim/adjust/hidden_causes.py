@@ -11,8 +11,8 @@ import numpy as np
 
 from dagsim.adjust.loadings import Causes, first_guess, refit, sparsified
 from dagsim.adjust.words import Words
+from dagsim.array_types import Ints
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Ints
 from dagsim.regression.factor import Moments, Samples
 from dagsim.regression.least_squares import fit_graph
 from dagsim.search.driver import Search, Snapshot

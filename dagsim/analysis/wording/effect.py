@@ -4,10 +4,10 @@ from math import floor, log10
 
 import numpy as np
 
+from dagsim.array_types import Floats
 from dagsim.errors import listed
 from dagsim.graphs.effect import Effect, interval
 from dagsim.graphs.graph import Graph
-from dagsim.regression.arrays import Floats
 
 _WORTH_A_WORD = 0.025  # a less likely answer is outside the interval
 _SECOND_MODE, _APART = 0.1, 6.0  # its share, and its distance in the modes' own deviations

@@ -1,0 +1,1 @@
+"""A table of cells with its columns' names and kinds, and its rows' conditions."""

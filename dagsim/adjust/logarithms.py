@@ -12,7 +12,13 @@ import numpy as np
 from dagsim.adjust.words import Words
 from dagsim.array_types import Flags, Floats
 from dagsim.tables.groups import Groups
-from dagsim.tables.quantiles import Shape, quantiles, shape_of, shrunk_precision, spread_out
+from dagsim.tables.quantiles import (
+    ColumnSummary,
+    quantiles,
+    shrunk_precision,
+    spread_out,
+    summarise,
+)
 
 _MOST_ROWS, _FEWEST_ROWS = 5000, 30
 _LEVELS = np.linspace(0.02, 0.98, 49)
@@ -38,8 +44,8 @@ class Logarithm(NamedTuple):
         return 1 / max(abs(value - self.origin), self.floor)
 
 
-def choose_scales(rows: Floats, shape: Shape, groups: Groups) -> dict[int, Logarithm]:
-    """The columns that are better taken as logarithms. `shape` is that of all the rows together."""
+def choose_scales(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, Logarithm]:
+    """The columns that are better taken as logarithms. `summary` is that of all the rows together."""
     if len(rows) < _FEWEST_ROWS or rows.shape[1] < 2:
         return {}
     step = -(-len(rows) // _MOST_ROWS)
@@ -50,14 +56,14 @@ def choose_scales(rows: Floats, shape: Shape, groups: Groups) -> dict[int, Logar
     # difference.
     skew_groups = groups if len(few) > _FEWEST_ROWS * groups.lost() else Groups(None, len(few))
     if skew_groups.are_several:
-        shape = shape_of(skew_groups.standardised(few))
+        summary = summarise(skew_groups.standardised(few))
     # A heap of cells far below the rest is no tail, but a code of some kind.
-    is_heaped = (shape.skews < 0) & ((few == np.fmin.reduce(few)).mean(axis=0) > 0.03)
-    is_skewed = shape.is_skewed & ~is_heaped
+    is_heaped = (summary.skews < 0) & ((few == np.fmin.reduce(few)).mean(axis=0) > 0.03)
+    is_skewed = summary.is_skewed & ~is_heaped
     if dof < _FEWEST_ROWS // 2 or not len(columns := np.flatnonzero(is_skewed)):
         return {}
     logarithms = [
-        _fitting_logarithm(rows[:, j], few[:, j], shape.skews[j], skew_groups) for j in columns
+        _fitting_logarithm(rows[:, j], few[:, j], summary.skews[j], skew_groups) for j in columns
     ]
     logged = few.copy()
     for j, logarithm in zip(columns, logarithms, strict=True):
@@ -93,7 +99,7 @@ def _fitting_logarithm(column: Floats, few: Floats, skew: float, groups: Groups)
 
     if sign > 0 and levels[0] > 0:
         logs = groups.standardised(from_origin(0.0).apply(few)[:, None])
-        if abs(shape_of(logs).skews[0]) < max(_SKEW_LEFT * skew, 2 / np.sqrt(len(few))):
+        if abs(summarise(logs).skews[0]) < max(_SKEW_LEFT * skew, 2 / np.sqrt(len(few))):
             return from_origin(0.0)
     origins = levels[0] - _GAPS * (levels[-1] - levels[0]) / 4
     logs = np.log(levels - origins[:, None])

@@ -8,7 +8,7 @@ import numpy as np
 
 from dagsim.adjust.words import Words
 from dagsim.array_types import Flags, Floats
-from dagsim.tables.quantiles import Shape, shape_of, shrunk_precision, spread_out
+from dagsim.tables.quantiles import ColumnSummary, shrunk_precision, spread_out, summarise
 
 _FAR = 4.0  # robust deviations from the column, or from what the other columns predict
 _TAIL, _GROSS = 5.0, 7.0
@@ -19,28 +19,28 @@ _MOST_SHARE = 0.1  # with more far cells, a column is a mixture
 _FEWEST_ROWS, _ROWS_AT_A_TIME, _ROWS_IN_CACHE = 20, 20_000, 500
 
 
-def find_outliers(rows: Floats, shape: Shape) -> Floats | None:
+def find_outliers(rows: Floats, summary: ColumnSummary) -> Floats | None:
     """Each outlier's distance from its forecast, and 0 for the other cells.
 
-    `rows` may have missing cells, and `shape` is theirs.
+    `rows` may have missing cells, and `summary` is theirs.
     """
-    (m, n), is_judged = rows.shape, ~(shape.is_coarse | shape.is_skewed)
+    (m, n), is_judged = rows.shape, ~(summary.is_coarse | summary.is_skewed)
     if m < _FEWEST_ROWS or not is_judged.any():
         return None
     # Few rows make the spreads themselves uncertain.
     spreads = (
-        np.where(shape.is_coarse, np.nanstd(rows[:2000], axis=0) + 1e-300, shape.spreads)
-        if shape.is_coarse.any()
-        else shape.spreads
+        np.where(summary.is_coarse, np.nanstd(rows[:2000], axis=0) + 1e-300, summary.spreads)
+        if summary.is_coarse.any()
+        else summary.spreads
     )
     slack = 1 + 10 / m
-    sample = _scores(spread_out(rows, max(2000, 10 * n)), shape.centres, spreads)
+    sample = _scores(spread_out(rows, max(2000, 10 * n)), summary.centres, spreads)
     is_far = (np.abs(sample) > _FAR) & is_judged
     is_judged &= is_far.mean(axis=0) < _MOST_SHARE
     unmixing, sizes = _unmixing(sample, is_far)
     worst, echoes = [], []
     for start in range(0, m, _ROWS_IN_CACHE):
-        scores = _scores(rows[start : start + _ROWS_IN_CACHE], shape.centres, spreads)
+        scores = _scores(rows[start : start + _ROWS_IN_CACHE], summary.centres, spreads)
         gaps = scores @ unmixing
         worst.append((np.abs(gaps) * (is_judged / sizes / slack)).max(axis=1))
         far = (np.abs(scores) > _GROSS) & is_judged
@@ -51,7 +51,7 @@ def find_outliers(rows: Floats, shape: Shape) -> Floats | None:
     for _ in range(2):  # the second pass has a covariance without the first's finds
         for start in range(0, m, _ROWS_AT_A_TIME):
             block = slice(start, start + _ROWS_AT_A_TIME)
-            scores = _scores(rows[block], shape.centres, spreads)
+            scores = _scores(rows[block], summary.centres, spreads)
             found[block] = _worst_cells(
                 scores, np.isnan(rows[block]), unmixing, is_judged / sizes / slack
             )
@@ -76,7 +76,7 @@ def _unmixing(scores: Floats, is_unknown: Flags) -> tuple[Floats, Floats]:
         gaps = scores @ unmixing
         scores -= np.where(is_unknown, 0.7 * gaps, 0)
     m, n = scores.shape
-    sizes = np.minimum(shape_of(np.where(is_unknown, np.nan, gaps)).spreads, 1e100)
+    sizes = np.minimum(summarise(np.where(is_unknown, np.nan, gaps)).spreads, 1e100)
     return unmixing, sizes / max(1 - n / m, 0.3) ** 0.5
 
 

@@ -16,7 +16,7 @@ from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.regression.factor import Moments, Samples
 from dagsim.tables.groups import Groups
-from dagsim.tables.quantiles import shape_of, spread_out
+from dagsim.tables.quantiles import spread_out, summarise
 
 _FEWEST_DOF = 4
 
@@ -88,19 +88,19 @@ def adjust_rows(
     if not samples.has_rows:
         return table
     groups, raw = Groups(condition, samples.m), samples.raw
-    shape = shape_of(raw) if finds_outliers or finds_scales else None
+    summary = summarise(raw) if finds_outliers or finds_scales else None
     # Whatever is computed from several columns takes them by rank, so that their order is moot.
     ranking, rank = samples.ranking, np.argsort(samples.ranking)
-    if shape and finds_scales and (groups.are_several or shape.is_skewed.any()):
+    if summary and finds_scales and (groups.are_several or summary.is_skewed.any()):
         progress("choosing the columns' scales")
-        if logarithms := choose_scales(raw, shape, groups):
+        if logarithms := choose_scales(raw, summary, groups):
             table.logarithms = logarithms
             table.notes.append(scale_note(logarithms, words))
-    if shape and finds_outliers:
+    if summary and finds_outliers:
         progress("looking for outliers")
         is_changed = groups.are_several or bool(table.logarithms)
         rows = groups.standardised(table.cleaned()) if is_changed else raw
-        distances = find_outliers(rows, shape_of(rows) if is_changed else shape)
+        distances = find_outliers(rows, summarise(rows) if is_changed else summary)
         if distances is not None:
             table.outliers = distances > 0
             table.notes.append(outlier_note(distances, raw, words))

@@ -9,7 +9,7 @@ from dagsim.graphs.edges import true_pairs
 from dagsim.graphs.graph import Graph
 from dagsim.posterior.draws import Draws
 from dagsim.posterior.exact import MOST_NODES, AllDags, Sums
-from dagsim.posterior.hyperparameters import Beliefs, beliefs_from
+from dagsim.posterior.hyperparameters import Hyperparameters, estimate_hyperparameters
 from dagsim.posterior.sampling import sampled_dags
 from dagsim.search.driver import Search
 
@@ -43,27 +43,27 @@ def posterior_of(
     search.stage, rank = "probabilities", np.argsort(search.ranking)
     search.start_from(graph)
     most = _MOST_PRIORS if search.n <= _FEW_NODES else _FEWER_PRIORS
-    beliefs, gap = beliefs_from(search, search.edges(), priors, penalty, most), 0.0
-    beliefs = beliefs._replace(trust=trust)
+    hyper, gap = estimate_hyperparameters(search, search.edges(), priors, penalty, most), 0.0
+    hyper = hyper._replace(trust=trust)
     if search.n <= most_exact:
-        chances, dags = _exact(search, beliefs, draws, rng)
+        chances, dags = _exact(search, hyper, draws, rng)
     else:
-        dags, gap = sampled_dags(search, beliefs, rng, draws / DRAWS)
+        dags, gap = sampled_dags(search, hyper, rng, draws / DRAWS)
         chances = dags.shares()
     return Posterior(chances.T[np.ix_(rank, rank)], dags.renumbered(search.ranking), gap)
 
 
 def _exact(
-    search: Search, beliefs: Beliefs, count: int, rng: np.random.Generator
+    search: Search, hyper: Hyperparameters, count: int, rng: np.random.Generator
 ) -> tuple[Floats, Draws]:
     dags, parts = AllDags(search), []
-    for prior in beliefs.priors:
-        sums = Sums(dags, prior, beliefs.penalty, beliefs.trust)
+    for prior in hyper.priors:
+        sums = Sums(dags, prior, hyper.penalty, hyper.trust)
         has = sums.draw(count, rng) if count else np.zeros((0, search.n, search.n), bool)
         parts.append((sums.log_evidence, sums.probabilities, Draws.of(has)))
         del sums  # at 20 nodes its tables are large
     evidence, chances, draws = zip(*parts, strict=True)
-    logs = beliefs.log_weights + evidence
+    logs = hyper.log_weights + evidence
     shares = np.exp(logs - np.logaddexp.reduce(logs))
     counts = np.diff(np.round(count * np.cumsum(shares)), prepend=0).astype(int).tolist()
     mixed = Draws.joined([own.some(size) for own, size in zip(draws, counts, strict=True)])

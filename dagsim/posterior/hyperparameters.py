@@ -18,16 +18,16 @@ _LIKE_NU = (1e-9, 4.0, 12.0, 40.0, 200.0)  # between two of these, one hypothesi
 _FAR_BEHIND = 12.0  # in −2 log probability
 
 
-class Beliefs(NamedTuple):
+class Hyperparameters(NamedTuple):
     penalty: float
     priors: list[Prior]
     log_weights: Floats  # of each prior, apart from what it charges the nodes
     trust: float = 1.0  # the power to which an order's evidence is raised
 
 
-def beliefs_from(
+def estimate_hyperparameters(
     search: Search, edges: Ints, priors: Floats, penalty: float | None, most: int
-) -> Beliefs:
+) -> Hyperparameters:
     """`priors` are the rows of `plausible_priors` for these edges, of which `most` are kept."""
     n, dof, mse = search.n, search.dof, fit_graph(search.vectors, edges).mse
     penalty = penalty or max(
@@ -42,4 +42,6 @@ def beliefs_from(
     is_near = rows[:, 3] < rows[:, 3].min() + _FAR_BEHIND
     rows = rows[is_near][np.argsort(ranks[is_near])[:most]]
     charged = node_costs(rows, mse[:, None], dof).sum(axis=0)
-    return Beliefs(penalty, [Prior(*row) for row in rows.tolist()], (charged - rows[:, 3]) / 2)
+    return Hyperparameters(
+        penalty, [Prior(*row) for row in rows.tolist()], (charged - rows[:, 3]) / 2
+    )

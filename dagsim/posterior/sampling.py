@@ -13,7 +13,7 @@ from dagsim.array_types import Floats, Ints
 from dagsim.posterior.candidates import best_candidates, fixed_parents, merits_from, width_for
 from dagsim.posterior.chain import new_chain, sweep_chain
 from dagsim.posterior.draws import Draws
-from dagsim.posterior.hyperparameters import Beliefs
+from dagsim.posterior.hyperparameters import Hyperparameters
 from dagsim.posterior.order_chain import Ladder, Landscape, climb, new_ladder, settle_on
 from dagsim.posterior.tables import draw_subsets, new_tables, over_subsets
 from dagsim.search.driver import Search
@@ -27,21 +27,23 @@ _LOST = 6.0  # a ladder whose log posterior is so far behind has not found the o
 
 
 class _Sampler:
-    def __init__(self, search: Search, beliefs: Beliefs, edges: Ints, rng: np.random.Generator):
-        self.search, self.beliefs, self.rng, self.work = search, beliefs, rng, 0.0
+    def __init__(
+        self, search: Search, hyper: Hyperparameters, edges: Ints, rng: np.random.Generator
+    ):
+        self.search, self.hyper, self.rng, self.work = search, hyper, rng, 0.0
         self.fixed = fixed_parents(search, edges, width_for(search.n))
         self.chain = new_chain(search, edges, np.arange(search.n), rng)
 
     def choose_candidates(self, merits: Floats) -> None:
-        search, beliefs, n = self.search, self.beliefs, self.search.n
+        search, hyper, n = self.search, self.hyper, self.search.n
         candidates = best_candidates(search, merits, self.fixed, width_for(n))
         self.tables = new_tables(search, candidates, self.fixed)
-        self.weights = [self.tables.weights(prior, beliefs.penalty) for prior in beliefs.priors]
+        self.weights = [self.tables.weights(prior, hyper.penalty) for prior in hyper.priors]
         bits = np.zeros((n, n), np.int64)
         np.put_along_axis(bits, candidates, 1 << np.arange(self.tables.width), axis=1)
         totals = np.array([over_subsets(weights) for weights in self.weights])
         precedes = search.problem.precedes | self.fixed.T
-        self.landscape = Landscape(totals, beliefs.log_weights, bits, precedes)
+        self.landscape = Landscape(totals, hyper.log_weights, bits, precedes)
 
     def run(self, ladder: Ladder, count: int, sweeps: int, rungs: int = 1) -> tuple[Draws, float]:
         """So many DAGs from the coldest rungs in turn, and the very coldest's mean score."""
@@ -56,10 +58,10 @@ class _Sampler:
             search.progress(search.stage)
         self.work += count * sweeps * len(ladder.chains) * n * (n + 100)
         dags, unused = [], np.zeros((n, n))
-        for which, prior in enumerate(self.beliefs.priors):
+        for which, prior in enumerate(self.hyper.priors):
             is_own = priors == which
             subsets = draw_subsets(self.weights[which], free[is_own], self.rng)
-            search.set_objective(prior.objective(self.beliefs.penalty, search.d))
+            search.set_objective(prior.objective(self.hyper.penalty, search.d))
             for order, own in zip(orders[is_own], subsets, strict=True):
                 self.chain.has[:] = self.tables.parents(own[None])[0]
                 self.chain.times[order] = np.sort(self.rng.random(n))
@@ -70,14 +72,14 @@ class _Sampler:
 
 
 def sampled_dags(
-    search: Search, beliefs: Beliefs, rng: np.random.Generator, effort: float = 1.0
+    search: Search, hyper: Hyperparameters, rng: np.random.Generator, effort: float = 1.0
 ) -> tuple[Draws, float]:
     """The draws, and by how much the ladders differ on an edge. `search` holds a good DAG."""
     n, edges, order = search.n, search.edges(), search.state.order.copy()
-    sampler = _Sampler(search, beliefs, edges, rng)
-    other_edges, other_order = _other_optimum(search, beliefs, sampler.fixed.T, rng)
+    sampler = _Sampler(search, hyper, edges, rng)
+    other_edges, other_order = _other_optimum(search, hyper, sampler.fixed.T, rng)
     merits = np.maximum(merits_from(search, edges), 0.5 * merits_from(search, other_edges))
-    coldness = beliefs.trust * np.geomspace(1, _WARMEST, min(round(2 + 1.2 * sqrt(n)), _MOST_RUNGS))
+    coldness = hyper.trust * np.geomspace(1, _WARMEST, min(round(2 + 1.2 * sqrt(n)), _MOST_RUNGS))
     ladders = [new_ladder(coldness, start, rng) for start in (order, other_order)]
     effort *= min(1, _FULL_NODES / n) ** 1.5
     for _ in range(_TRIALS):
@@ -86,7 +88,7 @@ def sampled_dags(
         trials = [sampler.run(ladder, count, _SWEEPS, len(coldness) // 2) for ladder in ladders]
         shares = Draws.joined([draws for draws, _ in trials]).shares()
         merits += 6 * shares + 2 * shares.T
-    if abs(lead := trials[0][1] - trials[1][1]) > _LOST / beliefs.trust:
+    if abs(lead := trials[0][1] - trials[1][1]) > _LOST / hyper.trust:
         best, lost = ladders if lead > 0 else ladders[::-1]
         lost.orders[lost.chains] = best.orders[best.chains]
     sampler.choose_candidates(merits)
@@ -105,12 +107,12 @@ def sampled_dags(
 
 
 def _other_optimum(
-    search: Search, beliefs: Beliefs, fixed: np.ndarray, rng: np.random.Generator
+    search: Search, hyper: Hyperparameters, fixed: np.ndarray, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
     """Edges and an order from a search that starts afresh, and keeps fixed parents in front."""
     order, problem = search.state.order, search.problem
     if not (fixed & ~problem.precedes).any():
-        search.set_objective(beliefs.priors[-1].objective(beliefs.penalty + 4))
+        search.set_objective(hyper.priors[-1].objective(hyper.penalty + 4))
         if search.dof > search.n + 10:
             search.order_by_least_fill()
         search.descend(search.problem.objective)

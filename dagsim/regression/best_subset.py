@@ -7,7 +7,7 @@ import numpy as np
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.factor import Factor
-from dagsim.regression.least_squares import Fit, new_fit, regress
+from dagsim.regression.least_squares import Regression, new_regression, regress
 from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest
 from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, start_walk
 
@@ -39,7 +39,7 @@ class SubsetSearch:
         mse, seen = self.factor.gram.diagonal().copy(), np.zeros(self.n, np.int64)
         tried, taken = np.zeros((2, self.n), bool)
         self.subsets = Subsets(regressors, mse, seen, tried, taken, np.zeros(self.n))
-        self._scratch = (new_walk(self.n, self.d), new_fit(self.factor.vectors, self.d))
+        self._scratch = (new_walk(self.n, self.d), new_regression(self.factor.vectors, self.d))
 
     @property
     def order(self) -> Ints:
@@ -75,7 +75,7 @@ def set_edges(order: Ints, sets: Ints) -> Ints:
 
 @kernel
 def place_all_greedily(
-    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit
+    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Regression
 ) -> None:
     n, tried = len(prefix.order), subsets.tried
     trust = 1 - min(factor.vectors_error, 1.0)
@@ -96,7 +96,7 @@ def place_all_greedily(
 
 @inner
 def _update(
-    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Fit, target: int
+    factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Regression, target: int
 ) -> float:
     """Bring the best subset of `target` up to date with the placed nodes, and return its MSE."""
     count, seen, d = prefix.filled[0], subsets.seen[target], subsets.regressors.shape[1]
@@ -158,7 +158,9 @@ def _line_up(
 
 
 @inner
-def _search(factor: Factor, subsets: Subsets, walk: Walk, fit: Fit, target: int, d: int) -> None:
+def _search(
+    factor: Factor, subsets: Subsets, walk: Walk, fit: Regression, target: int, d: int
+) -> None:
     gram, variances, covariances, last = factor.gram, walk.variances, walk.covariances, d - 1
     first, trusted = walk.floors[last], factor.gram_error < 1
     while True:
@@ -181,7 +183,7 @@ def _search(factor: Factor, subsets: Subsets, walk: Walk, fit: Fit, target: int,
 
 @inner
 def _consider(
-    factor: Factor, subsets: Subsets, fit: Fit, target: int, regressors: Ints, size: int
+    factor: Factor, subsets: Subsets, fit: Regression, target: int, regressors: Ints, size: int
 ) -> None:
     mse = regress(factor.vectors, target, regressors, size, fit)
     if mse < subsets.mse[target]:

@@ -12,7 +12,7 @@ import numpy as np
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import inner
 from dagsim.regression.factor import Factor
-from dagsim.regression.least_squares import Fit, new_fit, regress, regress_fully
+from dagsim.regression.least_squares import Regression, new_regression, regress, regress_fully
 from dagsim.regression.prefix import Prefix, new_prefix
 from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, start_walk
 
@@ -33,7 +33,7 @@ class CandidateTest(NamedTuple):
     rule: Rule
     prefix: Prefix
     walk: Walk
-    fit: Fit
+    fit: Regression
     position: Ints  # [node]: in the order
     inside: Flags  # [node]: is in J
     suspects: Ints  # positions, by the size of their coefficient given all of S, smallest first
@@ -42,7 +42,7 @@ class CandidateTest(NamedTuple):
 
 def new_test(factor: Factor, rule: Rule, order: Ints) -> CandidateTest:
     n, vectors = len(order), factor.vectors
-    scratch = (new_prefix(vectors), new_walk(n, 2 * rule.d), new_fit(vectors, 2 * rule.d))
+    scratch = (new_prefix(vectors), new_walk(n, 2 * rule.d), new_regression(vectors, 2 * rule.d))
     position, suspects = np.argsort(order).astype(np.int64), np.zeros(n, np.int64)
     return CandidateTest(factor, rule, *scratch, position, np.zeros(n, bool), suspects, np.zeros(n))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dagsim.array_types import Floats, Ints
 from dagsim.jit.kernels import inner, kernel
-from dagsim.regression.least_squares import Fit, dot, regress
+from dagsim.regression.least_squares import Regression, dot, regress
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -45,7 +45,7 @@ class _ActiveSet(NamedTuple):
 
 
 def exact_lasso(
-    vectors: Floats, target: int, placed: Ints, alpha: float, coefficients: Floats, fit: Fit
+    vectors: Floats, target: int, placed: Ints, alpha: float, coefficients: Floats, fit: Regression
 ) -> float:
     """Move `coefficients` to the optimum by an active-set method, and return the MSE there.
 
@@ -62,7 +62,7 @@ def _solve(
     placed: Ints,
     alpha: float,
     coefficients: Floats,
-    fit: Fit,
+    fit: Regression,
     whole: Ints,
     real: Floats,
 ) -> float:
@@ -93,7 +93,9 @@ def _solve(
 
 
 @inner
-def _advance(active: _ActiveSet, size: int, fit: Fit, alpha: float, coefficients: Floats) -> int:
+def _advance(
+    active: _ActiveSet, size: int, fit: Regression, alpha: float, coefficients: Floats
+) -> int:
     """Go to the active set's optimum, or to where a coefficient would change its sign and leaves.
 
     Returns the set's new size, or -1 if the step has no end.
@@ -124,7 +126,7 @@ def _advance(active: _ActiveSet, size: int, fit: Fit, alpha: float, coefficients
 
 
 @inner
-def _find_residual(active: _ActiveSet, size: int, fit: Fit) -> float:
+def _find_residual(active: _ActiveSet, size: int, fit: Regression) -> float:
     """Fill `active.residual` at the active set's optimum, and return the MSE."""
     residual = active.residual
     for x in range(len(residual)):
@@ -162,7 +164,13 @@ def _worst_violation(
 
 @inner
 def _find_step(
-    fit: Fit, alpha: float, signs: Floats, size: int, spanned: bool, shift: Floats, step: Floats
+    fit: Regression,
+    alpha: float,
+    signs: Floats,
+    size: int,
+    spanned: bool,
+    shift: Floats,
+    step: Floats,
 ) -> None:
     """What the penalty adds to the least-squares coefficients, and to the residual (`shift`).
 

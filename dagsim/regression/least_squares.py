@@ -10,7 +10,7 @@ from dagsim.jit.kernels import inner, kernel
 from dagsim.regression.factor import covariance_root
 
 
-class Fit(NamedTuple):
+class Regression(NamedTuple):
     """Scratch space for a regression. The next one reuses the leading regressors of this one."""
 
     held: Ints  # the target, the number of regressors, then the regressors
@@ -23,9 +23,9 @@ class Fit(NamedTuple):
     spare: Floats
 
 
-def new_fit(vectors: Floats, capacity: int) -> Fit:
+def new_regression(vectors: Floats, capacity: int) -> Regression:
     length = vectors.shape[1]
-    return Fit(
+    return Regression(
         held=np.full(capacity + 2, -1),
         basis=np.zeros((capacity, length)),
         triangle=np.zeros((capacity, capacity)),
@@ -46,7 +46,7 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @inner
-def take_regressor(vectors: Floats, regressor: int, i: int, fit: Fit) -> None:
+def take_regressor(vectors: Floats, regressor: int, i: int, fit: Regression) -> None:
     """Make `regressor` the i-th: extend the basis by it, and take it out of the target."""
     basis, triangle, along, residuals = fit.basis, fit.triangle, fit.along, fit.residuals
     length = vectors.shape[1]
@@ -74,7 +74,7 @@ def take_regressor(vectors: Floats, regressor: int, i: int, fit: Fit) -> None:
 
 
 @inner
-def regress(vectors: Floats, target: int, regressors: Ints, size: int, fit: Fit) -> float:
+def regress(vectors: Floats, target: int, regressors: Ints, size: int, fit: Regression) -> float:
     """Regress `target` on the first `size` regressors: fill `fit.coefficients`, return the MSE."""
     held, shared = fit.held, 0
     if held[0] == target:
@@ -119,7 +119,9 @@ def find_precisions(triangle: Floats, size: int, precisions: Floats, spare: Floa
 
 
 @inner
-def regress_fully(vectors: Floats, target: int, regressors: Ints, size: int, fit: Fit) -> float:
+def regress_fully(
+    vectors: Floats, target: int, regressors: Ints, size: int, fit: Regression
+) -> float:
     """`regress`, and fill `fit.precisions` too."""
     mse = regress(vectors, target, regressors, size, fit)
     find_precisions(fit.triangle, size, fit.precisions, fit.spare)
@@ -143,13 +145,15 @@ def fit_graph(vectors: Floats, edges: Ints) -> GraphFit:
     result = GraphFit(np.empty(len(edges)), np.empty(len(edges)), np.empty(len(vectors)))
     by_child = np.argsort(edges[:, 1])
     starts = np.searchsorted(edges[by_child, 1], np.arange(len(vectors) + 1))
-    _fit_graph(vectors, edges[by_child, 0], starts, by_child, new_fit(vectors, capacity), result)
+    _fit_graph(
+        vectors, edges[by_child, 0], starts, by_child, new_regression(vectors, capacity), result
+    )
     return result
 
 
 @kernel
 def _fit_graph(
-    vectors: Floats, parents: Ints, starts: Ints, edge_of: Ints, fit: Fit, result: GraphFit
+    vectors: Floats, parents: Ints, starts: Ints, edge_of: Ints, fit: Regression, result: GraphFit
 ) -> None:
     """A node's parents run from its start to the next node's."""
     for node in range(len(vectors)):

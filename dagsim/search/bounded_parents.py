@@ -9,7 +9,7 @@ import numpy as np
 
 from dagsim.array_types import Ints
 from dagsim.jit.kernels import inner
-from dagsim.regression.least_squares import Fit
+from dagsim.regression.least_squares import Regression
 from dagsim.search.parents import NEAR_MISS, shrink
 from dagsim.search.problem import Problem, fit_cost, noise_variance
 from dagsim.search.tableau import Scratch, fit_regressors, refit_regressors
@@ -22,7 +22,7 @@ _UNDECIDED = 8  # all subsets of the weakest so many candidates are tried
 
 @inner
 def _bounded_cost(
-    problem: Problem, fit: Fit, node: int, regressors: Ints, size: int, mse: float
+    problem: Problem, fit: Regression, node: int, regressors: Ints, size: int, mse: float
 ) -> float:
     """−2 log of the marginal likelihood, under a flat prior on weights from b_min to b_max."""
     objective, dof = problem.objective, problem.dof

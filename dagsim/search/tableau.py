@@ -11,10 +11,10 @@ import numpy as np
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.kernels import inner
 from dagsim.regression.least_squares import (
-    Fit,
+    Regression,
     dot,
     find_precisions,
-    new_fit,
+    new_regression,
     regress,
     solve_coefficients,
     take_regressor,
@@ -27,7 +27,7 @@ SPANNED = 1e-12  # the share of a variance below which the Gram matrix holds onl
 class Scratch(NamedTuple):
     """Scratch space."""
 
-    fit: Fit
+    fit: Regression
     loadings: Floats  # [regressor, node]: along the orthonormal basis of the regressors
     slopes: Floats  # [regressor, node]
     variances: Floats  # given the regressors
@@ -45,7 +45,7 @@ class Scratch(NamedTuple):
 def new_scratch(vectors: Floats, capacity: int) -> Scratch:
     n = len(vectors)
     return Scratch(
-        fit=new_fit(vectors, capacity),
+        fit=new_regression(vectors, capacity),
         loadings=np.zeros((capacity, n)),
         slopes=np.zeros((capacity, n)),
         variances=np.zeros(n),
@@ -86,7 +86,9 @@ def _extend(
 
 
 @inner
-def fit_regressors(problem: Problem, fit: Fit, node: int, regressors: Ints, size: int) -> float:
+def fit_regressors(
+    problem: Problem, fit: Regression, node: int, regressors: Ints, size: int
+) -> float:
     """Start a narrow tableau: fill the coefficients and precisions, and return the MSE."""
     if problem.use_gram:
         mse = problem.gram[node, node]
@@ -100,7 +102,7 @@ def fit_regressors(problem: Problem, fit: Fit, node: int, regressors: Ints, size
 
 
 @inner
-def gain_of(problem: Problem, fit: Fit, node: int, regressors: Ints, size: int) -> float:
+def gain_of(problem: Problem, fit: Regression, node: int, regressors: Ints, size: int) -> float:
     """What `regressors[size]` would take off the MSE of a narrow tableau, which stays as it is."""
     if problem.use_gram:
         return _extend(problem.gram, fit.triangle, fit.along, node, regressors, size)

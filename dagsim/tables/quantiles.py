@@ -11,7 +11,7 @@ FEW_VALUES = 7
 _SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56
 
 
-class Shape(NamedTuple):
+class ColumnSummary(NamedTuple):
     centres: Floats
     spreads: Floats  # a normal column's standard deviation
     skews: Floats  # from −1 to 1
@@ -31,7 +31,7 @@ def quantiles(ordered: Floats, levels: Floats) -> Floats:
     return np.take_along_axis(ordered, places, axis=0)
 
 
-def shape_of(rows: Floats) -> Shape:
+def summarise(rows: Floats) -> ColumnSummary:
     ordered = np.sort(spread_out(rows, 2000), axis=0)
     lowest, low, centres, high, highest = quantiles(
         ordered, np.array([0.05, 0.16, 0.5, 0.84, 0.95])
@@ -40,7 +40,7 @@ def shape_of(rows: Floats) -> Shape:
     is_coarse = ((ordered[1:] > ordered[:-1]).sum(axis=0) < FEW_VALUES) | ~(spreads > 0)
     skews = (highest + lowest - 2 * centres) / np.where(is_coarse, np.inf, widths)
     is_skewed = np.abs(skews) > max(_SKEW, 3 / np.sqrt(len(ordered)))
-    return Shape(centres, np.where(is_coarse, np.inf, spreads), skews, is_skewed, is_coarse)
+    return ColumnSummary(centres, np.where(is_coarse, np.inf, spreads), skews, is_skewed, is_coarse)
 
 
 def shrunk_precision(scores: Floats) -> Floats:

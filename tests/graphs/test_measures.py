@@ -32,8 +32,8 @@ def test_empty_graphs():
 
 def test_areas_follow_the_nodes_names():
     # The two true edges rank first and third of six.
-    beliefs = [[0, 0.9, 0.7], [0.1, 0, 0.5], [0.2, 0.3, 0]]
-    estimate = Graph("abc", probabilities=beliefs)
+    hyper = [[0, 0.9, 0.7], [0.1, 0, 0.5], [0.2, 0.3, 0]]
+    estimate = Graph("abc", probabilities=hyper)
     score = dagsim.score(estimate, Graph("cab", [("a", "b"), ("b", "c")]))
     assert (score.auroc, score.auprc) == pytest.approx((7 / 8, (1 + 2 / 3) / 2))
 

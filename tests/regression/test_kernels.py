@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import dagsim
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import exact_lasso
-from dagsim.regression.least_squares import fit_graph, new_fit
+from dagsim.regression.least_squares import fit_graph, new_regression
 
 
 @pytest.mark.parametrize("m", [3, 50, 100_001])
@@ -31,7 +31,7 @@ def test_graph_fit_equals_least_squares():
 def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
     data = dagsim.random_model(16, 4, b_max=2, seed=seed).sample(m, seed)
     vectors, weights = Samples(data).factor.vectors, np.zeros(15)
-    fit = new_fit(vectors, 16)
+    fit = new_regression(vectors, 16)
     if warm:
         exact_lasso(vectors, 15, np.arange(9), alpha, weights[:9], fit)
     mse = exact_lasso(vectors, 15, np.arange(15), alpha, weights, fit)

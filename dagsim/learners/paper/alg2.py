@@ -15,7 +15,7 @@ from dagsim.learners.learner import Learner, Positive, fewest_for_parents, order
 from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
-from dagsim.regression.least_squares import call_regress, new_fit
+from dagsim.regression.least_squares import call_regress, new_regression
 from dagsim.regression.prefix import call_place, new_prefix
 
 # The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
@@ -74,7 +74,7 @@ class _Fits:
         self.prefix = new_prefix(self.vectors)
         self.trust = 1 - min(samples.factor.vectors_error, 1)
         self.warm_starts = np.zeros((samples.n, samples.n))
-        self.scratch = new_fit(self.vectors, samples.n)
+        self.scratch = new_regression(self.vectors, samples.n)
 
     def placed(self) -> Ints:
         return self.prefix.order[: self.prefix.filled[0]]

@@ -45,7 +45,7 @@ class Logarithm(NamedTuple):
 
 
 def choose_scales(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, Logarithm]:
-    """The columns that are better taken as logarithms. `summary` is that of all the rows together."""
+    """The columns that are better taken as logarithms. `summary` is of all the rows together."""
     if len(rows) < _FEWEST_ROWS or rows.shape[1] < 2:
         return {}
     step = -(-len(rows) // _MOST_ROWS)

@@ -1,16 +1,13 @@
-"""The decorators of compiled code. Nothing is compiled, or even imported, until a kernel runs."""
+"""The decorator of compiled code. Nothing is compiled, or even imported, until a kernel runs."""
 
 import os
 from collections.abc import Callable
 from functools import cache, update_wrapper
-from importlib import import_module
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from dagsim.jit.cache import KernelCache
-
-T = TypeVar("T")
-Function = TypeVar("Function", bound=Callable[..., Any])
+from dagsim.jit.inner import Function, by_reference
 
 # The releases of numba under which `make test-numba-versions` has passed with the patches.
 PATCHED_VERSIONS = frozenset(
@@ -18,18 +15,6 @@ PATCHED_VERSIONS = frozenset(
 )
 # Sums may be reordered, but NaN and infinity keep their meaning.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract"}}
-
-
-def inner(function: Function) -> Function:
-    """Marks `function` for kernels to call. It is compiled as a part of each."""
-    vars(function)["is_inner"] = True
-    return function
-
-
-@inner
-def by_reference(record: T) -> T:
-    """The same named tuple, to be read by name only, and only until the caller returns."""
-    return record
 
 
 def kernel(function: Function) -> Function:
@@ -52,8 +37,12 @@ def _compiled(function: Any, patched: bool, is_inner: bool, **options: Any) -> A
     }
     copy = FunctionType(function.__code__, function.__globals__ | callees)
     if patched:
-        return import_module("dagsim.jit.patches").njit(copy, is_inner, **_OPTIONS, **options)
-    return import_module("numba").njit(copy, **_OPTIONS, **options)
+        from dagsim.jit import patches
+
+        return patches.njit(copy, is_inner, **_OPTIONS, **options)
+    import numba
+
+    return numba.njit(copy, **_OPTIONS, **options)
 
 
 @cache

@@ -17,7 +17,7 @@ from numba.extending import (
     type_callable,
 )
 
-from dagsim.jit.kernels import by_reference
+from dagsim.jit.inner import by_reference
 
 
 class _Reference(types.Type):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from hashlib import sha256
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -81,3 +82,12 @@ def check_shape(family: Family, n: int | None, d: int | None, b_min: float, b_ma
     if family.check:
         family.check(n, **family.options)
     return Shape(int(n), d and int(d), float(b_min), float(b_max))
+
+
+def no_draw(*_: Any) -> Any:
+    """The `draw` of a fixed table, and of a family that is known from a record alone."""
+    raise InputError("this family cannot draw a model here")
+
+
+def digest_of_array(array: np.ndarray) -> str:
+    return sha256(array.tobytes()).hexdigest()

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import by_reference, inner, kernel
+from dagsim.jit.inner import by_reference, inner
+from dagsim.jit.kernels import kernel
 from dagsim.search.driver import Search
 from dagsim.search.problem import Problem, fit_cost
 from dagsim.search.tableau import Scratch, fit_regressors, gain_of, new_scratch

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import by_reference, inner, kernel
+from dagsim.jit.inner import by_reference, inner
+from dagsim.jit.kernels import kernel
 from dagsim.posterior.chain import uniform
 
 

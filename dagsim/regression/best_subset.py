@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import inner, kernel
+from dagsim.jit.inner import inner
+from dagsim.jit.kernels import kernel
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Regression, new_regression, regress
 from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Regression, new_regression, regress, regress_fully
 from dagsim.regression.prefix import Prefix, new_prefix

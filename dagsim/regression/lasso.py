@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Floats, Ints
-from dagsim.jit.kernels import inner, kernel
+from dagsim.jit.inner import inner
+from dagsim.jit.kernels import kernel
 from dagsim.regression.least_squares import Regression, dot, regress
 
 _EPSILON = float(np.finfo(float).eps)

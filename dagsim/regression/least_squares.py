@@ -6,7 +6,8 @@ import numpy as np
 
 from dagsim.array_types import Floats, Ints
 from dagsim.graphs.graph import Graph
-from dagsim.jit.kernels import inner, kernel
+from dagsim.jit.inner import inner
+from dagsim.jit.kernels import kernel
 from dagsim.regression.factor import covariance_root
 
 

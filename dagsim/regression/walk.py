@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Floats, Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 
 
 class Walk(NamedTuple):

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from dagsim.array_types import Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.regression.least_squares import Regression
 from dagsim.search.parents import NEAR_MISS, shrink
 from dagsim.search.problem import Problem, fit_cost, noise_variance

@@ -7,7 +7,8 @@ between its parents. Eliminating any other node adds links. So the node of least
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import inner, kernel
+from dagsim.jit.inner import inner
+from dagsim.jit.kernels import kernel
 
 _NODES_AT_A_TIME = 16
 _NEIGHBOUR = 0.7  # the share of the cap that a neighbour's z² must reach

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dagsim.array_types import Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.search.problem import Problem, misfit, mse_of_misfit, selection_cost
 from dagsim.search.tableau import SPANNED, Scratch, fit_regressors, join, leave, widen
 

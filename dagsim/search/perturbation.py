@@ -4,7 +4,7 @@ A perturbation forces one edge round, lets the nodes about it settle with that d
 is undone unless the whole then costs less. It is local, so a large graph keeps each gain apart.
 """
 
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.search.problem import Problem
 from dagsim.search.reinsertion import bring_together, position_of, reinsert, slide, swap
 from dagsim.search.scored_order import (

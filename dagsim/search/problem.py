@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 
 # With equal variances, a node whose own residual variance is further than this factor from σ² is
 # judged by its own. Otherwise a misplaced node would take every stray correlation for a parent.

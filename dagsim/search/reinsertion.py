@@ -1,7 +1,7 @@
 """Moves that improve an order. Swapping two neighbours changes those two nodes' terms only."""
 
 from dagsim.array_types import Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.search.problem import Problem, has_bounds, tie_margin
 from dagsim.search.scored_order import ScoredOrder, choose, commit, copy_row, holds, offer
 from dagsim.search.tableau import Scratch

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.search.bounded_parents import select_bounded
 from dagsim.search.parents import select, shrink
 from dagsim.search.problem import Problem, fit_cost, has_bounds

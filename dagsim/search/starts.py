@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.regression.prefix import Prefix, place, smallest
 from dagsim.search.problem import Problem, has_bounds, selection_cost, tie_margin
 from dagsim.search.scored_order import ScoredOrder, choose, copy_row, offer, start_over

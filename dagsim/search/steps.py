@@ -3,7 +3,8 @@
 One entry point lets the compiler build the shared code once. Short runs let Ctrl-C through.
 """
 
-from dagsim.jit.kernels import by_reference, kernel
+from dagsim.jit.inner import by_reference
+from dagsim.jit.kernels import kernel
 from dagsim.regression.prefix import Prefix
 from dagsim.search.perturbation import perturb_edges, polish, repair
 from dagsim.search.problem import Problem

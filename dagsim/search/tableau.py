@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.jit.kernels import inner
+from dagsim.jit.inner import inner
 from dagsim.regression.least_squares import (
     Regression,
     dot,

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from dagsim.errors import InputError, about
 from dagsim.models.families import FAMILIES
-from dagsim.models.family import Family
+from dagsim.models.family import Family, digest_of_array, no_draw
 from dagsim.models.given import function_family
 from dagsim.sweep.plan.config import NamedConfig
 from dagsim.sweep.simulation import named_family
@@ -47,14 +46,6 @@ class Source(NamedTuple):
         if model := family.own_model:
             values["weights"] = digest_of_array(np.vstack([model.weights, model.sigmas]))
         return Fingerprint(values)
-
-
-def digest_of_array(array: np.ndarray) -> str:
-    return sha256(array.tobytes()).hexdigest()
-
-
-def no_draw(*_: Any) -> Any:
-    raise InputError("this family cannot draw a model here")
 
 
 def stand_in(stored: Mapping[str, Any]) -> Family:

@@ -14,8 +14,7 @@ from dagsim.files.tables.conditions import split_conditions
 from dagsim.files.tables.reading import TableOptions, read_table
 from dagsim.files.targets_file import read_targets
 from dagsim.graphs.graph import Graph
-from dagsim.models.family import Family
-from dagsim.sweep.plan.family_sources import digest_of_array, no_draw
+from dagsim.models.family import Family, digest_of_array, no_draw
 from dagsim.text.ordering import natural_key
 
 SUMMARY = "a fixed table with its true graph; a trial draws m of its rows"

@@ -26,7 +26,7 @@ Row = dict[str, Any]
 
 def _bootstrap_shares(data: Floats) -> Floats:
     shares, task = np.zeros((data.shape[1],) * 2), prepare(data, LEARNER, {})
-    found = confidences(task, task.fit(0).table, lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
+    found = confidences(task, task.fit(0), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
     for (_, edge), share in found.items():
         shares[edge] = share
     return shares

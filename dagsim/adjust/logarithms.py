@@ -4,14 +4,16 @@ Skew alone is no reason for a logarithm: with skewed noise the relations are lin
 So a column gets one only if the other columns then predict it better.
 """
 
+from dataclasses import replace
 from statistics import NormalDist
-from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.words import Words
 from dagsim.array_types import Flags, Floats
+from dagsim.findings import Finding
+from dagsim.search.settings import Settings
 from dagsim.tables.groups import Groups
+from dagsim.tables.logarithm import Logarithm
 from dagsim.tables.quantiles import (
     ColumnSummary,
     quantiles,
@@ -19,6 +21,7 @@ from dagsim.tables.quantiles import (
     spread_out,
     summarise,
 )
+from dagsim.tables.table import Table
 
 _MOST_ROWS, _FEWEST_ROWS = 5000, 30
 _LEVELS = np.linspace(0.02, 0.98, 49)
@@ -30,21 +33,23 @@ _EVIDENCE, _EVIDENCE_A_COLUMN = 30.0, 6.0  # in −2 log likelihood
 _LARGE_GAIN = 0.2  # in the log of a column's unexplained variance
 
 
-class Logarithm(NamedTuple):
-    """sign·log(sign·(x − origin)); the sign is −1 for a long tail to the left."""
+def take_logarithms(table: Table, settings: Settings) -> tuple[Table, list[Finding]]:
+    if settings.b_min or settings.sigma:  # those are claims about the columns as they stand
+        return table, []
+    if not (table.groups.are_several or table.summary.is_skewed.any()):
+        return table, []
+    settings.progress("choosing the columns' scales")
+    if not (logarithms := _chosen(table.cells, table.summary, table.groups)):
+        return table, []
+    cells = table.cells.copy()
+    for j, logarithm in logarithms.items():
+        cells[:, j] = logarithm.apply(cells[:, j])
+    shifted = sum(logarithm.origin != 0 for logarithm in logarithms.values())
+    finding = Finding("logarithms", table.named(sorted(logarithms)), {"shifted": shifted})
+    return replace(table, cells=cells, logarithms=logarithms), [finding]
 
-    origin: float
-    sign: float
-    floor: float  # the least distance from the origin; nearer cells are taken to lie there
 
-    def apply(self, values: Floats) -> Floats:
-        return self.sign * np.log(np.maximum(self.sign * (values - self.origin), self.floor))
-
-    def slope(self, value: float) -> float:
-        return 1 / max(abs(value - self.origin), self.floor)
-
-
-def choose_scales(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, Logarithm]:
+def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, Logarithm]:
     """The columns that are better taken as logarithms. `summary` is of all the rows together."""
     if len(rows) < _FEWEST_ROWS or rows.shape[1] < 2:
         return {}
@@ -137,19 +142,3 @@ def _settle(plain: Floats, logged: Floats, chosen: Flags, is_free: Flags, dof: i
         if (before == chosen).all():
             break
     return chosen
-
-
-def scale_note(logarithms: dict[int, Logarithm], words: Words) -> str:
-    shifted = sum(logarithm.origin != 0 for logarithm in logarithms.values())
-    how = (
-        ""
-        if not shifted
-        else ", after a shift"
-        if shifted == len(logarithms)
-        else ", some after a shift"
-    )
-    return (
-        f"Skewed values were taken as logarithms{how}, in {words.how_many(logarithms)} "
-        f"({words.columns(sorted(logarithms))}). Weights and effects are still in your units, but "
-        "hold only near those columns' medians."
-    )

@@ -4,17 +4,21 @@ It makes a cause seem to act past the column in between. The model here gives ev
 the same share of its variance. Taking that off the diagonal leaves the true values' covariance.
 """
 
-from collections.abc import Callable
+from dataclasses import replace
 from math import log
 from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats, Ints
+from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
+from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fit_graph, fitted_precision
-from dagsim.scores.misfit import chi_square_z
+from dagsim.scores.misfit import chi_square_z, misfit_of
+from dagsim.search.settings import Settings
 
 _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
 _LEAST_LEFT = 0.25  # of the error, in any direction
@@ -22,6 +26,7 @@ _STEPS = 15
 _ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300
 _LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
 _FITTING_Z = 3.0
+_DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
 
 
 class WithError(NamedTuple):
@@ -32,9 +37,25 @@ class WithError(NamedTuple):
     samples: Moments
 
 
-def with_measurement_error(
-    samples: Samples, plain: Graph, learn: Callable[[Samples, Graph | None], Graph]
-) -> WithError | None:
+def allow_for_measurement_error(fit: Fit) -> Fit:
+    """In place of any hidden causes, if it explains more than they do."""
+    plain = fit.plain or fit
+    samples, rival_gain = plain.statistic.samples, 0.0
+    for hidden in fit.found("hidden-causes"):
+        rival_gain = hidden.figures["gain"]
+    if rival_gain >= _DECISIVE * samples.n or not misfit_of(samples, plain.graph).is_suspect:
+        return fit
+    found = _with_error(samples, plain.graph, fit.settings)
+    if not found or found.gain <= rival_gain:
+        return fit
+    statistic = replace(plain.statistic, samples=found.samples)
+    finding = Finding("measurement-error", figures={"share": found.share, "misfit_z": found.z})
+    return replace(plain, statistic=statistic, graph=found.graph, plain=plain).with_findings(
+        finding
+    )
+
+
+def _with_error(samples: Samples, plain: Graph, settings: Settings) -> WithError | None:
     n, dof, ranking = samples.n, samples.dof, samples.ranking
     if dof < _ROWS_A_COLUMN * n or n > _MOST_COLUMNS or samples.factor.gram_error == np.inf:
         return None
@@ -51,7 +72,7 @@ def with_measurement_error(
         worth = np.mean(np.square(directions) @ (1 / left) / (np.square(directions) @ (1 / values)))
         root = covariance_root(true)[:, rank] * deviations
         moments = Moments(root, max(int(dof / worth**1.3), n + 10), samples)
-        edges = rank[edge_array(graph := learn(moments, start))]
+        edges = rank[edge_array(graph := best_graph(moments, settings, start))]
         misfit, share = _fit(correlations, true, edges, share)
         free = n * (n - 1) // 2 - len(edges) - 1
         z = chi_square_z((dof - n / 3) * (misfit - np.log(values).sum()), free)
@@ -76,10 +97,3 @@ def _fit(correlations: Floats, true: Floats, edges: Ints, share: float) -> tuple
     return np.linalg.slogdet(implied)[1] + np.trace(
         np.linalg.solve(implied, correlations)
     ) - n, share
-
-
-def error_note(share: float) -> str:
-    return (
-        f"The columns seem to be measured with error, about {100 * share:.2g}% of each one's "
-        "variance; the graph and its weights are for the values without it."
-    )

@@ -5,14 +5,26 @@ A few such rows decide the correlations, so the table is worth fewer rows than i
 
 import numpy as np
 
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
+from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
-from dagsim.regression.factor import Samples
+from dagsim.regression.factor import Moments, Samples
 from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
 from dagsim.tables.quantiles import spread_out
 
 _MOST_ROWS = 10_000
 _CLEAR, _MOST = 1.6, 5.0  # past the latter, a few pairs of columns account for it
+_FEWEST_DOF = 30  # fewer would leave a small table no edge at all
+
+
+def discount_noisy_rows(fit: Fit) -> Fit:
+    samples, rows = fit.statistic.samples, fit.statistic.rows
+    if rows is None or not fit.is_mended or (factor := inflation(samples, rows, fit.graph)) == 1:
+        return fit
+    dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
+    fit = fit.searched(Moments(samples.factor.vectors.T, dof, samples), fit.graph)
+    return fit.with_findings(Finding("noisy-rows", figures={"rows": dof, "factor": factor}))
 
 
 def inflation(samples: Samples, rows: Floats, graph: Graph) -> float:
@@ -24,7 +36,3 @@ def inflation(samples: Samples, rows: Floats, graph: Graph) -> float:
     products = np.square(squares.sum(axis=0)) - np.square(squares).sum(axis=0)
     factor = float(products.mean()) / max(n * (n - 1), 1)
     return min(factor, _MOST) if factor > _CLEAR + 10 / len(rows) else 1.0
-
-
-def spread_note(dof: int) -> str:
-    return f"Some rows are far noisier than others, so the table counts as about {dof:,} rows."

@@ -4,11 +4,15 @@ Heavy-tailed noise also gives far cells, but those are real: they reach the node
 nothing is set aside unless the far cells are too far for such noise, and leave no trace elsewhere.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from dagsim.adjust.words import Words
 from dagsim.array_types import Flags, Floats
+from dagsim.findings import Finding
+from dagsim.search.settings import Settings
 from dagsim.tables.quantiles import ColumnSummary, shrunk_precision, spread_out, summarise
+from dagsim.tables.table import Table
 
 _FAR = 4.0  # robust deviations from the column, or from what the other columns predict
 _TAIL, _GROSS = 5.0, 7.0
@@ -17,6 +21,23 @@ _LEVEL = 1e-3
 _ECHO = 0.15  # the share of a far cell that the other columns may bear out
 _MOST_SHARE = 0.1  # with more far cells, a column is a mixture
 _FEWEST_ROWS, _ROWS_AT_A_TIME, _ROWS_IN_CACHE = 20, 20_000, 500
+
+
+def empty_outliers(table: Table, settings: Settings) -> tuple[Table, list[Finding]]:
+    settings.progress("looking for outliers")
+    if table.groups.are_several or table.logarithms:
+        within = table.groups.standardised(table.cells)
+        distances = find_outliers(within, summarise(within))
+    else:
+        distances = find_outliers(table.cells, table.summary)
+    if distances is None:
+        return table, []
+    rows, columns = np.nonzero(distances)
+    order = np.argsort(-distances[rows, columns], kind="stable")
+    worst = [table.describe_cell(rows[k], columns[k]) for k in order[:3]]
+    named = table.named(dict.fromkeys(columns[order].tolist()))
+    finding = Finding("outliers", named, {"cells": len(rows), "worst": worst})
+    return replace(table, cells=np.where(distances > 0, np.nan, table.cells)), [finding]
 
 
 def find_outliers(rows: Floats, summary: ColumnSummary) -> Floats | None:
@@ -109,17 +130,3 @@ def _worst_cells(scores: Floats, holes: Flags, unmixing: Floats, weights: Floats
         if not len(active := active[is_far]):
             break
     return found
-
-
-def outlier_note(distances: Floats, raw: Floats, words: Words) -> str:
-    rows, columns = np.nonzero(distances)
-    named = "; ".join(
-        f"{raw[rows[k], columns[k]]:g} on {words.place(rows[k])}, column "
-        f"{words.names[columns[k]]!r}"
-        for k in np.argsort(-distances[rows, columns], kind="stable")[:3]
-    )
-    if len(rows) == 1:
-        return f"One cell looks like a gross outlier, and was treated as missing: {named}."
-    return (
-        f"{len(rows):,} cells look like outliers, and were treated as missing. The worst: {named}."
-    )

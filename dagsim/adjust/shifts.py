@@ -4,22 +4,53 @@ A shift of a cause moves its effect too, but not the other way round. So among D
 well, the one that needs the fewest shifts is the likeliest.
 """
 
+from dataclasses import replace
 from functools import partial
 from math import pi, sqrt
 
 import numpy as np
 
-from dagsim.adjust.words import Words, counted
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Flags, Floats, Ints
+from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
+from dagsim.graphs.knowledge import Constraints
 from dagsim.regression.factor import Samples
-from dagsim.search.equivalents import Evidence, parent_sets
+from dagsim.search.equivalents import Evidence, equivalents, parent_sets
+from dagsim.tables.table import Table
 
 _LEAST_SHIFT = 0.03  # in noise deviations; real conditions always differ by this much
 _WIDTH = 8.0  # a true shift is uniform on a range of so many noise deviations
 _SHIFTED = 4.0  # standard errors
 _MOST_SHIFTED = 0.4
-_NOTABLE, _MOST_NAMED = 0.4, 6  # noise deviations; groups
+_NOTABLE = 0.4  # noise deviations; a smaller shift is not worth naming beside a larger one
+_MOST_GROUPS = 48  # with more, as of subjects, the shifts of single groups are of no interest
+
+
+def direct_by_shifts(fit: Fit) -> Fit:
+    table, samples = fit.table, fit.statistic.samples
+    if not table.conditions:
+        return fit
+    measured = (fit.plain or fit).statistic.samples
+    shifts = {
+        which: Shifts(samples, measured, *table.groups.own_means(table.cells.copy(), which))
+        for which, labels in enumerate(table.conditions.labels)
+        if len(labels) > 1
+    }
+    if evidence := tuple(filter(None, (own.evidence(fit.graph) for own in shifts.values()))):
+        walk = partial(equivalents, samples, priors=fit.priors, known=fit.constraints)
+        graph = walk(fit.graph, evidence=evidence).best
+        known = fit.constraints or Constraints.none(samples.n)
+        allowed = known.allowed.copy()
+        for parent, child in {*walk(graph).open_edges} - {
+            *walk(graph, evidence=evidence).open_edges
+        }:
+            allowed[child, parent] = False
+        fit = replace(
+            fit, graph=graph, evidence=evidence, constraints=known._replace(allowed=allowed)
+        )
+    found = [own.finding(fit.graph, table, which) for which, own in shifts.items()]
+    return replace(fit, findings=(*found, *fit.findings))
 
 
 class Shifts:
@@ -66,21 +97,24 @@ class Shifts:
         still = np.exp(-np.square(gaps / errors) / 2) / (sqrt(2 * pi) * errors)
         return float(-2 * np.log((1 - share) * still * _WIDTH + share).sum())
 
-    def note(self, graph: Graph, name: str, labels: list[str], words: Words) -> str:
-        start = f"Rows were compared within the {len(labels):,} groups of {name!r}"
+    def finding(self, graph: Graph, table: Table, which: int) -> Finding:
+        """The shifted columns; also those of each group, unless there are two groups or many."""
+        assert table.conditions
+        labels = table.conditions.labels[which]
         gaps, is_shifted = self._all_gaps(graph)
         gaps *= is_shifted & (gaps > min(_NOTABLE, gaps.max() / 2))
-        if not gaps.any():
-            return f"{start}, though no column is clearly shifted between them."
+        by_group = {}
+        if 2 < len(labels) <= _MOST_GROUPS:
+            for k in _largest_first(gaps.max(axis=1)):
+                by_group[labels[k]] = table.named(_largest_first(gaps[k]))
+        figures = {
+            "condition": table.conditions.names[which],
+            "groups": len(labels),
+            "by_group": by_group,
+        }
+        return Finding("shifts", table.named(_largest_first(np.square(gaps).sum(axis=0))), figures)
 
-        def largest_first(sizes: Floats) -> Ints:
-            return np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
 
-        if len(labels) == 2 or len(labels) > 8 * _MOST_NAMED:
-            most = largest_first(np.square(gaps).sum(axis=0))
-            return f"{start}, which shift {words.how_many(most)}: {words.columns(most, 4)}."
-        groups = np.sort(largest_first(gaps.max(axis=1))[:_MOST_NAMED])
-        parts = [f"{labels[k]} shifts {words.columns(largest_first(gaps[k]), 2)}" for k in groups]
-        if rest := int(gaps.any(axis=1).sum()) - len(groups):
-            parts.append(f"there are smaller shifts in {counted(rest, 'other group')}")
-        return f"{start}: {'; '.join(parts)}."
+def _largest_first(sizes: Floats) -> Ints:
+    """The places of those that are not 0."""
+    return np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]

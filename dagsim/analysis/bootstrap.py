@@ -5,29 +5,31 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
-from dagsim.adjust.table import Adjusted, Known
-from dagsim.adjust.words import Words
+from dagsim.adjust.fit import Fit
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.refusals import check_cells
 from dagsim.analysis.task import Task
-from dagsim.array_types import Floats, Ints
+from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, Stalled
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
+from dagsim.tables.conditions import Conditions
+from dagsim.tables.table import Table
 
 _SMALL_GROUP = 20
 
 
 def confidences(
     task: Task,
-    table: Adjusted,
+    fit: Fit,
     load: Callable[[], Learner],
     count: int,
     seed: int,
@@ -37,23 +39,13 @@ def confidences(
     """For each of `Graph.marks`, the share of resamples that hold it; the same for any `jobs`.
 
     `load` gives the learner inside a worker, to which a plug-in's function cannot be sent.
-    Each resample gets the adjustments of `table`: its repeated rows would pass for evidence of
+    Each resample gets the adjustments of `fit`: its repeated rows would pass for evidence of
     more.
     """
     counts: Counter[tuple[str, Any]] = Counter()
     failed = 0
-    options = task.options
-    if task.learner.weighs_variances:
-        options = options | {"probabilities": False, "known": Known.of(table)}
-    is_mended = table.logarithms or table.outliers is not None
-    data = table.cleaned() if is_mended else task.samples.data
-    parts = (
-        data,
-        options,
-        task.words._replace(place="row {}".format),
-        task.given_names,
-        task.condition,
-    )
+    table = replace(fit.table, row_labels=None)
+    parts = table, task.learner.resample_options(task.options, fit), task.given_names
     with parallel_config("loky", inner_max_num_threads=1):
         run = Parallel(min(jobs, count), return_as="generator")
         seeds = np.random.SeedSequence(seed).spawn(count)
@@ -70,30 +62,24 @@ def confidences(
 def _fit_resample(
     load: Callable[[], Learner],
     seed: np.random.SeedSequence,
-    data: Floats,
+    table: Table,
     options: dict[str, Any],
-    words: Words,
     given_names: list[Node],
-    condition: Ints | None,
 ) -> Graph | None:
+    data, condition = table.cells, table.conditions.codes if table.conditions else None
     rows = _resampled_rows(len(data), condition, np.random.default_rng(seed))
-    values, marks = np.asfortranarray(data[rows]), None if condition is None else condition[rows]
+    values = np.asfortranarray(data[rows])
+    conditions = None if condition is None else Conditions.numbered(condition[rows])
     with redirect_stdout(sys.stderr):
-        task = Task(
-            load(),
-            Samples(values, center=True),
-            options,
-            words._replace(groupings=()),
-            given_names,
-            marks,
-        )
+        resample = replace(table, cells=values, conditions=conditions)
+        task = Task(load(), resample, Samples(values, center=True), options, given_names)
         # Repeated rows add no rank.
         distinct = Samples(data[np.unique(rows)], center=True)
         try:
-            check_cells(values, words.names, allows_missing=True)
+            check_cells(values, table.names, allows_missing=True)
             task.learner.check_ready(task.options, distinct.n, distinct.m)
             if not distinct.has_holes:
-                check_independence(distinct, words.names, None)
+                check_independence(distinct, table.names, None)
             return task.named(task.fit(seed.spawn(1)[0]).graph)
         except (InputError, Stalled):
             return None

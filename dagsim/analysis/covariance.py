@@ -10,9 +10,6 @@ from dagsim.graphs.edges import Node
 from dagsim.regression.factor import Moments
 
 _ROUNDING = 1e-3
-WITHOUT_ROWS = (
-    "A matrix shows no outliers, skew, curves or batches; those checks need the rows themselves."
-)
 
 
 def _is_symmetric(values: Floats) -> bool:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dagsim.analysis.wording.data import dummies_advice
 from dagsim.array_types import Floats, Ints
-from dagsim.checks.group_codes import are_dummies, dummies_advice
+from dagsim.checks.group_codes import are_dummies
 from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
 from dagsim.regression.factor import Samples

@@ -12,7 +12,7 @@ from dagsim.graphs.edges import Node
 from dagsim.graphs.knowledge import Knowledge
 
 if TYPE_CHECKING:
-    from dagsim.files.tables.conditions import Conditions
+    from dagsim.tables.conditions import Conditions
 
 
 def as_table(data: Any, condition: Any, is_matrix: bool) -> tuple[Any, "Conditions | None"]:

@@ -5,27 +5,20 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from dagsim.adjust.table import Adjusted
-from dagsim.analysis.covariance import WITHOUT_ROWS
-from dagsim.analysis.data_warnings import Fault, data_warnings
+from dagsim.adjust.fit import Fit
 from dagsim.analysis.dependence import check_independence
-from dagsim.analysis.directions import open_edges
-from dagsim.analysis.notes import chain_notes, doubt_notes, variance_note
 from dagsim.analysis.task import Task, prepare
-from dagsim.analysis.wording.verdict import all_clear, complaints
-from dagsim.array_types import Floats
-from dagsim.checks.directions import Told
-from dagsim.checks.equal_variances import assumption_problem
-from dagsim.checks.unexplained import check_fit
+from dagsim.analysis.wording.report import Report, report_of
+from dagsim.checks.registry import DATA_CHECKS, checked
 from dagsim.errors import DagsimWarning
 from dagsim.graphs.graph import Graph, find_cycle, give_effects
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import custom_learner
-from dagsim.learners.learner import AdjustingLearner, Learner
+from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
 from dagsim.posterior.effects import Effects
 from dagsim.regression.least_squares import edge_array, fit_graph
-from dagsim.search.variance_prior import has_scale, likeliest, plausible_priors
+from dagsim.search.driver import Progress, no_progress
 
 
 def learn(
@@ -85,68 +78,47 @@ def learn(
         chosen = find_learner(learner)
     task = prepare(data, chosen, options, center, knowledge, condition, sample_size)
     answer = solve(task, seed)
-    for complaint in answer.complaints:
+    for complaint in answer.report.complaints:
         warnings.warn(complaint, DagsimWarning, stacklevel=2)
     return answer.graph
 
 
 class Answer(NamedTuple):
-    graph: Graph
-    table: Adjusted
-    complaints: list[str]  # those of the graph's notes that speak against it
-    faults: list[str]  # the warnings about the data
-    fit_notes: list[str]  # the graph's notes, less those on single edges
+    graph: Graph  # on the user's names, with weights in the user's units
+    fit: Fit
+    report: Report
 
 
-def solve(task: Task, seed: int, progress: Callable[[str], None] | None = None) -> Answer:
-    (graph, table), words, sigma = task.fit(seed, progress), task.words, task.options.get("sigma")
-    samples, is_auto = table.samples, isinstance(task.learner, AdjustingLearner)
-    if task.samples.has_holes:  # the complete rows may have been too few to show it
-        check_independence(samples, words.names, None)
-    mse = _weigh(table, graph)
-    faults = list(data_warnings(table, graph, words))
-    if (task.learner.equal_variance or (is_auto and sigma)) and (
-        problem := assumption_problem(table, graph, mse, words.names)
-    ):
-        faults.append(Fault(problem))
-    for fault in faults:
-        warnings.warn(fault.text, DagsimWarning, stacklevel=3)
-    notes, against = [*table.notes, *[WITHOUT_ROWS] * (not task.samples.has_rows)], []
-    if is_auto:
-        checks, basis = check_fit(table, graph), ""
-        against = complaints(checks, table, graph, words, faults)
-    if is_auto and graph.edges:
-        priors, told = (
-            plausible_priors(samples, mse, sigma),
-            Told(*map(task.options.get, Told._fields)),
-        )
-        graph.open_edges, basis = open_edges(table, graph, checks, priors, told, progress)
-        prior = likeliest(priors) if has_scale(samples, mse) else None
-        notes += (
-            [] if sigma else [variance_note(prior, mse, task.samples, samples.dof, words.names)]
-        )
-    slopes = table.slopes()
+def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
+    fit = task.fit(seed, progress)
+    samples, graph = fit.statistic.samples, fit.graph
+    if task.table.has_holes:  # the complete rows may have been too few to show it
+        check_independence(samples, task.table.names, None)
+    graph.weights = _weights(fit)
+    checks = task.learner.checks(task.options)
+    fit = checked(fit, {**DATA_CHECKS, **checks} if task.table.has_rows else checks)
+    for finding in fit.found("open-edges"):
+        graph.open_edges = finding.figures["numbers"]
+    slopes = fit.slopes()
     graph.weights = {
         (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
     }
-    if table.posterior:
-        give_effects(graph, Effects(samples, table.posterior.draws, slopes, seed).between)
+    if fit.posterior:
+        give_effects(graph, Effects(samples, fit.posterior.draws, slopes, seed).between)
     graph = task.named(graph)
-    on_edges = doubt_notes(graph, basis) if is_auto and graph.edges else []
-    verdict = chain_notes(table.posterior) + (against or [all_clear(table, bool(faults))] * is_auto)
-    graph.notes = notes + on_edges + verdict
-    return Answer(graph, table, against, [fault.text for fault in faults], notes + verdict)
+    report = report_of(fit, graph, "curves" in checks)
+    for warning in report.warnings:
+        warnings.warn(warning, DagsimWarning, stacklevel=3)
+    graph.notes = report.notes + report.on_edges + report.verdict
+    return Answer(graph, fit, report)
 
 
-def _weigh(table: Adjusted, graph: Graph) -> Floats:
-    """Set least-squares weights wherever a node's parents are all known; return each node's MSE."""
-    weights, _, mse = fit_graph(table.samples.factor.vectors, edge_array(graph))
-    unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
+def _weights(fit: Fit) -> dict[tuple[int, int], float]:
+    """By least squares on the adjusted scales, wherever a node's parents are all known."""
+    graph = fit.graph
     if find_cycle(graph):
-        unsettled = set(graph.nodes)
-    graph.weights = {
-        edge: weight
-        for edge, weight in zip(graph.edges, weights.tolist(), strict=True)
-        if edge[1] not in unsettled
-    }
-    return mse
+        return {}
+    weights = fit_graph(fit.statistic.samples.factor.vectors, edge_array(graph)).weights
+    unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
+    pairs = zip(graph.edges, weights.tolist(), strict=True)
+    return {edge: weight for edge, weight in pairs if edge[1] not in unsettled}

@@ -1,78 +1,45 @@
 """A table, its conditions and a learner's options, checked and ready to fit."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from dagsim.adjust.table import Adjusted, adjust_rows
-from dagsim.adjust.words import Words
+from dagsim.adjust.fit import Fit
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.inputs import as_knowledge, as_table
 from dagsim.analysis.refusals import check_cells, check_precision, numeric_table
-from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, flag, wording
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.learners.custom import CustomLearner
-from dagsim.learners.learner import FACTS, AdjustingLearner, Fit, Learner, condition_options
+from dagsim.learners.learner import FACTS, Learner
 from dagsim.regression.factor import Samples
+from dagsim.search.driver import Progress, no_progress
 from dagsim.tables.groups import Groups
+from dagsim.tables.table import Table
 from dagsim.text.ordering import natural_key
-
-if TYPE_CHECKING:
-    from dagsim.files.tables.conditions import Conditions
 
 
 @dataclass(frozen=True)
 class Task:
-    """Column i of the samples is the node `words.names[i]`."""
+    """Column i of the table and of its samples is the node `table.names[i]`."""
 
     learner: Learner
+    table: Table
     samples: Samples
     options: dict[str, Any]
-    words: Words
     given_names: list[Node]  # in the order of the user's columns
-    condition: Ints | None = None  # [row, grouping]
 
-    def fit(
-        self, seed: int | np.random.SeedSequence, progress: Callable[[str], None] | None = None
-    ) -> Fit:
-        learner, options = self.learner, self.options
-        if "rng" in learner.parameters:
-            options = options | {"rng": np.random.default_rng(seed)}
-        if not isinstance(learner, CustomLearner):
-            options = options | {"progress": progress}
-        if isinstance(learner, AdjustingLearner):
-            return learner.fit(
-                self.samples, options | {"condition": self.condition, "words": self.words}
-            )
-        table = adjust_rows(
-            self.samples, self.condition, self.words, progress or (lambda _: None), False, False
-        )
-        if self.condition is not None and "condition" in learner.parameters:
-            groups, codes = np.unique(self.condition, axis=0, return_inverse=True)
-            options = options | condition_options(codes.reshape(-1), [[] for _ in groups])
-            return Fit(learner.run(self.samples, options), table)
-        if table.groups:
-            table.notes.insert(0, "Rows were compared within their conditions.")
-        return Fit(learner.run(self._samples_for(table), options), table)
-
-    def _samples_for(self, table: Adjusted) -> Samples:
-        """What a learner that does not adjust the table itself gets of it."""
-        if table.centred is None:
-            return self.samples
-        if self.learner.uses_missing(self.options) or self.learner.needs_rows:
-            return Samples(np.where(np.isnan(self.samples.raw), np.nan, table.centred), center=True)
-        self.learner.check_ready(self.options, self.samples.n, table.samples.dof + 1)
-        return table.samples
+    def fit(self, seed: int | np.random.SeedSequence, progress: Progress = no_progress) -> Fit:
+        rng = np.random.default_rng(seed)
+        return self.learner.fit(self.table, self.samples, self.options, rng, progress)
 
     def named(self, graph: Graph) -> Graph:
-        names = self.words.names
+        names = list(self.table.names)
         if all(type(name) is int for name in names) and names == graph.nodes:
             return graph
         return graph.renamed(names).on_nodes(self.given_names)
@@ -139,12 +106,10 @@ def prepare(
             f"with {off} the conditions are left out, and not used", DagsimWarning, stacklevel=3
         )
         conditions = None
-    _check_columns(samples, conditions, names)
-    groupings = list(zip(conditions.names, conditions.labels, strict=True)) if conditions else []
-    words = Words(names, partial(_place, getattr(data, "index", None)), groupings)
-    return Task(
-        learner, samples, valid, words, given_names, conditions.codes if conditions else None
-    )
+    cells = values if sample_size is None else values[:0]
+    table = Table.of(cells, names, conditions, getattr(data, "index", None))
+    _check_columns(table, samples)
+    return Task(learner, table, samples, valid, given_names)
 
 
 def _is_column(condition: Any, data: Any) -> bool:
@@ -160,7 +125,8 @@ def _sample_size(given: int | None, stated: int | None) -> int | None:
     return stated if given is None else given
 
 
-def _check_columns(samples: Samples, conditions: "Conditions | None", names: list[Node]) -> None:
+def _check_columns(table: Table, samples: Samples) -> None:
+    names, conditions = table.names, table.conditions
     check_precision(samples)
     if not samples.has_rows:
         return check_independence(samples, names, None)
@@ -179,10 +145,3 @@ def _check_columns(samples: Samples, conditions: "Conditions | None", names: lis
         if within.dof > samples.n and (within.variances > 1e-12 * samples.variances).all():
             check_independence(within, names, None)
     return None
-
-
-def _place(index: Any, row: int) -> str:
-    """A DataFrame's rows go by their labels; those of a file, by their lines."""
-    if not hasattr(index, "name"):
-        return f"row {row}"
-    return f"{index.name if index.name in ('line', 'column') else 'row'} {index[row]}"

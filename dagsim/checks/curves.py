@@ -1,11 +1,13 @@
 """Nodes whose residuals bend with their parents, or with a column that no straight line links."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
-from dagsim.adjust.table import Adjusted
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
+from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
 from dagsim.regression.least_squares import edge_array
 from dagsim.scores.noise_shape import NoiseShape
@@ -22,9 +24,15 @@ _U_SHARE = 0.35  # of a column's variance; skewed noise alone gives less
 _CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
 
 
-def curved_nodes(table: Adjusted, graph: Graph) -> dict[int, float]:
+def check(fit: Fit) -> Iterator[Finding]:
+    if curved := _curved_nodes(fit):
+        yield Finding("curves", fit.table.named(curved), {"shares": [*curved.values()]}, "grave")
+
+
+def _curved_nodes(fit: Fit) -> dict[int, float]:
     """For each, the share of its residual variance that curves explain; the largest first."""
-    rows = table.rows(min(_MOST_ROWS, max(_MOST_CELLS // table.given.n, 500)))
+    samples, graph = fit.statistic.samples, fit.graph
+    rows = fit.statistic.some_rows(min(_MOST_ROWS, max(_MOST_CELLS // samples.n, 500)))
     if rows is None or len(rows) < _FEWEST_ROWS:
         return {}
     scores = np.ascontiguousarray((rows / (rows.std(axis=0) + 1e-300)).T)
@@ -44,11 +52,9 @@ def curved_nodes(table: Adjusted, graph: Graph) -> dict[int, float]:
     if not (curved := found(graph)):
         return _u_shaped(scores, limit)
     noise = NoiseShape(rows)
-    if table.hidden_causes or noise.is_clear(parent_sets(graph)):
+    if fit.hidden_causes or noise.is_clear(parent_sets(graph)):
         priors = np.array([unrelated(len(scores))])
-        straightest = equivalents(
-            table.samples, graph, priors, None, lambda *x: 30 * share(*x)
-        ).best
+        straightest = equivalents(samples, graph, priors, None, [lambda *x: 30 * share(*x)]).best
         curved, children = found(straightest), len(set(edge_array(graph)[:, 1]))
         if max(curved.values(), default=0) < _LARGE_SHARE and len(curved) < max(
             _MANY_NODES * children, 2

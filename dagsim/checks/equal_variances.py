@@ -1,16 +1,16 @@
 """Whether a fitted graph's residuals bear out the equal-variance assumption."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import log
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.adjust.table import Adjusted
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
+from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
-from dagsim.graphs.graph import Graph
 from dagsim.regression.prefix import call_place, new_prefix
 
 LEVEL = 0.005
@@ -19,28 +19,21 @@ SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass fo
 HARMLESS_RATIO = 1.05
 _FEWEST_DOF = 10
 _KURTOSIS_ROWS = 20_000
-_ADVICE = (
-    "Edge directions rest on that assumption and may be wrong. "
-    "The default learner, auto, does without it unless it is told sigma; so do flop, ges and pc."
-)
+_MOST_NAMED = 5
 
 
-def assumption_problem(
-    table: Adjusted, graph: Graph, mse: Floats, names: Sequence[Node]
-) -> str | None:
-    """Why not to trust `graph`, which has weights on column indices and residual MSEs `mse`."""
-    if (samples := table.samples).n < 2:
-        return None
+def check(fit: Fit) -> Iterator[Finding]:
+    samples, graph, mse, names = fit.statistic.samples, fit.graph, fit.mse, fit.table.names
+    if samples.n < 2:
+        return
     if samples.is_standardised:
-        return (
-            "every column has the same variance, as after standardising, which leaves the noise "
-            f"without equal variance: {_extremes(mse, names)}. {_ADVICE}"
-        )
+        yield _finding(mse, names, None)
+        return
     dof = np.full(samples.n, float(samples.dof))
     for _, child in graph.edges:
         dof[child] -= 1
     if _chance(mse * samples.m, dof, 1.0) >= LEVEL:
-        return None
+        return
 
     # An edge that the learner missed also raises a residual. All predecessors make up for that.
     prefix = new_prefix(samples.factor.vectors)
@@ -49,14 +42,9 @@ def assumption_problem(
     for node in judged:
         call_place(prefix, node)
     squares, dof = prefix.mse[judged] * samples.m, samples.dof - np.arange(len(judged))
-    chance = _chance(squares, dof, _tail_factor(table, graph))
-    if chance >= (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):
-        return None
-    shown = f"p = {chance:.1g}" if chance > 1e-12 else "p < 1e-12"
-    return (
-        f"the noise does not appear to have equal variance ({shown}): "
-        f"{_extremes(squares / dof, [names[node] for node in judged])}. {_ADVICE}"
-    )
+    chance = _chance(squares, dof, _tail_factor(fit))
+    if chance < (LEVEL if samples.m >= 2 * samples.n else SCARCE_LEVEL):
+        yield _finding(squares / dof, fit.table.named(judged), chance)
 
 
 def _chance(squares: Floats, dof: NDArray[Any], tail_factor: float) -> float:
@@ -73,20 +61,22 @@ def _chance(squares: Floats, dof: NDArray[Any], tail_factor: float) -> float:
     return float(chdtrc(freedom, statistic / tail_factor))
 
 
-def _tail_factor(table: Adjusted, graph: Graph) -> float:
+def _tail_factor(fit: Fit) -> float:
     """How much more a sample variance scatters than under Gaussian noise."""
-    if (data := table.rows(_KURTOSIS_ROWS)) is None:
+    if (data := fit.statistic.some_rows(_KURTOSIS_ROWS)) is None:
         return 1.0
     residuals = data.copy(order="F")
-    for (parent, child), weight in graph.weights.items():
+    for (parent, child), weight in fit.graph.weights.items():
         residuals[:, child] -= weight * data[:, parent]
     squares = np.square(residuals)
     squares /= squares.mean(axis=0)
     return max(1.0, (float(np.square(squares).mean()) - 1) / 2)
 
 
-def _extremes(variances: Floats, names: Sequence[Node]) -> str:
+def _finding(variances: Floats, names: Sequence[Node], p_value: float | None) -> Finding:
+    """Names the columns farthest from the median. Standardised ones need no `p_value`."""
     ratios = variances / np.median(variances)
-    farthest = np.argsort(-np.abs(np.log(ratios)), kind="stable")[:5]
-    shown = ", ".join(f"{names[i]!r} {ratios[i]:.3g}×" for i in farthest if ratios[i] != 1)
-    return f"against the median residual variance, these columns stand out: {shown or 'none'}"
+    farthest = np.argsort(-np.abs(np.log(ratios)), kind="stable")[:_MOST_NAMED]
+    farthest = farthest[ratios[farthest] != 1]
+    figures = {"ratios": ratios[farthest].tolist(), "p_value": p_value}
+    return Finding("equal-variances", tuple(names[i] for i in farthest), figures, "warning")

@@ -1,16 +1,15 @@
 """Columns that seem to mark groups of rows, such as sites or subjects."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
-from dagsim.errors import listed, wording
-from dagsim.graphs.edges import Node
+from dagsim.findings import Finding
 from dagsim.scores.misfit import chi_square_z
 from dagsim.tables.groups import Groups
-from dagsim.tables.quantiles import FEW_VALUES
 
 _NAME = re.compile(
     r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"
@@ -22,8 +21,8 @@ _MOST_LONE = 0.15
 _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 
 
-def group_warnings(rows: Floats, names: Sequence[Node]) -> Iterator[tuple[list[int], str]]:
-    """Each finding's columns, and its words."""
+def check(fit: Fit) -> Iterator[Finding]:
+    rows, names = fit.given.cells, fit.given.names
     head = np.nan_to_num(rows[:200])
     whole = np.flatnonzero((head == head.round()).all(axis=0)).tolist()
     if len(rows) < _FEWEST_ROWS or not whole:
@@ -31,7 +30,7 @@ def group_warnings(rows: Floats, names: Sequence[Node]) -> Iterator[tuple[list[i
     few = rows[:_MOST_ROWS] if len(rows) < 2 * _MOST_ROWS else _in_runs(rows)
     flags = [j for j in whole if np.isin(np.nan_to_num(few[:, j]), (0, 1)).all()]
     if dummies := _exclusive(few, flags):
-        yield dummies, dummies_advice([names[j] for j in dummies])
+        yield Finding("dummies", fit.given.named(dummies), {}, "warning")
     # In a table of counts, only a name tells.
     tried = (
         whole if len(whole) <= _MOST_TRIED else [j for j in whole if _NAME.search(str(names[j]))]
@@ -42,15 +41,7 @@ def group_warnings(rows: Floats, names: Sequence[Node]) -> Iterator[tuple[list[i
         if 1 < count <= 0.6 * len(known) and (
             _NAME.search(str(names[j])) or (_shifts_others(known, j) and _recurs(rows[:, j]))
         ):
-            kind = "group codes" if count <= 3 * FEW_VALUES else "the ids of repeated measurements"
-            yield (
-                [j],
-                (
-                    f"{names[j]!r} looks like {kind}. Taken as a number, it leaves false edges "
-                    "between the columns that its groups shift; if so, give "
-                    f"{_condition_words([names[j]])}"
-                ),
-            )
+            yield Finding("group-codes", (names[j],), {"groups": count}, "warning")
 
 
 def _in_runs(rows: Floats) -> Floats:
@@ -103,16 +94,3 @@ def _exclusive(rows: Floats, flags: list[int]) -> list[int]:
 def are_dummies(cells: Floats) -> bool:
     cells = cells[~np.isnan(cells).any(axis=1)]
     return bool(np.isin(cells, (0, 1)).all() and (cells.sum(axis=1) == 1).all())
-
-
-def dummies_advice(names: Sequence[Node]) -> str:
-    return (
-        f"the columns {listed(names)} code one category, so edges between them would mean nothing, "
-        f"even with one left out. Give them all as conditions: {_condition_words(names)}"
-    )
-
-
-def _condition_words(names: Sequence[Node]) -> str:
-    quoted = (str(x) if re.fullmatch(r"\w+", str(x)) else repr(str(x)) for x in names[:8])
-    shell = " ".join(f"--condition {name}" for name in quoted) + " …" * (len(names) > 8)
-    return wording(shell, f"condition={names[0] if len(names) == 1 else list(names)!r}")

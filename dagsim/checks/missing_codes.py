@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dagsim.adjust.words import Words
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Flags, Floats
+from dagsim.findings import Finding
+from dagsim.tables.kinds import Kind
 
 _CODES = frozenset(
     sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)
@@ -13,7 +15,17 @@ _CODES = frozenset(
 _FEWEST, _MOST_ROWS = 5, 20_000
 
 
-def missing_codes(values: Floats, is_judged: Flags) -> Iterator[tuple[float, Flags]]:
+def check(fit: Fit) -> Iterator[Finding]:
+    table = fit.given
+    is_judged = table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("group-codes", "dummies")
+    for code, is_coded in _codes(table.cells, is_judged):
+        cells = table.cells[:, is_coded] == code
+        first = table.place(int(cells.any(axis=1).argmax()))
+        figures = {"code": code, "cells": int(cells.sum()), "first": first}
+        yield Finding("missing-code", table.named(np.flatnonzero(is_coded)), figures, "warning")
+
+
+def _codes(values: Floats, is_judged: Flags) -> Iterator[tuple[float, Flags]]:
     """The first usual code found, and then 0, each with the columns that have such codes."""
     is_coded, first = np.zeros(len(is_judged), bool), None
     for ends in (np.fmin.reduce(values), np.fmax.reduce(values)):
@@ -50,17 +62,3 @@ def _has_stray_zeros(column: Floats) -> bool:
     return bool(
         near.sum() < min(0.03 * len(rest), zeros / 5) and np.abs(rest).mean() > 2 * rest.std()
     )
-
-
-def missing_code_warning(values: Floats, code: float, is_coded: Flags, words: Words) -> str:
-    cells = values[:, is_coded] == code
-    where = (
-        f"{words.columns(np.flatnonzero(is_coded), 4)}, first on "
-        f"{words.place(int(cells.any(axis=1).argmax()))}"
-    )
-    finding = (
-        f"{code:g} looks like a code for a missing value, in {where}"
-        if code
-        else f"{cells.sum():,} zeros may stand for missing values, in {where}"
-    )
-    return f"{finding}. If so, empty those cells; their rows are still used"

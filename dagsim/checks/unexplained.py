@@ -1,32 +1,23 @@
-"""What is left wrong with a fit, after every adjustment."""
+"""Dependence between columns that the graph does not explain."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from dagsim.adjust.table import Adjusted
-from dagsim.checks.curves import curved_nodes
-from dagsim.graphs.graph import Graph
+from dagsim.adjust.fit import Fit
+from dagsim.findings import Finding
 from dagsim.scores.misfit import misfit_of
 
-_CLEAR_Z = 3.3
+_CLEAR_Z = 3.3  # chance gives so much in 1 table of 2,000
 _LEAST_SIZE = 0.04  # with very many rows, chance no longer explains trifles
+_MOST_NAMED = 3
 
 
-class Checks(NamedTuple):
-    unexplained: list[int]  # the columns with the most dependence that the graph leaves
-    curved: dict[int, float]  # see `curved_nodes`
-
-    @property
-    def fail(self) -> bool:
-        return bool(self.unexplained or self.curved)
-
-
-def check_fit(table: Adjusted, graph: Graph) -> Checks:
-    misfit, unexplained = misfit_of(table.samples, graph), []
-    if (
-        misfit.z if table.error_z is None else table.error_z
-    ) > _CLEAR_Z and misfit.size > _LEAST_SIZE:
-        sums = np.square(misfit.correlations).sum(axis=0)
-        unexplained = np.argsort(-sums, kind="stable")[:3].tolist()
-    return Checks(unexplained, curved_nodes(table, graph))
+def check(fit: Fit) -> Iterator[Finding]:
+    misfit = misfit_of(fit.statistic.samples, fit.graph)
+    z = misfit.z
+    for error in fit.found("measurement-error"):  # its covariance is no sample's, so z is off
+        z = error.figures["misfit_z"]
+    if z > _CLEAR_Z and misfit.size > _LEAST_SIZE:
+        worst = np.argsort(-np.square(misfit.correlations).sum(axis=0), kind="stable")
+        yield Finding("unexplained", fit.table.named(worst[:_MOST_NAMED]), {"z": z}, "grave")

@@ -35,9 +35,10 @@ def effect(
             raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
     task = prepared(data, LEARNER, flags | {"probabilities": True})
     check_pair(cause, outcome, task.given_names)
-    graph, table, complaints, faults, notes = solved(task, flags["seed"])
-    found, conditions = graph.effect(cause, outcome), [name for name, _ in task.words.groupings]
-    is_curved = any(task.words.names[j] in (cause, outcome) for j in table.logarithms)
+    graph, fit, report = solved(task, flags["seed"])
+    found, notes = graph.effect(cause, outcome), report.notes + report.verdict
+    conditions = fit.table.conditions.names if fit.table.conditions else []
+    is_curved = bool({cause, outcome} & set(fit.table.named(fit.table.logarithms)))
     lines = effect_lines(found, graph, is_curved, conditions)
     if as_json:
         keys = ("cause", "outcome", "estimate", "low", "high", "probability", "reversed")
@@ -45,7 +46,7 @@ def effect(
         words = {
             "adjust_for": sets,
             "summary": lines,
-            "warnings": faults + complaints,
+            "warnings": report.warnings + report.complaints,
             "notes": notes,
         }
         lines = [json.dumps({key: getattr(found, key) for key in keys} | words, indent=2)]

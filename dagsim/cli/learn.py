@@ -14,7 +14,7 @@ from dagsim.cli.table_options import prepared, running, solved, table_options
 from dagsim.errors import InputError
 
 if TYPE_CHECKING:
-    from dagsim.adjust.table import Adjusted
+    from dagsim.adjust.fit import Fit
     from dagsim.analysis.task import Task
     from dagsim.learners.learner import Learner
 
@@ -66,9 +66,9 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
     if flags["bootstrap"] and not task.samples.has_rows:
         raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
-    graph, table, *_ = solved(task, flags["seed"])
+    graph, fit, _ = solved(task, flags["seed"])
     with running(task.learner):
-        confidence = flags["bootstrap"] and _bootstrap(task, table, load, flags)
+        confidence = flags["bootstrap"] and _bootstrap(task, fit, load, flags)
     extension = out.suffix.lower() if out else ".csv"
     text = graph_text(graph, extension, confidence, flags["all_nodes"], flags["mark_open"])
     for path in filter(None, (out, plot)):
@@ -95,7 +95,7 @@ def _loader(name: str) -> Callable[[], "Learner"]:
 
 
 def _bootstrap(
-    task: "Task", table: "Adjusted", load: Callable[[], "Learner"], flags: dict[str, Any]
+    task: "Task", fit: "Fit", load: Callable[[], "Learner"], flags: dict[str, Any]
 ) -> dict[tuple[str, Any], float]:
     from dagsim.analysis.bootstrap import confidences
     from dagsim.text.progress import progress_bar
@@ -103,4 +103,4 @@ def _bootstrap(
 
     jobs = worker_count(flags["jobs"])
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:
-        return confidences(task, table, load, flags["bootstrap"], flags["seed"], jobs, advance)
+        return confidences(task, fit, load, flags["bootstrap"], flags["seed"], jobs, advance)

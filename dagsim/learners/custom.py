@@ -12,6 +12,7 @@ from dagsim.errors import CyclicGraph, InputError, unknown
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
 from dagsim.regression.factor import Samples
+from dagsim.search.driver import Progress
 
 _SUPPLIED = (*FACTS, "rng", CONDITIONS, "condition", "targets", "missing")
 _HOW_TO_RETURN_A_CLASS = (
@@ -67,6 +68,9 @@ class CustomLearner(Learner):
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in self.parameters and "missing" not in {**options, **self.bound}
+
+    def _supplies(self, rng: np.random.Generator, progress: Progress) -> dict[str, Any]:
+        return {"rng": rng}  # `progress` may be an option of its own
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {

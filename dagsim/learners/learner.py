@@ -3,21 +3,29 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.util import find_spec
 from inspect import Parameter, signature
 from math import comb
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from dagsim.adjust.table import Adjusted
+from dagsim.adjust.fit import Fit
+from dagsim.adjust.reduction import statistic_of
+from dagsim.adjust.steps import ROW_STEPS
 from dagsim.array_types import Ints
+from dagsim.checks.registry import ASSUMPTION_CHECKS, DIRECTION_CHECKS, FIT_CHECKS, Checks
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
+from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
+from dagsim.scores.statistic import Statistic
+from dagsim.search.driver import Progress
+from dagsim.search.settings import Settings
+from dagsim.tables.table import Table
 
 
 def _plain_number(value: Any) -> Any:
@@ -41,16 +49,7 @@ TRUTHS = (*FACTS, "tau", "condition", "targets")
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = (
-    "rng",
-    "tau",
-    "constraints",
-    "progress",
-    "condition",
-    "targets",
-    "words",
-    "known",
-)
+_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets")
 CONDITIONS = "(conditions)"
 ENDLESS_SUBSETS = 10**11
 
@@ -78,11 +77,6 @@ def fewest_for_candidate_test(n: int, d: int | None) -> int:
 
 def fewest_for_parents(n: int, d: int | None) -> int:
     return min(d or 1, n - 1) + 1
-
-
-class Fit(NamedTuple):
-    graph: Graph
-    table: Adjusted
 
 
 @dataclass(frozen=True)
@@ -176,28 +170,83 @@ class Learner:
                 stacklevel=2,
             )
 
+    def checks(self, options: Mapping[str, Any]) -> Checks:
+        """Those that its graphs get, besides the checks of the data."""
+        return ASSUMPTION_CHECKS if self.equal_variance else {}
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
+        """Call the function with those of `options` that it names."""
         if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
             return Graph(1, is_class=self.returns_class)
-        graph: Graph = self._call(samples, options)
+        options = {**options.get(CONDITIONS, {}), **options}
+        taken = {name: value for name, value in options.items() if name in self.parameters}
+        graph: Graph = self.function(samples, **taken)
         return graph
 
-    def _call(self, samples: Samples, options: Mapping[str, Any]) -> Any:
-        """Call the function with those of `options` that it names."""
-        options = {**options.get(CONDITIONS, {}), **options}
-        return self.function(samples, **{k: v for k, v in options.items() if k in self.parameters})
+    def fit(
+        self,
+        table: Table,
+        samples: Samples,
+        options: Mapping[str, Any],
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> Fit:
+        """Learn from a user's table, whose `samples` these are."""
+        statistic, findings = statistic_of(table, table, samples, progress)
+        options = {**options, **self._supplies(rng, progress)}
+        if table.conditions and "condition" in self.parameters:
+            codes, labels = table.conditions.crossed()
+            options |= condition_options(codes, [[] for _ in labels])
+        elif statistic.samples is not samples:
+            samples = self._samples_within(table, statistic, options)
+            if table.groups.are_several:
+                findings.insert(0, Finding("conditions"))
+        graph, settings = self.run(samples, options), Settings(adjust=False, progress=progress)
+        return Fit(table, table, statistic, graph, settings, tuple(findings))
+
+    def resample_options(self, options: Mapping[str, Any], fit: Fit) -> dict[str, Any]:
+        """The options for a resample of the rows of `fit.table`."""
+        return dict(options)
+
+    def _supplies(self, rng: np.random.Generator, progress: Progress) -> dict[str, Any]:
+        return {"rng": rng, "progress": progress}
+
+    def _samples_within(
+        self, table: Table, statistic: Statistic, options: Mapping[str, Any]
+    ) -> Samples:
+        """The table less its groups' means. Holes are filled unless the learner takes rows."""
+        if statistic.rows is not None and (self.uses_missing(options) or self.needs_rows):
+            return Samples(np.where(np.isnan(table.cells), np.nan, statistic.rows), center=True)
+        self.check_ready(options, len(table.names), statistic.samples.dof + 1)
+        return statistic.samples
 
 
 @dataclass(frozen=True)
 class AdjustingLearner(Learner):
-    """It mends the table itself, and its function returns a Fit."""
+    """It adjusts a table itself, and has the fit of its graph checked."""
 
-    def fit(self, samples: Samples, options: Mapping[str, Any]) -> Fit:
-        fit: Fit = self._call(samples, options)
-        return fit
+    fit_table: Callable[[Table, Samples, Settings], Fit] = field(kw_only=True)
 
-    def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
-        return self.fit(samples, options).graph
+    def checks(self, options: Mapping[str, Any]) -> Checks:
+        assumed = ASSUMPTION_CHECKS if options.get("sigma") else {}
+        return {**assumed, **FIT_CHECKS, **DIRECTION_CHECKS}
+
+    def fit(
+        self,
+        table: Table,
+        samples: Samples,
+        options: Mapping[str, Any],
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> Fit:
+        return self.fit_table(table, samples, Settings(**options, rng=rng, progress=progress))
+
+    def resample_options(self, options: Mapping[str, Any], fit: Fit) -> dict[str, Any]:
+        """A resample looks for nothing that the whole table did not show."""
+        unmeasured = ("hidden-causes", "measurement-error")
+        skip = {*fit.settings.skip, *ROW_STEPS, *(x for x in unmeasured if not fit.found(x))}
+        count = len(fit.hidden_causes) or None
+        return {**options, "probabilities": False, "skip": skip, "hidden_count": count}
 
 
 def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:

@@ -10,12 +10,19 @@ from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
 
+_SUSPECT_Z = 2.5  # chance gives so much in 1 table of 160
+
 
 class Misfit(NamedTuple):
     mse: Floats
     correlations: Floats  # of the residuals, with 0 on the diagonal
     z: float  # standard normal if the graph is right
     size: float  # the root of the mean, over columns, of their sum beyond chance
+
+    @property
+    def is_suspect(self) -> bool:
+        """Whether something unmeasured is worth looking for."""
+        return self.z > _SUSPECT_Z
 
 
 def misfit_of(samples: Samples, graph: Graph) -> Misfit:

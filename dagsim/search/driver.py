@@ -29,6 +29,10 @@ Progress: TypeAlias = Callable[[str], None]
 Snapshot: TypeAlias = list[NDArray[Any]]
 
 
+def no_progress(stage: str) -> None:
+    """The `Progress` that shows nothing."""
+
+
 class Search:
     """Works on the columns in the order of `samples.ranking`, so their given order is moot."""
 
@@ -39,7 +43,7 @@ class Search:
         constraints: Constraints | None,
         progress: Progress | None = None,
     ) -> None:
-        self.stage, self.progress = "searching", progress or (lambda stage: None)
+        self.stage, self.progress = "searching", progress or no_progress
         self._constraints = constraints
         self.work = 0  # roughly the multiplications so far: a clock that is the same everywhere
         n, dof = self.n, self.dof = samples.n, samples.dof

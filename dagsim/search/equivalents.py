@@ -4,7 +4,7 @@ They fit equally well, so only the noise variances, knowledge and other evidence
 """
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import count
 from typing import Any, NamedTuple
@@ -40,7 +40,7 @@ def equivalents(
     graph: Graph,
     priors: Floats,
     known: Constraints | None,
-    evidence: Evidence = lambda node, parents: 0.0,
+    evidence: Sequence[Evidence] = (),
 ) -> Equivalents:
     """`priors` are from `weigh_priors`."""
     known, vectors = known or Constraints.none(samples.n), samples.factor.vectors
@@ -50,7 +50,7 @@ def equivalents(
     def costs(node: int, regressors: frozenset[int]) -> Floats:
         triangle: Any = np.linalg.qr(vectors[[*sorted(regressors), node]].T, mode="r")
         mse = max(triangle[-1, -1] ** 2, 1e-300)
-        return node_costs(priors, mse, samples.dof) + evidence(node, regressors)
+        return node_costs(priors, mse, samples.dof) + sum(x(node, regressors) for x in evidence)
 
     def can_turn(parent: int, child: int) -> bool:
         return bool(known.allowed[child, parent] and not known.precedes[parent, child])

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.array_types import Flags, Floats
+from dagsim.tables.kinds import FEW_VALUES
 
-FEW_VALUES = 7
 _SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56
 
 
@@ -53,3 +53,9 @@ def shrunk_precision(scores: Floats) -> Floats:
 def ridge(n: int, m: float) -> float:
     """The share of each variance to add before inverting: next to nothing with many rows."""
     return min(0.5, 0.3 * (n / m) ** 3) + 1e-12
+
+
+def standardised(values: Floats) -> Floats:
+    centred = values - values.mean(axis=0)
+    centred *= 1 / np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(values) + 1e-300)
+    return centred

@@ -3,18 +3,19 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.adjust.table import adjust_rows
-from dagsim.adjust.words import Words
+from dagsim.adjust.reduction import statistic_of
 from dagsim.errors import InputError
 from dagsim.regression.factor import Samples
+from dagsim.tables.table import Table
 from tests.adjust.tables import drawn, learned
 
 
 def test_the_covariance_is_right_where_complete_rows_mislead():
     data = dagsim.Model([[0, 1], [0, 0]]).sample(20_000, 0)
     data[data[:, 0] > 0.3, 1] = np.nan
-    table = adjust_rows(Samples(data, center=True), None, Words("ab"), lambda _: None)
-    assert table.samples.factor.gram == pytest.approx(np.array([[1, 1], [1, 2]]), abs=0.06)
+    table = Table.of(data, "ab")
+    statistic, _ = statistic_of(table, table, Samples(data, center=True), lambda _: None)
+    assert statistic.samples.factor.gram == pytest.approx(np.array([[1, 1], [1, 2]]), abs=0.06)
 
 
 def test_filled_cells_are_no_evidence():

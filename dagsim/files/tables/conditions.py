@@ -3,31 +3,14 @@
 import unicodedata
 import warnings
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown
+from dagsim.tables.conditions import Conditions
 from dagsim.text.decoding import tidy_name
 from dagsim.text.ordering import natural_key
-
-
-class Conditions(NamedTuple):
-    """One or more ways of grouping the rows."""
-
-    codes: Ints  # [row, grouping]: the group's number
-    names: list[str]  # [grouping]
-    labels: list[list[str]]  # [grouping][group]
-
-    def crossed(self) -> tuple[Ints, list[str]]:
-        """One grouping, with a group for each combination that occurs."""
-        groups, codes = np.unique(self.codes, axis=0, return_inverse=True)
-        labels = [
-            ",".join(own[k] for own, k in zip(self.labels, row, strict=True)) for row in groups
-        ]
-        return codes.reshape(-1), labels
 
 
 def split_conditions(

@@ -9,15 +9,18 @@ from functools import partial
 
 import numpy as np
 
-from dagsim.adjust.words import Words
+from dagsim.adjust.fit import Fit
 from dagsim.array_types import Flags, Floats, Ints
-from dagsim.errors import TooSparse, flag
-from dagsim.graphs.graph import Graph
+from dagsim.errors import TooSparse, flag, listed
+from dagsim.findings import Finding
 from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fitted_precision
-from dagsim.tables.groups import Groups
+from dagsim.scores.statistic import Statistic
+from dagsim.search.driver import Progress
 from dagsim.tables.quantiles import ridge, spread_out
+from dagsim.tables.table import Table
 
+_REFILLS = 2
 _EXPONENT = 1.3
 _FEWEST_PAIRS = 3
 _EVEN, _SCARCE = 0.7, 8  # a share of the usual count of rows; rows for each column
@@ -34,68 +37,75 @@ def pair_counts(holes: Flags) -> Floats:
     return np.asarray(sum((seen.T @ seen).astype(float) for seen in chunks))
 
 
-class Holes:
-    """A table with missing cells.
-
-    Within, its columns are in the order of the samples' `ranking`.
-    """
-
-    def __init__(
-        self,
-        rows: Floats,
-        groups: Groups,
-        dof: int,
-        given: Samples,
-        words: Words,
-        progress: Callable[[str], None],
-    ) -> None:
-        """`rows` are centred within the groups, and get their holes filled."""
-        self._rows, self._holes, self._given = rows, np.isnan(rows), given
-        self._fill = partial(_fill, rows, self._holes, groups.centre, dof, progress)
-        pairs = pair_counts(self._holes)
-        if pairs.min() < _FEWEST_PAIRS:
-            raise _never_together(pairs, given.ranking, words)
-        # A test of an edge needs its two ends and the child's other parents. So it counts for
-        # fewer rows than have both ends, though EM wins some of those back.
-        shares = np.median(pairs, axis=1) / len(rows)
-        self._usual, self._least = (
-            max(int(dof * share**_EXPONENT), _FEWEST_PAIRS)
-            for share in (np.median(shares), shares.min())
-        )
-        self.needs_graph = self._least < _EVEN * self._usual or self._usual < _SCARCE * given.n
-
-    def moments(self, graph: Graph | None = None) -> Moments:
-        """Where the rows are few or the holes uneven, a first `graph` fills them far better."""
-        rank = np.argsort(self._given.ranking)
-        structure = partial(fitted_precision, rank[edge_array(graph)]) if graph else None
-        covariance = self._fill(structure)
-        dof = self._usual if graph or not self.needs_graph else self._least
-        return Moments(covariance_root(covariance)[:, rank], dof, self._given)
-
-    def note(self, words: Words) -> str:
-        holes = np.isnan(self._given.raw)
-        row, column = divmod(int(holes.argmax()), holes.shape[1])
-        return (
-            f"All {len(holes):,} rows were used, though {holes.any(axis=1).sum():,} of them lack "
-            f"some cells ({100 * holes.mean():.2g}% of all the cells; the first is on "
-            f"{words.place(row)}, in {words.names[column]!r}). That is sound unless a cell is "
-            "missing because of its own value."
-        )
+def filled_statistic(
+    ranked: Floats, table: Table, samples: Samples, progress: Progress
+) -> Statistic:
+    """`ranked` has the table's centred columns by the samples' `ranking`. Its holes get filled."""
+    holes, rank = np.isnan(ranked), np.argsort(samples.ranking)
+    pairs = pair_counts(holes)[np.ix_(rank, rank)]
+    if pairs.min() < _FEWEST_PAIRS:
+        raise _never_together(pairs, table)
+    dof, coverage = len(ranked) - table.groups.lost(), pairs / len(ranked)
+    root = covariance_root(_fill(ranked, holes, table.groups.centre, dof, progress))
+    first_count, _ = _counts_of_rows(coverage, dof)
+    return Statistic(Moments(root[:, rank], first_count, samples), ranked[:, rank], coverage)
 
 
-def _never_together(pairs: Floats, ranking: Ints, words: Words) -> TooSparse:
+def refill_by_graph(fit: Fit) -> Fit:
+    """Where the rows are few or the holes uneven, a first graph fills them far better."""
+    statistic, table, ranking = fit.statistic, fit.table, fit.statistic.samples.ranking
+    if statistic.coverage is None or statistic.rows is None:
+        return fit
+    dof, rank = len(table.cells) - table.groups.lost(), np.argsort(ranking)
+    if not (count := _counts_of_rows(statistic.coverage, dof)[1]):
+        return fit
+    rows, holes = (
+        np.ascontiguousarray(statistic.rows[:, ranking]),
+        np.isnan(table.cells)[:, ranking],
+    )
+    for _ in range(_REFILLS):
+        structure = partial(fitted_precision, rank[edge_array(fit.graph)])
+        covariance = _fill(rows, holes, table.groups.centre, dof, fit.settings.progress, structure)
+        samples = Moments(covariance_root(covariance)[:, rank], count, statistic.samples)
+        fit = fit.searched(samples, fit.graph)
+    return fit
+
+
+def _counts_of_rows(coverage: Floats, dof: int) -> tuple[int, int | None]:
+    """What the table is worth at first, and once a graph has filled it, if it needs one."""
+    # A test of an edge needs its two ends and the child's other parents. So it counts for
+    # fewer rows than have both ends, though EM wins some of those back.
+    shares = np.median(coverage, axis=1)
+    usual, least = (
+        max(int(dof * share**_EXPONENT), _FEWEST_PAIRS)
+        for share in (np.median(shares), shares.min())
+    )
+    needs_graph = least < _EVEN * usual or usual < _SCARCE * len(coverage)
+    return (least, usual) if needs_graph else (usual, None)
+
+
+def missing_cells_finding(table: Table) -> Finding:
+    holes = np.isnan(table.cells)
+    row, column = divmod(int(holes.argmax()), holes.shape[1])
+    counts = holes.sum(axis=0)
+    figures = {
+        "rows": len(holes),
+        "incomplete_rows": int(holes.any(axis=1).sum()),
+        "share": float(holes.mean()),
+        "first": (table.place(row), table.names[column]),
+    }
+    emptiest = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return Finding("missing-cells", table.named(emptiest), figures)
+
+
+def _never_together(pairs: Floats, table: Table) -> TooSparse:
     if (counts := pairs.diagonal()).min() < _FEWEST_PAIRS:
-        problem = (
-            f"{words.columns(np.sort(ranking[counts < _FEWEST_PAIRS]))} has fewer than "
-            f"{_FEWEST_PAIRS} values"
-        )
+        scarce = table.named(np.flatnonzero(counts < _FEWEST_PAIRS))
+        problem = f"{listed(scarce, 5)} has fewer than {_FEWEST_PAIRS} values"
     else:
-        a, b = np.sort(ranking[list(np.unravel_index(pairs.argmin(), pairs.shape))])
+        a, b = table.named(divmod(int(pairs.argmin()), len(pairs)))
         often = f"in only {pairs.min():.0f} row(s)" if pairs.min() else "never"
-        problem = (
-            f"{words.names[a]!r} and {words.names[b]!r} are {often} seen together, so nothing can "
-            "be said of their link"
-        )
+        problem = f"{a!r} and {b!r} are {often} seen together, so nothing can be said of their link"
     return TooSparse(f"too many missing cells: {problem}; {flag('--drop')} leaves a column out")
 
 
@@ -104,7 +114,7 @@ def _fill(
     holes: Flags,
     centre: Callable[[Floats], Floats],
     dof: int,
-    progress: Callable[[str], None],
+    progress: Progress,
     structure: Callable[[Floats], Floats] | None = None,
 ) -> Floats:
     """Put each hole's expected value into the centred `rows`, and return their covariance.

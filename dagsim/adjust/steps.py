@@ -1,0 +1,59 @@
+"""The steps that adjust a table, in their order. None changes a table that does not need it."""
+
+from collections.abc import Callable
+
+from dagsim.adjust.fit import Fit
+from dagsim.adjust.hidden_causes import allow_for_hidden_causes
+from dagsim.adjust.logarithms import take_logarithms
+from dagsim.adjust.measurement_error import allow_for_measurement_error
+from dagsim.adjust.missing_cells import refill_by_graph
+from dagsim.adjust.noise_shape import direct_by_noise_shape
+from dagsim.adjust.noisy_rows import discount_noisy_rows
+from dagsim.adjust.outliers import empty_outliers
+from dagsim.adjust.reduction import statistic_of
+from dagsim.adjust.shifts import direct_by_shifts
+from dagsim.findings import Finding
+from dagsim.posterior.mode import best_graph
+from dagsim.regression.factor import Samples
+from dagsim.search.settings import Settings
+from dagsim.tables.table import Table
+
+ROW_STEPS: dict[str, Callable[[Table, Settings], tuple[Table, list[Finding]]]] = {
+    "logarithms": take_logarithms,
+    "outliers": empty_outliers,
+}
+MODEL_STEPS: dict[str, Callable[[Fit], Fit]] = {
+    "noisy-rows": discount_noisy_rows,
+    "hidden-causes": allow_for_hidden_causes,
+    "measurement-error": allow_for_measurement_error,
+    "shifts": direct_by_shifts,
+    "noise-shape": direct_by_noise_shape,
+}
+
+
+def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
+    """`samples` are those of the `given` table."""
+    skip = settings.skip if settings.adjust else {*ROW_STEPS, *MODEL_STEPS}
+    table, findings = given, []
+    for name, row_step in ROW_STEPS.items():
+        if given.has_rows and name not in skip:
+            table, found = row_step(table, settings)
+            findings += found
+    statistic, found = statistic_of(table, given, samples, settings.progress)
+    graph = best_graph(statistic.samples, settings)
+    fit = Fit(
+        given,
+        table,
+        statistic,
+        graph,
+        settings,
+        (*findings, *found),
+        constraints=settings.constraints,
+    )
+    fit = refill_by_graph(fit)
+    if fit.is_mended:  # a second search often leaves a trap that the first fell into
+        fit = fit.searched(fit.statistic.samples, fit.graph)
+    for name, model_step in MODEL_STEPS.items():
+        if name not in skip:
+            fit = model_step(fit)
+    return fit

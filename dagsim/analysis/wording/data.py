@@ -1,0 +1,120 @@
+"""Warnings about the data: each fault in one line, with its remedy."""
+
+import re
+from collections.abc import Sequence
+
+from dagsim.analysis.wording.phrases import cells_in_words
+from dagsim.errors import flag, listed, wording
+from dagsim.findings import Finding
+from dagsim.graphs.edges import Node
+
+_MOST_GROUPS = 21  # more codes than this are taken for ids
+_MOST_CONDITIONS = 8
+_SMALLEST_P = 1e-12
+
+
+def _repeated_rows(finding: Finding) -> str:
+    figures = finding.figures
+    return (
+        f"{figures['repeats']:,} of the {figures['rows']:,} rows are repeats of others, first on "
+        f"{figures['first']}. Each counts as new evidence, which adds false edges; unless they "
+        "were measured anew, delete them"
+    )
+
+
+def _group_codes(finding: Finding) -> str:
+    are_few = finding.figures["groups"] <= _MOST_GROUPS
+    kind = "group codes" if are_few else "the ids of repeated measurements"
+    return (
+        f"{listed(finding.columns)} looks like {kind}. Taken as a number, it leaves false edges "
+        f"between the columns that its groups shift; if so, give {_as_conditions(finding.columns)}"
+    )
+
+
+def dummies_advice(names: Sequence[Node]) -> str:
+    return (
+        f"the columns {listed(names)} code one category, so edges between them would mean nothing, "
+        f"even with one left out. Give them all as conditions: {_as_conditions(names)}"
+    )
+
+
+def _as_conditions(names: Sequence[Node]) -> str:
+    shown = [str(name) for name in names[:_MOST_CONDITIONS]]
+    flags = ["--condition " + (x if re.fullmatch(r"\w+", x) else repr(x)) for x in shown]
+    if len(names) > len(shown):
+        flags.append("…")
+    return wording(" ".join(flags), f"condition={names[0] if len(names) == 1 else list(names)!r}")
+
+
+def _missing_code(finding: Finding) -> str:
+    figures = finding.figures
+    if figures["code"]:
+        what = f"{figures['code']:g} looks like a code for a missing value"
+    else:
+        what = f"{figures['cells']:,} zeros may stand for missing values"
+    return (
+        f"{what}, in {listed(finding.columns, 4)}, first on {figures['first']}. If so, empty those "
+        "cells; their rows are still used"
+    )
+
+
+def _few_values(finding: Finding) -> str:
+    return (
+        f"only a few values in {listed(finding.columns, 4)}. Edges into such a column are "
+        f"unreliable. If it marks groups, name it with {flag('--condition')}; if it is an amount "
+        "that nothing here causes, put it in the first tier of the knowledge"
+    )
+
+
+def _dependent_rows(finding: Finding) -> str:
+    return (
+        f"rows depend on their neighbours in {listed(finding.columns, 4)}. If they were only "
+        "sorted, that is harmless. A time series or pooled experiments give false edges: take "
+        f"differences, or name the experiments' column with {flag('--condition')}"
+    )
+
+
+def _skew(finding: Finding) -> str:
+    return (
+        f"strongly skewed: {listed(finding.columns, 4)}. A few rows then decide the fit, and "
+        "effects are often not linear; see whether the graph holds for the logarithms"
+    )
+
+
+def _gross_outliers(finding: Finding) -> str:
+    return (
+        f"{finding.figures['cells']:,} row(s) hold a gross outlier: "
+        f"{cells_in_words(finding.figures['worst'])}. One such cell can add or turn edges; "
+        "correct it, or empty it"
+    )
+
+
+def _equal_variances(finding: Finding) -> str:
+    if (p_value := finding.figures["p_value"]) is None:
+        fault = (
+            "every column has the same variance, as after standardising, which leaves the noise "
+            "without equal variance"
+        )
+    else:
+        shown = f"p = {p_value:.1g}" if p_value > _SMALLEST_P else f"p < {_SMALLEST_P:g}"
+        fault = f"the noise does not appear to have equal variance ({shown})"
+    ratios = zip(finding.columns, finding.figures["ratios"], strict=True)
+    extremes = ", ".join(f"{name!r} {ratio:.3g}×" for name, ratio in ratios)
+    return (
+        f"{fault}: against the median residual variance, these columns stand out: "
+        f"{extremes or 'none'}. Edge directions rest on that assumption and may be wrong. The "
+        "default learner, auto, does without it unless it is told sigma; so do flop, ges and pc."
+    )
+
+
+SENTENCES = {
+    "repeated-rows": _repeated_rows,
+    "dummies": lambda finding: dummies_advice(finding.columns),
+    "group-codes": _group_codes,
+    "missing-code": _missing_code,
+    "few-values": _few_values,
+    "dependent-rows": _dependent_rows,
+    "skew": _skew,
+    "gross-outliers": _gross_outliers,
+    "equal-variances": _equal_variances,
+}

@@ -1,0 +1,12 @@
+"""Parts that several sentences share."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def cells_in_words(cells: Iterable[Mapping[str, Any]]) -> str:
+    return "; ".join(f"{x['value']:g} on {x['place']}, column {x['column']!r}" for x in cells)

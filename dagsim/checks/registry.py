@@ -1,0 +1,46 @@
+"""The checks, in their order. A later one sees what the earlier ones found."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeAlias
+
+from dagsim.adjust.fit import Fit
+from dagsim.checks import (
+    curves,
+    directions,
+    equal_variances,
+    few_values,
+    group_codes,
+    hubs,
+    missing_codes,
+    repeated_rows,
+    shapes,
+    unexplained,
+    variances,
+)
+from dagsim.findings import Finding
+
+Checks: TypeAlias = Mapping[str, Callable[[Fit], Iterable[Finding]]]
+
+# What in a table's rows can make a graph wrong although it fits. Clean Gaussian tables are meant
+# to pass all of these over 99 times in 100.
+DATA_CHECKS: Checks = {
+    "repeated-rows": repeated_rows.check,
+    "group-codes": group_codes.check,
+    "missing-code": missing_codes.check,
+    "few-values": few_values.check,
+    "shapes": shapes.check,
+}
+# For a learner whose directions rest on equal noise variances.
+ASSUMPTION_CHECKS: Checks = {"equal-variances": equal_variances.check}
+FIT_CHECKS: Checks = {
+    "hubs": hubs.check,
+    "curves": curves.check,
+    "unexplained": unexplained.check,
+}
+DIRECTION_CHECKS: Checks = {"variances": variances.check, "open-edges": directions.check}
+
+
+def checked(fit: Fit, checks: Checks) -> Fit:
+    for check in checks.values():
+        fit = fit.with_findings(*check(fit))
+    return fit

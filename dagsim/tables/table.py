@@ -1,0 +1,73 @@
+"""A user's table, or what the steps have made of it."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dagsim.array_types import Flags, Floats
+from dagsim.tables.conditions import Conditions
+from dagsim.tables.groups import Groups
+from dagsim.tables.kinds import Kind, kinds_of
+from dagsim.tables.logarithm import Logarithm
+from dagsim.tables.quantiles import ColumnSummary, summarise
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Nothing writes to `cells`: a step that changes them returns a new table."""
+
+    cells: Floats  # [row, column], NaN where empty. Behind a covariance matrix there are no rows
+    names: tuple[Hashable, ...]
+    kinds: tuple[Kind, ...]
+    conditions: Conditions | None = None
+    row_labels: Any = None  # a DataFrame's index, or the rows' lines in their file
+    logarithms: Mapping[int, Logarithm] = field(default_factory=dict)  # already taken
+
+    @classmethod
+    def of(
+        cls,
+        cells: Floats,
+        names: Sequence[Hashable],
+        conditions: Conditions | None = None,
+        row_labels: Any = None,
+    ) -> "Table":
+        return cls(cells, tuple(names), kinds_of(cells), conditions, row_labels)
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.cells) > 0
+
+    @cached_property
+    def has_holes(self) -> bool:
+        return bool(np.isnan(self.cells.sum()))
+
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups(self.conditions.codes if self.conditions else None, len(self.cells))
+
+    @cached_property
+    def summary(self) -> ColumnSummary:
+        return summarise(self.cells)
+
+    def is_of_kind(self, *kinds: Kind) -> Flags:
+        return np.array([kind in kinds for kind in self.kinds])
+
+    def named(self, columns: Iterable[int]) -> tuple[Hashable, ...]:
+        return tuple(self.names[j] for j in columns)
+
+    def place(self, row: int) -> str:
+        """Where the user finds a row, such as "line 7"."""
+        if not hasattr(self.row_labels, "name"):
+            return f"row {row}"
+        unit = self.row_labels.name if self.row_labels.name in ("line", "column") else "row"
+        return f"{unit} {self.row_labels[row]}"
+
+    def describe_cell(self, row: int, column: int) -> dict[str, Any]:
+        """Its value in the user's units, its place and its column."""
+        value = float(self.cells[row, column])
+        if logarithm := self.logarithms.get(column):
+            value = logarithm.undo(value)
+        return {"value": value, "place": self.place(row), "column": self.names[column]}

@@ -18,9 +18,10 @@ from dagsim.tables.quantiles import (
     ColumnSummary,
     quantiles,
     shrunk_precision,
-    spread_out,
+    some_rows,
     summarise,
 )
+from dagsim.tables.subsets import rows_by_group, some_rows
 from dagsim.tables.table import Table
 
 _MOST_ROWS, _FEWEST_ROWS = 5000, 30
@@ -53,9 +54,9 @@ def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, L
     """The columns that are better taken as logarithms. `summary` is of all the rows together."""
     if len(rows) < _FEWEST_ROWS or rows.shape[1] < 2:
         return {}
-    step = -(-len(rows) // _MOST_ROWS)
-    few = rows[::step]
-    groups = Groups(np.column_stack(groups.codes)[::step], len(few))
+    taken = rows_by_group(groups, _MOST_ROWS)
+    few = rows[taken]
+    groups = Groups(np.column_stack(groups.codes)[taken], len(few))
     dof = len(few) - groups.lost()
     # Conditions that shift or stretch a column skew it too. Small groups cannot show the
     # difference.
@@ -94,7 +95,7 @@ def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, L
 def _fitting_logarithm(column: Floats, few: Floats, skew: float, groups: Groups) -> Logarithm:
     """The plain one if it takes most of the skew away, or else the most nearly normal one."""
     sign = float(np.sign(skew))
-    levels = quantiles(np.sort(sign * spread_out(column, 20_000))[:, None], _LEVELS)[:, 0]
+    levels = quantiles(np.sort(sign * some_rows(column, 20_000))[:, None], _LEVELS)[:, 0]
 
     def from_origin(origin: float) -> Logarithm:
         # Cells at or past the origin are put two deviations below the lowest level.

@@ -17,7 +17,8 @@ from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fitted_precision
 from dagsim.scores.statistic import Statistic
 from dagsim.search.driver import Progress
-from dagsim.tables.quantiles import ridge, spread_out
+from dagsim.tables.quantiles import ridge
+from dagsim.tables.subsets import some_rows
 from dagsim.tables.table import Table
 
 _REFILLS = 2
@@ -125,7 +126,7 @@ def _fill(
     (m, n), rows[holes & np.isnan(rows)] = rows.shape, 0
     covariance = rows.T @ rows / dof
     if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
-        few, few_holes = (spread_out(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
+        few, few_holes = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
         if pair_counts(few_holes).min() > 5 * n:
             covariance = _fill(few, few_holes, lambda x: x, len(few), progress)
     chunks = list(_chunks(holes))

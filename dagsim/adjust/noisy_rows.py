@@ -11,7 +11,7 @@ from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Moments, Samples
 from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
-from dagsim.tables.quantiles import spread_out
+from dagsim.tables.subsets import some_rows
 
 _MOST_ROWS = 10_000
 _CLEAR, _MOST = 1.6, 5.0  # past the latter, a few pairs of columns account for it
@@ -31,7 +31,7 @@ def inflation(samples: Samples, rows: Floats, graph: Graph) -> float:
     """By what factor correlations scatter more than under independent noise; 1 unless clearly."""
     edges, n = edge_array(graph), samples.n
     weights = fit_graph(samples.factor.vectors, edges).weights
-    squares = np.square(residual_vectors(spread_out(rows, _MOST_ROWS).T, edges, weights))
+    squares = np.square(residual_vectors(some_rows(rows, _MOST_ROWS).T, edges, weights))
     squares /= squares.mean(axis=1, keepdims=True) + 1e-300
     products = np.square(squares.sum(axis=0)) - np.square(squares).sum(axis=0)
     factor = float(products.mean()) / max(n * (n - 1), 1)

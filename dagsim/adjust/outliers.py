@@ -11,7 +11,8 @@ import numpy as np
 from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
 from dagsim.search.settings import Settings
-from dagsim.tables.quantiles import ColumnSummary, shrunk_precision, spread_out, summarise
+from dagsim.tables.quantiles import ColumnSummary, shrunk_precision, summarise
+from dagsim.tables.subsets import some_rows
 from dagsim.tables.table import Table
 
 _FAR = 4.0  # robust deviations from the column, or from what the other columns predict
@@ -55,7 +56,7 @@ def find_outliers(rows: Floats, summary: ColumnSummary) -> Floats | None:
         else summary.spreads
     )
     slack = 1 + 10 / m
-    sample = _scores(spread_out(rows, max(2000, 10 * n)), summary.centres, spreads)
+    sample = _scores(some_rows(rows, max(2000, 10 * n)), summary.centres, spreads)
     is_far = (np.abs(sample) > _FAR) & is_judged
     is_judged &= is_far.mean(axis=0) < _MOST_SHARE
     unmixing, sizes = _unmixing(sample, is_far)
@@ -78,7 +79,7 @@ def find_outliers(rows: Floats, summary: ColumnSummary) -> Floats | None:
             )
         most = max(2000, 10 * n)
         unmixing, sizes = _unmixing(
-            sample, (spread_out(found, most) > 0) | np.isnan(spread_out(rows, most))
+            sample, (some_rows(found, most) > 0) | np.isnan(some_rows(rows, most))
         )
     return found if found.any() else None
 

@@ -8,7 +8,7 @@ DirectLiNGAM.
 import numpy as np
 
 from dagsim.array_types import Floats
-from dagsim.tables.quantiles import spread_out
+from dagsim.tables.subsets import some_rows
 
 _MOST_ROWS = 10_000
 _NORMAL_LOG_COSH, _TAIL_WEIGHT, _SKEW_WEIGHT = 0.37457, 79.047, 7.4129
@@ -20,7 +20,7 @@ _CLEAR = 10.0  # times what chance gives
 class NoiseShape:
     def __init__(self, rows: Floats) -> None:
         """`rows` are centred."""
-        self._rows = spread_out(rows, _MOST_ROWS)
+        self._rows = some_rows(rows, _MOST_ROWS)
 
     def _distance(self, node: int, parents: frozenset[int]) -> float:
         """About χ² with two degrees of freedom, if the noise is Gaussian."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from dagsim.array_types import Floats
 from dagsim.regression.factor import Samples
-from dagsim.tables.quantiles import spread_out
+from dagsim.tables.subsets import some_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,5 +17,5 @@ class Statistic:
         """At most so many of the rows, centred."""
         if self.rows is None:
             return None
-        rows = spread_out(self.rows, most)
+        rows = some_rows(self.rows, most)
         return rows - rows.mean(axis=0)

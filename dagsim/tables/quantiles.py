@@ -1,12 +1,12 @@
 """Each column's centre, spread and shape, in a form that a few wild cells cannot move."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dagsim.array_types import Flags, Floats
 from dagsim.tables.kinds import FEW_VALUES
+from dagsim.tables.subsets import some_rows
 
 _SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56
 
@@ -19,11 +19,6 @@ class ColumnSummary(NamedTuple):
     is_coarse: Flags  # so few values, or one so common, that its quantiles say nothing
 
 
-def spread_out(rows: NDArray[Any], most: int) -> NDArray[Any]:
-    """At most so many rows, from all over the table."""
-    return rows[:: -(-len(rows) // most)]
-
-
 def quantiles(ordered: Floats, levels: Floats) -> Floats:
     """[level, column], from sorted columns, which have their missing cells last."""
     counts = len(ordered) - np.isnan(ordered).sum(axis=0)
@@ -32,7 +27,7 @@ def quantiles(ordered: Floats, levels: Floats) -> Floats:
 
 
 def summarise(rows: Floats) -> ColumnSummary:
-    ordered = np.sort(spread_out(rows, 2000), axis=0)
+    ordered = np.sort(some_rows(rows, 2000), axis=0)
     lowest, low, centres, high, highest = quantiles(
         ordered, np.array([0.05, 0.16, 0.5, 0.84, 0.95])
     )

@@ -29,6 +29,7 @@ def fill(
     dof: int,
     progress: Progress,
     structure: Callable[[Floats], Floats] | None = None,
+    most_steps: int = _MOST_STEPS,
 ) -> Floats:
     """Put each hole's expected value into the centred `rows`, and return their covariance.
 
@@ -40,9 +41,9 @@ def fill(
     if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
         few, few_holes = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
         if pair_counts(few_holes).min() > 5 * n:
-            covariance = fill(few, few_holes, lambda x: x, len(few), progress)
+            covariance = fill(few, few_holes, lambda x: x, len(few), progress, None, most_steps)
     chunks = list(by_hole_count(holes))
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         deviations = np.sqrt(covariance.diagonal())
         units = np.outer(deviations, deviations)
         precision = (
@@ -66,11 +67,14 @@ def fill(
     return np.asarray((covariance + covariance.T) / 2)
 
 
-def by_hole_count(holes: Flags) -> Iterator[tuple[Ints, Ints]]:
-    """Rows with the same number of holes, and for each row those columns."""
+def by_hole_count(holes: Flags, width: int = 1) -> Iterator[tuple[Ints, Ints]]:
+    """Rows with the same number of holes, and for each row those columns.
+
+    A chunk is small enough to hold `width` numbers for each hole.
+    """
     counts = holes.sum(axis=1)
     for count in np.unique(counts[counts > 0]).tolist():
         rows = np.flatnonzero(counts == count)
-        step = max(_CHUNK_CELLS // max(count * count, holes.shape[1]), 1)
+        step = max(_CHUNK_CELLS // max(count * max(count, width), holes.shape[1]), 1)
         for which in np.split(rows, range(step, len(rows), step)):
             yield which, np.nonzero(holes[which])[1].reshape(-1, count)

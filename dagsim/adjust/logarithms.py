@@ -14,13 +14,7 @@ from dagsim.findings import Finding
 from dagsim.search.settings import Settings
 from dagsim.tables.groups import Groups
 from dagsim.tables.logarithm import Logarithm
-from dagsim.tables.quantiles import (
-    ColumnSummary,
-    quantiles,
-    shrunk_precision,
-    some_rows,
-    summarise,
-)
+from dagsim.tables.quantiles import ColumnSummary, quantiles, shrunk_inverse, summarise
 from dagsim.tables.subsets import rows_by_group, some_rows
 from dagsim.tables.table import Table
 
@@ -35,8 +29,6 @@ _LARGE_GAIN = 0.2  # in the log of a column's unexplained variance
 
 
 def take_logarithms(table: Table, settings: Settings) -> tuple[Table, list[Finding]]:
-    if settings.b_min or settings.sigma:  # those are claims about the columns as they stand
-        return table, []
     if not (table.groups.are_several or table.summary.is_skewed.any()):
         return table, []
     settings.progress("choosing the columns' scales")
@@ -121,14 +113,14 @@ def _scores(rows: Floats, groups: Groups) -> Floats:
 
 
 def _dependence(scores: Floats) -> float:
-    return float(np.linalg.slogdet(shrunk_precision(scores))[1])
+    return float(np.linalg.slogdet(shrunk_inverse(scores.T @ scores / len(scores), len(scores)))[1])
 
 
 def _settle(plain: Floats, logged: Floats, chosen: Flags, is_free: Flags, dof: int) -> Flags:
     """Give each column the scale that the others predict best, a few times over."""
     for _ in range(3):
         scores = np.where(chosen, logged, plain)
-        precision = shrunk_precision(scores)
+        precision = shrunk_inverse(scores.T @ scores / len(scores), len(scores))
         unexplained = []
         for candidates in (plain, logged):
             overlaps = scores.T @ candidates / len(scores)

@@ -33,10 +33,9 @@ MODEL_STEPS: dict[str, Callable[[Fit], Fit]] = {
 
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     """`samples` are those of the `given` table."""
-    skip = settings.skip if settings.adjust else {*ROW_STEPS, *MODEL_STEPS}
     table, findings = given, []
     for name, row_step in ROW_STEPS.items():
-        if given.has_rows and name not in skip:
+        if given.has_rows and settings.runs(name):
             table, found = row_step(table, settings)
             findings += found
     statistic, found = statistic_of(table, given, samples, settings.progress)
@@ -54,6 +53,6 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     if fit.is_mended:  # a second search often leaves a trap that the first fell into
         fit = fit.searched(fit.statistic.samples, fit.graph)
     for name, model_step in MODEL_STEPS.items():
-        if name not in skip:
+        if settings.runs(name):
             fit = model_step(fit)
     return fit

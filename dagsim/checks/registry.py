@@ -6,14 +6,16 @@ from typing import TypeAlias
 from dagsim.adjust.fit import Fit
 from dagsim.checks import (
     curves,
+    dependent_rows,
     directions,
     equal_variances,
     few_values,
+    gross_outliers,
     group_codes,
     hubs,
     missing_codes,
     repeated_rows,
-    shapes,
+    skew,
     unexplained,
     variances,
 )
@@ -28,7 +30,9 @@ DATA_CHECKS: Checks = {
     "group-codes": group_codes.check,
     "missing-code": missing_codes.check,
     "few-values": few_values.check,
-    "shapes": shapes.check,
+    "dependent-rows": dependent_rows.check,
+    "gross-outliers": gross_outliers.check,
+    "skew": skew.check,
 }
 # For a learner whose directions rest on equal noise variances.
 ASSUMPTION_CHECKS: Checks = {"equal-variances": equal_variances.check}

@@ -24,5 +24,10 @@ class Settings:
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     progress: Progress = no_progress
 
+    def runs(self, step: str) -> bool:
+        if step == "logarithms" and (self.b_min or self.sigma):
+            return False  # those are claims about the columns as they stand
+        return self.adjust and step not in self.skip
+
     def search(self, samples: Samples) -> Search:
         return Search(samples, self.d, self.constraints, self.progress)

@@ -38,11 +38,10 @@ def summarise(rows: Floats) -> ColumnSummary:
     return ColumnSummary(centres, np.where(is_coarse, np.inf, spreads), skews, is_skewed, is_coarse)
 
 
-def shrunk_precision(scores: Floats) -> Floats:
-    """The inverse of the columns' mean products, steadied as far as the rows are few."""
-    m, n = scores.shape
-    gram = scores.T @ scores / m
-    return np.linalg.inv(gram + np.diag(ridge(n, m) * gram.diagonal() + 1e-12))
+def shrunk_inverse(gram: Floats, m: int) -> Floats:
+    """The inverse of the mean products of so many rows, steadied as far as those are few."""
+    steadied = gram + np.diag(ridge(len(gram), m) * gram.diagonal() + 1e-12)
+    return np.asarray(np.linalg.inv(steadied), float)
 
 
 def ridge(n: int, m: float) -> float:

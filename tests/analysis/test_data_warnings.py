@@ -33,7 +33,8 @@ def test_an_outlier_that_only_the_residuals_show():
     for n, m in ((3, 400), (60, 100)):
         data = dagsim.Model(np.pad([[0, 30], [0, 0]], (0, n - 2))).sample(m, 0)
         data[7, 1] += 25
-        assert "outlier" in (said := learned(data)[1]) and "row 7" in said
+        graph, said = learned(data)
+        assert "outlier" in (said := f"{said} {graph.notes}") and "row 7" in said
 
 
 @pytest.mark.parametrize("adjust", [True, False])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from dagsim.analysis.wording.phrases import cells_in_words
+from dagsim.analysis.wording.phrases import cells_in_words, counted
 from dagsim.errors import flag, listed, wording
 from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
@@ -83,9 +83,17 @@ def _skew(finding: Finding) -> str:
 
 def _gross_outliers(finding: Finding) -> str:
     return (
-        f"{finding.figures['cells']:,} row(s) hold a gross outlier: "
+        f"{counted(finding.figures['cells'], 'gross outlier')}: "
         f"{cells_in_words(finding.figures['worst'])}. One such cell can add or turn edges; "
         "correct it, or empty it"
+    )
+
+
+def _far_cells(finding: Finding) -> str:
+    return (
+        f"{finding.figures['cells']:,} cells of {listed(finding.columns)} lie far out. They were "
+        f"kept, since {finding.figures['predictor']!r} predicts which rows those are. Few rows "
+        "then carry much of that column, so its probabilities and intervals are too sure"
     )
 
 
@@ -116,5 +124,6 @@ SENTENCES = {
     "dependent-rows": _dependent_rows,
     "skew": _skew,
     "gross-outliers": _gross_outliers,
+    "far-cells": _far_cells,
     "equal-variances": _equal_variances,
 }

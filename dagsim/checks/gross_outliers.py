@@ -1,0 +1,25 @@
+"""Outliers that no step has set aside."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from dagsim.adjust.fit import Fit
+from dagsim.adjust.outliers import find_outliers
+from dagsim.findings import Finding
+from dagsim.regression.least_squares import edge_array, fitted_precision
+
+_ROWS_A_COLUMN = 2  # with fewer, a cell's neighbours in the graph forecast it better than all do
+
+
+def check(fit: Fit) -> Iterator[Finding]:
+    table, samples = fit.table, fit.statistic.samples
+    if fit.found("outliers", "far-cells", "group-codes", "dummies", "missing-code"):
+        return
+    precision = None
+    if len(table.cells) < _ROWS_A_COLUMN * samples.n + 10:
+        precision = fitted_precision(edge_array(fit.graph), samples.factor.gram)
+    elif fit.settings.runs("outliers"):
+        return
+    for finding in find_outliers(table, precision).findings:
+        is_wrong = finding.name == "outliers"
+        yield replace(finding, name="gross-outliers", gravity="warning") if is_wrong else finding

@@ -34,10 +34,6 @@ class Fit:
     constraints: Constraints | None = None  # the user's, and what the conditions add
     posterior: Posterior | None = None  # where probabilities were asked for
 
-    @property
-    def is_mended(self) -> bool:
-        return self.statistic.rows is not None and self.statistic.rows is not self.given.cells
-
     @cached_property
     def mse(self) -> Floats:
         """Each node's residual variance."""

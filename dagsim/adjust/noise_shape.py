@@ -12,7 +12,7 @@ from dagsim.search.equivalents import equivalents, parent_sets
 
 def direct_by_noise_shape(fit: Fit) -> Fit:
     # A hidden cause is a part of many residuals, and shapes them all alike.
-    if fit.statistic.rows is None or not fit.is_mended or fit.hidden_causes:
+    if fit.statistic.rows is None or fit.hidden_causes:
         return fit
     noise = NoiseShape(fit.statistic.rows)
     if not noise.is_clear(parent_sets(fit.graph)):

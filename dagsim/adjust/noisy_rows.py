@@ -20,7 +20,7 @@ _FEWEST_DOF = 30  # fewer would leave a small table no edge at all
 
 def discount_noisy_rows(fit: Fit) -> Fit:
     samples, rows = fit.statistic.samples, fit.statistic.rows
-    if rows is None or not fit.is_mended or (factor := inflation(samples, rows, fit.graph)) == 1:
+    if rows is None or (factor := inflation(samples, rows, fit.graph)) == 1:
         return fit
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
     fit = fit.searched(Moments(samples.factor.vectors.T, dof, samples), fit.graph)

@@ -50,8 +50,6 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
         constraints=settings.constraints,
     )
     fit = refill_by_graph(fit)
-    if fit.is_mended:  # a second search often leaves a trap that the first fell into
-        fit = fit.searched(fit.statistic.samples, fit.graph)
     for name, model_step in MODEL_STEPS.items():
         if settings.runs(name):
             fit = model_step(fit)

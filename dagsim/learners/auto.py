@@ -66,12 +66,12 @@ def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
 
 def _with_probabilities(fit: Fit) -> Fit:
     settings, samples = fit.settings, fit.statistic.samples
-    if settings.adjust and QUICK_NODES < samples.n <= MOST_NODES:
+    if QUICK_NODES < samples.n <= MOST_NODES:
         best = best_graph(samples, settings, fit.graph, MOST_NODES)
         if equivalence_class(best) != equivalence_class(fit.graph):
             fit = replace(fit, graph=best)
     posterior, graph = posterior_for(checked(fit, FIT_CHECKS), settings.rng), fit.graph
-    if settings.adjust and not settings.b_min:
+    if not settings.b_min:
         precedes = settings.constraints.precedes if settings.constraints else None
         graph = agreeing_graph(graph, posterior, settings.d, precedes)
     graph.probabilities = posterior.probabilities
@@ -82,7 +82,7 @@ LEARNER = AdjustingLearner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
-    revision=2,
+    revision=3,
     equal_variance=False,
     weighs_variances=True,
     slow_kernels=(take_steps,),

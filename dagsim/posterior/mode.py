@@ -39,7 +39,7 @@ def best_graph(
     """`start` is a graph that is known to be good. On `most_exact` nodes all DAGs are tried."""
     if not settings.sigma:
         search = settings.search(samples)
-        dags = AllDags(search) if settings.adjust and search.n <= most_exact else None
+        dags = AllDags(search) if search.n <= most_exact else None
         if graph := _with_free_variances(search, samples, start, dags, settings):
             return graph
     return equal_variance_graph(samples, settings)

@@ -27,7 +27,8 @@ class Settings:
     def runs(self, step: str) -> bool:
         if step == "logarithms" and (self.b_min or self.sigma):
             return False  # those are claims about the columns as they stand
-        return self.adjust and step not in self.skip
+        # The noise's shape only picks among equivalent DAGs, and leaves the table as it is.
+        return step not in self.skip and (self.adjust or step == "noise-shape")
 
     def search(self, samples: Samples) -> Search:
         return Search(samples, self.d, self.constraints, self.progress)

@@ -10,19 +10,22 @@ import numpy as np
 
 from dagsim.adjust.filling import fill, pair_counts
 from dagsim.adjust.fit import Fit
-from dagsim.array_types import Floats
+from dagsim.array_types import Floats, Ints
 from dagsim.errors import TooSparse, flag, listed
 from dagsim.findings import Finding
 from dagsim.regression.factor import Moments, Samples, covariance_root
-from dagsim.regression.least_squares import edge_array, fitted_precision
+from dagsim.regression.least_squares import edge_array, fit_graph, fitted_precision
 from dagsim.scores.statistic import Statistic
 from dagsim.search.driver import Progress
 from dagsim.tables.table import Table
 
-_REFILLS = 2
-_EXPONENT = 1.3
-_FEWEST_PAIRS = 3
-_EVEN, _SCARCE = 0.7, 8  # a share of the usual count of rows; rows for each column
+_REFILLS = 4  # more change next to no graph
+_STEADYING_ROWS = 5  # a standard error from a handful of rows could be far too small
+_LEAST_EIGENVALUE = 0.1  # correlations that are scaled one by one may fit no table
+_EXPONENT = 1.3  # measured: with both its ends in a share of the rows, an edge has m·share^1.3
+_FEWEST_PAIRS = 3  # two rows always lie on a line
+_EVEN = 0.7  # down to this ratio of the least count to the largest, one count serves all columns
+_SCARCE = 8  # rows for each column, under which a covariance without a graph fills holes badly
 
 
 def filled_statistic(
@@ -51,25 +54,54 @@ def refill_by_graph(fit: Fit) -> Fit:
         np.ascontiguousarray(statistic.rows[:, ranking]),
         np.isnan(table.cells)[:, ranking],
     )
-    for _ in range(_REFILLS):
-        structure = partial(fitted_precision, rank[edge_array(fit.graph)])
+    for is_last in [False] * (_REFILLS - 1) + [True]:
+        edges = rank[edge_array(fit.graph)]
+        structure = partial(fitted_precision, edges)
         covariance = fill(rows, holes, table.groups.centre, dof, fit.settings.progress, structure)
+        if not is_last:  # the last is for the weights too
+            covariance = _at_own_worth(covariance, rows, edges, dof / count)
         samples = Moments(covariance_root(covariance)[:, rank], count, statistic.samples)
         fit = fit.searched(samples, fit.graph)
     return fit
 
 
-def _counts_of_rows(coverage: Floats, dof: int) -> tuple[int, int | None]:
-    """What the table is worth at first, and once a graph has filled it, if it needs one."""
-    # A test of an edge needs its two ends and the child's other parents. So it counts for
-    # fewer rows than have both ends, though EM wins some of those back.
-    shares = np.median(coverage, axis=1)
-    usual, least = (
-        max(int(dof * share**_EXPONENT), _FEWEST_PAIRS)
-        for share in (np.median(shares), shares.min())
+def _at_own_worth(covariance: Floats, rows: Floats, edges: Ints, factor: float) -> Floats:
+    """The covariance in which each edge that the graph lacks shows as clearly as its rows allow.
+
+    Filled cells agree with the graph, so they dilute the correlations of its residuals. Each is
+    divided by its own standard error, as in a score test. `factor` is the rows over their count.
+    """
+    regression, unmixing = (
+        fit_graph(covariance_root(covariance).T.copy(), edges),
+        np.eye(len(covariance)),
     )
-    needs_graph = least < _EVEN * usual or usual < _SCARCE * len(coverage)
-    return (least, usual) if needs_graph else (usual, None)
+    unmixing[edges[:, 0], edges[:, 1]] = -regression.weights
+    unmixing /= np.sqrt(regression.mse)
+    squares = np.square(rows @ unmixing)
+    information = (squares.T @ squares + _STEADYING_ROWS) / len(rows) / factor
+    correlations = unmixing.T @ covariance @ unmixing / np.sqrt(information.clip(max=1))
+    np.fill_diagonal(correlations, 1)
+    values, vectors = np.linalg.eigh(correlations)
+    root = vectors * np.sqrt(values.clip(_LEAST_EIGENVALUE))
+    root = np.linalg.solve(unmixing.T, root)
+    return np.asarray(root @ root.T)
+
+
+def _counts_of_rows(coverage: Floats, dof: int) -> tuple[int, int | None]:
+    """What the table is worth at first, and once a graph has filled it, if it needs one.
+
+    The first count is that of the sparsest column, whose edges must hold on its own rows. A cell
+    that a graph has filled is no evidence for a further edge, so full columns can then use theirs.
+    """
+    shares = np.median(coverage, axis=1)
+    fullest = np.triu(coverage, k=1).max() or coverage.max()
+    least, usual, most = (
+        max(int(dof * share**_EXPONENT), _FEWEST_PAIRS)
+        for share in (shares.min(), np.median(shares), fullest)
+    )
+    if least < _EVEN * most:
+        return least, most
+    return (least, usual) if usual < _SCARCE * len(coverage) else (usual, None)
 
 
 def missing_cells_finding(table: Table) -> Finding:

@@ -38,7 +38,7 @@ def direct_by_shifts(fit: Fit) -> Fit:
         if len(labels) > 1
     }
     if evidence := tuple(filter(None, (own.evidence(fit.graph) for own in shifts.values()))):
-        walk = partial(equivalents, samples, priors=fit.priors, known=fit.constraints)
+        walk = partial(equivalents, fit.statistic, priors=fit.priors, known=fit.constraints)
         graph = walk(fit.graph, evidence=evidence).best
         known = fit.constraints or Constraints.none(samples.n)
         allowed = known.allowed.copy()

@@ -104,7 +104,7 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
         (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
     }
     if fit.posterior:
-        give_effects(graph, Effects(samples, fit.posterior.draws, slopes, seed).between)
+        give_effects(graph, Effects(fit.statistic, fit.posterior.draws, slopes, seed).between)
     graph = task.named(graph)
     report = report_of(fit, graph, "curves" in checks)
     for warning in report.warnings:

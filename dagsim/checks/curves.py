@@ -54,7 +54,9 @@ def _curved_nodes(fit: Fit) -> dict[int, float]:
     noise = NoiseShape(rows)
     if fit.hidden_causes or noise.is_clear(parent_sets(graph)):
         priors = np.array([unrelated(len(scores))])
-        straightest = equivalents(samples, graph, priors, None, [lambda *x: 30 * share(*x)]).best
+        straightest = equivalents(
+            fit.statistic, graph, priors, None, [lambda *x: 30 * share(*x)]
+        ).best
         curved, children = found(straightest), len(set(edge_array(graph)[:, 1]))
         if max(curved.values(), default=0) < _LARGE_SHARE and len(curved) < max(
             _MANY_NODES * children, 2

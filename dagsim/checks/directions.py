@@ -45,7 +45,7 @@ def _open_edges(fit: Fit) -> tuple[list[Edge], str]:
             for a, b in graph.edges
             if not known or (known.allowed[b, a] and not known.precedes[a, b])
         ], "knowledge"
-    return equivalents(samples, graph, fit.priors, fit.constraints).open_edges, "links"
+    return equivalents(fit.statistic, graph, fit.priors, fit.constraints).open_edges, "links"
 
 
 def posterior_for(fit: Fit, rng: np.random.Generator, draws: int = DRAWS) -> Posterior:

@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 from dagsim.array_types import Flags, Floats
 from dagsim.graphs.effect import Effect
 from dagsim.posterior.draws import Draws
-from dagsim.regression.factor import Samples
+from dagsim.scores.statistic import Statistic
 
 _MOST_SETS, _RARE_SET = 3, 0.1
 
@@ -17,8 +17,8 @@ _MOST_SETS, _RARE_SET = 3, 0.1
 class Effects:
     """`slopes` say what one of the user's units is on each column's adjusted scale."""
 
-    def __init__(self, samples: Samples, draws: Draws, slopes: Floats, seed: int) -> None:
-        self._vectors, self._dof = samples.factor.vectors, samples.dof
+    def __init__(self, statistic: Statistic, draws: Draws, slopes: Floats, seed: int) -> None:
+        self._vectors, self._rows_behind = statistic.samples.factor.vectors, statistic.rows_behind
         self._draws, self._slopes, self._seed = draws, slopes, seed
         self._from: dict[int, Floats] = {}
 
@@ -38,10 +38,11 @@ class Effects:
         weights = np.empty(len(edges))
         for family, own in places.items():
             children, parents = np.frombuffer(family, edges.dtype).reshape(-1, 2).T
-            size = len(parents)
-            factor = np.asarray(np.linalg.qr(self._vectors[[*parents, children[0]]].T, mode="r"))
+            size, columns = len(parents), [*parents, children[0]]
+            factor = np.asarray(np.linalg.qr(self._vectors[columns].T, mode="r"))
             noise = rng.standard_normal((size, len(own)))
-            noise *= factor[-1, -1] / np.sqrt(rng.chisquare(max(self._dof - size, 1), len(own)))
+            freedom = max(self._rows_behind(columns) - size, 1)
+            noise *= factor[-1, -1] / np.sqrt(rng.chisquare(freedom, len(own)))
             drawn = solve_triangular(factor[:size, :size], factor[:size, -1:] + noise)
             weights[np.add.outer(np.arange(size), own)] = drawn
         return weights

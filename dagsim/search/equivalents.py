@@ -16,7 +16,7 @@ from dagsim.graphs.edges import Edge
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
-from dagsim.regression.factor import Samples
+from dagsim.scores.statistic import Statistic
 from dagsim.search.variance_prior import node_costs
 
 _OPEN_COST = 6.0  # −2 log odds of 1 to 20
@@ -35,22 +35,35 @@ class Equivalents(NamedTuple):
     open_edges: list[Edge]  # of the given graph: those that some DAG reverses at little cost
 
 
+def family_costs(
+    statistic: Statistic, priors: Floats, evidence: Sequence[Evidence]
+) -> Callable[[int, frozenset[int]], Floats]:
+    """Under each of the `priors`, the part of a node's cost that tells equivalent DAGs apart."""
+    vectors = statistic.samples.factor.vectors
+
+    @cache
+    def costs(node: int, parents: frozenset[int]) -> Floats:
+        total = np.full(len(priors), sum(cost(node, parents) for cost in evidence), float)
+        if priors[:, 0].any():
+            family = [*sorted(parents), node]
+            triangle: Any = np.linalg.qr(vectors[family].T, mode="r")
+            mse = max(triangle[-1, -1] ** 2, 1e-300)
+            total += node_costs(priors, mse, statistic.rows_behind(family))
+        return total
+
+    return costs
+
+
 def equivalents(
-    samples: Samples,
+    statistic: Statistic,
     graph: Graph,
     priors: Floats,
     known: Constraints | None,
     evidence: Sequence[Evidence] = (),
 ) -> Equivalents:
     """`priors` are from `weigh_priors`."""
-    known, vectors = known or Constraints.none(samples.n), samples.factor.vectors
-    parents = dict(enumerate(parent_sets(graph)))
-
-    @cache
-    def costs(node: int, regressors: frozenset[int]) -> Floats:
-        triangle: Any = np.linalg.qr(vectors[[*sorted(regressors), node]].T, mode="r")
-        mse = max(triangle[-1, -1] ** 2, 1e-300)
-        return node_costs(priors, mse, samples.dof) + sum(x(node, regressors) for x in evidence)
+    n, costs = statistic.samples.n, family_costs(statistic, priors, evidence)
+    known, parents = known or Constraints.none(n), dict(enumerate(parent_sets(graph)))
 
     def can_turn(parent: int, child: int) -> bool:
         return bool(known.allowed[child, parent] and not known.precedes[parent, child])
@@ -62,7 +75,7 @@ def equivalents(
         found |= turned
         parents |= best
     edges = [(parent, child) for child, own in parents.items() for parent in own]
-    return Equivalents(Graph(samples.n, edges), [edge for edge in graph.edges if edge in found])
+    return Equivalents(Graph(n, edges), [edge for edge in graph.edges if edge in found])
 
 
 def parent_sets(graph: Graph) -> list[frozenset[int]]:

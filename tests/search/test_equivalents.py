@@ -3,6 +3,7 @@ import pytest
 
 import dagsim
 from dagsim.regression.factor import Samples
+from dagsim.scores.statistic import Statistic
 from dagsim.search.equivalents import equivalents
 from dagsim.search.variance_prior import Prior, node_costs, unrelated
 
@@ -16,12 +17,18 @@ def test_an_edge_is_open_if_its_reversal_has_odds_of_one_in_twenty(cost, is_open
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(m, 2)))[0] * np.sqrt(m)
     data = noise @ [[1, np.interp(cost, costs, sizes)], [0, 1]]
     assert (
-        bool(equivalents(Samples(data), dagsim.Graph(2, [(0, 1)]), priors, None).open_edges)
+        bool(
+            equivalents(
+                Statistic(Samples(data), data), dagsim.Graph(2, [(0, 1)]), priors, None
+            ).open_edges
+        )
         == is_open
     )
 
 
 def test_a_class_too_large_to_walk_is_open_throughout():
     model = dagsim.Model(0.3 * np.triu(np.ones((9, 9)), k=1))
-    found = equivalents(Samples(model.sample(200, 0)), model.graph, np.array([unrelated(9)]), None)
+    found = equivalents(
+        Statistic(Samples(model.sample(200, 0)), None), model.graph, np.array([unrelated(9)]), None
+    )
     assert found.open_edges == model.graph.edges

@@ -8,7 +8,6 @@ import numpy as np
 from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
-from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Samples
@@ -31,7 +30,6 @@ class Fit:
     hidden_causes: list[list[int]] = field(default_factory=list)  # the columns that each reaches
     plain: "Fit | None" = None  # the fit before anything unmeasured was considered
     evidence: tuple[Evidence, ...] = ()  # on directions, from the conditions' shifts
-    constraints: Constraints | None = None  # the user's, and what the conditions add
     posterior: Posterior | None = None  # where probabilities were asked for
 
     @cached_property

@@ -22,7 +22,7 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
     if not best.causes:
         if not (suspects := fit.table.named(search.rival(best))):
             return fit
-        return considered.with_findings(Finding("possible-hidden-cause", suspects, {}, "grave"))
+        return considered.with_findings(Finding("possible-hidden-cause", suspects, {}, "warning"))
     reached = search.reached(best.causes)
     columns = fit.table.named(sorted({j for own in reached for j in own}))
     figures = {"causes": len(reached), "gain": float(search.plain.cost - best.cost)}

@@ -18,5 +18,5 @@ def direct_by_noise_shape(fit: Fit) -> Fit:
     if not noise.is_clear(parent_sets(fit.graph)):
         return fit
     evidence = (*fit.evidence, noise.cost)
-    found = equivalents(fit.statistic, fit.graph, fit.priors, fit.constraints, evidence)
+    found = equivalents(fit.statistic, fit.graph, fit.priors, fit.settings.constraints, evidence)
     return replace(fit, graph=found.best)

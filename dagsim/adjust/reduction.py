@@ -20,7 +20,7 @@ def statistic_of(
 ) -> tuple[Statistic, list[Finding]]:
     """`table` is what the steps on rows have made of `given`, whose `samples` these are."""
     if not table.has_rows:
-        return Statistic(samples, None), []
+        return Statistic(samples, None), [Finding("covariance-matrix")]
     groups = table.groups
     if table is given and not (groups.are_several or table.has_holes):
         return Statistic(samples, table.cells), []
@@ -31,18 +31,20 @@ def statistic_of(
         )
     # Whatever is computed from several columns takes them by rank, so that their order is moot.
     ranked = groups.centre(np.ascontiguousarray(table.cells[:, samples.ranking]))
-    _check_variation(ranked, given, samples)
+    _check_variation(ranked, table, samples)
+    findings = [missing_cells_finding(given)] if given.has_holes else []
+    if table.conditions and groups.are_several:
+        findings.insert(0, Finding("conditions", figures={"conditions": table.conditions.names}))
     if table.has_holes:
-        findings = [missing_cells_finding(given)] if given.has_holes else []
         return filled_statistic(ranked, table, samples, progress), findings
     rows = ranked[:, np.argsort(samples.ranking)]
-    return Statistic(Moments(rows / np.sqrt(dof), dof, samples), rows), []
+    return Statistic(Moments(rows / np.sqrt(dof), dof, samples), rows), findings
 
 
 def _check_variation(ranked: Floats, table: Table, samples: Samples) -> None:
     ranges = np.fmax.reduce(ranked) - np.fmin.reduce(ranked)
     before = (np.fmax.reduce(table.cells) - np.fmin.reduce(table.cells))[samples.ranking]
-    if len(flat := np.sort(samples.ranking[~(ranges > _ROUNDING * np.minimum(before, 1))])):
+    if len(flat := np.sort(samples.ranking[~(ranges > _ROUNDING * before)])):
         raise TooSparse(
             f"within each condition there is only one value in {listed(table.named(flat), 5)}, "
             f"which the conditions therefore stand for; leave that out with {flag('--drop')}"

@@ -14,7 +14,6 @@ from dagsim.adjust.fit import Fit
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.findings import Finding
 from dagsim.graphs.graph import Graph
-from dagsim.graphs.knowledge import Constraints
 from dagsim.regression.factor import Samples
 from dagsim.search.equivalents import Evidence, equivalents, parent_sets
 from dagsim.tables.table import Table
@@ -38,19 +37,9 @@ def direct_by_shifts(fit: Fit) -> Fit:
         if len(labels) > 1
     }
     if evidence := tuple(filter(None, (own.evidence(fit.graph) for own in shifts.values()))):
-        walk = partial(equivalents, fit.statistic, priors=fit.priors, known=fit.constraints)
-        graph = walk(fit.graph, evidence=evidence).best
-        known = fit.constraints or Constraints.none(samples.n)
-        allowed = known.allowed.copy()
-        for parent, child in {*walk(graph).open_edges} - {
-            *walk(graph, evidence=evidence).open_edges
-        }:
-            allowed[child, parent] = False
-        fit = replace(
-            fit, graph=graph, evidence=evidence, constraints=known._replace(allowed=allowed)
-        )
-    found = [own.finding(fit.graph, table, which) for which, own in shifts.items()]
-    return replace(fit, findings=(*found, *fit.findings))
+        walk = equivalents(fit.statistic, fit.graph, fit.priors, fit.settings.constraints, evidence)
+        fit = replace(fit, graph=walk.best, evidence=evidence)
+    return fit.with_findings(*(own.finding(fit.graph, table, k) for k, own in shifts.items()))
 
 
 class Shifts:

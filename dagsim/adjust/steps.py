@@ -40,16 +40,7 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
             findings += found
     statistic, found = statistic_of(table, given, samples, settings.progress)
     graph = best_graph(statistic.samples, settings)
-    fit = Fit(
-        given,
-        table,
-        statistic,
-        graph,
-        settings,
-        (*findings, *found),
-        constraints=settings.constraints,
-    )
-    fit = refill_by_graph(fit)
+    fit = refill_by_graph(Fit(given, table, statistic, graph, settings, (*findings, *found)))
     for name, model_step in MODEL_STEPS.items():
         if settings.runs(name):
             fit = model_step(fit)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from dagsim.adjust.fit import Fit
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.task import Task, prepare
-from dagsim.analysis.wording.report import Report, report_of
-from dagsim.checks.registry import DATA_CHECKS, checked
+from dagsim.analysis.wording.report import report_of
+from dagsim.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
 from dagsim.errors import DagsimWarning
 from dagsim.graphs.graph import Graph, find_cycle, give_effects
 from dagsim.graphs.knowledge import Knowledge
@@ -55,14 +55,16 @@ def learn(
         Where `data` is a covariance or correlation matrix, the number of rows behind it.
     options
         `d`, `b_min` and `sigma`, all unknown by default, and the learner's own. The default
-        learner takes `probabilities=True`, and `adjust=False` to use the table as it is.
+        learner takes `probabilities=True`, `adjust=False` to use the table as it is, and `skip`,
+        the names of single adjustments to leave out.
 
     Returns
     -------
     Graph
         With `weights`. From the default learner also `open_edges`, whose direction is arbitrary,
-        `hidden_causes`, `notes` on what it did and found, and on request `probabilities` and
-        `effect`. Bad data raise a ValueError, and a graph that does not fit them raises a warning.
+        `hidden_causes`, a `verdict`, and on request `probabilities` and `effect`. `findings` hold
+        what was done and found, and `notes` say it in words. Bad data raise a ValueError, and a
+        graph that does not fit them raises a warning.
 
     Examples
     --------
@@ -77,16 +79,12 @@ def learn(
     else:
         chosen = find_learner(learner)
     task = prepare(data, chosen, options, center, knowledge, condition, sample_size)
-    answer = solve(task, seed)
-    for complaint in answer.report.complaints:
-        warnings.warn(complaint, DagsimWarning, stacklevel=2)
-    return answer.graph
+    return solve(task, seed).graph
 
 
 class Answer(NamedTuple):
     graph: Graph  # on the user's names, with weights in the user's units
     fit: Fit
-    report: Report
 
 
 def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
@@ -96,21 +94,22 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
         check_independence(samples, task.table.names, None)
     graph.weights = _weights(fit)
     checks = task.learner.checks(task.options)
-    fit = checked(fit, {**DATA_CHECKS, **checks} if task.table.has_rows else checks)
-    for finding in fit.found("open-edges"):
-        graph.open_edges = finding.figures["numbers"]
+    fit = checked(fit, checks)
+    graph.open_edges = task.learner.open_edges(fit)
+    if task.table.has_rows:
+        fit = checked(fit, DATA_CHECKS)
+    fit = checked(fit, EDGE_CHECKS)
     slopes = fit.slopes()
     graph.weights = {
         (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
     }
     if fit.posterior:
         give_effects(graph, Effects(fit.statistic, fit.posterior.draws, slopes, seed).between)
-    graph = task.named(graph)
-    report = report_of(fit, graph, "curves" in checks)
+    graph, report = task.named(graph), report_of(fit.findings, FIT_CHECKS.keys() <= checks.keys())
+    graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=3)
-    graph.notes = report.notes + report.on_edges + report.verdict
-    return Answer(graph, fit, report)
+    return Answer(graph, fit)
 
 
 def _weights(fit: Fit) -> dict[tuple[int, int], float]:

@@ -13,6 +13,7 @@ from dagsim.regression.least_squares import edge_array
 from dagsim.scores.noise_shape import NoiseShape
 from dagsim.search.equivalents import equivalents, parent_sets
 from dagsim.search.variance_prior import unrelated
+from dagsim.tables.kinds import Kind
 
 _MOST_ROWS, _MOST_CELLS, _FEWEST_ROWS = 3000, 1_000_000, 30
 _MOST_PARENTS = 12
@@ -25,8 +26,10 @@ _CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    if curved := _curved_nodes(fit):
-        yield Finding("curves", fit.table.named(curved), {"shares": [*curved.values()]}, "grave")
+    # No straight line leads to a column of few values, and that has a warning of its own.
+    is_number = fit.table.is_of_kind(Kind.NUMBER)
+    if curved := {j: share for j, share in _curved_nodes(fit).items() if is_number[j]}:
+        yield Finding("curves", fit.table.named(curved), {"share": max(curved.values())}, "grave")
 
 
 def _curved_nodes(fit: Fit) -> dict[int, float]:

@@ -7,7 +7,7 @@ from dagsim.adjust.fit import Fit
 from dagsim.checks import (
     curves,
     dependent_rows,
-    directions,
+    edges,
     equal_variances,
     few_values,
     gross_outliers,
@@ -40,8 +40,9 @@ FIT_CHECKS: Checks = {
     "hubs": hubs.check,
     "curves": curves.check,
     "unexplained": unexplained.check,
+    "variances": variances.check,
 }
-DIRECTION_CHECKS: Checks = {"variances": variances.check, "open-edges": directions.check}
+EDGE_CHECKS: Checks = {"edges": edges.check}
 
 
 def checked(fit: Fit, checks: Checks) -> Fit:

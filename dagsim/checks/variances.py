@@ -6,34 +6,28 @@ import numpy as np
 
 from dagsim.adjust.fit import Fit
 from dagsim.findings import Finding
-from dagsim.search.variance_prior import has_scale, likeliest
+from dagsim.graphs.knowledge import Constraints
+from dagsim.search.variance_prior import likeliest
 
 _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are named
-_CLOSE_NU = 10  # past this ν, two variances in three are within a factor of 1.6 of the centre
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    samples, mse = fit.statistic.samples, fit.mse
-    if fit.settings.sigma or not fit.graph.edges:
+    """Unrelated variances are the usual case, and no finding."""
+    samples, mse, prior = fit.statistic.samples, fit.mse, likeliest(fit.priors)
+    if fit.settings.sigma or not prior.nu or fit.found("curves", "unexplained"):
         return
-    if not has_scale(samples, mse):
-        given = np.nanvar(fit.given.cells, axis=0) if fit.given.has_rows else samples.variances
-        is_unit = np.allclose(given, 1, atol=0.25)
-        yield Finding(
-            "variances", figures={"likeness": "standardised" if is_unit else "one spread"}
-        )
+    known = fit.settings.constraints or Constraints.none(samples.n)
+    can_turn = known.can_turn
+    if not any(can_turn[edge] for edge in fit.graph.edges):
         return
-    prior = likeliest(fit.priors)
     strays = prior.strays(mse, samples.dof)
-    if prior.nu and _MOST_STRAYS < strays.mean() < 1:
+    if _MOST_STRAYS < strays.mean() < 1:
         yield Finding("variances", fit.table.named(np.flatnonzero(~strays)), {"likeness": "few"})
         return
-    if prior.nu > samples.dof:
-        likeness = "equal"
-    elif prior.nu:
-        likeness = "alike" if prior.nu > _CLOSE_NU else "loosely alike"
-    else:
-        likeness = "unrelated"
     alike = mse if strays.all() else mse[~strays]
-    figures = {"likeness": likeness, "ratio": float(alike.max() / alike.min())}
+    figures = {
+        "likeness": "equal" if prior.nu > samples.dof else "alike",
+        "ratio": float(alike.max() / alike.min()),
+    }
     yield Finding("variances", fit.table.named(np.flatnonzero(strays)), figures)

@@ -1,6 +1,7 @@
 """dagsim effect"""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ def effect(
 ) -> None:
     """Estimate from the table DATA what one more unit of a column does to another."""
     from dagsim.analysis.wording.effect import effect_lines
+    from dagsim.analysis.wording.report import report_of
     from dagsim.graphs.effect import check_pair
     from dagsim.learners.auto import LEARNER
     from dagsim.text.decoding import tidy_name
@@ -35,8 +37,9 @@ def effect(
             raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
     task = prepared(data, LEARNER, flags | {"probabilities": True})
     check_pair(cause, outcome, task.given_names)
-    graph, fit, report = solved(task, flags["seed"])
-    found, notes = graph.effect(cause, outcome), report.notes + report.verdict
+    graph, fit = solved(task, flags["seed"])
+    report = report_of(fit.findings, was_checked=True, without=("open-edges", "likely-edges"))
+    found, notes = graph.effect(cause, outcome), report.notes
     conditions = fit.table.conditions.names if fit.table.conditions else []
     is_curved = bool({cause, outcome} & set(fit.table.named(fit.table.logarithms)))
     lines = effect_lines(found, graph, is_curved, conditions)
@@ -46,8 +49,10 @@ def effect(
         words = {
             "adjust_for": sets,
             "summary": lines,
-            "warnings": report.warnings + report.complaints,
+            "warnings": report.warnings,
             "notes": notes,
+            "verdict": report.verdict,
+            "findings": [asdict(finding) for finding in fit.findings],
         }
         lines = [json.dumps({key: getattr(found, key) for key in keys} | words, indent=2)]
     click.echo("\n".join(lines))

@@ -66,7 +66,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
             raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
     if flags["bootstrap"] and not task.samples.has_rows:
         raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
-    graph, fit, _ = solved(task, flags["seed"])
+    graph, fit = solved(task, flags["seed"])
     with running(task.learner):
         confidence = flags["bootstrap"] and _bootstrap(task, fit, load, flags)
     extension = out.suffix.lower() if out else ".csv"

@@ -1,12 +1,14 @@
 """The one graph type: a DAG, or an equivalence class of DAGs."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dagsim.errors import CyclicGraph, InputError
+from dagsim.findings import Finding
 from dagsim.graphs import conversions
 from dagsim.graphs.edges import Edge, Node, respects, topological_order, true_pairs
 from dagsim.graphs.effect import Effect, check_pair
@@ -39,7 +41,12 @@ class Graph:
     hidden_causes
         For each hidden common cause that `learn` found, the list of the nodes that it reaches.
     notes
-        What `dagsim learn` prints about the fit: what was adjusted, and how far to trust the graph.
+        What `dagsim learn` prints after its warnings: what was adjusted, and then the verdict.
+    findings
+        What `learn` did and found, as data. Each has a `name`, `columns`, `figures` and a `gravity`
+        of "note", "warning" or "grave". The notes, warnings and verdict are made from them.
+    verdict
+        How far to trust a graph from `learn`, in a sentence or two.
 
     Examples
     --------
@@ -72,6 +79,8 @@ class Graph:
         self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
         self.hidden_causes: list[list[Node]] = []
         self.notes: list[str] = []
+        self.findings: list[Finding] = []
+        self.verdict = ""
         self._effects: Callable[[int, int], Effect] | None = None
         self._columns: dict[Node, int] = {}  # each node's number in `_effects`
         self.probabilities = None if probabilities is None else self._checked(probabilities)
@@ -206,13 +215,16 @@ class Graph:
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
 
+        def named(nodes: Iterable[Node]) -> list[Node]:
+            return [names[node] for node in nodes]
+
         def rename(edges: Iterable[Edge]) -> list[Edge]:
             return [(names[a], names[b]) for a, b in edges]
 
         graph = Graph(
-            [names[node] for node in self.nodes],
+            named(self.nodes),
             rename(self.edges),
-            order=None if self.order is None else [names[node] for node in self.order],
+            order=None if self.order is None else named(self.order),
             undirected=rename(self.undirected),
             bidirected=rename(self.bidirected),
             is_class=self.is_class,
@@ -220,7 +232,9 @@ class Graph:
             probabilities=self.probabilities,
         )
         graph.open_edges, graph.notes = rename(self.open_edges), self.notes
-        graph.hidden_causes = [[names[node] for node in own] for own in self.hidden_causes]
+        graph.verdict = self.verdict
+        graph.findings = [replace(x, columns=tuple(named(x.columns))) for x in self.findings]
+        graph.hidden_causes = [named(own) for own in self.hidden_causes]
         graph._effects = self._effects
         graph._columns = {names[node]: column for node, column in self._columns.items()}
         return graph
@@ -238,6 +252,7 @@ class Graph:
             weights=self.weights,
         )
         graph.noise_variances, graph.notes = self.noise_variances, self.notes
+        graph.findings, graph.verdict = self.findings, self.verdict
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
         graph._effects, graph._columns = self._effects, self._columns
         graph.open_edges = graph._tidy(self.open_edges, directed=True)

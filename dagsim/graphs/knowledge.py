@@ -23,6 +23,11 @@ class Constraints(NamedTuple):
     def none(cls, n: int) -> "Constraints":
         return cls(~np.eye(n, dtype=bool), np.zeros((n, n), bool), np.zeros((n, n), bool))
 
+    @property
+    def can_turn(self) -> NDArray[np.bool_]:
+        """Whether each edge may be reversed."""
+        return self.allowed.T & ~self.precedes
+
 
 @dataclass(frozen=True)
 class Knowledge:

@@ -70,7 +70,7 @@ def _with_probabilities(fit: Fit) -> Fit:
         best = best_graph(samples, settings, fit.graph, MOST_NODES)
         if equivalence_class(best) != equivalence_class(fit.graph):
             fit = replace(fit, graph=best)
-    posterior, graph = posterior_for(checked(fit, FIT_CHECKS), settings.rng), fit.graph
+    posterior, graph = posterior_for(checked(fit, FIT_CHECKS)), fit.graph
     if not settings.b_min:
         precedes = settings.constraints.precedes if settings.constraints else None
         graph = agreeing_graph(graph, posterior, settings.d, precedes)

@@ -17,9 +17,10 @@ from dagsim.adjust.fit import Fit
 from dagsim.adjust.reduction import statistic_of
 from dagsim.adjust.steps import ROW_STEPS
 from dagsim.array_types import Ints
-from dagsim.checks.registry import ASSUMPTION_CHECKS, DIRECTION_CHECKS, FIT_CHECKS, Checks
+from dagsim.checks.directions import open_edges
+from dagsim.checks.registry import ASSUMPTION_CHECKS, FIT_CHECKS, Checks
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
-from dagsim.findings import Finding
+from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
 from dagsim.scores.statistic import Statistic
@@ -174,6 +175,10 @@ class Learner:
         """Those that its graphs get, besides the checks of the data."""
         return ASSUMPTION_CHECKS if self.equal_variance else {}
 
+    def open_edges(self, fit: Fit) -> list[Edge]:
+        """Those whose direction is arbitrary. `fit` has been through its checks."""
+        return fit.graph.open_edges
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         """Call the function with those of `options` that it names."""
         if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
@@ -197,10 +202,11 @@ class Learner:
         if table.conditions and "condition" in self.parameters:
             codes, labels = table.conditions.crossed()
             options |= condition_options(codes, [[] for _ in labels])
+            findings = [
+                x for x in findings if x.name != "conditions"
+            ]  # it uses them in its own way
         elif statistic.samples is not samples:
             samples = self._samples_within(table, statistic, options)
-            if table.groups.are_several:
-                findings.insert(0, Finding("conditions"))
         graph, settings = self.run(samples, options), Settings(adjust=False, progress=progress)
         return Fit(table, table, statistic, graph, settings, tuple(findings))
 
@@ -229,7 +235,10 @@ class AdjustingLearner(Learner):
 
     def checks(self, options: Mapping[str, Any]) -> Checks:
         assumed = ASSUMPTION_CHECKS if options.get("sigma") else {}
-        return {**assumed, **FIT_CHECKS, **DIRECTION_CHECKS}
+        return {**assumed, **FIT_CHECKS}
+
+    def open_edges(self, fit: Fit) -> list[Edge]:
+        return open_edges(fit)
 
     def fit(
         self,

@@ -1,20 +1,27 @@
 """Each edge's posterior probability: exact on few nodes, and otherwise from Markov chains."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dagsim.array_types import Flags, Floats
 from dagsim.graphs.edges import true_pairs
+from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
+from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.draws import Draws
+from dagsim.posterior.equivalent_draws import shuffled_within_classes
 from dagsim.posterior.exact import MOST_NODES, AllDags, Sums
 from dagsim.posterior.hyperparameters import Hyperparameters, estimate_hyperparameters
 from dagsim.posterior.sampling import sampled_dags
+from dagsim.scores.statistic import Statistic
 from dagsim.search.driver import Search
+from dagsim.search.equivalents import Evidence, family_costs
 
 DRAWS = 4000
-_UNLIKELY = 0.35
+_UNLIKELY = 0.35  # a link between this and 0.65 stays as the search left it
+_FEWEST_TRIES, _MOST_STEPS = 30, 6000  # of the walk within classes: for each edge, and in all
 _MOST_PRIORS, _FEWER_PRIORS, _FEW_NODES = 6, 3, 17
 
 
@@ -23,6 +30,7 @@ class Posterior(NamedTuple):
 
     probabilities: Floats  # [parent, child]
     draws: Draws
+    hyper: Hyperparameters
     disagreement: float = 0.0  # the most by which two independent chains differ on an edge
 
 
@@ -46,11 +54,36 @@ def posterior_of(
     hyper, gap = estimate_hyperparameters(search, search.edges(), priors, penalty, most), 0.0
     hyper = hyper._replace(trust=trust)
     if search.n <= most_exact:
-        chances, dags = _exact(search, hyper, draws, rng)
+        chances, dags = _exact(search, hyper, draws, np.random.default_rng(0))  # no seed matters
     else:
         dags, gap = sampled_dags(search, hyper, rng, draws / DRAWS)
         chances = dags.shares()
-    return Posterior(chances.T[np.ix_(rank, rank)], dags.renumbered(search.ranking), gap)
+    return Posterior(chances.T[np.ix_(rank, rank)], dags.renumbered(search.ranking), hyper, gap)
+
+
+def weighing_dags_alike(
+    posterior: Posterior,
+    statistic: Statistic,
+    graph: Graph,
+    known: Constraints,
+    evidence: Sequence[Evidence],
+) -> Posterior:
+    """With each link's probability split between its directions as if all DAGs were equally likely.
+
+    `graph` is a good DAG. The `evidence` on directions is what the covariance does not hold.
+    """
+    costs = family_costs(statistic, np.array(posterior.hyper.priors), evidence)
+    # The root of a chain of k open edges wanders at random, and needs about k²/2 tries of each.
+    tries = _FEWEST_TRIES + len(equivalence_class(graph).undirected) ** 2 // 2
+    steps, surprises = min(tries * len(graph.edges), _MOST_STEPS), -2 * posterior.hyper.log_weights
+    rng = np.random.default_rng(0)
+    draws = shuffled_within_classes(posterior.draws, costs, surprises, known.can_turn, steps, rng)
+    before = posterior.probabilities
+    links = before + before.T
+    # A link too unlikely to have been drawn keeps its split.
+    counts = draws.shares().T * draws.size + before
+    shares = np.divide(counts, counts + counts.T, out=np.zeros_like(links), where=links > 0)
+    return posterior._replace(probabilities=(links * shares).clip(0, 1).round(7), draws=draws)
 
 
 def _exact(

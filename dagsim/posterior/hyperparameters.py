@@ -15,6 +15,9 @@ from dagsim.search.variance_prior import Prior, node_costs
 from dagsim.search.weight_prior import fitting_penalty
 
 _LIKE_NU = (1e-9, 4.0, 12.0, 40.0, 200.0)  # between two of these, one hypothesis stands for all
+# Beyond log m: prior odds of 1 to 4.5 against an edge. A few columns cannot show that edges are
+# rare, and at even odds a needless edge between a collider's parents would leave it open.
+_LEAST_PRICE = 3.0
 _FAR_BEHIND = 12.0  # in −2 log probability
 
 
@@ -30,9 +33,8 @@ def estimate_hyperparameters(
 ) -> Hyperparameters:
     """`priors` are the rows of `plausible_priors` for these edges, of which `most` are kept."""
     n, dof, mse = search.n, search.dof, fit_graph(search.vectors, edges).mse
-    penalty = penalty or max(
-        log(dof), fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
-    )
+    fitting = fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
+    penalty = penalty or max(log(dof) + _LEAST_PRICE, fitting)
     kinds = 2 * np.searchsorted(_LIKE_NU, priors[:, 0]) + np.isfinite(priors[:, 2])
     groups = [priors[kinds == kind] for kind in np.unique(kinds)]
     rows = np.array([group[group[:, 3].argmin()] for group in groups])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagsim.array_types import Floats
+from dagsim.array_types import Flags, Floats
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
@@ -63,10 +63,7 @@ def equivalents(
 ) -> Equivalents:
     """`priors` are from `weigh_priors`."""
     n, costs = statistic.samples.n, family_costs(statistic, priors, evidence)
-    known, parents = known or Constraints.none(n), dict(enumerate(parent_sets(graph)))
-
-    def can_turn(parent: int, child: int) -> bool:
-        return bool(known.allowed[child, parent] and not known.precedes[parent, child])
+    can_turn, parents = (known or Constraints.none(n)).can_turn, dict(enumerate(parent_sets(graph)))
 
     found: set[Edge] = set()
     for group in _groups(equivalence_class(graph).undirected):
@@ -100,10 +97,10 @@ def _turned(
     start: Parents,
     surprises: Floats,
     costs: Callable[[int, frozenset[int]], Floats],
-    can_turn: Callable[[int, int], bool],
+    can_turn: Flags,
 ) -> tuple[set[Edge], Parents]:
     """Walk through a group's equivalent DAGs, cheapest first: the reversed edges, and the best."""
-    edges = {(a, b) for b in start for a in start[b] if a in start and can_turn(a, b)}
+    edges = {(a, b) for b in start for a in start[b] if a in start and can_turn[a, b]}
     base, ties = _pooled(surprises), count(1)
     queue, seen = [(0.0, 0, start, surprises)], {tuple(start.values())}
     found: set[Edge] = set()
@@ -118,7 +115,7 @@ def _turned(
             found |= {(a, b) for a, b in edges if b in dag[a]}
         for a, b in _covered(dag):
             change = {a: dag[a] | {b}, b: dag[a]}
-            if can_turn(a, b) and (key := tuple((dag | change).values())) not in seen:
+            if can_turn[a, b] and (key := tuple((dag | change).values())) not in seen:
                 seen.add(key)
                 new = each + sum(costs(v, change[v]) - costs(v, dag[v]) for v in change)
                 if (cost := _pooled(new) - base) < least + _BARRIER:

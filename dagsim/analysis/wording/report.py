@@ -1,42 +1,48 @@
-"""From a fit's findings to all that is said of it."""
+"""From a table's findings to all that is said of it."""
 
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from dagsim.adjust.fit import Fit
-from dagsim.analysis.wording import data, edges, steps
-from dagsim.analysis.wording.verdict import all_clear, complaints
-from dagsim.graphs.graph import Graph
+from dagsim.analysis.wording import data, edges, fit, steps
+from dagsim.analysis.wording.verdict import verdict
+from dagsim.findings import Finding
 
-_FAR_APART = 0.15
+# In the order in which they are said: what the reader must act on comes first.
+_SENTENCES = data.SENTENCES | fit.SENTENCES | steps.SENTENCES | edges.SENTENCES
+# Faults of the data that make a graph fail its checks.
+_SPOILERS = ("repeated-rows", "dummies", "group-codes", "missing-code")
+# A finding goes unsaid beside one that explains it, or that says more.
+_GIVES_WAY_TO = {
+    "unexplained": ("curves", "hubs"),
+    "possible-hidden-cause": ("curves", "unexplained", "hubs", *_SPOILERS),
+    "conditions": ("shifts",),
+}
 
 
 class Report(NamedTuple):
-    warnings: list[str]  # about the data
-    complaints: list[str]  # about the fit
-    notes: list[str]
-    on_edges: list[str]
-    verdict: list[str]
+    warnings: list[str]
+    notes: list[str]  # with the verdict last, if the fit was checked
+    verdict: str
 
 
-def report_of(fit: Fit, graph: Graph, was_checked: bool) -> Report:
-    warnings = [data.SENTENCES[x.name](x) for x in fit.found(*data.SENTENCES)]
-    notes = [steps.SENTENCES[x.name](x) for x in fit.found(*steps.SENTENCES)]
-    if not fit.table.has_rows:
-        notes.append(
-            "A matrix shows no outliers, skew, curves or batches; those checks need "
-            "the rows themselves."
-        )
-    notes += map(edges.variances, fit.found("variances"))
-    on_edges = [
-        line for x in fit.found("open-edges") for line in edges.on_edges(graph, x.figures["basis"])
-    ]
-    verdict, against = [], complaints(fit)
-    if fit.posterior and fit.posterior.disagreement >= _FAR_APART:
-        verdict.append(
-            "The probabilities are rough: even after running longer, two independent chains differ "
-            f"by {fit.posterior.disagreement:.2f} on some edge. Report only what holds with "
-            "another seed too."
-        )
+def report_of(
+    findings: Sequence[Finding], was_checked: bool, without: Collection[str] = ()
+) -> Report:
+    """Findings whose names are in `without` get no sentence of their own."""
+    names, order = {finding.name for finding in findings}, list(_SENTENCES)
+    is_spoiled = not names.isdisjoint(_SPOILERS) or any(
+        x.name == "dependent-rows" and x.figures["is_widespread"] for x in findings
+    )
+    ordered = sorted(findings, key=lambda finding: order.index(finding.name))
+    last_word, warnings, notes = verdict(ordered, was_checked, is_spoiled), [], []
+    for finding in ordered:
+        gives_way = not names.isdisjoint(_GIVES_WAY_TO.get(finding.name, ()))
+        if finding.name in without or gives_way or (finding.gravity == "grave" and is_spoiled):
+            continue
+        if finding.gravity == "note":
+            notes.append(_SENTENCES[finding.name](finding))
+        else:
+            warnings.append(_SENTENCES[finding.name](finding))
     if was_checked:
-        verdict += against or [all_clear(fit, bool(warnings))]
-    return Report(warnings, against, notes, on_edges, verdict)
+        notes.append(last_word)
+    return Report(warnings, notes, last_word)

@@ -1,7 +1,7 @@
 """What was done to a table."""
 
 from dagsim.analysis.wording.phrases import cells_in_words, counted
-from dagsim.errors import listed
+from dagsim.errors import flag, listed
 from dagsim.findings import Finding
 from dagsim.text.ordering import natural_key
 
@@ -27,7 +27,11 @@ def _outliers(finding: Finding) -> str:
 
 
 def _conditions(finding: Finding) -> str:
-    return "Rows were compared within their conditions."
+    return f"Rows were compared within the groups of {listed(finding.figures['conditions'])}."
+
+
+def _covariance_matrix(finding: Finding) -> str:
+    return "A matrix shows no outliers, skew, curves or batches; those checks need the rows."
 
 
 def _missing_cells(finding: Finding) -> str:
@@ -47,8 +51,13 @@ def _noisy_rows(finding: Finding) -> str:
 def _hidden_causes(finding: Finding) -> str:
     where = f"{counted(len(finding.columns), 'column')} ({listed(finding.columns, 5)})"
     if (count := finding.figures["causes"]) == 1:
-        return f"A hidden common cause seems to reach {where}; the graph allows for it."
-    return f"{count} hidden common causes seem to reach {where}; the graph allows for them."
+        what = f"A hidden common cause seems to reach {where}; the graph allows for it"
+    else:
+        what = f"{count} hidden common causes seem to reach {where}; the graph allows for them"
+    return (
+        f"{what}. Sites or batches look the same: if a column marks them, {flag('--condition')} is "
+        "the surer remedy."
+    )
 
 
 def _measurement_error(finding: Finding) -> str:
@@ -75,12 +84,13 @@ def _shifts(finding: Finding) -> str:
 
 
 SENTENCES = {
+    "covariance-matrix": _covariance_matrix,
+    "conditions": _conditions,
+    "shifts": _shifts,
     "logarithms": _logarithms,
     "outliers": _outliers,
-    "conditions": _conditions,
     "missing-cells": _missing_cells,
     "noisy-rows": _noisy_rows,
     "hidden-causes": _hidden_causes,
     "measurement-error": _measurement_error,
-    "shifts": _shifts,
 }

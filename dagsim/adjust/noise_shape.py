@@ -6,17 +6,24 @@ On real data the noise's shape errs too often to settle a direction, so such an 
 from dataclasses import replace
 
 from dagsim.adjust.fit import Fit
-from dagsim.scores.noise_shape import NoiseShape
+from dagsim.findings import Finding
+from dagsim.scores.noise_shape import MOST_ROWS, NoiseShape
 from dagsim.search.equivalents import equivalents, parent_sets
 
 
 def direct_by_noise_shape(fit: Fit) -> Fit:
     # A hidden cause is a part of many residuals, and shapes them all alike.
-    if fit.statistic.rows is None or fit.hidden_causes:
+    if fit.hidden_causes or (rows := fit.statistic.some_rows(MOST_ROWS)) is None:
         return fit
-    noise = NoiseShape(fit.statistic.rows)
-    if not noise.is_clear(parent_sets(fit.graph)):
+    noise, known = NoiseShape(rows), fit.settings.constraints
+    if not noise.is_suspect(parent_sets(fit.graph)):
         return fit
-    evidence = (*fit.evidence, noise.cost)
-    found = equivalents(fit.statistic, fit.graph, fit.priors, fit.settings.constraints, evidence)
-    return replace(fit, graph=found.best)
+    before = equivalents(fit.statistic, fit.graph, fit.priors, known, fit.evidence)
+    if not before.open_edges:
+        return fit
+    best = equivalents(
+        fit.statistic, fit.graph, fit.priors, known, (*fit.evidence, noise.cost)
+    ).best
+    if not noise.is_clear(parent_sets(best)):
+        return fit
+    return replace(fit, graph=best).with_findings(Finding("noise-shape"))

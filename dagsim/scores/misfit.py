@@ -8,13 +8,17 @@ import numpy as np
 from dagsim.array_types import Floats
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
+from dagsim.regression.least_squares import (
+    edge_array,
+    fit_graph,
+    fitted_precision,
+    residual_vectors,
+)
 
 _SUSPECT_Z = 2.5  # chance gives so much in 1 table of 160
 
 
 class Misfit(NamedTuple):
-    mse: Floats
     correlations: Floats  # of the residuals, with 0 on the diagonal
     z: float  # standard normal if the graph is right
     size: float  # the root of the mean, over columns, of their sum beyond chance
@@ -35,7 +39,15 @@ def misfit_of(samples: Samples, graph: Graph) -> Misfit:
     pairs = n * (n - 1) // 2 - len(edges)
     total = samples.dof * float(np.vdot(correlations, correlations)) / 2
     size = sqrt(max(total - pairs, 0) * 2 / samples.dof / n)
-    return Misfit(fit.mse, correlations, chi_square_z(total, pairs), size)
+    return Misfit(correlations, chi_square_z(total, pairs), size)
+
+
+def misfit_by_column(samples: Samples, graph: Graph) -> Floats:
+    """Each column's part in the squared correlations, which is the same in equivalent DAGs."""
+    gram = samples.factor.gram
+    correlations = gram / np.sqrt(np.outer(gram.diagonal(), gram.diagonal()))
+    gaps = fitted_precision(edge_array(graph), correlations) @ correlations - np.eye(samples.n)
+    return np.asarray(np.einsum("ij,ji->i", gaps, gaps))
 
 
 def chi_square_z(value: float, freedom: int) -> float:

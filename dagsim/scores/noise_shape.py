@@ -5,27 +5,32 @@ normal distribution. The distance is Hyvärinen's approximation of the negentrop
 DirectLiNGAM.
 """
 
+from math import sqrt
+
 import numpy as np
 
 from dagsim.array_types import Floats
-from dagsim.tables.subsets import some_rows
 
-_MOST_ROWS = 10_000
-_NORMAL_LOG_COSH, _TAIL_WEIGHT, _SKEW_WEIGHT = 0.37457, 79.047, 7.4129
+MOST_ROWS = 10_000
+_NORMAL_LOG_COSH, _TAIL_WEIGHT, _SKEW_WEIGHT = 0.37457, 79.047, 7.4129  # Hyvärinen's (1998)
 # Curved effects and unequal spreads also shape residuals, so more rows than this prove no more.
 _TRUSTED_ROWS = 100
-_CLEAR = 10.0  # times what chance gives
+_CHANCE = 2.0  # the mean distance of Gaussian noise
+_CLEAR = 10 * _CHANCE
+_SUSPECT_Z = 4.0
+_MOST_NODES = 25  # so many show what the typical one is like
 
 
 class NoiseShape:
     def __init__(self, rows: Floats) -> None:
         """`rows` are centred."""
-        self._rows = some_rows(rows, _MOST_ROWS)
+        self._rows = rows
 
-    def _distance(self, node: int, parents: frozenset[int]) -> float:
+    def distance(self, node: int, parents: frozenset[int]) -> float:
         """About χ² with two degrees of freedom, if the noise is Gaussian."""
         residuals, regressors = self._rows[:, node], self._rows[:, sorted(parents)]
         if parents:
+            regressors /= np.abs(regressors).max(axis=0) + 1e-300
             residuals = (
                 residuals - regressors @ np.linalg.lstsq(regressors, residuals, rcond=None)[0]
             )
@@ -34,10 +39,18 @@ class NoiseShape:
         skew = (u * np.exp(-u * u / 2)).mean()
         return float(2 * len(u) * (_TAIL_WEIGHT * tails**2 + _SKEW_WEIGHT * skew**2))
 
+    def _some_distances(self, parents: list[frozenset[int]]) -> list[float]:
+        step = 1 + (len(parents) - 1) // _MOST_NODES
+        return [self.distance(node, parents[node]) for node in range(0, len(parents), step)]
+
+    def is_suspect(self, parents: list[frozenset[int]]) -> bool:
+        """Whether the residuals are not all Gaussian. That shows in any DAG of the class."""
+        distances = self._some_distances(parents)
+        return sum(distances) > _CHANCE * (len(distances) + _SUSPECT_Z * sqrt(len(distances)))
+
     def is_clear(self, parents: list[frozenset[int]]) -> bool:
         """Whether the typical node's noise is far from Gaussian."""
-        some = list(enumerate(parents))[:: 1 + len(parents) // 50]
-        return bool(np.median([self._distance(*family) for family in some]) > 2 * _CLEAR)
+        return bool(np.median(self._some_distances(parents)) > _CLEAR)
 
     def cost(self, node: int, parents: frozenset[int]) -> float:
-        return -self._distance(node, parents) * min(_TRUSTED_ROWS / len(self._rows), 1)
+        return -self.distance(node, parents) * min(_TRUSTED_ROWS / len(self._rows), 1)

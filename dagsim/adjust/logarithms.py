@@ -25,6 +25,10 @@ _TRIMMED = np.array([0.005, 0.995])
 _GAPS = np.geomspace(0.002, 2, 60)  # from the origin to the lowest level, in spreads
 _SKEW_LEFT = 0.5  # the share of the skew that a plain logarithm may leave
 _EVIDENCE, _EVIDENCE_A_COLUMN = 30.0, 6.0  # in −2 log likelihood
+_CODE_SHARE = 0.03  # no long tail ends in so many equal cells
+# With so many cells at one end, as of dry days, the logarithm is nearly a step there, and its slope
+# at the median describes almost no row.
+_HEAP_SHARE = 0.3
 _LARGE_GAIN = 0.2  # in the log of a column's unexplained variance
 
 
@@ -56,8 +60,9 @@ def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, L
     if skew_groups.are_several:
         summary = summarise(skew_groups.standardised(few))
     # A heap of cells far below the rest is no tail, but a code of some kind.
-    is_heaped = (summary.skews < 0) & ((few == np.fmin.reduce(few)).mean(axis=0) > 0.03)
-    is_skewed = summary.is_skewed & ~is_heaped
+    lowest, highest = (_share_at(few, end.reduce(few)) for end in (np.fmin, np.fmax))
+    is_coded = (summary.skews < 0) & (lowest > _CODE_SHARE)
+    is_skewed = summary.is_skewed & ~is_coded & (np.maximum(lowest, highest) < _HEAP_SHARE)
     if dof < _FEWEST_ROWS // 2 or not len(columns := np.flatnonzero(is_skewed)):
         return {}
     logarithms = [
@@ -82,6 +87,11 @@ def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, L
     if gain(chosen) < _EVIDENCE + least:
         return {}
     return {int(j): log for j, log in zip(columns, logarithms, strict=True) if chosen[j]}
+
+
+def _share_at(rows: Floats, values: Floats) -> Floats:
+    """For each column, the share of its cells that have this value."""
+    return np.asarray((rows == values).sum(axis=0) / (~np.isnan(rows)).sum(axis=0).clip(1))
 
 
 def _fitting_logarithm(column: Floats, few: Floats, skew: float, groups: Groups) -> Logarithm:

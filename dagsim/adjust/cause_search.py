@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.adjust.loadings import Causes, first_guess, refit, sparsified
-from dagsim.array_types import Ints
+from dagsim.array_types import Flags, Ints
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Moments, Samples
 from dagsim.regression.least_squares import fit_graph
@@ -25,7 +25,7 @@ _SETTLED = 2.0  # in −2 log likelihood
 _MOST_CAUSES, _FEWEST_REACHED, _FEWEST_ROWS = 10, 4, 20
 _RESTART_CELLS, _MOST_RESTARTS = 3000, 20  # in a small graph a cause hides more easily
 _CHANCE_GAIN = 3.0  # for each node; a cause that is fitted to noise gains about 2
-_FEW_NODES = 16  # among so few, the edges that stand in for a cause are strong
+FEW_NODES = 16  # among so few, the edges that stand in for a cause are strong
 _NEAR_MISS = 2.0  # in edges
 _CAUSE_PRICE = 2.0  # in edges: a cause must not win merely by chance over the edges that it saves
 
@@ -65,8 +65,11 @@ class CauseSearch:
         self.plain = Solution(cost, edges, search.snapshot(), None)
         self._sparse_fits: list[Solution] = []
 
-    def given(self, causes: Causes) -> Moments:
-        return Moments(causes.given()[np.argsort(self.samples.ranking)].T, self.dof, self.samples)
+    def given(self, causes: Causes, spared: Flags | None = None) -> Moments:
+        """The covariance with the causes held fixed. They take nothing from `spared` columns."""
+        ranking = self.samples.ranking
+        vectors = causes.given(None if spared is None else spared[ranking])
+        return Moments(vectors[np.argsort(ranking)].T, self.dof, self.samples)
 
     def graph(self, solution: Solution) -> Graph:
         self.search.restore(solution.snapshot)
@@ -79,7 +82,7 @@ class CauseSearch:
         edges = self.plain.edges
         strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > 1.5 * _STRICT]
         loose = _outside_cliques(edges, self.n)
-        starts = [strong, *[loose] * (self.n <= _FEW_NODES and len(loose) < len(edges))]
+        starts = [strong, *[loose] * (self.n <= FEW_NODES and len(loose) < len(edges))]
         return any(self._first_gain(start) > _CHANCE_GAIN * self.n for start in starts)
 
     def _first_gain(self, edges: Ints) -> float:

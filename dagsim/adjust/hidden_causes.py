@@ -1,32 +1,80 @@
-"""Common causes that were not measured, and that each reach several columns."""
+"""Common causes that were not measured, and that each reach several columns.
+
+A dense graph with weights of one sign has nearly the covariance of such a cause. So one is allowed
+for only where the table can tell the two apart. Elsewhere it is named as a possibility.
+"""
 
 from dataclasses import replace
 
-from dagsim.adjust.cause_search import CauseSearch
+import numpy as np
+
+from dagsim.adjust.cause_search import FEW_NODES, CauseSearch
 from dagsim.adjust.fit import Fit
+from dagsim.adjust.noisy_rows import inflation
+from dagsim.array_types import Flags
 from dagsim.findings import Finding
-from dagsim.scores.misfit import misfit_of
-from dagsim.search.variance_prior import best_prior
+from dagsim.scores.misfit import chi_square_z, misfit_of
+from dagsim.tables.kinds import Kind
+
+_FEWEST_NODES = 13  # on fewer, dense graphs passed every other rule in half the simulations
+_NEARLY_ALL = 0.75  # of the columns; a cause that spares fewer needs more than `FEW_NODES`
+# Among the columns that it reaches, a true cause leaves about the dependence that chance would: up
+# to 1.2 times that in simulations. One that stood in for a dense graph left 1.4 times or more.
+_CHANCE_Z, _CHANCE_RATIO = 1.0, 1.3
+_UNSUSPECTED_Z = 0.5  # on many columns, every cause that was found left the plain graph over 1.5
 
 
 def allow_for_hidden_causes(fit: Fit) -> Fit:
     samples, settings, count = fit.statistic.samples, fit.settings, fit.settings.hidden_count
-    is_suspect = count or misfit_of(samples, fit.graph).is_suspect
-    # A hidden cause would have made the residual variances unequal.
-    if not is_suspect and best_prior(samples, fit.mse).is_firmer(samples.dof):
+    if not count and samples.n > FEW_NODES and misfit_of(samples, fit.graph).z < _UNSUSPECTED_Z:
         return fit
     search = CauseSearch(settings.search(samples), samples, fit.graph)
     if not (count or search.is_promising()):
         return fit
     best, considered = search.best(settings.rng.spawn(1)[0], count), replace(fit, plain=fit)
     if not best.causes:
-        if not (suspects := fit.table.named(search.rival(best))):
-            return fit
-        return considered.with_findings(Finding("possible-hidden-cause", suspects, {}, "warning"))
+        return _as_possibility(considered, search.rival(best))
     reached = search.reached(best.causes)
-    columns = fit.table.named(sorted({j for own in reached for j in own}))
+    columns = sorted({j for own in reached for j in own})
+    if not (count or _are_columns_enough(samples.n, len(columns))):
+        return _as_possibility(considered, columns)
+    spared = _may_be_randomised(fit)
+    found = considered.searched(search.given(best.causes, spared), search.graph(best))
+    reached = [own for own in ([j for j in own if not spared[j]] for own in reached) if own]
+    if not (reached and (count or _is_explained(found, columns))):
+        return _as_possibility(considered, columns)
+    named = fit.table.named(j for j in columns if not spared[j])
     figures = {"causes": len(reached), "gain": float(search.plain.cost - best.cost)}
-    fit = considered.searched(search.given(best.causes), search.graph(best))
-    return replace(fit, hidden_causes=reached).with_findings(
-        Finding("hidden-causes", columns, figures)
+    return replace(found, hidden_causes=reached).with_findings(
+        Finding("hidden-causes", named, figures)
     )
+
+
+def _as_possibility(fit: Fit, columns: list[int]) -> Fit:
+    spared = _may_be_randomised(fit)
+    if not (named := fit.table.named(j for j in columns if not spared[j])):
+        return fit
+    return fit.with_findings(Finding("possible-hidden-cause", named, {}, "warning"))
+
+
+def _are_columns_enough(n: int, reached: int) -> bool:
+    return n > FEW_NODES or (n >= _FEWEST_NODES and reached <= _NEARLY_ALL * n)
+
+
+def _is_explained(fit: Fit, columns: list[int]) -> bool:
+    samples, among = fit.statistic.samples, np.ix_(columns, columns)
+    correlations = misfit_of(samples, fit.graph).correlations[among]
+    pairs = len(columns) * (len(columns) - 1) // 2 - int(fit.graph.to_matrix()[among].sum())
+    total = samples.dof * float(np.square(correlations).sum()) / 2
+    total /= max(inflation(fit, columns), 1)
+    return total < _CHANCE_RATIO * pairs or chi_square_z(total, pairs) < _CHANCE_Z
+
+
+def _may_be_randomised(fit: Fit) -> Flags:
+    """Columns of two values, and those that knowledge puts before all that they are linked to."""
+    flags = fit.table.is_of_kind(Kind.CATEGORY)
+    if known := fit.settings.constraints:
+        has = fit.graph.to_matrix() == 1
+        links = has | has.T
+        flags |= links.any(axis=1) & ~(links & known.allowed.T).any(axis=1)
+    return flags

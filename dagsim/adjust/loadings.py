@@ -21,9 +21,16 @@ class Causes(NamedTuple):
     loadings: Floats  # [cause, node], in the nodes' noise deviations
     misfit: float  # −2 log likelihood
 
-    def given(self) -> Floats:
-        """The nodes' vectors, less what the causes explain."""
+    def given(self, spared: Flags | None = None) -> Floats:
+        """The nodes' vectors, less what the causes explain.
+
+        The causes first lose whatever they share with the `spared` nodes. Those then keep all their
+        covariances, so that no cause can take a treatment's effect for its own.
+        """
         nodes, causes = np.split(self.vectors, [self.reaches.shape[1]])
+        if spared is not None and spared.any():
+            basis = np.linalg.qr(nodes[spared].T)[0]
+            causes = causes - causes @ basis @ basis.T
         return np.asarray(nodes - nodes @ causes.T @ np.linalg.solve(causes @ causes.T, causes))
 
 

@@ -11,7 +11,7 @@ import click
 
 from dagsim.cli.options import all_nodes_option, check_output
 from dagsim.cli.table_options import prepared, running, solved, table_options
-from dagsim.errors import InputError
+from dagsim.errors import InputError, about
 
 if TYPE_CHECKING:
     from dagsim.adjust.fit import Fit
@@ -60,10 +60,10 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         load = _loader(flags["name"])
         task = prepared(data, load(), flags)
     if plot:
-        from dagsim.graphs.picture import MAX_NODES, draw_graph
+        from dagsim.graphs.picture import check_size
 
-        if task.samples.n > MAX_NODES:
-            raise InputError(f"--plot: the limit is {MAX_NODES} nodes; write GraphML instead")
+        with about("--plot"):
+            check_size(task.samples.n)
     if flags["bootstrap"] and not task.samples.has_rows:
         raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
     graph, fit = solved(task, flags["seed"])
@@ -71,16 +71,15 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         confidence = flags["bootstrap"] and _bootstrap(task, fit, load, flags)
     extension = out.suffix.lower() if out else ".csv"
     text = graph_text(graph, extension, confidence, flags["all_nodes"], flags["mark_open"])
-    for path in filter(None, (out, plot)):
-        path.parent.mkdir(parents=True, exist_ok=True)
     if out:
+        out.parent.mkdir(parents=True, exist_ok=True)
         write_text(out, text)
     else:
         click.echo(text, nl=False)
     for note in graph.notes:
         click.echo(note, err=True)
     if plot:
-        draw_graph(graph, plot)
+        graph.plot(plot)
 
 
 def _loader(name: str) -> Callable[[], "Learner"]:

@@ -1,7 +1,9 @@
 """The one graph type: a DAG, or an equivalence class of DAGs."""
 
+import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -211,6 +213,26 @@ class Graph:
         check_pair(cause, outcome, self._columns)
         effect = self._effects(self._columns[cause], self._columns[outcome])
         return effect.renamed({column: node for node, column in self._columns.items()})
+
+    def plot(self, path: str | os.PathLike[str]) -> None:
+        """Draw the graph, with parents above their children.
+
+        Parameters
+        ----------
+        path
+            A file that ends in .png, .pdf or .svg. Missing folders are made.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     Graph(["rain", "wet"], [("rain", "wet")]).plot(f"{folder}/graph.png")
+        ...     os.listdir(folder)
+        ['graph.png']
+        """
+        from dagsim.graphs.picture import draw_graph  # matplotlib is slow to import
+
+        draw_graph(self, Path(path))
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,11 +15,15 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path as Curve
 
 from dagsim.canvas import save, styled
+from dagsim.errors import InputError
 from dagsim.graphs.edges import Edge, Node
-from dagsim.graphs.graph import Graph
 from dagsim.graphs.layout import layered_layout
 from dagsim.graphs.probabilities import edge_chances, likely_absent_edges
 
+if TYPE_CHECKING:
+    from dagsim.graphs.graph import Graph
+
+EXTENSIONS = (".png", ".pdf", ".svg")
 MAX_NODES = 300
 _SURE = 0.9
 _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
@@ -63,12 +67,21 @@ class _Hidden:
         return "hidden cause" + f" {self.number + 1}" * (self.count > 1)
 
 
-def _arrows(graph: Graph) -> dict[Edge, str]:
+def _arrows(graph: "Graph") -> dict[Edge, str]:
     kinds = (("-|>", graph.edges), ("-", graph.undirected), ("<|-|>", graph.bidirected))
     return {edge: arrow for arrow, edges in kinds for edge in edges}
 
 
-def draw_graph(graph: Graph, path: Path) -> None:
+def check_size(n: int) -> None:
+    if n > MAX_NODES:
+        raise InputError(f"a picture's limit is {MAX_NODES} nodes; write GraphML instead")
+
+
+def draw_graph(graph: "Graph", path: Path) -> None:
+    if path.suffix.lower() not in EXTENSIONS:
+        raise InputError(f"{path}: a picture's name must end in {', '.join(EXTENSIONS)}")
+    check_size(len(graph.nodes))
+    path.parent.mkdir(parents=True, exist_ok=True)
     absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
     doubts = {edge: sum(p) for edge, p in edge_chances(graph).items() if sum(p) < _SURE}
     strongest, strokes = max(map(abs, graph.weights.values()), default=1.0) or 1.0, []
@@ -89,7 +102,7 @@ def draw_graph(graph: Graph, path: Path) -> None:
     _draw([*graph.nodes, *hidden], strokes, path)
 
 
-def draw_difference(estimate: Graph, truth: Graph, path: Path) -> None:
+def draw_difference(estimate: "Graph", truth: "Graph", path: Path) -> None:
     """Both graphs must list their nodes in one order."""
     found, true, strokes = _arrows(estimate), _arrows(truth), []
     for (a, b), arrow in found.items():

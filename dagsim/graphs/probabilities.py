@@ -1,14 +1,18 @@
 """What a graph's probabilities say of its edges."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from dagsim.graphs.edges import Edge
-from dagsim.graphs.graph import Graph
+
+if TYPE_CHECKING:
+    from dagsim.graphs.graph import Graph
 
 LIKELY = 0.25
 
 
-def edge_chances(graph: Graph) -> dict[Edge, tuple[float, float]]:
+def edge_chances(graph: "Graph") -> dict[Edge, tuple[float, float]]:
     """Each edge's probability as it stands and reversed; empty without probabilities."""
     if (chances := graph.probabilities) is None:
         return {}
@@ -19,7 +23,7 @@ def edge_chances(graph: Graph) -> dict[Edge, tuple[float, float]]:
     }
 
 
-def likely_absent_edges(graph: Graph) -> dict[Edge, float]:
+def likely_absent_edges(graph: "Graph") -> dict[Edge, float]:
     """Pairs without an edge, each in its likelier direction, with the probability of either."""
     if (chances := graph.probabilities) is None:
         return {}

@@ -10,6 +10,7 @@ from dagsim.findings import Finding
 from dagsim.tables.quantiles import standardised
 
 _MOST_ROWS = 20_000
+_NORMAL_WIDTH = 3.54  # 2√π: two normal values lie within one step with a chance of step/(2√π σ)
 
 
 def check(fit: Fit) -> Iterator[Finding]:
@@ -38,18 +39,20 @@ def _repeated_rows(values: Floats) -> tuple[int, int] | None:
     is_repeat = pd.DataFrame(values).duplicated().to_numpy()
     if not (count := int(is_repeat.sum())) or count > len(values) - 3:
         return None
-    distinct = values[~is_repeat][:_MOST_ROWS]
-    # The chance that two rows agree: that in each column, raised by the columns' correlation.
-    shares = [np.square(np.unique(c, return_counts=True)[1] / len(c)).sum() for c in distinct.T]
-    scores = standardised(distinct)
-    spread = np.linalg.eigvalsh(scores.T @ scores / len(scores))[-len(scores) + 1 :].clip(1e-4)
-    expected = (
-        np.exp(min(0, np.log(shares).sum() - np.log(spread).sum() / 2)) * len(values) ** 2 / 2
-    )
-    # With all values distinct a share is 1/rows, which says only that the true one is less.
-    expected *= np.prod([1 - 1 / (share * len(distinct)) for share in shares]).clip(0)
-    return (
-        (count, int(is_repeat.argmax()))
-        if count > 2 * expected + 30 * min(expected, 0.15)
-        else None
-    )
+    expected = _chance_of_agreeing(values[~is_repeat][:_MOST_ROWS]) * len(values) ** 2 / 2
+    # Twice what chance gives, and where that is next to nothing, a margin for one stray pair.
+    is_beyond_chance = count > 2 * expected + 30 * min(expected, 0.15)
+    return (count, int(is_repeat.argmax())) if is_beyond_chance else None
+
+
+def _chance_of_agreeing(rows: Floats) -> float:
+    """That two rows agree: the chance in each column, raised by the columns' correlation."""
+    m, shares = len(rows), []
+    for column in rows.T:
+        values, counts = np.unique(column, return_counts=True)
+        # Where no two cells agree, the last printed place still says how often they would.
+        step = np.diff(values).min() / (_NORMAL_WIDTH * column.std()) if len(values) > 1 else 1.0
+        shares.append(max(np.square(counts / m).sum() - 1 / m, min(step, 1 / m)))
+    scores = standardised(rows)
+    spread = np.linalg.eigvalsh(scores.T @ scores / m)[-m + 1 :].clip(1e-4)
+    return float(np.exp(min(0, np.log(shares).sum() - np.log(spread).sum() / 2)))

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from numpy.linalg import LinAlgError
+
 from dagsim.adjust.fit import Fit
 from dagsim.adjust.hidden_causes import allow_for_hidden_causes
 from dagsim.adjust.logarithms import take_logarithms
@@ -12,6 +14,7 @@ from dagsim.adjust.noisy_rows import discount_noisy_rows
 from dagsim.adjust.outliers import empty_outliers
 from dagsim.adjust.reduction import statistic_of
 from dagsim.adjust.shifts import direct_by_shifts
+from dagsim.errors import InputError, unknown
 from dagsim.findings import Finding
 from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Samples
@@ -29,6 +32,7 @@ MODEL_STEPS: dict[str, Callable[[Fit], Fit]] = {
     "shifts": direct_by_shifts,
     "noise-shape": direct_by_noise_shape,
 }
+STEPS = (*ROW_STEPS, *MODEL_STEPS)
 
 
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
@@ -36,12 +40,32 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     table, findings = given, []
     for name, row_step in ROW_STEPS.items():
         if given.has_rows and settings.runs(name):
-            table, found = row_step(table, settings)
+            try:
+                table, found = row_step(table, settings)
+            except LinAlgError:
+                found = [failure_of(name)]
             findings += found
     statistic, found = statistic_of(table, given, samples, settings.progress)
     graph = best_graph(statistic.samples, settings)
     fit = refill_by_graph(Fit(given, table, statistic, graph, settings, (*findings, *found)))
     for name, model_step in MODEL_STEPS.items():
         if settings.runs(name):
-            fit = model_step(fit)
+            try:
+                fit = model_step(fit)
+            except LinAlgError:
+                fit = fit.with_findings(failure_of(name))
     return fit
+
+
+def failure_of(name: str) -> Finding:
+    """A step or a check met a matrix that has no inverse."""
+    return Finding("numerical-failure", (), {"step": name}, "warning")
+
+
+def checked_steps(names: object) -> list[str]:
+    """The option `skip`, as one name or several."""
+    given = list(names) if isinstance(names, list | tuple | set) else [names]
+    for name in given:
+        if name not in STEPS:
+            raise InputError(unknown("step", name, STEPS))
+    return [step for step in STEPS if step in given]

@@ -35,7 +35,8 @@ def effect(
     for flag in ("condition", "drop"):
         if both := {cause, outcome} & set(flags[flag]):
             raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
-    task = prepared(data, LEARNER, flags | {"probabilities": True})
+    keep = flags["keep"] and (*flags["keep"], cause, outcome)
+    task = prepared(data, LEARNER, flags | {"probabilities": True, "keep": keep})
     check_pair(cause, outcome, task.given_names)
     graph, fit = solved(task, flags["seed"])
     report = report_of(fit.findings, was_checked=True, without=("open-edges", "likely-edges"))

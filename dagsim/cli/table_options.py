@@ -27,12 +27,24 @@ _OPTIONS = (
     ),
     click.option("--no-adjust", is_flag=True, help="Take the table as it is: mend nothing."),
     click.option(
+        "--skip",
+        metavar="STEP",
+        multiple=True,
+        help="Turn off one adjustment, as its note names it.",
+    ),
+    click.option(
         "--sample-size",
         type=click.IntRange(min=3),
         metavar="M",
         help="DATA is a covariance or correlation matrix of so many rows.",
     ),
     click.option("--drop", metavar="COLUMN", multiple=True, help="Leave this column out."),
+    click.option(
+        "--keep",
+        metavar="COLUMN",
+        multiple=True,
+        help="Use only these columns, and the conditions.",
+    ),
     click.option("--drop-missing", is_flag=True, help="Leave out rows with missing cells."),
     click.option("--d", type=int, help="The largest number of parents, if known."),
     click.option("--b-min", type=float, help="The size of the weakest weight, if known."),
@@ -72,6 +84,7 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     learner.require_installed()
     options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
     options |= {"probabilities": True} if flags["probabilities"] else {}
+    options |= {"skip": flags["skip"]} if flags["skip"] else {}
     options = learner.validate(
         options | dict(parse_assignment("--option", e) for e in flags["extra"])
     )
@@ -81,7 +94,7 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
     marks = condition_columns(table, flags["condition"])
     names = [name for name in table if name not in marks]
-    absent = {*flags["drop"], *map(str, marks)} - set(names)
+    absent = {*table.attrs["left_out"], *map(str, marks)} - set(names)
     knowledge = flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
     with about(data):
         return prepare(

@@ -1,11 +1,14 @@
 """The default learner: the steps that adjust a table, around a search for any noise variances."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Annotated, TypeAlias
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from dagsim.adjust.fit import Fit
-from dagsim.adjust.steps import adjusted_fit
+from dagsim.adjust.steps import adjusted_fit, checked_steps
 from dagsim.array_types import Ints
 from dagsim.checks.directions import posterior_for
 from dagsim.checks.registry import FIT_CHECKS, checked
@@ -24,6 +27,8 @@ from dagsim.search.steps import take_steps
 from dagsim.tables.conditions import Conditions
 from dagsim.tables.table import Table
 
+Steps: TypeAlias = Annotated[Sequence[str], BeforeValidator(checked_steps)]
+
 
 def auto(
     samples: Samples,
@@ -34,6 +39,7 @@ def auto(
     penalty: Positive | None = None,
     probabilities: bool = False,
     adjust: bool = True,
+    skip: Steps = (),
     constraints: Constraints | None = None,
     condition: Ints | None = None,
     rng: np.random.Generator | None = None,
@@ -50,6 +56,7 @@ def auto(
         constraints=constraints,
         probabilities=probabilities,
         adjust=adjust,
+        skip=skip,
         rng=rng or np.random.default_rng(0),
         progress=progress or no_progress,
     )

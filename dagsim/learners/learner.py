@@ -262,6 +262,8 @@ def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[An
     try:
         return adapter.validate_python(value)
     except ValidationError as error:
+        if isinstance(own := error.errors()[0].get("ctx", {}).get("error"), InputError):
+            raise InputError(f"{learner}: option {name}: {own}") from None
         wanted = dict.fromkeys(
             problem["msg"].removeprefix("Input should be ").removeprefix("Value error, expected ")
             for problem in error.errors()

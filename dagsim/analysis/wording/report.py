@@ -40,7 +40,7 @@ def report_of(
         if finding.name in without or gives_way or (finding.gravity == "grave" and is_spoiled):
             continue
         if finding.gravity == "note":
-            notes.append(_SENTENCES[finding.name](finding))
+            notes.append(_SENTENCES[finding.name](finding) + steps.way_to_skip(finding))
         else:
             warnings.append(_SENTENCES[finding.name](finding))
     if was_checked:

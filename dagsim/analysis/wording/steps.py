@@ -1,11 +1,19 @@
 """What was done to a table."""
 
+from dagsim.adjust.steps import STEPS
 from dagsim.analysis.wording.phrases import cells_in_words, counted
-from dagsim.errors import flag, listed
+from dagsim.errors import flag, listed, wording
 from dagsim.findings import Finding
 from dagsim.text.ordering import natural_key
 
 _MOST_GROUPS = 6
+
+
+def way_to_skip(finding: Finding) -> str:
+    """The end of a step's note."""
+    if finding.name not in STEPS:
+        return ""
+    return f" ({wording(f'--skip {finding.name}', f'skip={finding.name!r}')} turns this step off.)"
 
 
 def _logarithms(finding: Finding) -> str:

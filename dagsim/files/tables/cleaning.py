@@ -9,12 +9,12 @@ import pandas as pd
 
 from dagsim.errors import InputError, listed, unknown
 from dagsim.files.numbers import TRUTHS, decimal_mark, parse_number
-from dagsim.files.tables.options import note
+from dagsim.files.tables.options import TableOptions, note
 from dagsim.text.decoding import tidy_name
 
 
-def drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
-    """Of the columns that share a name, `b#2` is the second."""
+def chosen_columns(table: pd.DataFrame, options: TableOptions) -> pd.DataFrame:
+    """Those to keep, less those to drop. Of the columns that share a name, `b#2` is the second."""
     names = list(table.columns)
     places: dict[str, list[int]] = {}
     for i, name in enumerate(names):
@@ -25,12 +25,10 @@ def drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
         for k, i in enumerate(at, 1)
         if len(at) > 1
     } | places
-    dropped = set()
-    for given in map(tidy_name, drop):
-        for name in [given] if given in places else map(tidy_name, given.split(",")):
-            if name not in places:
-                raise InputError("--drop: " + unknown("column", name, places))
-            dropped.update(places[name])
+    dropped, wanted = _found("--drop", options.drop, places), _found("--keep", options.keep, places)
+    if wanted:
+        wanted |= _found("--condition", options.condition, places)
+        dropped |= set(range(len(names))) - wanted
     kept = [i for i in range(len(names)) if i not in dropped]
     if repeated := [name for name, count in Counter(names[i] for i in kept).items() if count > 1]:
         raise InputError(
@@ -38,6 +36,17 @@ def drop_columns(table: pd.DataFrame, drop: Sequence[str]) -> pd.DataFrame:
             f"with --drop {_quoted(repeated[0] + '#2')}"
         )
     return table.iloc[:, kept] if dropped else table
+
+
+def _found(flag: str, given: Sequence[str], places: dict[str, list[int]]) -> set[int]:
+    """One value of the flag may list several names, with commas between them."""
+    found = set()
+    for value in map(tidy_name, given):
+        for name in [value] if value in places else map(tidy_name, value.split(",")):
+            if name not in places:
+                raise InputError(f"{flag}: " + unknown("column", name, places))
+            found.update(places[name])
+    return found
 
 
 def as_numbers(

@@ -23,6 +23,7 @@ class TableOptions:
     transpose: bool = False
     condition: Sequence[str] = ()  # columns of labels, which may be text
     is_matrix: bool = False  # a covariance or correlation matrix, with a sample size from elsewhere
+    keep: Sequence[str] = ()  # if any: the only columns to use, besides the conditions
 
 
 def note(path: Path, message: str) -> None:

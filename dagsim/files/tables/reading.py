@@ -7,7 +7,7 @@ import pandas as pd
 from dagsim.errors import InputError, about
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.tables.binary import from_array, from_other_program, refuse_foreign
-from dagsim.files.tables.cleaning import as_numbers, drop_columns, drop_rows
+from dagsim.files.tables.cleaning import as_numbers, chosen_columns, drop_rows
 from dagsim.files.tables.conditions import condition_columns
 from dagsim.files.tables.covariance import looks_like_matrix, read_covariance
 from dagsim.files.tables.options import MAX_BYTES, TableOptions, note
@@ -21,7 +21,8 @@ from dagsim.text.unpacking import read_unpacked
 def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
     """The index holds each row's place in the file, and is named for what it counts.
 
-    A matrix's file may state its sample size, which is then in the table's `attrs`.
+    The table's `attrs` list the columns that were `left_out`, and hold any `sample_size` that a
+    matrix's file states.
     """
     with about(path):
         decimal = None
@@ -45,10 +46,12 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
                 table, decimal = from_text(
                     transposed(raw) if options.transpose else raw, options, path
                 )
-        if is_matrix and len(table) == table.shape[1]:
-            table = table.set_axis(table.columns)
-            kept = drop_columns(table, options.drop)
-            return kept.loc[kept.columns]
-        table = drop_columns(table, options.drop)
-        table = as_numbers(table, decimal, condition_columns(table, options.condition))
-        return drop_rows(table, options.drop_missing, path)
+        is_square = is_matrix and len(table) == table.shape[1]
+        kept = chosen_columns(table.set_axis(table.columns) if is_square else table, options)
+        if is_square:
+            kept = kept.loc[kept.columns]
+        else:
+            kept = as_numbers(kept, decimal, condition_columns(kept, options.condition))
+            kept = drop_rows(kept, options.drop_missing, path)
+        kept.attrs["left_out"] = [name for name in table.columns if name not in kept.columns]
+        return kept

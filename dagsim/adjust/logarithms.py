@@ -14,7 +14,13 @@ from dagsim.findings import Finding
 from dagsim.search.settings import Settings
 from dagsim.tables.groups import Groups
 from dagsim.tables.logarithm import Logarithm
-from dagsim.tables.quantiles import ColumnSummary, quantiles, shrunk_inverse, summarise
+from dagsim.tables.quantiles import (
+    ColumnSummary,
+    quantiles,
+    shrunk_inverse,
+    standardised,
+    summarise,
+)
 from dagsim.tables.subsets import rows_by_group, some_rows
 from dagsim.tables.table import Table
 
@@ -117,9 +123,11 @@ def _fitting_logarithm(column: Floats, few: Floats, skew: float, groups: Groups)
 def _scores(rows: Floats, groups: Groups) -> Floats:
     """Standardised within the groups, with the farthest cells drawn in and the missing ones 0."""
     scores = groups.standardised(rows)
-    scores = groups.centre(scores.clip(*quantiles(np.sort(scores, axis=0), _TRIMMED)))
+    low, high = quantiles(np.sort(scores, axis=0), _TRIMMED)
+    # A column that is rarely anything but 0 would be left with one value.
+    scores = groups.centre(np.where(low < high, scores.clip(low, high), scores))
     scores[np.isnan(scores)] = 0
-    return scores / (scores.std(axis=0) + 1e-300)
+    return standardised(scores)
 
 
 def _dependence(scores: Floats) -> float:

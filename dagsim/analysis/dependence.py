@@ -1,6 +1,6 @@
 """Refuse a column that follows from others, exactly or up to rounding."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,10 +11,70 @@ from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
 from dagsim.regression.factor import Samples
 from dagsim.regression.prefix import place_by_conditional_variance
+from dagsim.tables.groups import Groups
+from dagsim.tables.quantiles import standardised
+from dagsim.tables.table import Table
 
-_EPSILON = float(np.finfo(float).eps)
+_EPSILON, _SINGLE_EPSILON = float(np.finfo(float).eps), float(np.finfo(np.float32).eps)
 _SPARE_ROWS = 8  # with fewer degrees of freedom left, any column looks derived
+_FEWEST_ROWS = 5  # as many as a search needs
+_LEAST_PART = 0.2  # of the largest weight in a near dependence, for a column to be named
+# A rounding error's variance is a twelfth of its step squared. It may be a fifth more where the
+# errors are not uniform, and its estimate errs by √(2/dof), of which about two are allowed.
+_ROUNDING_MARGIN, _SAMPLING_MARGIN = 1.2, 3.0
 _CLOSE = 0.01  # the unexplained share of a variance, under which rounding is considered
+
+
+def check_columns(table: Table, samples: Samples) -> None:
+    if not table.has_rows:
+        check_independence(samples, table.names, None)
+    elif not table.has_holes:
+        _check_whole(samples, table.names, table.conditions.codes if table.conditions else None)
+    else:
+        for rows, columns in _whole_parts(table.cells):
+            part = Samples(table.cells[np.ix_(rows, columns)], center=True)
+            codes = table.conditions.codes[rows] if table.conditions else None
+            _check_whole(part, table.named(columns), codes)
+
+
+def _whole_parts(cells: Floats) -> Iterator[tuple[Ints, Ints]]:
+    """Rows and columns without a hole: the complete rows, and more for the fuller columns alone."""
+    is_seen = ~np.isnan(cells)
+    order = np.argsort(-is_seen.sum(axis=0), kind="stable")
+    is_whole, enough = np.logical_and.accumulate(is_seen[:, order], axis=1), 0
+    counts = is_whole.sum(axis=0)
+    for size in range(len(order), 1, -1):
+        fewest = _FEWEST_ROWS if size == len(order) else size + _SPARE_ROWS + 1
+        if counts[size - 1] >= max(enough, fewest):
+            rows, columns = np.flatnonzero(is_whole[:, size - 1]), np.sort(order[:size])
+            columns = columns[np.ptp(cells[np.ix_(rows, columns)], axis=0) > 0]
+            if len(columns) > 1:
+                yield rows, columns
+            if len(rows) > size + _SPARE_ROWS and len(columns) == size:
+                return
+            enough = 2 * len(rows)
+
+
+def _check_whole(samples: Samples, names: Sequence[Node], codes: Ints | None) -> None:
+    check_independence(samples, names, samples.raw)
+    if codes is not None:  # a column may follow from others within each group only
+        groups = Groups(codes, samples.m)
+        within = Samples(groups.centre(samples.raw.copy()))
+        within.dof -= groups.lost()
+        if within.dof > samples.n and (within.variances > 1e-12 * samples.variances).all():
+            check_independence(within, names, None)
+
+
+def numerical_failure(table: Table, samples: Samples) -> InputError:
+    """For a computation that met a matrix without an inverse: the likeliest culprits."""
+    cells = table.cells if table.has_rows else samples.data
+    scores = standardised(np.nan_to_num(cells - np.nanmean(cells, axis=0)))
+    weights = np.abs(np.linalg.eigh(scores.T @ scores)[1][:, 0])
+    culprits = np.flatnonzero(weights > _LEAST_PART * weights.max())
+    return InputError(
+        f"the computation broke down, most likely because {listed(table.named(culprits))} nearly "
+        f"follow from each other. Leave one of them out with {flag('--drop')}"
+    )
 
 
 def check_independence(samples: Samples, names: Sequence[Node], cells: Floats | None) -> None:
@@ -75,12 +135,10 @@ def _derived_but_rounded(samples: Samples, cells: Floats) -> tuple[int, Ints] | 
     weights = precision / precision.diagonal()
     unexplained = samples.dof / spare / precision.diagonal()
     # A column of a few values, such as a count or a flag, is not rounded.
-    rounding = np.where(steps < deviations / 2, np.square(steps / deviations) / 12, 0) @ np.square(
-        weights
-    )
-    for j in np.flatnonzero(unexplained < np.minimum(_CLOSE, (1.2 + 3 / spare**0.5) * rounding))[
-        ::-1
-    ]:
+    own = np.where(steps < deviations / 2, np.square(steps / deviations) / 12, 0)
+    allowance = _ROUNDING_MARGIN + _SAMPLING_MARGIN / spare**0.5
+    limits = np.minimum(_CLOSE, allowance * own @ np.square(weights))
+    for j in np.flatnonzero(unexplained < limits)[::-1]:
         sources = np.flatnonzero(np.abs(weights[:, j]) > 3 * np.sqrt(unexplained[j]))
         if len(sources := sources[sources != j]):
             return int(j), sources
@@ -90,9 +148,13 @@ def _derived_but_rounded(samples: Samples, cells: Floats) -> tuple[int, Ints] | 
 def _steps(cells: Floats) -> Floats:
     """Each column's last printed place, such as 0.1; 0 if it has over six decimals."""
     head, steps = np.nan_to_num(cells[:100]), np.zeros(cells.shape[1])
+    with np.errstate(over="ignore"):
+        is_single = (head == head.astype(np.float32)).all(axis=0)
     for places in range(6, -1, -1):
         scaled = head * 10.0**places
-        if not (is_whole := (np.abs(scaled - scaled.round()) < 1e-4).all(axis=0)).any():
-            break
+        # Stata keeps numbers in single precision, which blurs their eighth digit.
+        blur = np.where(is_single, np.minimum(np.abs(scaled) * _SINGLE_EPSILON, 0.05), 0)
+        if not (is_whole := (np.abs(scaled - scaled.round()) < 1e-4 + blur).all(axis=0)).any():
+            continue
         steps[is_whole] = 10.0**-places
     return steps

@@ -5,15 +5,17 @@ import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from numpy.linalg import LinAlgError
+
 from dagsim.adjust.fit import Fit
-from dagsim.analysis.dependence import check_independence
+from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.wording.report import report_of
 from dagsim.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
 from dagsim.errors import DagsimWarning
 from dagsim.graphs.graph import Graph, find_cycle, give_effects
 from dagsim.graphs.knowledge import Knowledge
-from dagsim.learners.custom import custom_learner
+from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
 from dagsim.posterior.effects import Effects
@@ -88,6 +90,15 @@ class Answer(NamedTuple):
 
 
 def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
+    try:
+        return _solve(task, seed, progress)
+    except LinAlgError:
+        if isinstance(task.learner, CustomLearner):
+            raise
+        raise numerical_failure(task.table, task.samples) from None
+
+
+def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     fit = task.fit(seed, progress)
     samples, graph = fit.statistic.samples, fit.graph
     if task.table.has_holes:  # the complete rows may have been too few to show it
@@ -108,7 +119,7 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
     graph, report = task.named(graph), report_of(fit.findings, FIT_CHECKS.keys() <= checks.keys())
     graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
     for warning in report.warnings:
-        warnings.warn(warning, DagsimWarning, stacklevel=3)
+        warnings.warn(warning, DagsimWarning, stacklevel=4)
     return Answer(graph, fit)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dagsim.adjust.fit import Fit
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
-from dagsim.analysis.dependence import check_independence
+from dagsim.analysis.dependence import check_columns
 from dagsim.analysis.inputs import as_knowledge, as_table
 from dagsim.analysis.refusals import check_cells, check_precision, numeric_table
 from dagsim.errors import DagsimWarning, InputError, flag, wording
@@ -19,7 +19,6 @@ from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, no_progress
-from dagsim.tables.groups import Groups
 from dagsim.tables.table import Table
 from dagsim.text.ordering import natural_key
 
@@ -108,7 +107,8 @@ def prepare(
         conditions = None
     cells = values if sample_size is None else values[:0]
     table = Table.of(cells, names, conditions, getattr(data, "index", None))
-    _check_columns(table, samples)
+    check_precision(samples)
+    check_columns(table, samples)
     return Task(learner, table, samples, valid, given_names)
 
 
@@ -123,25 +123,3 @@ def _sample_size(given: int | None, stated: int | None) -> int | None:
             f"states a sample size of {stated:,}, but {flag('--sample-size')} is {given!r}"
         )
     return stated if given is None else given
-
-
-def _check_columns(table: Table, samples: Samples) -> None:
-    names, conditions = table.names, table.conditions
-    check_precision(samples)
-    if not samples.has_rows:
-        return check_independence(samples, names, None)
-    cells, codes = samples.raw, conditions.codes if conditions else None
-    if samples.has_holes:
-        is_whole = ~np.isnan(cells).any(axis=1)
-        cells, codes = cells[is_whole], None if codes is None else codes[is_whole]
-        if len(cells) < 5 or not np.ptp(cells, axis=0).all():
-            return None
-        samples = Samples(cells, center=True)
-    check_independence(samples, names, cells)
-    if codes is not None:  # a column may follow from others within each group only
-        groups = Groups(codes, len(cells))
-        within = Samples(groups.centre(cells.copy()))
-        within.dof -= groups.lost()
-        if within.dof > samples.n and (within.variances > 1e-12 * samples.variances).all():
-            check_independence(within, names, None)
-    return None

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
+from numpy.linalg import LinAlgError
+
 from dagsim.adjust.fit import Fit
+from dagsim.adjust.steps import failure_of
 from dagsim.checks import (
     curves,
     dependent_rows,
@@ -46,6 +49,9 @@ EDGE_CHECKS: Checks = {"edges": edges.check}
 
 
 def checked(fit: Fit, checks: Checks) -> Fit:
-    for check in checks.values():
-        fit = fit.with_findings(*check(fit))
+    for name, check in checks.items():
+        try:
+            fit = fit.with_findings(*check(fit))
+        except LinAlgError:
+            fit = fit.with_findings(failure_of(name))
     return fit

@@ -44,10 +44,18 @@ def _rough_probabilities(finding: Finding) -> str:
     )
 
 
+def _numerical_failure(finding: Finding) -> str:
+    return (
+        f"the step {finding.figures['step']!r} was left out, since some columns nearly follow from "
+        f"others. Keep one of each such set; {flag('--drop')} leaves a column out"
+    )
+
+
 SENTENCES = {
     "curves": _curves,
     "unexplained": _unexplained,
     "hubs": _hubs,
     "possible-hidden-cause": _possible_hidden_cause,
+    "numerical-failure": _numerical_failure,
     "rough-probabilities": _rough_probabilities,
 }

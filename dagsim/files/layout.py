@@ -60,8 +60,24 @@ def find_separator(lines: Sequence[str]) -> str:
         splits = 2 * sum(len(row) > 1 for row in rows) > len(rows)
         return (round(numbers / max(1, sum(map(len, cells))), 2) if splits else -1.0), splits
 
-    best = max(SEPARATORS, key=merit)
+    candidates = [x for x in SEPARATORS if x != " " or not _are_blanks_text(lines)]
+    best = max(candidates, key=merit)
     return declared_separator(lines) or (best if merit(best)[1] else ";")
+
+
+def _are_blanks_text(lines: Sequence[str]) -> bool:
+    """Whether tabs alone part the cells, so that a blank, as in "work day", is a part of one."""
+    by_tab, by_blank = ([row.cells for row in split_rows(lines, x)] for x in "\t ")
+    tab_widths, blank_widths = Counter(map(len, by_tab)), Counter(map(len, by_blank))
+    if not by_tab or not by_blank or tab_widths.most_common(1)[0][0] == 1:
+        return False
+
+    def is_several_numbers(cell: str) -> bool:
+        return " " in cell and not is_number(cell) and all(map(is_number, cell.split()))
+
+    if any(is_several_numbers(cell) for cells in by_tab[-20:] for cell in cells[:200]):
+        return False
+    return max(tab_widths.values()) >= max(blank_widths.values())
 
 
 class Layout(NamedTuple):

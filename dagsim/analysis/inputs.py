@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from dagsim.tables.conditions import Conditions
 
 
-def as_table(data: Any, condition: Any, is_matrix: bool) -> tuple[Any, "Conditions | None"]:
+def as_table(
+    data: Any, condition: Any, is_matrix: bool, knowledge: Any
+) -> tuple[Any, "Conditions | None"]:
     """An array or a DataFrame without its condition columns, and the groups that those make."""
     if isinstance(data, np.ndarray) and condition is None:
         return data, None  # without the time to import pandas
@@ -26,12 +28,12 @@ def as_table(data: Any, condition: Any, is_matrix: bool) -> tuple[Any, "Conditio
     from dagsim.files.tables.row_labels import without_index
 
     if isinstance(data, str | os.PathLike):
-        names = (
-            [x for x in _listed(condition) if isinstance(x, str)]
-            if len(_listed(condition)) < 5
-            else []
+        # Labels for the rows repeat, and the names of columns do not.
+        names = [x for x in _listed(condition) if isinstance(x, str)]
+        names = names if len(set(names)) == len(names) else []
+        data = read_table(
+            Path(data), TableOptions(condition=names, is_matrix=is_matrix, knowledge=knowledge)
         )
-        data = read_table(Path(data), TableOptions(condition=names, is_matrix=is_matrix))
     elif hasattr(data, "toarray"):
         data = data.toarray()
     elif isinstance(data, Mapping) or hasattr(data, "to_pydict") or hasattr(data, "get_columns"):

@@ -68,7 +68,7 @@ def prepare(
         options.get("adjust", True) if learner.has_option("adjust") else options.pop("adjust", True)
     )
     valid = dict.fromkeys(FACTS) | learner.validate(options)
-    data, conditions = as_table(data, condition, sample_size is not None)
+    data, conditions = as_table(data, condition, sample_size is not None, knowledge)
     sample_size = _sample_size(sample_size, getattr(data, "attrs", {}).get("sample_size"))
     values, given_names = numeric_table(data)
     if sample_size is None:

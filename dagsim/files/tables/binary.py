@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,14 @@ from dagsim.errors import InputError, missing_extra
 from dagsim.files.layout import (
     default_names,
 )
-from dagsim.files.tables.options import MAX_BYTES
+from dagsim.files.tables.options import MAX_BYTES, TableOptions
 from dagsim.files.tables.row_labels import without_index
 from dagsim.models.family import MAX_NODES
 from dagsim.text.decoding import tidy_name
 
 _OLD_STATA = re.compile(rb"[\x66-\x73][\0-\x02]\x01")
-_SAS = {
-    bytes(12) + b"\xc2\xea\x81\x60": "sas7bdat",
-    b"HEADER RECORD*******LIB": "xport",
-}
+_SAS = bytes(12) + b"\xc2\xea\x81\x60"
+_SAS_TRANSPORT = b"HEADER RECORD*******LIB"
 _FOREIGN = {
     (b"$FL2", b"$FL3"): ("an SPSS file", "in SPSS, choose File > Export > CSV Data"),
     (b"X\n\0\0\0", b"B\n\2\0\0", b"B\n\3\0\0"): (
@@ -59,33 +58,45 @@ def refuse_foreign(raw: bytes) -> None:
             raise InputError(f"is {kind}, which dagsim does not read. Save it as CSV: {way_out}")
 
 
-def from_other_program(raw: bytes, path: Path, transpose: bool) -> pd.DataFrame | None:
+def from_other_program(raw: bytes, path: Path, options: TableOptions) -> pd.DataFrame | None:
     """Parquet, Stata or SAS; None for anything else."""
     if raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
         table = _from_parquet(raw)
     elif raw.startswith(b"<stata_dta>") or (_OLD_STATA.match(raw) and ".dta" in path.name.lower()):
-        table = _through_pandas("Stata", pd.read_stata, raw, convert_categoricals=False)
-    elif kind := next((kind for start, kind in _SAS.items() if raw.startswith(start)), None):
-        table = _through_pandas("SAS", pd.read_sas, raw, format=kind, encoding="latin-1")
-        # pandas reads a transport file's zeros as this number.
-        table = table.replace(5.397605346934028e-79, 0.0)
+        table = _read("Stata", pd.read_stata, raw, convert_categoricals=False)
+    elif raw.startswith(_SAS):
+        table = _read("SAS", pd.read_sas, raw, format="sas7bdat", encoding="latin-1")
+    elif raw.startswith(_SAS_TRANSPORT):
+        table = _read("SAS", _read_transport, raw, encoding=options.encoding)
     else:
         return None
-    if transpose:
+    if transpose := options.transpose:
         is_labelled = table.dtypes.iloc[0].kind not in "fiub"
         table = (table.set_index(table.columns[0]) if is_labelled else table).T
     table = without_index(table).rename(columns=lambda name: tidy_name(str(name)))
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="column" if transpose else "row"))
 
 
-def _through_pandas(
-    program: str, read: Callable[..., Any], raw: bytes, **options: Any
-) -> pd.DataFrame:
+def _read(program: str, read: Callable[..., Any], raw: bytes, **options: Any) -> pd.DataFrame:
     try:
         table = read(io.BytesIO(raw), **options)
     except Exception as error:  # on a damaged file these readers raise almost anything
         raise InputError(f"is not a readable {program} file: {error}") from None
     return table.replace("", np.nan) if (table.dtypes.map(lambda x: x.kind) == "O").any() else table
+
+
+def _read_transport(file: io.BytesIO, encoding: str | None) -> pd.DataFrame:
+    """pandas knows version 5 only, and can take a last row for padding."""
+    from pyreadstat import read_xport
+
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "table.xpt")
+        path.write_bytes(file.getvalue())
+        try:
+            table, _ = read_xport(str(path), encoding=encoding, disable_datetime_conversion=True)
+        except UnicodeDecodeError:  # the format states no encoding, and this is SAS's usual one
+            table, _ = read_xport(str(path), encoding="LATIN1", disable_datetime_conversion=True)
+    return pd.DataFrame(table)
 
 
 def _from_parquet(raw: bytes) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """A covariance or correlation matrix as text: whole or one half, perhaps in Tetrad's form."""
 
+import io
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -28,14 +30,16 @@ def looks_like_matrix(raw: bytes) -> bool:
             steps, size = list(range(1, len(counts) - start + 1)), len(rows[start].cells)
             if counts[start:] in (steps, [counts[start] + 1 - k for k in steps]):
                 return True
-            if (
-                start
-                and _sample_size(rows[:start])
-                and counts[start - 1] == 0
-                and len(rows) - start == size > 1
-            ):
+            has_tetrads_head = start and _sample_size(rows[:start]) and counts[start - 1] == 0
+            if has_tetrads_head and size > 1 and _is_so_long(raw, rows[start].start, size):
                 return True
     return False
+
+
+def _is_so_long(raw: bytes, first: int, size: int) -> bool:
+    """Whether just so many lines hold anything, from the line `first` on."""
+    filled = (line for line in islice(io.BytesIO(raw), first, None) if line.strip(b" \t\r\n,;"))
+    return len(list(islice(filled, size + 1))) == size
 
 
 def _sample_size(above: Sequence[Row]) -> int | None:

@@ -24,6 +24,7 @@ class TableOptions:
     condition: Sequence[str] = ()  # columns of labels, which may be text
     is_matrix: bool = False  # a covariance or correlation matrix, with a sample size from elsewhere
     keep: Sequence[str] = ()  # if any: the only columns to use, besides the conditions
+    knowledge: object = None  # where the knowledge comes from, which may be this very file
 
 
 def note(path: Path, message: str) -> None:

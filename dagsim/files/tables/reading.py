@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError, about
+from dagsim.errors import InputError, about, flag
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.tables.binary import from_array, from_other_program, refuse_foreign
 from dagsim.files.tables.cleaning import as_numbers, chosen_columns, drop_rows
@@ -36,8 +36,9 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
         is_matrix = options.is_matrix
         if is_array(raw):
             table = from_array(read_array(raw), options.transpose)
-        elif (table := from_other_program(raw, path, options.transpose)) is None:
+        elif (table := from_other_program(raw, path, options)) is None:
             raw = raw if is_workbook(path) else as_utf8(raw, path, options.encoding)
+            raw = _without_knowledge(raw, path, options.knowledge)
             if is_matrix := is_matrix or looks_like_matrix(raw):
                 table, remark = read_covariance(raw, options.decimal)
                 if remark:
@@ -55,3 +56,13 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
             kept = drop_rows(kept, options.drop_missing, path)
         kept.attrs["left_out"] = [name for name in table.columns if name not in kept.columns]
         return kept
+
+
+def _without_knowledge(raw: bytes, path: Path, used: object) -> bytes:
+    """Tetrad's files may end in a section of knowledge."""
+    if (start := max(raw.rfind(b"\n/knowledge"), raw.rfind(b"\n/KNOWLEDGE"))) < 0:
+        return raw
+    if not (isinstance(used, str | Path) and Path(used).resolve() == path.resolve()):
+        advice = f"to use that, give this file to {flag('--knowledge')} too"
+        note(path, f"left out its /knowledge section; {advice}")
+    return raw[: start + 1]

@@ -36,6 +36,7 @@ class Knowledge:
     tiers: Sequence[Sequence[Node]] = ()
     forbidden: Sequence[Edge] = ()
     required: Sequence[Edge] = ()
+    more_tiers: Sequence[Sequence[Sequence[Node]]] = ()  # further sets, each ordered on its own
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any]) -> "Knowledge":
@@ -66,13 +67,14 @@ class Knowledge:
             return index[node]
 
         allowed, required, precedes = Constraints.none(len(nodes))
-        tier_of = np.zeros(len(nodes), int)
-        for number, tier in enumerate(self.tiers, start=1):
-            for node in tier:
-                if tier_of[find(node)] not in (0, number):
-                    raise InputError(f"knowledge contradicts itself: {node!r} is in two tiers")
-                tier_of[find(node)] = number
-        precedes |= (tier_of[:, None] > 0) & (tier_of[:, None] < tier_of[None, :])
+        for tiers in (self.tiers, *self.more_tiers):
+            tier_of = np.zeros(len(nodes), int)
+            for number, tier in enumerate(tiers, start=1):
+                for node in tier:
+                    if tier_of[find(node)] not in (0, number):
+                        raise InputError(f"knowledge contradicts itself: {node!r} is in two tiers")
+                    tier_of[find(node)] = number
+            precedes |= (tier_of[:, None] > 0) & (tier_of[:, None] < tier_of[None, :])
         for parent, child in self.forbidden:
             allowed[find(parent), find(child)] = False
         for parent, child in self.required:

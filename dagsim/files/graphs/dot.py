@@ -228,7 +228,8 @@ class _Parser:
             head = (
                 _end(attributes.get("arrowhead"), line) if direction in ("forward", "both") else "-"
             )
-            self.links.append(link_between(a, b, tail, head, line, weight))
+            link = link_between(a, b, tail, head, line, weight)
+            self.links.append(link._replace(is_open=attributes.get("open") == "true"))
 
 
 def _end(shape: str | None, line: int) -> str:

@@ -114,6 +114,11 @@ def reading_of(
             f"{len(mirrored)} pair(s) with an arc each way, such as {a} and {b}, are read as "
             "undirected"
         )
+    if count := sum(link.is_open and link.kind == DIRECTED for link in links):
+        remarks.append(
+            f"{count} edge(s) are marked as open, which is ignored: they count with the direction "
+            "that they were written in. `dagsim learn --mark-open` writes them as undirected"
+        )
     if cycle := find_cycle(graph):  # PC can return one, so it is scored as it stands
         remarks.append(f"{cycle}; it is no DAG's class")
     return Reading(graph, "; ".join(filter(None, remarks)))

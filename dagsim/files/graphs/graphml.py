@@ -117,4 +117,5 @@ def _link(edge: Element, data: dict[str, str], usual: str) -> Link:
             )
         return link_between(a, b, _YED_ENDS[shapes[0]], _YED_ENDS[shapes[1]], line, weight)
     marks = [data[key] for key in KIND_COLUMNS if data.get(key, "").strip()]
-    return marked_link(a, b, marks[0] if marks else edge.get("directed", usual), line, weight)
+    link = marked_link(a, b, marks[0] if marks else edge.get("directed", usual), line, weight)
+    return link._replace(is_open=data.get("open", "").strip().lower() == "true")

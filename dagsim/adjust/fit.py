@@ -11,7 +11,8 @@ from dagsim.graphs.graph import Graph
 from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import edge_array, fit_graph
+from dagsim.regression.least_squares import GraphFit, edge_array, fit_graph
+from dagsim.scores.misfit import Misfit, misfit_of
 from dagsim.scores.statistic import Statistic
 from dagsim.search.equivalents import Evidence
 from dagsim.search.settings import Settings
@@ -33,14 +34,28 @@ class Fit:
     posterior: Posterior | None = None  # where probabilities were asked for
 
     @cached_property
-    def mse(self) -> Floats:
-        """Each node's residual variance."""
-        return fit_graph(self.statistic.samples.factor.vectors, edge_array(self.graph)).mse
+    def regression(self) -> GraphFit:
+        """Of each node on its parents, on the adjusted scales."""
+        return fit_graph(self.statistic.samples.factor.vectors, edge_array(self.graph))
+
+    @cached_property
+    def misfit(self) -> Misfit:
+        return misfit_of(self.statistic.samples, self.graph)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """[node, row]: what the parents leave of the statistic's `scores`, in their units."""
+        (parents, children), scores = edge_array(self.graph).T, self.statistic.scores
+        deviations, unmixing = self.statistic.deviations, np.eye(len(scores))
+        unmixing[children, parents] = (
+            -self.regression.weights * deviations[parents] / deviations[children]
+        )
+        return np.asarray(unmixing @ scores)
 
     @cached_property
     def priors(self) -> Floats:
         """The hypotheses on how alike the noise variances are, as rows of a `Prior`'s fields."""
-        return plausible_priors(self.statistic.samples, self.mse, self.settings.sigma)
+        return plausible_priors(self.statistic.samples, self.regression.mse, self.settings.sigma)
 
     def searched(self, samples: Samples, start: Graph) -> "Fit":
         """With another covariance, and the best graph for that."""

@@ -13,7 +13,7 @@ from dagsim.adjust.fit import Fit
 from dagsim.adjust.noisy_rows import inflation
 from dagsim.array_types import Flags
 from dagsim.findings import Finding
-from dagsim.scores.misfit import chi_square_z, misfit_of
+from dagsim.scores.misfit import chi_square_z
 from dagsim.tables.kinds import Kind
 
 _FEWEST_NODES = 13  # on fewer, dense graphs passed every other rule in half the simulations
@@ -26,7 +26,7 @@ _UNSUSPECTED_Z = 0.5  # on many columns, every cause that was found left the pla
 
 def allow_for_hidden_causes(fit: Fit) -> Fit:
     samples, settings, count = fit.statistic.samples, fit.settings, fit.settings.hidden_count
-    if not count and samples.n > FEW_NODES and misfit_of(samples, fit.graph).z < _UNSUSPECTED_Z:
+    if not count and samples.n > FEW_NODES and fit.misfit.z < _UNSUSPECTED_Z:
         return fit
     search = CauseSearch(settings.search(samples), samples, fit.graph)
     if not (count or search.is_promising()):
@@ -63,7 +63,7 @@ def _are_columns_enough(n: int, reached: int) -> bool:
 
 def _is_explained(fit: Fit, columns: list[int]) -> bool:
     samples, among = fit.statistic.samples, np.ix_(columns, columns)
-    correlations = misfit_of(samples, fit.graph).correlations[among]
+    correlations = fit.misfit.correlations[among]
     pairs = len(columns) * (len(columns) - 1) // 2 - int(fit.graph.to_matrix()[among].sum())
     total = samples.dof * float(np.square(correlations).sum()) / 2
     total /= max(inflation(fit, columns), 1)

@@ -17,7 +17,7 @@ from dagsim.graphs.graph import Graph
 from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Moments, Samples, covariance_root
 from dagsim.regression.least_squares import edge_array, fit_graph, fitted_precision
-from dagsim.scores.misfit import chi_square_z, misfit_of
+from dagsim.scores.misfit import chi_square_z
 from dagsim.search.settings import Settings
 
 _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
@@ -43,7 +43,7 @@ def allow_for_measurement_error(fit: Fit) -> Fit:
     samples, rival_gain = plain.statistic.samples, 0.0
     for hidden in fit.found("hidden-causes"):
         rival_gain = hidden.figures["gain"]
-    if rival_gain >= _DECISIVE * samples.n or not misfit_of(samples, plain.graph).is_suspect:
+    if rival_gain >= _DECISIVE * samples.n or not plain.misfit.is_suspect:
         return fit
     found = _with_error(samples, plain.graph, fit.settings)
     if not found or found.gain <= rival_gain:

@@ -7,17 +7,15 @@ from dataclasses import replace
 
 from dagsim.adjust.fit import Fit
 from dagsim.findings import Finding
-from dagsim.scores.noise_shape import MOST_ROWS, NoiseShape
+from dagsim.scores.noise_shape import NoiseShape, is_suspect
 from dagsim.search.equivalents import equivalents, parent_sets
 
 
 def direct_by_noise_shape(fit: Fit) -> Fit:
     # A hidden cause is a part of many residuals, and shapes them all alike.
-    if fit.hidden_causes or (rows := fit.statistic.some_rows(MOST_ROWS)) is None:
+    if fit.hidden_causes or fit.statistic.rows is None or not is_suspect(fit.residuals):
         return fit
-    noise, known = NoiseShape(rows), fit.settings.constraints
-    if not noise.is_suspect(parent_sets(fit.graph)):
-        return fit
+    noise, known = NoiseShape(fit.statistic.scores), fit.settings.constraints
     before = equivalents(fit.statistic, fit.graph, fit.priors, known, fit.evidence)
     if not before.open_edges:
         return fit

@@ -10,9 +10,7 @@ import numpy as np
 from dagsim.adjust.fit import Fit
 from dagsim.findings import Finding
 from dagsim.regression.factor import Moments
-from dagsim.regression.least_squares import edge_array, fit_graph, residual_vectors
 
-_MOST_ROWS = 10_000
 _CLEAR = 1.6  # independent noise with heavy tails gives less
 _MOST = 5.0  # past this, a few pairs of columns account for it
 _SLACK_ROWS = 10  # a short table's factor is uncertain
@@ -30,11 +28,9 @@ def discount_noisy_rows(fit: Fit) -> Fit:
 
 def inflation(fit: Fit, columns: Sequence[int] | slice = slice(None)) -> float:
     """By what factor these columns' correlations scatter more than under independent noise."""
-    if (rows := fit.statistic.some_rows(_MOST_ROWS)) is None:
+    if fit.statistic.rows is None:
         return 1.0
-    edges = edge_array(fit.graph)
-    weights = fit_graph(fit.statistic.samples.factor.vectors, edges).weights
-    squares = np.square(residual_vectors(rows.T, edges, weights)[columns])
+    squares = np.square(fit.residuals[columns])
     squares /= squares.mean(axis=1, keepdims=True) + 1e-300
     products = np.square(squares.sum(axis=0)) - np.einsum("ij,ij->j", squares, squares)
     return float(products.mean()) / max(len(squares) * (len(squares) - 1), 1)

@@ -19,7 +19,6 @@ from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
 from dagsim.posterior.effects import Effects
-from dagsim.regression.least_squares import edge_array, fit_graph
 from dagsim.search.driver import Progress, no_progress
 
 
@@ -128,7 +127,7 @@ def _weights(fit: Fit) -> dict[tuple[int, int], float]:
     graph = fit.graph
     if find_cycle(graph):
         return {}
-    weights = fit_graph(fit.statistic.samples.factor.vectors, edge_array(graph)).weights
+    weights = fit.regression.weights
     unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
     pairs = zip(graph.edges, weights.tolist(), strict=True)
     return {edge: weight for edge, weight in pairs if edge[1] not in unsettled}

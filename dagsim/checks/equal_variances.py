@@ -18,12 +18,16 @@ SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass fo
 # With very many rows the test sees differences that are too small to turn an edge.
 HARMLESS_RATIO = 1.05
 _FEWEST_DOF = 10
-_KURTOSIS_ROWS = 20_000
 _MOST_NAMED = 5
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    samples, graph, mse, names = fit.statistic.samples, fit.graph, fit.mse, fit.table.names
+    samples, graph, mse, names = (
+        fit.statistic.samples,
+        fit.graph,
+        fit.regression.mse,
+        fit.table.names,
+    )
     if samples.n < 2:
         return
     if samples.is_standardised:
@@ -63,13 +67,10 @@ def _chance(squares: Floats, dof: NDArray[Any], tail_factor: float) -> float:
 
 def _tail_factor(fit: Fit) -> float:
     """How much more a sample variance scatters than under Gaussian noise."""
-    if (data := fit.statistic.some_rows(_KURTOSIS_ROWS)) is None:
+    if fit.statistic.rows is None:
         return 1.0
-    residuals = data.copy(order="F")
-    for (parent, child), weight in fit.graph.weights.items():
-        residuals[:, child] -= weight * data[:, parent]
-    squares = np.square(residuals)
-    squares /= squares.mean(axis=0)
+    squares = np.square(fit.residuals)
+    squares /= squares.mean(axis=1, keepdims=True)
     return max(1.0, (float(np.square(squares).mean()) - 1) / 2)
 
 

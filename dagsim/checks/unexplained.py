@@ -6,7 +6,7 @@ import numpy as np
 
 from dagsim.adjust.fit import Fit
 from dagsim.findings import Finding
-from dagsim.scores.misfit import misfit_by_column, misfit_of
+from dagsim.scores.misfit import misfit_by_column
 
 _CLEAR_Z = 3.3  # chance gives so much in 1 table of 2,000
 _LEAST_SIZE = 0.04  # with very many rows, chance no longer explains trifles
@@ -14,7 +14,7 @@ _MOST_NAMED = 3
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    misfit = misfit_of(fit.statistic.samples, fit.graph)
+    misfit = fit.misfit
     z = misfit.z
     for error in fit.found("measurement-error"):  # its covariance is no sample's, so z is off
         z = error.figures["misfit_z"]

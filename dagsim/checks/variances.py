@@ -14,7 +14,7 @@ _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are n
 
 def check(fit: Fit) -> Iterator[Finding]:
     """Unrelated variances are the usual case, and no finding."""
-    samples, mse, prior = fit.statistic.samples, fit.mse, likeliest(fit.priors)
+    samples, mse, prior = fit.statistic.samples, fit.regression.mse, likeliest(fit.priors)
     if fit.settings.sigma or not prior.nu or fit.found("curves", "unexplained"):
         return
     known = fit.settings.constraints or Constraints.none(samples.n)

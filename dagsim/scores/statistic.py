@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from dagsim.array_types import Floats
 from dagsim.regression.factor import Samples
 from dagsim.tables.subsets import some_rows
+
+# A curve or a shape that matters shows in so many rows. A wide table gets fewer.
+_MOST_ROWS, _ENOUGH_ROWS, _MOST_CELLS = 5000, 500, 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +27,22 @@ class Statistic:
         together = round(len(self.rows) * self.coverage[np.ix_(family, family)].min())
         return min(self.samples.dof, int(together))
 
-    def some_rows(self, most: int) -> Floats | None:
-        """At most so many of the rows, centred."""
+    @cached_property
+    def _some_columns(self) -> Floats:
         if self.rows is None:
-            return None
-        rows = some_rows(self.rows, most)
-        return rows - rows.mean(axis=0)
+            return np.empty((self.samples.n, 0))
+        most = min(_MOST_ROWS, max(_MOST_CELLS // self.samples.n, _ENOUGH_ROWS))
+        columns = np.ascontiguousarray(some_rows(self.rows, most).T)
+        return np.asarray(columns - columns.mean(axis=1, keepdims=True))
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """Of each column, in the rows of `scores`."""
+        columns = self._some_columns
+        deviations = np.sqrt(np.einsum("ij,ij->i", columns, columns) / max(columns.shape[1], 1))
+        return np.where(deviations > 0, deviations, 1.0)
+
+    @cached_property
+    def scores(self) -> Floats:
+        """[column, row]: enough rows to show curves and the noise's shape, standardised."""
+        return self._some_columns / self.deviations[:, None]

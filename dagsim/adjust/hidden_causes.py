@@ -33,28 +33,29 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
         return fit
     best, considered = search.best(settings.rng.spawn(1)[0], count), replace(fit, plain=fit)
     if not best.causes:
-        return _as_possibility(considered, search.rival(best))
-    reached = search.reached(best.causes)
+        return _as_possibility(considered, search.rival(best), 0.0)
+    reached, gain = search.reached(best.causes), float(search.plain.cost - best.cost)
     columns = sorted({j for own in reached for j in own})
     if not (count or _are_columns_enough(samples.n, len(columns))):
-        return _as_possibility(considered, columns)
+        return _as_possibility(considered, columns, gain)
     spared = _may_be_randomised(fit)
     found = considered.searched(search.given(best.causes, spared), search.graph(best))
     reached = [own for own in ([j for j in own if not spared[j]] for own in reached) if own]
     if not (reached and (count or _is_explained(found, columns))):
-        return _as_possibility(considered, columns)
+        return _as_possibility(considered, columns, gain)
     named = fit.table.named(j for j in columns if not spared[j])
-    figures = {"causes": len(reached), "gain": float(search.plain.cost - best.cost)}
+    figures = {"causes": len(reached), "gain": gain}
     return replace(found, hidden_causes=reached).with_findings(
         Finding("hidden-causes", named, figures)
     )
 
 
-def _as_possibility(fit: Fit, columns: list[int]) -> Fit:
+def _as_possibility(fit: Fit, columns: list[int], gain: float) -> Fit:
+    """`gain` is the cause's, in BIC."""
     spared = _may_be_randomised(fit)
     if not (named := fit.table.named(j for j in columns if not spared[j])):
         return fit
-    return fit.with_findings(Finding("possible-hidden-cause", named, {}, "warning"))
+    return fit.with_findings(Finding("possible-hidden-cause", named, {"gain": gain}, "warning"))
 
 
 def _are_columns_enough(n: int, reached: int) -> bool:

@@ -41,7 +41,7 @@ def allow_for_measurement_error(fit: Fit) -> Fit:
     """In place of any hidden causes, if it explains more than they do."""
     plain = fit.plain or fit
     samples, rival_gain = plain.statistic.samples, 0.0
-    for hidden in fit.found("hidden-causes"):
+    for hidden in fit.found("hidden-causes", "possible-hidden-cause"):
         rival_gain = hidden.figures["gain"]
     if rival_gain >= _DECISIVE * samples.n or not plain.misfit.is_suspect:
         return fit

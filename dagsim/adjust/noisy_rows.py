@@ -30,7 +30,12 @@ def inflation(fit: Fit, columns: Sequence[int] | slice = slice(None)) -> float:
     """By what factor these columns' correlations scatter more than under independent noise."""
     if fit.statistic.rows is None:
         return 1.0
-    squares = np.square(fit.residuals[columns])
-    squares /= squares.mean(axis=1, keepdims=True) + 1e-300
+    residuals = fit.residuals[columns]
+    squares, (count, m) = np.square(residuals), residuals.shape
+    variances = squares.mean(axis=1, keepdims=True) + 1e-300
+    squares /= variances
     products = np.square(squares.sum(axis=0)) - np.einsum("ij,ij->j", squares, squares)
-    return float(products.mean()) / max(len(squares) * (len(squares) - 1), 1)
+    # The product of two Gaussian squares has a mean of 1 + 2ρ².
+    correlations = residuals @ residuals.T / m / np.sqrt(variances * variances.T)
+    usual = count * (count - 1) + 2 * (np.square(correlations).sum() - count)
+    return float(products.mean() / max(usual, 1))

@@ -23,6 +23,7 @@ _LEAST_SHARE = 0.03  # of a node's residual variance; less adds no false edge
 _LARGE_SHARE, _MANY_NODES = 0.4, 0.3
 _U_SHARE = 0.35  # of a column's variance; skewed noise alone gives less
 _CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
+_RANK_GAP = 1e-4  # terms that repeat others, as with one parent, leave less
 _FEW_COLUMNS = 50
 _SCREEN = 12.0  # in χ²; a curve that is reported has over 30
 _SHARE_COST = 30.0  # lets the walk through a class cross DAGs that are moderately bent
@@ -117,5 +118,18 @@ def _curved_share(node: Floats, parents: Floats, limit: float) -> float:
     gram, overlaps = terms @ terms.T, terms @ residuals
     explained = overlaps @ np.linalg.solve(gram + 1e-8 * m * np.eye(len(gram)), overlaps)
     share, added = float(explained / (residuals @ residuals + 1e-300)), count + 2
-    is_clear = (m - len(terms)) * -np.log1p(-min(share, 0.999)) > limit + _TERM_PRICE * added
-    return share if is_clear and share > _LEAST_SHARE + added / m else 0.0
+    bar = limit + _TERM_PRICE * added
+    if share <= _LEAST_SHARE + added / m or (m - len(terms)) * -np.log1p(-min(share, 0.999)) <= bar:
+        return 0.0
+    return share if _robust_chi_square(residuals, terms, added) > bar else 0.0
+
+
+def _robust_chi_square(residuals: Floats, terms: Floats, added: int) -> float:
+    """Wald's test of the last terms with HC3 errors: noise that fans out can pass for a curve."""
+    left, sizes, _ = np.linalg.svd(terms[:-added].T, full_matrices=False)
+    lines, curves = left[:, sizes > _RANK_GAP * sizes[0]], terms[-added:].T
+    left, sizes, _ = np.linalg.svd(curves - lines @ (lines.T @ curves), full_matrices=False)
+    curves = left[:, sizes > _RANK_GAP * sizes[0]]
+    gains, leverages = residuals @ curves, np.square(np.hstack([lines, curves])).sum(axis=1)
+    scaled = curves * ((residuals - curves @ gains) / (1 - leverages).clip(_RANK_GAP))[:, None]
+    return float(gains @ np.linalg.pinv(scaled.T @ scaled, hermitian=True) @ gains)

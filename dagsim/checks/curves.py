@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
+from scipy.linalg import orth
 
 from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
@@ -23,7 +24,7 @@ _LEAST_SHARE = 0.03  # of a node's residual variance; less adds no false edge
 _LARGE_SHARE, _MANY_NODES = 0.4, 0.3
 _U_SHARE = 0.35  # of a column's variance; skewed noise alone gives less
 _CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
-_RANK_GAP = 1e-4  # terms that repeat others, as with one parent, leave less
+_RIDGE, _RANK_GAP = 1e-8, 1e-4  # some terms repeat others, as where there is one parent
 _FEW_COLUMNS = 50
 _SCREEN = 12.0  # in χ²; a curve that is reported has over 30
 _SHARE_COST = 30.0  # lets the walk through a class cross DAGs that are moderately bent
@@ -34,15 +35,21 @@ def check(fit: Fit) -> Iterator[Finding]:
     if scores.shape[1] < _FEWEST_ROWS:
         return
     limit = 2 * np.log(len(scores) / _LEVEL)
-    shares = _bent_nodes(fit, scores, limit) or _u_shaped(scores, limit)
+    shares, uneven = _bent_nodes(fit, scores, limit)
+    shares = shares or _u_shaped(scores, limit)
     # No straight line leads to a column of few values, and that has a warning of its own.
-    if curved := [j for j in shares if fit.table.kinds[j] is Kind.NUMBER]:
-        curved.sort(key=lambda j: -shares[j])
+    is_number = fit.table.is_of_kind(Kind.NUMBER)
+    if curved := sorted((j for j in shares if is_number[j]), key=lambda j: -shares[j]):
         yield Finding("curves", fit.table.named(curved), {"share": shares[curved[0]]}, "grave")
+    elif uneven := [j for j in uneven if is_number[j]]:
+        yield Finding("uneven-noise", fit.table.named(uneven), {}, "warning")
 
 
-def _bent_nodes(fit: Fit, scores: Floats, limit: float) -> dict[int, float]:
-    """For each, the share of its residual variance that curves of its parents explain."""
+def _bent_nodes(fit: Fit, scores: Floats, limit: float) -> tuple[dict[int, float], list[int]]:
+    """For each, the share of its residual variance that curves of its parents explain.
+
+    Also the nodes whose bend may come from a few rows, or from noise that fans out.
+    """
     n, m = scores.shape
 
     @cache
@@ -54,7 +61,7 @@ def _bent_nodes(fit: Fit, scores: Floats, limit: float) -> dict[int, float]:
 
     parents = parent_sets(fit.graph)
     if not any(share(node, parents[node]) for node in _suspects(fit)):
-        return {}
+        return {}, []
     # The columns' units may have chosen this DAG from its class, and a reversed edge can bend.
     priors, costs = np.array([unrelated(n)]), [lambda *family: _SHARE_COST * share(*family)]
     straightest = equivalents(
@@ -63,11 +70,12 @@ def _bent_nodes(fit: Fit, scores: Floats, limit: float) -> dict[int, float]:
     families, children = parent_sets(straightest), {child for _, child in straightest.edges}
     shares = {node: share(node, own) for node, own in enumerate(families) if share(node, own)}
     is_large = max(shares.values(), default=0) >= _LARGE_SHARE
-    if is_large or len(shares) >= max(_MANY_NODES * len(children), 2):
-        return shares
-    if fit.hidden_causes or NoiseShape(scores).is_clear(families):
-        return {}
-    return shares
+    are_many = len(shares) >= max(_MANY_NODES * len(children), 2)
+    if not (is_large or are_many) and (fit.hidden_causes or NoiseShape(scores).is_clear(families)):
+        return {}, []
+    if any(_is_robust(scores[j], scores[sorted(families[j])], limit) for j in shares):
+        return shares, []
+    return {}, sorted(shares, key=lambda j: -shares[j])
 
 
 def _suspects(fit: Fit) -> list[int]:
@@ -108,28 +116,31 @@ def _standard(columns: Floats) -> Floats:
     return columns
 
 
-def _curved_share(node: Floats, parents: Floats, limit: float) -> float:
-    """What the parents' squares and the fitted value's powers add, or 0 if that may be chance."""
-    m, count = len(node), len(parents)
-    fitted = np.linalg.solve(parents @ parents.T + 1e-9 * np.eye(count), parents @ node) @ parents
-    residuals, fitted = node - fitted, fitted / (np.sqrt(fitted @ fitted / m) + 1e-300)
+def _residuals_and_terms(node: Floats, parents: Floats) -> tuple[Floats, Floats]:
+    """The terms are the parents, then their squares and the fitted value's powers."""
+    ridge = _RIDGE * np.eye(len(parents))
+    fitted = np.linalg.solve(parents @ parents.T + ridge, parents @ node) @ parents
+    residuals, fitted = node - fitted, fitted / (np.sqrt(fitted @ fitted / len(node)) + 1e-300)
     terms = np.vstack([parents, np.square(parents), square := fitted * fitted, square * fitted])
-    terms -= terms.mean(axis=1, keepdims=True)
+    return residuals, terms - terms.mean(axis=1, keepdims=True)
+
+
+def _curved_share(node: Floats, parents: Floats, limit: float) -> float:
+    """What the curved terms add, or 0 if that may be chance."""
+    (residuals, terms), m = _residuals_and_terms(node, parents), len(node)
     gram, overlaps = terms @ terms.T, terms @ residuals
-    explained = overlaps @ np.linalg.solve(gram + 1e-8 * m * np.eye(len(gram)), overlaps)
-    share, added = float(explained / (residuals @ residuals + 1e-300)), count + 2
-    bar = limit + _TERM_PRICE * added
-    if share <= _LEAST_SHARE + added / m or (m - len(terms)) * -np.log1p(-min(share, 0.999)) <= bar:
-        return 0.0
-    return share if _robust_chi_square(residuals, terms, added) > bar else 0.0
+    explained = overlaps @ np.linalg.solve(gram + _RIDGE * m * np.eye(len(gram)), overlaps)
+    share, added = float(explained / (residuals @ residuals + 1e-300)), len(terms) - len(parents)
+    is_clear = (m - len(terms)) * -np.log1p(-min(share, 0.999)) > limit + _TERM_PRICE * added
+    return share if is_clear and share > _LEAST_SHARE + added / m else 0.0
 
 
-def _robust_chi_square(residuals: Floats, terms: Floats, added: int) -> float:
-    """Wald's test of the last terms with HC3 errors: noise that fans out can pass for a curve."""
-    left, sizes, _ = np.linalg.svd(terms[:-added].T, full_matrices=False)
-    lines, curves = left[:, sizes > _RANK_GAP * sizes[0]], terms[-added:].T
-    left, sizes, _ = np.linalg.svd(curves - lines @ (lines.T @ curves), full_matrices=False)
-    curves = left[:, sizes > _RANK_GAP * sizes[0]]
+def _is_robust(node: Floats, parents: Floats, limit: float) -> bool:
+    """Whether the curved terms pass Wald's test with HC3 errors, which allow for uneven noise."""
+    residuals, terms = _residuals_and_terms(node, parents)
+    lines, curves = orth(parents.T, _RANK_GAP), terms[len(parents) :].T
+    curves = orth(curves - lines @ (lines.T @ curves), _RANK_GAP)
     gains, leverages = residuals @ curves, np.square(np.hstack([lines, curves])).sum(axis=1)
     scaled = curves * ((residuals - curves @ gains) / (1 - leverages).clip(_RANK_GAP))[:, None]
-    return float(gains @ np.linalg.pinv(scaled.T @ scaled, hermitian=True) @ gains)
+    chi_square = gains @ np.linalg.pinv(scaled.T @ scaled, hermitian=True) @ gains
+    return bool(chi_square > limit + _TERM_PRICE * curves.shape[1])

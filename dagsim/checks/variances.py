@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dagsim.adjust.fit import Fit
+from dagsim.checks.directions import MISFITS
 from dagsim.findings import Finding
 from dagsim.graphs.knowledge import Constraints
 from dagsim.search.variance_prior import likeliest
@@ -15,7 +16,7 @@ _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are n
 def check(fit: Fit) -> Iterator[Finding]:
     """Unrelated variances are the usual case, and no finding."""
     samples, mse, prior = fit.statistic.samples, fit.regression.mse, likeliest(fit.priors)
-    if fit.settings.sigma or not prior.nu or fit.found("curves", "unexplained"):
+    if fit.settings.sigma or not prior.nu or fit.found(*MISFITS):
         return
     known = fit.settings.constraints or Constraints.none(samples.n)
     can_turn = known.can_turn

@@ -1,6 +1,6 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
-from dagsim.errors import flag, listed
+from dagsim.errors import flag, listed, wording
 from dagsim.findings import Finding
 
 
@@ -18,6 +18,14 @@ def _curves(finding: Finding) -> str:
         f"{finding.figures['share']:.0%} of what the graph leaves), which adds false edges and "
         "turns true ones. Plot those columns against their neighbours, and transform whichever "
         "straightens the plot, or use a nonlinear method"
+    )
+
+
+def _uneven_noise(finding: Finding) -> str:
+    return (
+        f"a few rows, or noise that grows with the parents, bend the relations of "
+        f"{listed(finding.columns, 4)}. Probabilities and intervals there are too sure; "
+        f"{wording('--bootstrap', 'resampling the rows')} shows which edges hold"
     )
 
 
@@ -54,6 +62,7 @@ def _numerical_failure(finding: Finding) -> str:
 SENTENCES = {
     "curves": _curves,
     "unexplained": _unexplained,
+    "uneven-noise": _uneven_noise,
     "hubs": _hubs,
     "possible-hidden-cause": _possible_hidden_cause,
     "numerical-failure": _numerical_failure,

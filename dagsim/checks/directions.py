@@ -9,15 +9,18 @@ from dagsim.array_types import Floats
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.knowledge import Constraints
 from dagsim.posterior.edge_probabilities import DRAWS, Posterior, posterior_of, weighing_dags_alike
-from dagsim.posterior.exact import QUICK_NODES
+from dagsim.posterior.exact import MOST_NODES, QUICK_NODES
 from dagsim.search.equivalents import Evidence, equivalents
 from dagsim.search.variance_prior import unrelated
 
+MISFITS = ("curves", "uneven-noise", "unexplained")  # findings that the model does not suit
 _OPEN = 0.1  # the chance of the reverse, given that the two are linked, past which it is open
 _OPEN_IF_MISFIT = 0.05
 # On real tables that fail the checks, this left about as few wrong directions as averaging over
 # resamples of the rows did. It costs nothing, and needs no seed.
 _LOW_TRUST = 0.4
+_SURE = 0.02  # a reverse so unlikely stays under `_OPEN` whichever prior the DAGs have
+_FEW_DRAWS = 1000  # enough to tell a twentieth from next to nothing
 
 
 class _Grounds(NamedTuple):
@@ -30,7 +33,7 @@ class _Grounds(NamedTuple):
 
 def _grounds(fit: Fit) -> _Grounds:
     """Where the graph does not fit, neither the variances nor the conditions' shifts count."""
-    if not fit.found("curves", "unexplained"):
+    if not fit.found(*MISFITS):
         return _Grounds(fit.priors, fit.evidence, False)
     priors = fit.priors if fit.settings.sigma else np.array([unrelated(len(fit.graph.nodes))])
     return _Grounds(priors, (), True)
@@ -39,32 +42,48 @@ def _grounds(fit: Fit) -> _Grounds:
 def open_edges(fit: Fit) -> list[Edge]:
     """`fit` has been through the checks of the fit."""
     graph, grounds, n = fit.graph, _grounds(fit), len(fit.graph.nodes)
-    known, posterior = fit.settings.constraints or Constraints.none(n), fit.posterior
+    known = fit.settings.constraints or Constraints.none(n)
     can_turn = known.can_turn
     if not (turnable := [edge for edge in graph.edges if can_turn[edge]]):
         return []
-    if posterior is None and n <= QUICK_NODES:
-        # Only the shifts need draws. The walk below makes up for the prior over orders.
-        posterior = posterior_for(fit, DRAWS if grounds.evidence else 0)
-    if posterior is None and grounds.is_misfit:
-        return turnable  # nothing is known of the graphs with other links, and those are likely
-    found = set(
-        equivalents(fit.statistic, graph, grounds.priors, known, grounds.evidence).open_edges
-    )
-    if posterior:
-        chances = posterior.probabilities
-        limits = (chances + chances.T) * (_OPEN_IF_MISFIT if grounds.is_misfit else _OPEN)
-        found |= {(a, b) for a, b in turnable if chances[b, a] > limits[a, b]}
-    return [edge for edge in turnable if edge in found]
+    walk = equivalents(fit.statistic, graph, grounds.priors, known, grounds.evidence)
+    if not (rest := {*turnable} - {*walk.open_edges}):
+        return turnable
+    if not (posterior := fit.posterior or _unasked_posterior(fit, rest)):
+        # Graphs with other links go unweighed. If this one does not fit, those are plausible.
+        return turnable if grounds.is_misfit else walk.open_edges
+    limit = _OPEN_IF_MISFIT if grounds.is_misfit else _OPEN
+    return [x for x in turnable if x not in rest or _reverse_share(posterior, x) > limit]
 
 
-def posterior_for(fit: Fit, draws: int = DRAWS) -> Posterior:
-    settings, grounds, graph = fit.settings, _grounds(fit), fit.graph
+def _reverse_share(posterior: Posterior, edge: Edge) -> float:
+    forward, reverse = posterior.probabilities[edge], posterior.probabilities[edge[::-1]]
+    return float(reverse / (forward + reverse)) if reverse else 0.0
+
+
+def _unasked_posterior(fit: Fit, edges: set[Edge]) -> Posterior | None:
+    """One that can judge these edges, if it takes under a second."""
+    n, grounds = len(fit.graph.nodes), _grounds(fit)
+    if n > QUICK_NODES:
+        is_wanted = grounds.is_misfit and n <= MOST_NODES
+        return _over_orders(fit, _FEW_DRAWS, QUICK_NODES) if is_wanted else None
+    if not grounds.evidence:
+        sums = _over_orders(fit, 0, QUICK_NODES)
+        if max(_reverse_share(sums, edge) for edge in edges) < _SURE:
+            return sums
+    return posterior_for(fit)
+
+
+def posterior_for(fit: Fit) -> Posterior:
+    known = fit.settings.constraints or Constraints.none(len(fit.graph.nodes))
+    over_orders = _over_orders(fit, DRAWS, MOST_NODES)
+    return weighing_dags_alike(over_orders, fit.statistic, fit.graph, known, _grounds(fit).evidence)
+
+
+def _over_orders(fit: Fit, draws: int, most_exact: int) -> Posterior:
+    """The posterior under the prior that makes all orders equally likely."""
+    settings, grounds = fit.settings, _grounds(fit)
     search, trust = settings.search(fit.statistic.samples), _LOW_TRUST if grounds.is_misfit else 1.0
-    posterior = posterior_of(
-        search, graph, grounds.priors, settings.penalty, settings.rng, draws, trust
+    return posterior_of(
+        search, fit.graph, grounds.priors, settings.penalty, settings.rng, draws, trust, most_exact
     )
-    if not draws:
-        return posterior
-    known = settings.constraints or Constraints.none(search.n)
-    return weighing_dags_alike(posterior, fit.statistic, graph, known, grounds.evidence)

@@ -23,20 +23,26 @@ _TRIALS, _TRIAL_DRAWS, _DRAWS, _SWEEPS = 3, 100, 600, 4  # draws of each ladder;
 _AGREED = 0.1  # the ladders differ twice as much as their mean does from the truth
 _MOST_WORK = 4e9  # in pairs of nodes visited; about half a minute
 _FULL_NODES = 120  # with more, there are fewer draws
+_QUICK_WIDTH = 10  # candidates at less than full effort, whose tables take next to no time
 _LOST = 6.0  # a ladder whose log posterior is so far behind has not found the other's optimum
 
 
 class _Sampler:
     def __init__(
-        self, search: Search, hyper: Hyperparameters, edges: Ints, rng: np.random.Generator
+        self,
+        search: Search,
+        hyper: Hyperparameters,
+        edges: Ints,
+        rng: np.random.Generator,
+        width: int,
     ):
         self.search, self.hyper, self.rng, self.work = search, hyper, rng, 0.0
-        self.fixed = fixed_parents(search, edges, width_for(search.n))
+        self.width, self.fixed = width, fixed_parents(search, edges, width)
         self.chain = new_chain(search, edges, np.arange(search.n), rng)
 
     def choose_candidates(self, merits: Floats) -> None:
         search, hyper, n = self.search, self.hyper, self.search.n
-        candidates = best_candidates(search, merits, self.fixed, width_for(n))
+        candidates = best_candidates(search, merits, self.fixed, self.width)
         self.tables = new_tables(search, candidates, self.fixed)
         self.weights = [self.tables.weights(prior, hyper.penalty) for prior in hyper.priors]
         bits = np.zeros((n, n), np.int64)
@@ -76,7 +82,9 @@ def sampled_dags(
 ) -> tuple[Draws, float]:
     """The draws, and by how much the ladders differ on an edge. `search` holds a good DAG."""
     n, edges, order = search.n, search.edges(), search.state.order.copy()
-    sampler = _Sampler(search, hyper, edges, rng)
+    sampler = _Sampler(
+        search, hyper, edges, rng, min(width_for(n), _QUICK_WIDTH) if effort < 1 else width_for(n)
+    )
     other_edges, other_order = _other_optimum(search, hyper, sampler.fixed.T, rng)
     merits = np.maximum(merits_from(search, edges), 0.5 * merits_from(search, other_edges))
     coldness = hyper.trust * np.geomspace(1, _WARMEST, min(round(2 + 1.2 * sqrt(n)), _MOST_RUNGS))

@@ -32,6 +32,6 @@ def direct_by_noise_shape(fit: Fit) -> Fit:
         allowed[parent, child] = allowed[child, parent] = True
     known, evidence = known._replace(allowed=known.allowed & allowed), (*fit.evidence, noise.cost)
     best = equivalents(fit.statistic, fit.graph, fit.priors, known, evidence).best
-    if not noise.is_clear(parent_sets(best)):
+    if not noise.is_clear(dict(enumerate(parent_sets(best)))):
         return fit
     return replace(fit, graph=best).with_findings(Finding("noise-shape"))

@@ -71,11 +71,23 @@ def _bent_nodes(fit: Fit, scores: Floats, limit: float) -> tuple[dict[int, float
     shares = {node: share(node, own) for node, own in enumerate(families) if share(node, own)}
     is_large = max(shares.values(), default=0) >= _LARGE_SHARE
     are_many = len(shares) >= max(_MANY_NODES * len(children), 2)
-    if not (is_large or are_many) and (fit.hidden_causes or NoiseShape(scores).is_clear(families)):
+    if not (is_large or are_many) and _may_be_misplaced(fit, families, list(shares)):
         return {}, []
     if any(_is_robust(scores[j], scores[sorted(families[j])], limit) for j in shares):
         return shares, []
     return {}, sorted(shares, key=lambda j: -shares[j])
+
+
+def _may_be_misplaced(fit: Fit, families: list[frozenset[int]], bent: list[int]) -> bool:
+    """Whether a wrong edge, under noise that is not Gaussian, can explain the bends."""
+    if fit.hidden_causes:
+        return True
+    known = fit.settings.constraints
+    if known and any(not known.can_turn[sorted(families[j]), j].any() for j in bent):
+        return False
+    # A curve shapes its own node's residuals, so those prove nothing.
+    others = {node: own for node, own in enumerate(families) if node not in bent}
+    return NoiseShape(fit.statistic.scores).is_clear(others)
 
 
 def _suspects(fit: Fit) -> list[int]:

@@ -5,6 +5,7 @@ normal distribution. The distance is Hyvärinen's approximation of the negentrop
 DirectLiNGAM.
 """
 
+from collections.abc import Mapping
 from math import sqrt
 
 import numpy as np
@@ -46,9 +47,9 @@ class NoiseShape:
             own = own - regressors @ np.linalg.lstsq(regressors, own, rcond=None)[0]
         return float(distances(own))
 
-    def is_clear(self, parents: list[frozenset[int]]) -> bool:
-        """Whether the typical node's noise is far from Gaussian."""
-        some = range(0, len(parents), 1 + (len(parents) - 1) // _MOST_NODES)
+    def is_clear(self, parents: Mapping[int, frozenset[int]]) -> bool:
+        """Whether the noise of the typical one of these nodes is far from Gaussian."""
+        some = list(parents)[:: 1 + (len(parents) - 1) // _MOST_NODES]
         return bool(np.median([self._distance(node, parents[node]) for node in some]) > _CLEAR)
 
     def cost(self, node: int, parents: frozenset[int]) -> float:

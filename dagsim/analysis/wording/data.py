@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from dagsim.analysis.wording.phrases import cells_in_words, counted
+from dagsim.analysis.wording.phrases import cells_in_words, counted, resampling
 from dagsim.errors import flag, listed, wording
 from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
@@ -75,9 +75,12 @@ def _dependent_rows(finding: Finding) -> str:
 
 
 def _skew(finding: Finding) -> str:
+    if finding.figures["logarithms_tried"]:
+        advice = f"logarithms did not help, and {resampling()} shows which edges hold"
+    else:
+        advice = "see whether the graph holds for the logarithms"
     return (
-        f"strongly skewed: {listed(finding.columns, 4)}. A few rows then decide the fit, and "
-        "effects are often not linear; see whether the graph holds for the logarithms"
+        f"strongly skewed: {listed(finding.columns, 4)}. A few rows then decide the fit; {advice}"
     )
 
 

@@ -1,6 +1,7 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
-from dagsim.errors import flag, listed, wording
+from dagsim.analysis.wording.phrases import resampling
+from dagsim.errors import flag, listed
 from dagsim.findings import Finding
 
 
@@ -25,7 +26,7 @@ def _uneven_noise(finding: Finding) -> str:
     return (
         f"a few rows, or noise that grows with the parents, bend the relations of "
         f"{listed(finding.columns, 4)}. Probabilities and intervals there are too sure; "
-        f"{wording('--bootstrap', 'resampling the rows')} shows which edges hold"
+        f"{resampling()} shows which edges hold"
     )
 
 

@@ -1,4 +1,4 @@
-"""Write results/verdicts.csv: for each table of the stress test, `auto`'s errors and its words."""
+"""Write results/verdicts.csv: `auto`'s errors and words on the stress test, and on the twins."""
 
 import warnings
 from typing import Any
@@ -12,8 +12,9 @@ from dagsim.sweep.plan.config import find_config
 from dagsim.sweep.plan.plan import read_plan
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import Case
+from scripts.twins import TWINS, tried
 
-TRIALS = 30
+TRIALS, TWIN_TRIALS = 30, 100
 
 
 def verdict(scenario: str, trial: int) -> dict[str, Any]:
@@ -29,8 +30,16 @@ def verdict(scenario: str, trial: int) -> dict[str, Any]:
     }
 
 
+def twin_verdict(name: str, trial: int) -> dict[str, Any]:
+    graph, is_wrong = tried(name, trial)
+    warned = any(finding.gravity != "note" for finding in graph.findings)
+    return {"scenario": name, "trial": trial, "warned": warned, "treated_wrongly": is_wrong}
+
+
 if __name__ == "__main__":
     scenarios = read_plan(find_config("stress"), ["learners=auto"]).trial.scenarios
-    rows = Parallel(-1)(delayed(verdict)(x, k) for x in scenarios for k in range(TRIALS))
-    pd.DataFrame(rows).to_csv(RESULTS / "verdicts.csv", index=False)
+    jobs = [delayed(verdict)(x, k) for x in scenarios for k in range(TRIALS)]
+    jobs += [delayed(twin_verdict)(x, k) for x in TWINS for k in range(TWIN_TRIALS)]
+    table = pd.DataFrame(Parallel(-1)(jobs)).convert_dtypes()
+    table.to_csv(RESULTS / "verdicts.csv", index=False)
     print("Wrote results/verdicts.csv")

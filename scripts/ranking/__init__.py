@@ -20,6 +20,7 @@ def page() -> str:
     parts = (
         variances.ten_settings,
         stress.scenarios,
+        stress.twins,
         stress.real_data,
         ideal.papers_graphs,
         ideal.field,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
 from scripts.ranking.cells import error_cells, failures, read_csv, source, title
+from scripts.twins import TWINS
 
 OURS = ("auto", "plain")
 MANY_ERRORS = 12
@@ -24,7 +25,7 @@ def scenarios() -> Iterator[str]:
         *("Scenario", "`auto`", "The best peer", "Its errors", "Warned", "Wrong in silence"),
     )
     losses = []
-    for scenario, said in verdicts.groupby("scenario", sort=False):
+    for scenario, said in verdicts.dropna(subset="errors").groupby("scenario", sort=False):
         rows = where(summary, scenario=scenario)
         peer = rows[~rows["learner"].isin(OURS)].nsmallest(1, "class_shd")
         values = mean(where(rows, learner="auto"), "class_shd"), mean(peer, "class_shd")
@@ -41,6 +42,23 @@ def scenarios() -> Iterator[str]:
         "element throughout. And the scenarios are those on which `auto`'s "
         "adjustments were developed, with other seeds. Expect less of it on real tables."
     )
+
+
+def twins() -> Iterator[str]:
+    verdicts = read_csv("verdicts").dropna(subset="treated_wrongly")
+    yield header(
+        "Do the adjustments do harm?",
+        "Each adjustment has an *innocent twin*: a table that looks as if it needed it, and does "
+        "not. A twin is treated wrongly if `auto` takes logarithms, empties cells, or fits a "
+        "hidden cause or measurement error; or, for the drug, the empty cell and directions, if "
+        "the answer is wrong. The aim is at most 1 table in 10. The rules were made with an eye on "
+        "these twins, drawn with other seeds (`scripts/twins.py`, `make verdicts`).",
+        *("Twin of", "The table", "Treated wrongly", "Warned"),
+    )
+    for name, said in verdicts.groupby("scenario", sort=False):
+        step, table = str(TWINS[str(name)].__doc__).split(": ", 1)
+        counts = (f"{said[key].sum()} of {len(said)}" for key in ("treated_wrongly", "warned"))
+        yield row(step, table[0].upper() + table[1:], *counts)
 
 
 def real_data() -> Iterator[str]:

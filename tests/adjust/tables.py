@@ -38,3 +38,9 @@ def learned(data, learner="auto", **options):
     with warnings.catch_warnings(record=True, action="always") as caught:
         graph = dagsim.learn(data, learner, **options)
     return graph, " | ".join(dict.fromkeys([*(str(x.message) for x in caught), *graph.notes]))
+
+
+def found(graph, name):
+    """The one finding of this name."""
+    (finding,) = (x for x in graph.findings if x.name == name)
+    return finding

@@ -91,7 +91,7 @@ def test_a_cause_that_cannot_be_told_from_edges_is_named():
     rng = np.random.default_rng(0)
     data = rng.normal(size=(2000, 7))
     data[:, :4] += rng.normal(size=(2000, 1))
-    assert "a hidden common cause of those columns would explain" in learned(data)[1]
+    assert "a hidden common cause of 0, 1, 2, 3 would explain" in learned(data)[1]
 
 
 def test_a_logarithm_s_weights_are_in_the_user_s_units():

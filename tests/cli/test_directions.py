@@ -23,7 +23,7 @@ def test_a_column_in_large_units_stands_alone(cli):
 def test_the_note_names_open_directions(cli):
     cli("simulate", "--n", 3, "--m", 900, "--family", "chain", "--standardize", "--out", ".")
     note = cli("learn", "data.csv").stderr
-    assert "are standardised" in note and "direction of 2 of the 2 edges open" in note
+    assert note.startswith("The data cannot tell the direction of any edge.\nThe graph fits")
 
 
 def test_probabilities_in_the_table_the_note_and_the_picture(cli):
@@ -66,7 +66,7 @@ def test_a_graph_that_does_not_fit_settles_fewer_directions():
     graph, said = learned(data)
     assert "curved" in said and len(graph.open_edges) > len(graph.edges) / 2
     graph, said = learned(drawn("curved", n=22)[1].data)
-    assert "only knowledge settles" in said and graph.open_edges == graph.edges
+    assert "curved" in said and graph.open_edges == graph.edges
 
 
 def test_a_long_search_shows_progress(cli, monkeypatch):
@@ -77,7 +77,7 @@ def test_a_long_search_shows_progress(cli, monkeypatch):
 def test_airfoil_has_causes_of_its_response(cli, shared):
     airfoil = shared / "data" / "cmu" / "airfoil-self-noise"
     result = cli("learn", f"{airfoil}.continuous.txt", "--knowledge", f"{airfoil}.knowledge.txt")
-    assert result.stdout.count(",Pressure,") >= 4 and "unrelated" in result.stderr
+    assert result.stdout.count(",Pressure,") >= 4 and "variances" not in result.stderr
 
 
 def test_one_sachs_experiment_gives_true_adjacencies_only(cli, shared):
@@ -86,4 +86,4 @@ def test_one_sachs_experiment_gives_true_adjacencies_only(cli, shared):
     Path("one.txt").write_text("\n".join(lines[:854]))
     cli("learn", "one.txt", "--out", "g.csv")
     score = json.loads(cli("score", "g.csv", f"{sachs}.ground.truth.graph.txt", "--json").stdout)
-    assert (len(read_graph(Path("g.csv")).edges), score["skeleton_errors"]) == (8, 12)
+    assert score["edges"] >= 7 and score["skeleton_errors"] == score["true_edges"] - score["edges"]

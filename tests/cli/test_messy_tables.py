@@ -31,7 +31,7 @@ def links(result):
         ("zero-for-missing.csv", 0, "50 zeros may stand for missing values, in 'b'"),
         ("scattered-missing.csv", 0, "All 200 rows were used"),
         ("one-hot.csv", 2, f"Give them all as conditions: {' '.join(DUMMIES)}"),
-        ("equal-spread.csv", 0, "all have the same spread"),
+        ("equal-spread.csv", 0, "cannot tell whether b causes c, or the reverse"),
     ],
 )
 def test_the_fault_is_named(cli, name, code, message):

@@ -34,9 +34,9 @@ def test_a_chain_is_open_where_standardised_and_settled_where_equal():
     assert settled.probabilities == pytest.approx(np.eye(3, k=1), abs=0.05)
     assert settled.open_edges == dagsim.learn(frame).open_edges == []
     graph = dagsim.learn(frame / frame.std(), probabilities=True)
-    # Two of the four orders that fit put y first.
-    expected = np.array([[0, 0.25, 0], [0.75, 0, 0.75], [0, 0.25, 0]])
-    assert graph.probabilities == pytest.approx(expected, abs=0.07)
+    # Each of the three DAGs that fit has another root.
+    expected = np.array([[0, 1, 0], [2, 0, 2], [0, 1, 0]]) / 3
+    assert graph.probabilities == pytest.approx(expected, abs=0.03)
     assert (
         graph.open_edges == graph.edges and len(dagsim.learn(frame / frame.std()).open_edges) == 2
     )

@@ -1,0 +1,60 @@
+"""`dagsim.learn` against earlier releases, which come from the clone's history."""
+
+import io
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from scripts.benchmark.adjustments import tables
+from scripts.benchmark.timing import watch
+from scripts.markdown import header, row
+
+RELEASES = ("4f174a5", "901b1b5")
+ROOT, GRAPHS, ROUNDS = Path(__file__).parents[2], 4, 3
+# The first call compiles, or loads the kernels.
+_TIMER = """
+import sys, time, warnings, numpy, dagsim
+warnings.simplefilter("ignore")
+tables = numpy.load(sys.argv[1])
+dagsim.learn(tables[0])
+started = time.perf_counter()
+for table in tables:
+    dagsim.learn(table)
+print((time.perf_counter() - started) / len(tables))
+"""
+
+
+def against_releases() -> Iterator[str]:
+    yield header(
+        "Against earlier releases",
+        f"`dagsim.learn` on the stress test's graphs with 1,000 rows: means over {GRAPHS} graphs, "
+        f"and the best of {ROUNDS} rounds in which the versions take turns. 4f174a5 had no "
+        "adjustments and no checks of the fit.",
+        *("Table", *RELEASES, "Now", f"Now over {RELEASES[-1]}"),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        sources = [*(_unpacked(release, Path(folder, release)) for release in RELEASES), ROOT]
+        for title, scenario, n in (
+            ("200 columns, clean", "ideal", 200),
+            ("20 columns that fail a check", "curved", 20),
+        ):
+            np.save(path := Path(folder, "tables.npy"), list(tables(n, 1000, scenario, GRAPHS)))
+            command = [sys.executable, "-Pc", _TIMER, str(path)]
+            rounds = [
+                [float(watch(command, PYTHONPATH=str(source)).output) for source in sources]
+                for _ in range(ROUNDS)
+            ]
+            times = np.min(rounds, axis=0)
+            yield row(title, *(f"{x:.2f} s" for x in times), f"{times[-1] / times[-2]:.2f}×")
+
+
+def _unpacked(release: str, folder: Path) -> Path:
+    archive = subprocess.check_output(["git", "archive", release, "dagsim"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder

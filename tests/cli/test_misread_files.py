@@ -90,6 +90,12 @@ def test_sas_transport_files(name, first):
     assert len(table) == 20 and table.iloc[-1].to_dict() == pytest.approx({first: -2.49, "b": -1.8})
 
 
+def test_a_sas_file_that_was_cut_short_is_refused(tmp_path):
+    (tmp_path / "t.xpt").write_bytes((FILES / "sas_last_row.xpt").read_bytes()[:-150])
+    with pytest.raises(InputError, match="cut short"):
+        read_table(tmp_path / "t.xpt", TableOptions())
+
+
 @pytest.mark.parametrize("name", ["gies", "gnies"])
 def test_a_peer_names_its_open_directions(cli, name):
     pytest.importorskip(name)

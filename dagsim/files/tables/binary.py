@@ -23,6 +23,7 @@ from dagsim.text.decoding import tidy_name
 _OLD_STATA = re.compile(rb"[\x66-\x73][\0-\x02]\x01")
 _SAS = bytes(12) + b"\xc2\xea\x81\x60"
 _SAS_TRANSPORT = b"HEADER RECORD*******LIB"
+_RECORD = 80  # bytes; a transport file is padded to whole records
 _FOREIGN = {
     (b"$FL2", b"$FL3"): ("an SPSS file", "in SPSS, choose File > Export > CSV Data"),
     (b"X\n\0\0\0", b"B\n\2\0\0", b"B\n\3\0\0"): (
@@ -89,6 +90,8 @@ def _read_transport(file: io.BytesIO, encoding: str | None) -> pd.DataFrame:
     """pandas knows version 5 only, and can take a last row for padding."""
     from pyreadstat import read_xport
 
+    if len(file.getvalue()) % _RECORD:  # the reader would return the rows that are left
+        raise ValueError("it has been cut short")
     with TemporaryDirectory() as folder:
         path = Path(folder, "table.xpt")
         path.write_bytes(file.getvalue())

@@ -156,8 +156,12 @@ def _are_beyond_noise(forecast: _Forecast) -> bool:
     # Under a tail of that power, these are standard exponential.
     excesses = np.log(worst[worst > _TAIL] / _TAIL) * _TAIL_INDEX
     chance = min(gammaincc(len(excesses), excesses.sum()), len(excesses) * np.exp(-excesses.max()))
-    # In a long tail, each gross cell has many that are nearly as far.
-    suspects = np.unique(columns[worst > _GROSS])
-    nearly = ((worst > _SHOULDER) & (worst < _TAIL) & np.isin(columns, suspects)).sum()
-    usual = len(worst) * len(suspects) * _SHOULDER_SHARE
-    return bool(chance < _LEVEL or nearly <= usual + 3 * np.sqrt(usual) + 1)
+    if chance < _LEVEL:
+        return True
+    # In a long tail, each gross cell has many that are nearly as far: in its column, or in all.
+    nearly = columns[(worst > _SHOULDER) & (worst < _TAIL)]
+    for judged in (np.unique(columns[worst > _GROSS]), np.flatnonzero(forecast.is_judged)):
+        usual = len(worst) * len(judged) * _SHOULDER_SHARE
+        if np.isin(nearly, judged).sum() > usual + 2 * np.sqrt(usual) + 1:
+            return False
+    return True

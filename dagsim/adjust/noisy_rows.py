@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dagsim.adjust.fit import Fit
+from dagsim.adjust.noise_shape import direct_by_noise_shape
 from dagsim.findings import Finding
 from dagsim.regression.factor import Moments
 
@@ -18,8 +19,12 @@ _FEWEST_DOF = 30  # fewer would leave a small table no edge at all
 
 
 def discount_noisy_rows(fit: Fit) -> Fit:
-    samples, factor = fit.statistic.samples, min(inflation(fit), _MOST)
-    if factor <= _CLEAR + _SLACK_ROWS / samples.dof:
+    samples = fit.statistic.samples
+    limit = _CLEAR + _SLACK_ROWS / samples.dof
+    if (factor := inflation(fit)) > limit:
+        # Under heavy tails, the two ends of a reversed edge are noisy together too.
+        factor = min(factor, inflation(direct_by_noise_shape(fit)), _MOST)
+    if factor <= limit:
         return fit
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
     fit = fit.searched(Moments(samples.factor.vectors.T, dof, samples), fit.graph)

@@ -19,7 +19,6 @@ _OPEN_IF_MISFIT = 0.05
 # On real tables that fail the checks, this left about as few wrong directions as averaging over
 # resamples of the rows did. It costs nothing, and needs no seed.
 _LOW_TRUST = 0.4
-_SURE = 0.02  # a reverse so unlikely stays under `_OPEN` whichever prior the DAGs have
 _FEW_DRAWS = 1000  # enough to tell a twentieth from next to nothing
 
 
@@ -49,11 +48,12 @@ def open_edges(fit: Fit) -> list[Edge]:
     walk = equivalents(fit.statistic, graph, grounds.priors, known, grounds.evidence)
     if not (rest := {*turnable} - {*walk.open_edges}):
         return turnable
-    if not (posterior := fit.posterior or _unasked_posterior(fit, rest)):
+    if not (posteriors := [x for x in (fit.posterior, _unasked_posterior(fit)) if x]):
         # Graphs with other links go unweighed. If this one does not fit, those are plausible.
         return turnable if grounds.is_misfit else walk.open_edges
     limit = _OPEN_IF_MISFIT if grounds.is_misfit else _OPEN
-    return [x for x in turnable if x not in rest or _reverse_share(posterior, x) > limit]
+    settled = {edge for edge in rest if all(_reverse_share(x, edge) <= limit for x in posteriors)}
+    return [edge for edge in turnable if edge not in settled]
 
 
 def _reverse_share(posterior: Posterior, edge: Edge) -> float:
@@ -61,17 +61,18 @@ def _reverse_share(posterior: Posterior, edge: Edge) -> float:
     return float(reverse / (forward + reverse)) if reverse else 0.0
 
 
-def _unasked_posterior(fit: Fit, edges: set[Edge]) -> Posterior | None:
-    """One that can judge these edges, if it takes under a second."""
+def _unasked_posterior(fit: Fit) -> Posterior | None:
+    """One that takes under a second. The walk through the class makes up for any bias."""
     n, grounds = len(fit.graph.nodes), _grounds(fit)
-    if n > QUICK_NODES:
-        is_wanted = grounds.is_misfit and n <= MOST_NODES
-        return _over_orders(fit, _FEW_DRAWS, QUICK_NODES) if is_wanted else None
-    if not grounds.evidence:
-        sums = _over_orders(fit, 0, QUICK_NODES)
-        if max(_reverse_share(sums, edge) for edge in edges) < _SURE:
-            return sums
-    return posterior_for(fit)
+    if n <= QUICK_NODES and not grounds.evidence:
+        return _over_orders(fit, 0, QUICK_NODES)
+    if fit.posterior:
+        return None
+    if n <= QUICK_NODES:
+        return posterior_for(fit)  # only its draws can weigh the shifts
+    if grounds.is_misfit and n <= MOST_NODES:
+        return _over_orders(fit, _FEW_DRAWS, QUICK_NODES)
+    return None
 
 
 def posterior_for(fit: Fit) -> Posterior:

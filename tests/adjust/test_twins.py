@@ -8,6 +8,7 @@ import pytest
 
 import dagsim
 from scripts.twins import TWINS, learned, tried
+from tests.adjust.tables import drawn
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 
@@ -107,3 +108,11 @@ def test_a_shift_is_evidence_and_no_ban():
     assert min(reverses) > 0.001 and np.median(reverses) < 0.1
     unused = learned(frame / frame.std(), condition=arm, skip="shifts")
     assert len(unused.open_edges) == 1 and "within the groups of 'condition'" in unused.notes[0]
+
+
+@pytest.mark.parametrize("noise", ["student_t", "laplace", "exponential"])
+@pytest.mark.parametrize("n", [4, 15])
+def test_heavy_tails_are_neither_outliers_nor_noisy_rows(noise, n):
+    keys = {"noise": noise, "n": n, "m": 300, "family": {"name": "er", "options": {"k": 1}}}
+    said = [names(learned(drawn(seed=seed, **keys)[1].data)) for seed in range(20)]
+    assert sum(bool(own & {"outliers", "noisy-rows"}) for own in said) <= 2

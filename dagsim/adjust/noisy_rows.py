@@ -13,6 +13,7 @@ from dagsim.findings import Finding
 from dagsim.regression.factor import Moments
 
 _CLEAR = 1.6  # independent noise with heavy tails gives less
+_CLEAR_Z = 6.0  # high, since a product of squares has a long tail
 _MOST = 5.0  # past this, a few pairs of columns account for it
 _SLACK_ROWS = 10  # a short table's factor is uncertain
 _FEWEST_DOF = 30  # fewer would leave a small table no edge at all
@@ -22,6 +23,7 @@ def discount_noisy_rows(fit: Fit) -> Fit:
     samples = fit.statistic.samples
     limit = _CLEAR + _SLACK_ROWS / samples.dof
     if (factor := inflation(fit)) > limit:
+        limit = max(limit, 1 + _CLEAR_Z * _chance_spread(fit))
         # Under heavy tails, the two ends of a reversed edge are noisy together too.
         factor = min(factor, inflation(direct_by_noise_shape(fit)), _MOST)
     if factor <= limit:
@@ -29,6 +31,15 @@ def discount_noisy_rows(fit: Fit) -> Fit:
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
     fit = fit.searched(Moments(samples.factor.vectors.T, dof, samples), fit.graph)
     return fit.with_findings(Finding("noisy-rows", figures={"rows": dof, "factor": factor}))
+
+
+def _chance_spread(fit: Fit) -> float:
+    """The standard error of `inflation` under independent noise with the same tails."""
+    squares = np.square(fit.residuals)
+    n, m = squares.shape
+    kurtoses = np.square(squares / (squares.mean(axis=1, keepdims=True) + 1e-300)).mean(axis=1)
+    products, pairs = (kurtoses.sum() ** 2 - kurtoses @ kurtoses) / 2, n * (n - 1) / 2
+    return float(np.sqrt(products / m) / pairs)
 
 
 def inflation(fit: Fit, columns: Sequence[int] | slice = slice(None)) -> float:

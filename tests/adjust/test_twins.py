@@ -114,5 +114,5 @@ def test_a_shift_is_evidence_and_no_ban():
 @pytest.mark.parametrize("n", [4, 15])
 def test_heavy_tails_are_neither_outliers_nor_noisy_rows(noise, n):
     keys = {"noise": noise, "n": n, "m": 300, "family": {"name": "er", "options": {"k": 1}}}
-    said = [names(learned(drawn(seed=seed, **keys)[1].data)) for seed in range(20)]
-    assert sum(bool(own & {"outliers", "noisy-rows"}) for own in said) <= 2
+    said = [names(learned(drawn(seed=seed, **keys)[1].data)) for seed in range(50)]
+    assert sum(bool(own & {"outliers", "noisy-rows"}) for own in said) <= 5

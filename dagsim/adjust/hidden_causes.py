@@ -41,7 +41,8 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
     spared = _may_be_randomised(fit)
     found = considered.searched(search.given(best.causes, spared), search.graph(best))
     reached = [own for own in ([j for j in own if not spared[j]] for own in reached) if own]
-    if not (reached and (count or _is_explained(found, columns))):
+    is_sparse = settings.d and settings.d < len(columns) - 1  # the user has ruled a dense graph out
+    if not (reached and (count or is_sparse or _is_explained(found, columns))):
         return _as_possibility(considered, columns, gain)
     named = fit.table.named(j for j in columns if not spared[j])
     figures = {"causes": len(reached), "gain": gain}

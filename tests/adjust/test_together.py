@@ -107,3 +107,9 @@ def test_a_u_shape_is_named_though_it_leaves_no_edge():
     data = np.random.default_rng(0).normal(size=(500, 4))
     data[:, 2] += data[:, 0] ** 2
     assert "near 2: the relations there look curved" in learned(data)[1]
+
+
+def test_a_bound_on_the_parents_rules_out_the_dense_twin():
+    weights = np.triu(np.random.default_rng(0).uniform(0.05, 0.25, (20, 20)), k=1)
+    data = dagsim.Model(weights).sample(500, 0)
+    assert not learned(data)[0].hidden_causes and learned(data, d=2)[0].hidden_causes

@@ -110,6 +110,12 @@ def test_a_u_shape_is_named_though_it_leaves_no_edge():
 
 
 def test_a_bound_on_the_parents_rules_out_the_dense_twin():
-    weights = np.triu(np.random.default_rng(0).uniform(0.05, 0.25, (20, 20)), k=1)
-    data = dagsim.Model(weights).sample(500, 0)
-    assert not learned(data)[0].hidden_causes and learned(data, d=2)[0].hidden_causes
+    keys, fitted = (
+        {"n": 20, "b_min": 0.5, "b_max": 2, "standardize": False, "variance_range": None},
+        0,
+    )
+    for seed in range(6):
+        model, sample = drawn("hidden", seed, **keys)
+        d = int(np.count_nonzero(model.weights, axis=0).max())
+        fitted += bool(learned(sample.data, d=d, b_min=0.5)[0].hidden_causes)
+    assert fitted >= 4

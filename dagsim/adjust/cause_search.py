@@ -82,7 +82,9 @@ class CauseSearch:
         edges = self.plain.edges
         strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > 1.5 * _STRICT]
         loose = _outside_cliques(edges, self.n)
-        starts = [strong, *[loose] * (self.n <= FEW_NODES and len(loose) < len(edges))]
+        starts = [strong]
+        if self.n <= FEW_NODES and len(loose) < len(edges):
+            starts.append(loose)
         return any(self._first_gain(start) > _CHANCE_GAIN * self.n for start in starts)
 
     def _first_gain(self, edges: Ints) -> float:
@@ -95,7 +97,7 @@ class CauseSearch:
         """The plain graph, unless causes fit better or their number is `known`."""
         best = last = self.plain
         for count in range(1, (known or min(_MOST_CAUSES, self.n // _FEWEST_REACHED)) + 1):
-            self.search.stage = f"trying {count} hidden cause{'s' * (count > 1)}"
+            self.search.stage = f"trying hidden cause {count}"
             before = last
             last = _cheapest(*(self._alternate(last, count, x) for x in (_STRICT, _STRICTER)))
             last = _cheapest(last, self._without_cliques(before, count))
@@ -115,8 +117,8 @@ class CauseSearch:
                 break
             assert found.causes
             # So narrow a cause also stands in for edges that knowledge forbids, or for curves.
-            is_broad = found.causes.reaches.sum(axis=1).max() > _FEWEST_REACHED
-            best = _cheapest(best, without, *[found] * int(is_broad))
+            is_narrow = found.causes.reaches.sum(axis=1).max() <= _FEWEST_REACHED
+            best = _cheapest(best, without) if is_narrow else _cheapest(best, without, found)
         return best
 
     def rival(self, best: Solution) -> list[int]:

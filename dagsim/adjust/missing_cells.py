@@ -54,11 +54,11 @@ def refill_by_graph(fit: Fit) -> Fit:
         np.ascontiguousarray(statistic.rows[:, ranking]),
         np.isnan(table.cells)[:, ranking],
     )
-    for is_last in [False] * (_REFILLS - 1) + [True]:
+    for refill in range(1, _REFILLS + 1):
         edges = rank[edge_array(fit.graph)]
         structure = partial(fitted_precision, edges)
         covariance = fill(rows, holes, table.groups.centre, dof, fit.settings.progress, structure)
-        if not is_last:  # the last is for the weights too
+        if refill < _REFILLS:  # the last is for the weights too
             covariance = _at_own_worth(covariance, rows, edges, dof / count)
         samples = Moments(covariance_root(covariance)[:, rank], count, statistic.samples)
         fit = fit.searched(samples, fit.graph)

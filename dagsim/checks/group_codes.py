@@ -87,7 +87,8 @@ def _exclusive(rows: Floats, flags: list[int]) -> list[int]:
         return []
     chosen = [int(is_apart.sum(axis=0).argmax())]
     for k in np.flatnonzero(is_apart[chosen[0]]).tolist():
-        chosen += [k] * (not together[k, chosen].any())
+        if not together[k, chosen].any():
+            chosen.append(k)
     return sorted(flags[k] for k in chosen)
 
 

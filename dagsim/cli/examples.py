@@ -18,5 +18,5 @@ def examples(out: Path) -> None:
         absent = [path for path in files if not (out / name / path.name).exists()]
         for path in absent:
             shutil.copyfile(path, out / name / path.name)
-        kept = f"; kept the {len(files) - len(absent)} that were there" * (absent != files)
+        kept = f"; kept the {len(files) - len(absent)} that were there" if absent != files else ""
         click.echo(f"{out / name}: wrote {len(absent)} files{kept}")

@@ -80,7 +80,7 @@ def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
             if values and values != [""]
         ],
     )
-    less = ", less the settings that `where` rules out," * bool(plan.grid.only)
+    less = ", less the settings that `where` rules out," if plan.grid.only else ""
     click.echo(
         f"{len(summary.settings):,} settings × {summary.trials:,} trials × {len(summary.labels)} "
         f"learner(s){less} = {summary.planned:,} rows: {summary.count:,} done, "

@@ -64,7 +64,7 @@ class _Hidden:
     count: int
 
     def __str__(self) -> str:
-        return "hidden cause" + f" {self.number + 1}" * (self.count > 1)
+        return f"hidden cause {self.number + 1}" if self.count > 1 else "hidden cause"
 
 
 def _arrows(graph: "Graph") -> dict[Edge, str]:

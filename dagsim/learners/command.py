@@ -106,7 +106,8 @@ def program_files(options: Mapping[str, Any], folder: Path) -> dict[str, str]:
     run, watch = (_filled(options.get(key, []), texts) for key in ("run", "watch"))
     program = run[0]
     if not shutil.which(str(folder / program) if dirname(program) else program):
-        beside = f"; for the file beside the config, say ./{program}" * (folder / program).is_file()
+        is_beside = (folder / program).is_file()
+        beside = f"; for the file beside the config, say ./{program}" if is_beside else ""
         raise InputError(f"command: {program} is not a program that can be run here{beside}")
     digests = {}
     for name in run + watch:

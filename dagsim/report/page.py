@@ -47,7 +47,7 @@ def page(
     sections["Figures"] = list(_figures(results))
     measures: tuple[str, ...] = ("kappa", "tau", "max_variance")
     if has_learners:
-        prefix = "class_" * has_class_learner(filled_in(summary))
+        prefix = "class_" if has_class_learner(filled_in(summary)) else ""
         measures = (measure, f"{prefix}f1", f"{prefix}exact", "seconds")
     known = [name for name in measures if with_time(summary, trials)[name].notna().any()]
     sections["Tables"] = [as_html(rows.means(name)) for name in known]
@@ -104,10 +104,11 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
             Cell("–" if pd.isna(v) else text, v) for text, v in zip(texts, values, strict=True)
         )
         rows.append([Cell(str(label)), *cells])
-    legend = (
-        "Means over each learner's settings. "
-        + "Some ran in fewer settings, so their means are not comparable. " * (counts.nunique() > 1)
-        + "In the ranks a failed trial counts against its learner. A learner is among the best in "
+    legend = "Means over each learner's settings. "
+    if counts.nunique() > 1:
+        legend += "Some ran in fewer settings, so their means are not comparable. "
+    legend += (
+        "In the ranks a failed trial counts against its learner. A learner is among the best in "
         "a setting if it is bold in the table below. Click a column's name to sort by it."
     )
     header = ["learner", "mean rank", "errors", "among the best", "seconds", "failed trials"]

@@ -34,7 +34,8 @@ def scenarios() -> Iterator[str]:
         counts = said["warned"], (said["errors"] > MANY_ERRORS) & ~said["warned"]
         name = title(peer["learner"].item())
         yield row(f"`{scenario}`", ours, name, theirs, *(f"{x.sum()} of {len(x)}" for x in counts))
-        losses += [f"to {name} under `{scenario}`"] * int(values[1].mean < values[0].mean)
+        if values[1].mean < values[0].mean:
+            losses.append(f"to {name} under `{scenario}`")
     yield (
         f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. The peers "
         "were not built for these faults: they get the complete rows only, and most cannot use "

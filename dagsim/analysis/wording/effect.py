@@ -16,7 +16,7 @@ _SECOND_MODE, _APART = 0.1, 6.0  # its share, and its distance in the modes' own
 def effect_lines(effect: Effect, graph: Graph, is_curved: bool, conditions: list[str]) -> list[str]:
     """`is_curved`: the cause or the outcome was analysed as a logarithm."""
     x, y, chance = effect.cause, effect.outcome, effect.probability
-    where = ", near their medians" * is_curved
+    where = ", near their medians" if is_curved else ""
     lines = [f"The effect on {y} of one more unit of {x}{where}:"]
     digits = _decimals(effect)
     ends = f"{effect.low:.{digits}f} to {effect.high:.{digits}f}"

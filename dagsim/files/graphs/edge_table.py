@@ -154,9 +154,8 @@ def _under_header(
             )
         else:
             unread.append(header.cells[i])
-    remark = "; ".join(
-        filter(None, [remark, f"the column(s) {listed(unread)} are not read" * bool(unread)])
-    )
+    if unread:
+        remark = "; ".join(filter(None, [remark, f"the column(s) {listed(unread)} are not read"]))
     nodes, links = _links(body, columns)
     is_class = "class" in keys and any(
         weight_of(_cell(row, keys.index("class"))) == 1 for row in body

@@ -123,7 +123,8 @@ def matrix_problem(rows: list[Row]) -> InputError | None:
         for cell in (cell for cell in row.cells[-n:] if _numeric_share([cell]) < 1):
             return at_line(row.start + 1, f"has the cell {cell[:40]!r}, which is no number")
     if len(body) != n:
-        hint = "; if these are samples, `dagsim learn` makes a graph of them" * (len(body) > n + 2)
+        is_long = len(body) > n + 2
+        hint = "; if these are samples, `dagsim learn` makes a graph of them" if is_long else ""
         return InputError(
             f"is not a graph: it has {len(body)} rows of {n} numbers, and an adjacency matrix is "
             f"square{hint}"

@@ -72,16 +72,16 @@ def as_numbers(
             table[name] = table[name].map(values).astype(float)
     if text:
         flags = " ".join(f"--drop {_quoted(name)}" for name in text[:8])
-        raise InputError(
+        message = (
             f"text, not numbers, in the column(s) {listed(text)}, such as {example}. Correct the "
             f"cells, or leave the columns out: {flags}"
-            + "".join(
-                f"; if it marks groups of rows, such as sites, give --condition {_quoted(name)}"
-                for name in [x for x in text if 2 * table[x].nunique() <= len(table)][:1]
-            )
-            + "; if that column names the variables, use --transpose"
-            * (text == [table.columns[0]] and table[text[0]].is_unique)
         )
+        if repeating := [name for name in text if 2 * table[name].nunique() <= len(table)]:
+            marks = _quoted(repeating[0])
+            message += f"; if it marks groups of rows, such as sites, give --condition {marks}"
+        if text == [table.columns[0]] and table[text[0]].is_unique:
+            message += "; if that column names the variables, use --transpose"
+        raise InputError(message)
     return table
 
 

@@ -119,7 +119,7 @@ def compare(trials: pd.DataFrame, first: str, second: str, name: str) -> pd.Data
         ):
             raise InputError(
                 f"{label} has no values of {name}"
-                + "; it returns a class, so try class_exact" * measure.needs_dag
+                + ("; it returns a class, so try class_exact" if measure.needs_dag else "")
             )
     found, most = [], 1 if measure.is_share else np.inf
     for setting, rows in trials.groupby(list(MODEL_KEYS), dropna=False, sort=False):

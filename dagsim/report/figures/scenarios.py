@@ -35,10 +35,11 @@ def scenario_figures(
     summary = summary.assign(place=places)
     rows = list(dict.fromkeys(places))
     learners = in_order_of_merit(summary, name)
-    notes = ["blank: not run"] * (len(summary) < len(rows) * len(learners))
-    notes += ["in brackets: failed trials, which the mean leaves out"] * int(
-        summary["failed"].any()
-    )
+    notes = []
+    if len(summary) < len(rows) * len(learners):
+        notes.append("blank: not run")
+    if summary["failed"].any():
+        notes.append("in brackets: failed trials, which the mean leaves out")
     if title is None:
         title = title_of(results, "; ".join(["means", *notes]))
     for start in range(0, len(rows), _ROWS_PER_PAGE):

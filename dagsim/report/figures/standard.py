@@ -72,7 +72,7 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
         measures.append("order_valid")
     figures |= {_STEMS[measure]: plots.share(measure) for measure in measures}
     is_mixed = has_class and summary["exact"].notna().any()
-    caveat = "\nA class is scored on the true class, and a DAG on the true DAG" * int(is_mixed)
+    caveat = "\nA class is scored on the true class, and a DAG on the true DAG" if is_mixed else ""
     figures["false_positives"] = plots.errors("false_positives", caveat)
     figures["shd"] = plots.errors(default_measure(filled_in(summary)))
     if summary["f1"].notna().any():

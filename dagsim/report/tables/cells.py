@@ -84,7 +84,8 @@ def mean_table(
 
 def _legend(table: pd.DataFrame, name: str, most: int, has_trials: bool) -> str:
     has_error = (table["scored"] >= FEWEST_TRIALS) & table["se"].notna()
-    legend = f"Mean{' ± standard error' * int(has_error.any())} over {most} trials."
+    shown = "Mean ± standard error" if has_error.any() else "Mean"
+    legend = f"{shown} over {most} trials."
     if (~has_error & (table["most"] > table["least"])).any():
         legend += " In round brackets: the least and the most of them."
     if not find_measure(name).sign:
@@ -93,10 +94,12 @@ def _legend(table: pd.DataFrame, name: str, most: int, has_trials: bool) -> str:
         return f"{legend} Marked: the best. Paired tests need trials.csv, which is not here."
     is_short = ~table["is_tested"] & ~table["overlaps"]
     if not table["is_tested"].any():
-        why = "; the trials are too few for a test to tell learners apart" * int(is_short.any())
+        why = "; the trials are too few for a test to tell learners apart" if is_short.any() else ""
         return f"{legend} Marked: the best mean{why}."
     legend += " Marked: the best, and those that paired tests at 5% do not tell from it."
-    return legend + " Where the trials are too few for those, only the best." * int(is_short.any())
+    if is_short.any():
+        legend += " Where the trials are too few for those, only the best."
+    return legend
 
 
 def picks_table(summary: pd.DataFrame, labels: Sequence[str], remark: str) -> Table:

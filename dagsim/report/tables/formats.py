@@ -44,7 +44,7 @@ def _legend(table: Table, mark: str) -> str:
 
 
 def as_text(table: Table) -> str:
-    rows = [[cell.text + " *" * cell.is_bold for cell in row] for row in table.rows]
+    rows = [[cell.text + (" *" if cell.is_bold else "") for cell in row] for row in table.rows]
     return (
         "\n".join(
             [

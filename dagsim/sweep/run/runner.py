@@ -76,8 +76,8 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
             try:
                 _complete(plan, store, options.jobs, client, watch)
             except KeyboardInterrupt:
-                used = "--fresh" if options.fresh else "--redo" * bool(options.redo)
-                without = used and f", without {flag(used)},"
+                used = "--fresh" if options.fresh else "--redo"
+                without = f", without {flag(used)}," if options.fresh or options.redo else ""
                 raise KeyboardInterrupt(
                     f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
                     f"{folder}. {same_again().capitalize()}{without} to resume."

@@ -16,7 +16,8 @@ from dagsim.files.layout import default_names
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.knowledge import Constraints
-from dagsim.learners.learner import AdjustingLearner, Positive
+from dagsim.learners.adjusting import AdjustingLearner
+from dagsim.learners.learner import Positive
 from dagsim.posterior.edge_probabilities import agreeing_graph
 from dagsim.posterior.exact import MOST_NODES, QUICK_NODES
 from dagsim.posterior.mode import best_graph

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
 from inspect import Parameter, signature
@@ -15,10 +15,8 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
 from dagsim.adjust.fit import Fit
 from dagsim.adjust.reduction import statistic_of
-from dagsim.adjust.steps import ROW_STEPS
 from dagsim.array_types import Ints
-from dagsim.checks.directions import open_edges
-from dagsim.checks.registry import ASSUMPTION_CHECKS, FIT_CHECKS, Checks
+from dagsim.checks.registry import ASSUMPTION_CHECKS, Checks
 from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
@@ -225,37 +223,6 @@ class Learner:
             return Samples(np.where(np.isnan(table.cells), np.nan, statistic.rows), center=True)
         self.check_ready(options, len(table.names), statistic.samples.dof + 1)
         return statistic.samples
-
-
-@dataclass(frozen=True)
-class AdjustingLearner(Learner):
-    """It adjusts a table itself, and has the fit of its graph checked."""
-
-    fit_table: Callable[[Table, Samples, Settings], Fit] = field(kw_only=True)
-
-    def checks(self, options: Mapping[str, Any]) -> Checks:
-        assumed = ASSUMPTION_CHECKS if options.get("sigma") else {}
-        return {**assumed, **FIT_CHECKS}
-
-    def open_edges(self, fit: Fit) -> list[Edge]:
-        return open_edges(fit)
-
-    def fit(
-        self,
-        table: Table,
-        samples: Samples,
-        options: Mapping[str, Any],
-        rng: np.random.Generator,
-        progress: Progress,
-    ) -> Fit:
-        return self.fit_table(table, samples, Settings(**options, rng=rng, progress=progress))
-
-    def resample_options(self, options: Mapping[str, Any], fit: Fit) -> dict[str, Any]:
-        """A resample looks for nothing that the whole table did not show."""
-        unmeasured = ("hidden-causes", "measurement-error")
-        skip = {*fit.settings.skip, *ROW_STEPS, *(x for x in unmeasured if not fit.found(x))}
-        count = len(fit.hidden_causes) or None
-        return {**options, "probabilities": False, "skip": skip, "hidden_count": count}
 
 
 def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:

@@ -20,9 +20,14 @@ from dagsim.search.problem import Objective
 # Penalties that leave the strong edges only, as shares of the rows. The edges that stand in for a
 # hidden cause are mostly weak, and the cause shows only once they are gone.
 _STRICT, _STRICTER = 0.04, 0.12
-_MOST_ROUNDS, _STEPS = 12, 8
+_STRONG = 0.06  # an edge that gains this share of the rows is kept for the first guess
+_MOST_ROUNDS, _STEPS = 12, 8  # of search and EM in turn; of EM in each. Most settle far sooner
+_FIRST_STEPS, _LAST_STEPS = 6, 32  # of EM: for a first sign, and before loadings are dropped
+_SPARE_ROWS = 10  # a new order needs so many more rows than columns
 _SETTLED = 2.0  # in −2 log likelihood
-_MOST_CAUSES, _FEWEST_REACHED, _FEWEST_ROWS = 10, 4, 20
+_MOST_CAUSES = 10  # each costs several searches
+_FEWEST_REACHED = 4  # a cause of three columns has just the covariance of three edges
+_FEWEST_ROWS = 20  # in fewer, no cause can earn its price
 _RESTART_CELLS, _MOST_RESTARTS = 3000, 20  # in a small graph a cause hides more easily
 _CHANCE_GAIN = 3.0  # for each node; a cause that is fitted to noise gains about 2
 FEW_NODES = 16  # among so few, the edges that stand in for a cause are strong
@@ -80,7 +85,7 @@ class CauseSearch:
         if self.n < _FEWEST_REACHED or self.dof < _FEWEST_ROWS:
             return False
         edges = self.plain.edges
-        strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > 1.5 * _STRICT]
+        strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > _STRONG]
         loose = _outside_cliques(edges, self.n)
         starts = [strong]
         if self.n <= FEW_NODES and len(loose) < len(edges):
@@ -88,7 +93,7 @@ class CauseSearch:
         return any(self._first_gain(start) > _CHANCE_GAIN * self.n for start in starts)
 
     def _first_gain(self, edges: Ints) -> float:
-        causes = refit(first_guess(self.vectors, self.dof, edges, 1), self.dof, edges, 6)
+        causes = refit(first_guess(self.vectors, self.dof, edges, 1), self.dof, edges, _FIRST_STEPS)
         found = self._round(self.plain._replace(causes=causes), self.penalty)
         assert found.causes
         return self.plain.cost - found.causes.misfit - self.penalty * len(found.edges)
@@ -101,7 +106,7 @@ class CauseSearch:
             before = last
             last = _cheapest(*(self._alternate(last, count, x) for x in (_STRICT, _STRICTER)))
             last = _cheapest(last, self._without_cliques(before, count))
-            if self.dof > self.n + 10:
+            if self.dof > self.n + _SPARE_ROWS:
                 last = _cheapest(last, self._afresh(last.causes))
             for _ in range(min(_RESTART_CELLS // self.n**2, _MOST_RESTARTS)):
                 guess = first_guess(self.vectors, self.dof, before.edges, count, rng)
@@ -192,7 +197,7 @@ class CauseSearch:
     def _sparse(self, dense: Solution) -> Solution:
         """With each cause on the columns that it reaches, of which there must be enough."""
         assert dense.causes
-        causes = refit(dense.causes, self.dof, dense.edges, 4 * _STEPS)
+        causes = refit(dense.causes, self.dof, dense.edges, _LAST_STEPS)
         causes = sparsified(causes, self.dof, dense.edges, self.penalty, _STEPS)
         if causes.reaches.sum(axis=1).min() < _FEWEST_REACHED:
             return dense._replace(cost=np.inf)

@@ -23,9 +23,12 @@ _LEVEL = 1e-3  # for the whole table
 _ECHO = 0.15  # the share of a far cell that the other columns may bear out
 _STRAY_ECHO = 0.2  # what a lone cell's true value can add to that by chance
 _MOST_SHARE = 0.1  # with more far cells, a column is a mixture
-_FEWEST_ROWS = 20
+_FEWEST_ROWS = 20  # fewer give no robust spread
 _SLACK_ROWS = 10  # few rows make the spreads uncertain, so each counts as 1 + 10/m times as wide
-_SAMPLE_ROWS, _ROWS_AT_A_TIME = 2000, 2000
+_SAMPLE_ROWS, _ROWS_A_COLUMN = 2000, 10  # so many give a good enough covariance
+_ROWS_AT_A_TIME = 2000  # they stay in the processor's cache
+_LEAST_SPARE = 0.3  # of the rows; with fewer beyond the columns, the ridge holds the errors down
+_MOST_IN_A_ROW, _COLUMNS_A_CELL = 3, 8  # a row with more wrong cells is no matter of typing
 _EM_STEPS = 8  # a rough covariance will do, since the errors' spread is measured afterwards
 
 
@@ -56,7 +59,7 @@ class _Forecast:
     def __init__(
         self, rows: Floats, summary: ColumnSummary, is_judged: Flags, precision: Floats | None
     ) -> None:
-        self.rows, self._most = rows, max(_SAMPLE_ROWS, 10 * rows.shape[1])
+        self.rows, self._most = rows, max(_SAMPLE_ROWS, _ROWS_A_COLUMN * rows.shape[1])
         self._centres, self._spreads = summary.centres, summary.spreads.copy()
         for j in np.flatnonzero(summary.is_coarse):
             self._spreads[j] = np.nanstd(rows[:, j]) or 1.0
@@ -81,7 +84,7 @@ class _Forecast:
         errors = _errors(self._sample, precision)[0]
         spreads, counts = summarise(np.where(errors == 0, np.nan, errors)).spreads, self._counts()
         # A row that is outside the sample is forecast less well than those that were fitted.
-        spreads *= (1 + _SLACK_ROWS / counts.clip(1)) / max(1 - n / m, 0.3) ** 0.5
+        spreads *= (1 + _SLACK_ROWS / counts.clip(1)) / max(1 - n / m, _LEAST_SPARE) ** 0.5
         self._weights = (self.is_judged & (counts >= _FEWEST_ROWS)) / spreads
 
     def blocks(self) -> Iterator[Floats]:
@@ -100,7 +103,7 @@ class _Forecast:
     def _worst_cells(self, scores: Floats) -> Floats:
         """In each row, again and again the cell that is farthest from its forecast, if far."""
         found, active = np.zeros(scores.shape), np.arange(len(scores))
-        for _ in range(3 + scores.shape[1] // 8):
+        for _ in range(_MOST_IN_A_ROW + scores.shape[1] // _COLUMNS_A_CELL):
             distances = self.judge(scores[active])[0]
             is_far = distances.max(axis=1) > _FAR
             active, columns = active[is_far], distances[is_far].argmax(axis=1)

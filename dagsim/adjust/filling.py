@@ -9,9 +9,10 @@ from dagsim.search.driver import Progress
 from dagsim.tables.quantiles import ridge
 from dagsim.tables.subsets import some_rows
 
-_MOST_STEPS = 60
+_MOST_STEPS = 60  # enough unless a column is nearly all empty
 _SETTLED = 0.1  # the largest change in a step, in standard errors
-_CHUNK_CELLS = 1_000_000
+_CHUNK_CELLS = 1_000_000  # bounds the memory
+_WARM_UP_PAIRS = 5  # rows for each column that every pair must have among those of the warm-up
 _WARM_UP_ROWS = 60  # for each column
 
 
@@ -40,7 +41,7 @@ def fill(
     covariance = rows.T @ rows / dof
     if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
         few, few_holes = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
-        if pair_counts(few_holes).min() > 5 * n:
+        if pair_counts(few_holes).min() > _WARM_UP_PAIRS * n:
             covariance = fill(few, few_holes, lambda x: x, len(few), progress, None, most_steps)
     chunks = list(by_hole_count(holes))
     for _ in range(most_steps):

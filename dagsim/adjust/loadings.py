@@ -12,6 +12,10 @@ from dagsim.array_types import Flags, Floats, Ints
 from dagsim.regression.least_squares import fit_graph, residual_vectors
 
 _SETTLED = 2.0  # in −2 log likelihood, over all of a refit's steps
+_RANDOM_LOADING = 0.7  # a guess's deviation: a cause that is about as strong as the noise
+# A guess leaves most of a unit eigenvalue to the noise, but keeps some loading and some noise.
+_NOISE_PART, _LEAST_LOADING, _LEAST_NOISE = 0.8, 0.1, 0.2
+_PRUNINGS, _TURNS = 3, 8  # rounds; both have usually settled by then
 _ANGLES = np.linspace(-np.pi / 4, np.pi / 4, 90, endpoint=False)
 
 
@@ -42,10 +46,14 @@ def first_guess(
     residuals = residual_vectors(vectors, edges, fit.weights) / np.sqrt(fit.mse)[:, None]
     reaches = np.ones((count, len(vectors)), bool)
     if rng:
-        return _expect(vectors, dof, residuals, fit.mse, rng.normal(0, 0.7, reaches.shape), reaches)
+        return _expect(
+            vectors, dof, residuals, fit.mse, rng.normal(0, _RANDOM_LOADING, reaches.shape), reaches
+        )
     values, directions = np.linalg.eigh(residuals @ residuals.T)
-    loadings = (directions[:, -count:] * np.sqrt((values[-count:] - 0.8).clip(0.1))).T
-    shares = (1 - np.square(loadings).sum(axis=0)).clip(0.2)
+    loadings = (
+        directions[:, -count:] * np.sqrt((values[-count:] - _NOISE_PART).clip(_LEAST_LOADING))
+    ).T
+    shares = (1 - np.square(loadings).sum(axis=0)).clip(_LEAST_NOISE)
     residuals /= np.sqrt(shares)[:, None]
     return _expect(vectors, dof, residuals, shares * fit.mse, loadings / np.sqrt(shares), reaches)
 
@@ -71,7 +79,7 @@ def sparsified(causes: Causes, dof: int, edges: Ints, penalty: float, steps: int
     """Without the loadings that are not worth the penalty."""
     n, turn = causes.reaches.shape[1], _sparse_rotation(causes.loadings * np.sqrt(dof / penalty))
     causes = causes._replace(vectors=np.vstack([causes.vectors[:n], turn @ causes.vectors[n:]]))
-    for _ in range(3):
+    for _ in range(_PRUNINGS):
         links = _with_causes(edges, causes.reaches)
         fit, reaches = fit_graph(causes.vectors, links), causes.reaches.copy()
         strengths = dof * np.log1p(fit.rises / fit.mse[links[:, 1]])[len(edges) :]
@@ -110,7 +118,7 @@ def _sparse_rotation(loadings: Floats) -> Floats:
     count = len(loadings)
     turn, cosines, sines = np.eye(count), np.cos(_ANGLES), np.sin(_ANGLES)
     turns = np.array([[cosines, sines], [-sines, cosines]]).transpose(2, 0, 1)
-    for pair in [*map(list, combinations(range(count), 2))] * 8:
+    for pair in [*map(list, combinations(range(count), 2))] * _TURNS:
         tried = turns @ (turn[pair] @ loadings)
         turn[pair] = turns[np.log1p(np.square(tried)).sum(axis=(1, 2)).argmin()] @ turn[pair]
     return turn

@@ -24,7 +24,8 @@ from dagsim.tables.quantiles import (
 from dagsim.tables.subsets import rows_by_group, some_rows
 from dagsim.tables.table import Table
 
-_MOST_ROWS, _FEWEST_ROWS = 5000, 30
+_MOST_ROWS, _FEWEST_ROWS = 5000, 30  # more would change no choice, and fewer show no skew
+_ROUNDS = 3  # of choosing each column's scale given the others'
 _LEVELS = np.linspace(0.02, 0.98, 49)
 _NORMAL = np.array([NormalDist().inv_cdf(level) for level in _LEVELS])
 _TRIMMED = np.array([0.005, 0.995])
@@ -136,7 +137,7 @@ def _dependence(scores: Floats) -> float:
 
 def _settle(plain: Floats, logged: Floats, chosen: Flags, is_free: Flags, dof: int) -> Flags:
     """Give each column the scale that the others predict best, a few times over."""
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         scores = np.where(chosen, logged, plain)
         precision = shrunk_inverse(scores.T @ scores / len(scores), len(scores))
         unexplained = []

@@ -22,10 +22,11 @@ from dagsim.search.settings import Settings
 
 _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
 _LEAST_LEFT = 0.25  # of the error, in any direction
-_STEPS = 15
-_ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300
+_STEPS = 15  # of EM; the share has settled by then
+_ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300  # fewer rows blur the eigenvalues; time grows as n³
 _LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
-_FITTING_Z = 3.0
+_FITTING_Z = 3.0  # under this misfit, the model with error explains the table
+_EXPONENT, _SPARE_ROWS = 1.3, 10  # as for missing cells; and what a search needs beyond n
 _DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
 
 
@@ -71,10 +72,11 @@ def _with_error(samples: Samples, plain: Graph, settings: Settings) -> WithError
         # What is left is as uncertain as the whole was, so it is worth fewer rows.
         worth = np.mean(np.square(directions) @ (1 / left) / (np.square(directions) @ (1 / values)))
         root = covariance_root(true)[:, rank] * deviations
-        moments = Moments(root, max(int(dof / worth**1.3), n + 10), samples)
+        moments = Moments(root, max(int(dof / worth**_EXPONENT), n + _SPARE_ROWS), samples)
         edges = rank[edge_array(graph := best_graph(moments, settings, start))]
         misfit, share = _fit(correlations, true, edges, share)
         free = n * (n - 1) // 2 - len(edges) - 1
+        # With Bartlett's correction for few rows.
         z = chi_square_z((dof - n / 3) * (misfit - np.log(values).sum()), free)
         return WithError(base - dof * misfit - penalty * (len(edges) + 1), share, z, graph, moments)
 

@@ -19,7 +19,7 @@ from dagsim.tables.subsets import some_rows
 from dagsim.tables.table import Table
 
 _LEVEL = 0.025  # for the whole table: once for its columns of two values, and once for the others
-_MOST_FAR_ROWS, _REFERENCE_ROWS = 200, 20_000
+_MOST_FAR_ROWS, _REFERENCE_ROWS = 200, 20_000  # more would change no decision
 _MOST_NAMED = 3
 
 

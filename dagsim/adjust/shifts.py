@@ -21,7 +21,8 @@ from dagsim.tables.table import Table
 _LEAST_SHIFT = 0.03  # in noise deviations; real conditions always differ by this much
 _WIDTH = 8.0  # a true shift is uniform on a range of so many noise deviations
 _SHIFTED = 4.0  # standard errors
-_MOST_SHIFTED = 0.4
+_MOST_SHIFTED = 0.4  # of the means; where more are shifted, one more or less says nothing
+_AGREEING, _MOST_COMPARED = 3.0, 50  # standard errors; the largest groups, for the usual mean
 _NOTABLE = 0.4  # noise deviations; a smaller shift is not worth naming beside a larger one
 _MOST_GROUPS = 48  # with more, as of subjects, the shifts of single groups are of no interest
 
@@ -61,10 +62,10 @@ class Shifts:
             + (means[:, :-1] @ inverse * means[:, :-1]).sum(axis=1) / self._dof
         )
         # The usual residual is that of the group which most others agree with.
-        few = np.argsort(-counts, kind="stable")[:50]
+        few = np.argsort(-counts, kind="stable")[:_MOST_COMPARED]
         near = np.square(gaps[few, None] - gaps[few]) / (variances[few, None] + variances[few])
         usual = few[np.minimum(near, _SHIFTED**2).sum(axis=1).argmin()]
-        agree = np.square(gaps - gaps[usual]) < 9 * (variances + variances[usual])
+        agree = np.square(gaps - gaps[usual]) < _AGREEING**2 * (variances + variances[usual])
         gaps -= np.average(gaps[agree], weights=1 / variances[agree])
         return gaps, np.sqrt(variances + _LEAST_SHIFT**2)
 

@@ -24,7 +24,7 @@ from dagsim.regression.factor import Samples
 from dagsim.tables.conditions import Conditions
 from dagsim.tables.table import Table
 
-_SMALL_GROUP = 20
+_SMALL_GROUP = 20  # groups are drawn whole if they have fewer rows, and number at least so many
 
 
 def confidences(

@@ -9,7 +9,7 @@ from dagsim.errors import InputError, flag
 from dagsim.graphs.edges import Node
 from dagsim.regression.factor import Moments
 
-_ROUNDING = 1e-3
+_ROUNDING = 1e-3  # papers print correlations to two or three places
 
 
 def _is_symmetric(values: Floats) -> bool:

@@ -25,7 +25,7 @@ _LARGE_SHARE, _MANY_NODES = 0.4, 0.3
 _U_SHARE = 0.35  # of a column's variance; skewed noise alone gives less
 _CLIP = 3.0  # deviations; keeps a few far rows from passing for a curve
 _RIDGE, _RANK_GAP = 1e-8, 1e-4  # some terms repeat others, as where there is one parent
-_FEW_COLUMNS = 50
+_FEW_COLUMNS = 50  # on so few, every node's regression takes next to no time
 _SCREEN = 12.0  # in χ²; a curve that is reported has over 30
 _SHARE_COST = 30.0  # lets the walk through a class cross DAGs that are moderately bent
 

@@ -10,10 +10,8 @@ from dagsim.findings import Finding
 from dagsim.tables.kinds import Kind
 from dagsim.tables.quantiles import standardised
 
-_MOST_ROWS = 20_000
-_LEAST_CORRELATION = (
-    0.25  # below this, correlations between columns scatter under 1.07 times as much
-)
+_MOST_ROWS = 20_000  # the first, since neighbours must stay together
+_LEAST_CORRELATION = 0.25  # less widens a correlation's standard error by under 7%
 _LEVEL = 2e-4  # for the whole table
 _WIDESPREAD = 0.25  # of the columns; a table that is sorted by one has it in fewer
 

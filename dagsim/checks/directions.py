@@ -15,7 +15,7 @@ from dagsim.search.variance_prior import unrelated
 
 MISFITS = ("curves", "uneven-noise", "unexplained")  # findings that the model does not suit
 _OPEN = 0.1  # the chance of the reverse, given that the two are linked, past which it is open
-_OPEN_IF_MISFIT = 0.05
+_OPEN_IF_MISFIT = 0.05  # the posterior is then too sure
 # On real tables that fail the checks, this left about as few wrong directions as averaging over
 # resamples of the rows did. It costs nothing, and needs no seed.
 _LOW_TRUST = 0.4

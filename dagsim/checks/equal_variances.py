@@ -13,11 +13,11 @@ from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
 from dagsim.regression.prefix import call_place, new_prefix
 
-LEVEL = 0.005
+LEVEL = 0.005  # two tests must both reject, so false alarms are rarer still
 SCARCE_LEVEL = 1e-5  # with under two rows a column, errors in the order pass for unequal noise
 # With very many rows the test sees differences that are too small to turn an edge.
 HARMLESS_RATIO = 1.05
-_FEWEST_DOF = 10
+_FEWEST_DOF = 10  # a variance from fewer says nothing
 _MOST_NAMED = 5
 
 

@@ -9,6 +9,7 @@ from dagsim.findings import Finding
 from dagsim.regression.least_squares import edge_array, fitted_precision
 
 _ROWS_A_COLUMN = 2  # with fewer, a cell's neighbours in the graph forecast it better than all do
+_SPARE_ROWS = 10  # beyond those
 
 
 def check(fit: Fit) -> Iterator[Finding]:
@@ -16,7 +17,7 @@ def check(fit: Fit) -> Iterator[Finding]:
     if fit.found("outliers", "far-cells", "group-codes", "dummies", "missing-code"):
         return
     precision = None
-    if len(table.cells) < _ROWS_A_COLUMN * samples.n + 10:
+    if len(table.cells) < _ROWS_A_COLUMN * samples.n + _SPARE_ROWS:
         precision = fitted_precision(edge_array(fit.graph), samples.factor.gram)
     elif fit.settings.runs("outliers"):
         return

@@ -15,15 +15,19 @@ _NAME = re.compile(
     r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"
     r"condition|experiment)([\W_]*(id|no|code))?$"
 )
-_MOST_ROWS, _FEWEST_ROWS, _MOST_TRIED = 5000, 20, 30
+_HEAD_ROWS, _MOST_ROWS, _RUN = 200, 5000, 50  # to see whole numbers; to see shifts; in one piece
+_FEWEST_ROWS = 20  # in fewer, any whole numbers repeat
+_MOST_TRIED = 30  # columns of whole numbers; with more, it is a table of counts
+_MOST_DISTINCT = 0.6  # of the rows; ids with two rows each have 0.5
+_OVERLAP = 7  # rows that two flags would share by chance; none then has a chance of 1 in 1,000
 _CLEAR_Z, _LEAST_SHARE = 4.0, 0.1  # of the variance within groups
-_MOST_LONE = 0.15
+_MOST_LONE = 0.15  # of the ids may have a single row
 _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 
 
 def check(fit: Fit) -> Iterator[Finding]:
     rows, names = fit.given.cells, fit.given.names
-    head = np.nan_to_num(rows[:200])
+    head = np.nan_to_num(rows[:_HEAD_ROWS])
     whole = np.flatnonzero((head == head.round()).all(axis=0)).tolist()
     if len(rows) < _FEWEST_ROWS or not whole:
         return
@@ -38,7 +42,7 @@ def check(fit: Fit) -> Iterator[Finding]:
     for j in (j for j in tried if j not in dummies):
         known = few[~np.isnan(few[:, j])]
         count = len(np.unique(known[:, j]))
-        if 1 < count <= 0.6 * len(known) and (
+        if 1 < count <= _MOST_DISTINCT * len(known) and (
             _NAME.search(str(names[j])) or (_shifts_others(known, j) and _recurs(rows[:, j]))
         ):
             yield Finding("group-codes", (names[j],), {"groups": count}, "warning")
@@ -46,8 +50,8 @@ def check(fit: Fit) -> Iterator[Finding]:
 
 def _in_runs(rows: Floats) -> Floats:
     """Runs of rows from all over the table, since a subject's rows often lie together."""
-    starts = np.linspace(0, len(rows) - 50, _MOST_ROWS // 50).astype(int)
-    return rows[(starts[:, None] + np.arange(50)).ravel()]
+    starts = np.linspace(0, len(rows) - _RUN, _MOST_ROWS // _RUN).astype(int)
+    return rows[(starts[:, None] + np.arange(_RUN)).ravel()]
 
 
 def _recurs(column: Floats) -> bool:
@@ -82,7 +86,7 @@ def _exclusive(rows: Floats, flags: list[int]) -> list[int]:
     """The largest set of 0/1 columns that are never 1 together, if that cannot be chance."""
     ones = np.nan_to_num(rows[:, flags])
     together, counts = ones.T @ ones, ones.sum(axis=0)
-    is_apart = (together == 0) & (np.outer(counts, counts) > 7 * len(rows))
+    is_apart = (together == 0) & (np.outer(counts, counts) > _OVERLAP * len(rows))
     if not is_apart.any():
         return []
     chosen = [int(is_apart.sum(axis=0).argmax())]

@@ -12,7 +12,10 @@ from dagsim.tables.kinds import Kind
 _CODES = frozenset(
     sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)
 ) | {-1, -9, 9, -998, 998, -999.9, 999.9, -99.9, 99.9, -9999.9, -99.99, -999.99}
-_FEWEST, _MOST_ROWS = 5, 20_000
+_FEWEST, _MOST_ROWS = 5, 20_000  # cells that make a heap; rows that show any heap
+_APART = 3.0  # deviations between a code and the nearest other value
+_NEAR_SHARE = 0.03  # of the values lie near 0 if the column really reaches it
+_HEAP = 5  # a heap of zeros is so many times as tall as what lies beside it
 
 
 def check(fit: Fit) -> Iterator[Finding]:
@@ -48,7 +51,7 @@ def _others(column: Floats, value: float) -> Floats:
 
 def _lies_apart(column: Floats, code: float) -> bool:
     rest = _others(column, code)
-    return len(rest) >= _FEWEST and bool(np.abs(rest - code).min() > 3 * rest.std() > 0)
+    return len(rest) >= _FEWEST and bool(np.abs(rest - code).min() > _APART * rest.std() > 0)
 
 
 def _has_stray_zeros(column: Floats) -> bool:
@@ -57,8 +60,9 @@ def _has_stray_zeros(column: Floats) -> bool:
     if len(rest) < 4 * _FEWEST:
         return False
     near = np.abs(rest) < rest.std() / 2
-    if rest.min() < 0 < rest.max() and near.mean() > 0.03:
-        return bool(zeros > 5 + 5 * np.unique(rest, return_counts=True)[1].max())
+    if rest.min() < 0 < rest.max() and near.mean() > _NEAR_SHARE:
+        return bool(zeros > _FEWEST + _HEAP * np.unique(rest, return_counts=True)[1].max())
     return bool(
-        near.sum() < min(0.03 * len(rest), zeros / 5) and np.abs(rest).mean() > 2 * rest.std()
+        near.sum() < min(_NEAR_SHARE * len(rest), zeros / _HEAP)
+        and np.abs(rest).mean() > 2 * rest.std()
     )

@@ -9,7 +9,9 @@ from dagsim.array_types import Floats
 from dagsim.findings import Finding
 from dagsim.tables.quantiles import standardised
 
-_MOST_ROWS = 20_000
+_MOST_ROWS = 20_000  # so many show how often two cells agree
+# Twice what chance gives is allowed, and this margin, which grows to 4.5 rows as chance gives 0.15.
+_MARGIN, _FULL_MARGIN_AT = 30, 0.15
 _NORMAL_WIDTH = 3.54  # 2√π: two normal values lie within one step with a chance of step/(2√π σ)
 
 
@@ -40,8 +42,7 @@ def _repeated_rows(values: Floats) -> tuple[int, int] | None:
     if not (count := int(is_repeat.sum())) or count > len(values) - 3:
         return None
     expected = _chance_of_agreeing(values[~is_repeat][:_MOST_ROWS]) * len(values) ** 2 / 2
-    # Twice what chance gives, and where that is next to nothing, a margin for one stray pair.
-    is_beyond_chance = count > 2 * expected + 30 * min(expected, 0.15)
+    is_beyond_chance = count > 2 * expected + _MARGIN * min(expected, _FULL_MARGIN_AT)
     return (count, int(is_repeat.argmax())) if is_beyond_chance else None
 
 

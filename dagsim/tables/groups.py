@@ -4,9 +4,9 @@ import numpy as np
 
 from dagsim.array_types import Floats, Ints
 
-_MOST_PASSES, _SETTLED = 200, 1e-7
+_MOST_PASSES, _SETTLED = 200, 1e-7  # of taking off each grouping's means; in deviations
 _PRIOR_ROWS = 20  # the weight of the usual spread beside a group's own
-_STRETCH = 1.3
+_STRETCH = 1.3  # spreads that differ by less make no skew and no outliers
 
 
 class Groups:

@@ -8,6 +8,9 @@ from dagsim.array_types import Flags, Floats
 from dagsim.tables.kinds import FEW_VALUES
 from dagsim.tables.subsets import some_rows
 
+_MOST_ROWS = 2000  # so many fix these quantiles well enough
+_LEVELS = np.array([0.05, 0.16, 0.5, 0.84, 0.95])  # the inner pair is one normal deviation out
+_CHANCE_SKEW = 3.0  # over the root of the rows; a normal column hardly ever has more
 _SKEW = 0.25  # that of a Gumbel distribution; a normal has 0, and an exponential 0.56
 
 
@@ -27,14 +30,12 @@ def quantiles(ordered: Floats, levels: Floats) -> Floats:
 
 
 def summarise(rows: Floats) -> ColumnSummary:
-    ordered = np.sort(some_rows(rows, 2000), axis=0)
-    lowest, low, centres, high, highest = quantiles(
-        ordered, np.array([0.05, 0.16, 0.5, 0.84, 0.95])
-    )
+    ordered = np.sort(some_rows(rows, _MOST_ROWS), axis=0)
+    lowest, low, centres, high, highest = quantiles(ordered, _LEVELS)
     spreads, widths = (high - low) / 2, highest - lowest
     is_coarse = ((ordered[1:] > ordered[:-1]).sum(axis=0) < FEW_VALUES) | ~(spreads > 0)
     skews = (highest + lowest - 2 * centres) / np.where(is_coarse, np.inf, widths)
-    is_skewed = np.abs(skews) > max(_SKEW, 3 / np.sqrt(len(ordered)))
+    is_skewed = np.abs(skews) > max(_SKEW, _CHANCE_SKEW / np.sqrt(len(ordered)))
     return ColumnSummary(centres, np.where(is_coarse, np.inf, spreads), skews, is_skewed, is_coarse)
 
 

@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 
 def _paper(ratio: int, standardize: bool = False) -> Case:
-    title = f"Paper's graphs, ratio {ratio}{', standardised' * standardize}, m = 400"
+    title = f"Paper's graphs, ratio {ratio}{', standardised' if standardize else ''}, m = 400"
     return Case(title, "variances", {"variance_ratio": ratio, "standardize": standardize})
 
 

@@ -48,7 +48,7 @@ def _cheapest(*solutions: Solution) -> Solution:
     return min(solutions, key=lambda solution: solution.cost)
 
 
-def _outside_cliques(edges: Ints, n: int) -> Ints:
+def outside_cliques(edges: Ints, n: int) -> Ints:
     """The edges that stand in for a cause link all that it reaches, even where they are strong."""
     (parents, children), linked = edges.T, np.zeros((n, n), bool)
     linked[parents, children] = linked[children, parents] = True
@@ -86,7 +86,7 @@ class CauseSearch:
             return False
         edges = self.plain.edges
         strong = edges[np.log1p(self.fit.rises / self.fit.mse[edges[:, 1]]) > _STRONG]
-        loose = _outside_cliques(edges, self.n)
+        loose = outside_cliques(edges, self.n)
         starts = [strong]
         if self.n <= FEW_NODES and len(loose) < len(edges):
             starts.append(loose)
@@ -170,7 +170,7 @@ class CauseSearch:
         return self._ease_in(self._scored(search, guess))
 
     def _without_cliques(self, start: Solution, count: int) -> Solution:
-        edges = _outside_cliques(start.edges, self.n)
+        edges = outside_cliques(start.edges, self.n)
         causes = refit(first_guess(self.vectors, self.dof, edges, count), self.dof, edges, _STEPS)
         return self._ease_in(start._replace(causes=causes))
 

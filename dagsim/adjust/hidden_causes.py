@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dagsim.adjust.cause_search import FEW_NODES, CauseSearch
+from dagsim.adjust.cause_search import FEW_NODES, CauseSearch, outside_cliques
 from dagsim.adjust.fit import Fit
 from dagsim.adjust.noisy_rows import inflation
 from dagsim.array_types import Flags
 from dagsim.findings import Finding
+from dagsim.regression.least_squares import edge_array
 from dagsim.scores.misfit import chi_square_z
+from dagsim.search.variance_prior import likeliest
 from dagsim.tables.kinds import Kind
 
 _FEWEST_NODES = 13  # on fewer, dense graphs passed every other rule in half the simulations
@@ -21,12 +23,14 @@ _NEARLY_ALL = 0.75  # of the columns; a cause that spares fewer needs more than 
 # Among the columns that it reaches, a true cause leaves about the dependence that chance would: up
 # to 1.2 times that in simulations. One that stood in for a dense graph left 1.4 times or more.
 _CHANCE_Z, _CHANCE_RATIO = 1.0, 1.3
-_UNSUSPECTED_Z = 0.5  # on many columns, every cause that was found left the plain graph over 1.5
+_MANY_NODES = 50  # on more, even a first look for a cause takes long
+_ROWS_A_NODE = 3  # with fewer, a cause can leave neither cliques nor a clear misfit
+_CLIQUE_SHARE = 0.04  # edges in cliques for each node; fewer cannot pay a cause's price
 
 
 def allow_for_hidden_causes(fit: Fit) -> Fit:
     samples, settings, count = fit.statistic.samples, fit.settings, fit.settings.hidden_count
-    if not count and samples.n > FEW_NODES and fit.misfit.z < _UNSUSPECTED_Z:
+    if not count and _is_beyond_suspicion(fit):
         return fit
     search = CauseSearch(settings.search(samples), samples, fit.graph)
     if not (count or search.is_promising()):
@@ -36,7 +40,9 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
         return _as_possibility(considered, search.rival(best), 0.0)
     reached, gain = search.reached(best.causes), float(search.plain.cost - best.cost)
     columns = sorted({j for own in reached for j in own})
-    if not (count or _are_columns_enough(samples.n, len(columns))):
+    if not count and (
+        _has_equal_variances(fit) or not _are_columns_enough(samples.n, len(columns))
+    ):
         return _as_possibility(considered, columns, gain)
     spared = _may_be_randomised(fit)
     found = considered.searched(search.given(best.causes, spared), search.graph(best))
@@ -49,6 +55,21 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
     return replace(found, hidden_causes=reached).with_findings(
         Finding("hidden-causes", named, figures)
     )
+
+
+def _has_equal_variances(fit: Fit) -> bool:
+    """In a graph that fits. A cause would have made them unequal."""
+    return not fit.misfit.is_suspect and likeliest(fit.priors).is_firmer(fit.statistic.samples.dof)
+
+
+def _is_beyond_suspicion(fit: Fit) -> bool:
+    """A cause leaves a misfit, or else cliques of edges that stand in for it."""
+    n, edges = len(fit.graph.nodes), edge_array(fit.graph)
+    if n <= _MANY_NODES or fit.misfit.is_suspect:
+        return False
+    has_rows = fit.statistic.samples.dof >= _ROWS_A_NODE * n
+    in_cliques = len(edges) - len(outside_cliques(edges, n))
+    return (has_rows and in_cliques < _CLIQUE_SHARE * n) or _has_equal_variances(fit)
 
 
 def _as_possibility(fit: Fit, columns: list[int], gain: float) -> Fit:

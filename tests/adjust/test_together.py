@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import dagsim
+from scripts.ten_settings import Case
 from tests.adjust.tables import FIVE, drawn, learned
 
 
@@ -119,3 +120,15 @@ def test_a_bound_on_the_parents_rules_out_the_dense_twin():
         d = int(np.count_nonzero(model.weights, axis=0).max())
         fitted += bool(learned(sample.data, d=d, b_min=0.5)[0].hidden_causes)
     assert fitted >= 4
+
+
+@pytest.mark.parametrize("trial", [6, 23])
+def test_holes_hide_no_cause(trial):
+    """They lower the count of rows, and with it the misfit of the plain graph."""
+    sample = Case("", "stress", {"scenario": "five_at_once"}).drawn(trial)[1]
+    assert learned(sample.data, condition=sample.condition)[0].hidden_causes
+
+
+def test_a_narrow_cause_in_a_wide_table_is_found_though_the_graph_fits():
+    data = drawn({"name": "hidden", "options": {"reach": 0.15}}, 1003, n=60, m=3000)[1].data
+    assert "fits" in learned(data, skip="hidden-causes")[1] and learned(data)[0].hidden_causes

@@ -114,7 +114,8 @@ def test_the_checks_do_not_depend_on_units(scenario, noise):
         data = drawn(scenario, seed, **keys)[1].data
         units = np.random.default_rng(seed).lognormal(0, 3, (2, 8))
         first, second = (learned(data * own)[0] for own in units)
-        assert faults(first) == faults(second) == faults(learned(data)[0])
+        # In the simulated units the variances are alike, and may lead to another graph.
+        assert faults(first) == faults(second) == faults(learned(data / data.std(axis=0))[0])
 
 
 def _spoil_by_groups(frame):

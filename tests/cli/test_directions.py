@@ -51,6 +51,7 @@ def test_no_seed_changes_the_probabilities_or_the_open_edges_of_a_small_table(cl
     assert list(plain.index[plain["directed"]]) == list(first.index[first["directed"]])
 
 
+@pytest.mark.filterwarnings("ignore:.*marked as open")
 @pytest.mark.parametrize("extension", ["csv", "dot", "graphml", "txt"])
 def test_the_doubt_survives_saving(cli, extension):
     cli("simulate", "--n", 3, "--m", 900, "--family", "chain", "--standardize", "--out", ".")

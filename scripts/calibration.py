@@ -35,7 +35,7 @@ def _bootstrap_shares(data: Floats) -> Floats:
 def tally(case: Case, trial: int) -> tuple[list[Row], list[Row]]:
     """Each bin's edges, their summed probability and the true ones; and the seeds' gap."""
     warnings.simplefilter("ignore")
-    draw, (data, condition, _) = case.drawn(trial)
+    draw, (data, condition, *_) = case.drawn(trial)
     has_two_seeds = case in TEN_SETTINGS and trial < TRIALS_WITH_TWO_SEEDS
     graphs = [
         dagsim.learn(data, condition=condition, probabilities=True, seed=seed)

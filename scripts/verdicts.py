@@ -18,7 +18,7 @@ TRIALS, TWIN_TRIALS = 30, 100
 
 
 def verdict(scenario: str, trial: int) -> dict[str, Any]:
-    draw, (data, condition, _) = Case("", "stress", {"scenario": scenario}).drawn(trial)
+    draw, (data, condition, *_) = Case("", "stress", {"scenario": scenario}).drawn(trial)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always", DagsimWarning)
         graph = dagsim.learn(data, condition=condition)

@@ -44,7 +44,8 @@ def show(
     names, written = default_names(trial.setting["n"]), []
     truth, found = (graph and graph.renamed(names) for graph in (trial.truth, trial.graph))
     if trial.data is not None:
-        written += write_sample(out, Sample(trial.data, trial.condition, trial.targets), names)
+        sample = Sample(trial.data, trial.condition, trial.targets, trial.kinds)
+        written += write_sample(out, sample, names)
     texts = {
         "truth.csv": truth and graph_text(truth, ".csv", all_nodes=True),
         "found.csv": found and graph_text(found, ".csv", all_nodes=True),

@@ -19,15 +19,17 @@ from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import (
     CONDITIONS,
     FACTS,
+    KINDS,
     TRUTHS,
     Learner,
     given_conditions,
+    given_kinds,
     validate_option,
 )
 from dagsim.regression.factor import Samples
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_EXTRA_FILES = {"condition": ".csv", "targets": ".json", "missing": ".csv"}
+_EXTRA_FILES = {"condition": ".csv", "targets": ".json", "missing": ".csv", "kinds": ".csv"}
 
 
 def command(
@@ -40,6 +42,7 @@ def command(
     scratch: str | None,
     condition: Ints,
     targets: list[list[int]],
+    kinds: list[str],
 ) -> Graph:
     """Each {name} in `run` that is one of its files, seed or one of `values` is replaced."""
     from dagsim.files.graphs.formats import read_graph
@@ -57,6 +60,8 @@ def command(
         if "missing" in named:
             holes = np.isnan(samples.data)
             np.savetxt(files["missing"], holes, "%d", ",", header=",".join(index), comments="")
+        if "kinds" in named:
+            files["kinds"].write_text(f"{','.join(index)}\n{','.join(kinds)}\n")
         values = {"seed": rng.integers(2**31), **files, **values}
         _run(_filled(run, values | {"data": data, "graph": graph}), folder)
         if not graph.exists():
@@ -159,7 +164,7 @@ class _Command(Learner):
         folder, digests, scratch = options.get("place", (Path(), None, None))
         if digests not in (None, program_files(options, folder)):
             raise InputError("its files were edited during the sweep, or differ between machines")
-        supplied = ("place", "progress", "rng", "tau", CONDITIONS)
+        supplied = ("place", "progress", "rng", "tau", CONDITIONS, KINDS)
         values = {name: value for name, value in options.items() if name not in supplied}
         return command(
             samples,
@@ -168,6 +173,7 @@ class _Command(Learner):
             rng=options["rng"],
             folder=folder,
             scratch=scratch,
+            kinds=given_kinds(options, samples.n),
             **given_conditions(options, samples.m),
         )
 

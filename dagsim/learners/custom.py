@@ -10,11 +10,19 @@ import numpy as np
 
 from dagsim.errors import CyclicGraph, InputError, unknown
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import CONDITIONS, FACTS, Learner, given_conditions, validate_option
+from dagsim.learners.learner import (
+    CONDITIONS,
+    FACTS,
+    KINDS,
+    Learner,
+    given_conditions,
+    given_kinds,
+    validate_option,
+)
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress
 
-_SUPPLIED = (*FACTS, "rng", CONDITIONS, "condition", "targets", "missing")
+_SUPPLIED = (*FACTS, "rng", CONDITIONS, KINDS, "condition", "targets", "missing", "kinds")
 _HOW_TO_RETURN_A_CLASS = (
     "If an edge both ways stands for an undirected one, return the equivalence class as "
     "dagsim.Graph.from_numpy(matrix != 0) or dagsim.Graph.from_networkx(graph)"
@@ -77,23 +85,20 @@ class CustomLearner(Learner):
             name: value
             for name, value in options.items()
             if name in self.parameters
-            or (self._takes_any_option and name not in (*FACTS, "rng", CONDITIONS))
+            or (self._takes_any_option and name not in (*FACTS, "rng", CONDITIONS, KINDS))
         }
         for fact in FACTS.keys() & arguments.keys():
             # An unknown fact leaves the function's own default in place.
             if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
                 del arguments[fact]
         data = np.array(samples.data, order="C")
-        for name in {"condition", "targets", "missing"} & self.parameters.keys() - {
-            *options,
-            *self.bound,
-        }:
-            value = (
-                np.isnan(data) if name == "missing" else given_conditions(options, samples.m)[name]
-            )
-            has_news = value.any() if name == "missing" else CONDITIONS in options
-            if has_news or self.parameters[name].default is Parameter.empty:
-                arguments[name] = value
+        supplies = given_conditions(options, samples.m)
+        supplies |= {"missing": np.isnan(data), "kinds": given_kinds(options, samples.n)}
+        news = {*options.get(CONDITIONS, ()), *options.get(KINDS, ())}
+        news |= {"missing"} if supplies["missing"].any() else set()
+        for name in supplies.keys() & self.parameters.keys() - {*options, *self.bound}:
+            if name in news or self.parameters[name].default is Parameter.empty:
+                arguments[name] = supplies[name]
         answer = self.function(data, **arguments)
         if not np.array_equal(data, samples.data, equal_nan=True):
             raise InputError(f"{self.name} changed its input array; it should work on a copy")

@@ -1,7 +1,7 @@
 """What a learner is: a function of the samples whose signature states its options."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,8 +48,8 @@ TRUTHS = (*FACTS, "tau", "condition", "targets")
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets")
-CONDITIONS = "(conditions)"
+_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets", "kinds")
+CONDITIONS, KINDS = "(conditions)", "(kinds)"
 ENDLESS_SUBSETS = 10**11
 
 
@@ -62,6 +62,15 @@ def missing_facts(learner: str, *facts: str) -> InputError:
 def condition_options(condition: Ints | None, targets: list[list[int]] | None) -> dict[str, Any]:
     """Under a key of their own, since a user's learner may have options of these names."""
     return {} if condition is None else {CONDITIONS: {"condition": condition, "targets": targets}}
+
+
+def kind_options(kinds: Sequence[str] | None) -> dict[str, Any]:
+    """Nothing where all the columns are numbers."""
+    return {KINDS: {"kinds": list(kinds)}} if kinds and set(kinds) != {"number"} else {}
+
+
+def given_kinds(options: Mapping[str, Any], n: int) -> list[str]:
+    return list(options[KINDS]["kinds"]) if KINDS in options else ["number"] * n
 
 
 def given_conditions(options: Mapping[str, Any], m: int) -> dict[str, Any]:
@@ -181,7 +190,7 @@ class Learner:
         """Call the function with those of `options` that it names."""
         if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
             return Graph(1, is_class=self.returns_class)
-        options = {**options.get(CONDITIONS, {}), **options}
+        options = {**options.get(CONDITIONS, {}), **options.get(KINDS, {}), **options}
         taken = {name: value for name, value in options.items() if name in self.parameters}
         graph: Graph = self.function(samples, **taken)
         return graph

@@ -38,6 +38,7 @@ class Trial:
     error: str | None = field(repr=False)  # the traceback, or else why there is no graph
     condition: NDArray[np.int64] | None = field(default=None, repr=False)  # of each row
     targets: list[list[int]] | None = field(default=None, repr=False)  # of each condition
+    kinds: tuple[str, ...] | None = field(default=None, repr=False)  # None if all are numbers
 
 
 def replay(
@@ -65,7 +66,7 @@ def replay(
         missing = "the estimate was not stored, as in every folder of format 1"
     model, truth = (draw.model, draw.truth) if draw else (None, None)
     error = traceback or (note if status != "ok" else "") or None
-    data, condition, targets = sample or (None, None, None)
+    data, condition, targets, kinds = sample or (None, None, None, None)
     trial = Trial(
         number,
         label,
@@ -78,6 +79,7 @@ def replay(
         error,
         condition,
         targets,
+        kinds,
     )
     if not family:
         return trial, _lost_files(record, setting.family)

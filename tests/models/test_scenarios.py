@@ -17,7 +17,7 @@ def draw(name="ideal", keys=None, **options):
     return drawn.model, sample
 
 
-MODEL, (IDEAL, _, _) = draw()
+MODEL, (IDEAL, *_) = draw()
 
 
 def noise_of(data):
@@ -70,7 +70,7 @@ def test_batches_are_even_mixed_and_shifted():
 
 @pytest.mark.parametrize("kind", ["hard", "shift"])
 def test_an_experiment_changes_its_target_alone(kind):
-    data, condition, targets = draw("experiments", count=N, kind=kind)[1]
+    data, condition, targets, _ = draw("experiments", count=N, kind=kind)[1]
     assert targets[0] == [] and sorted(targets[1:]) == [[j] for j in range(N)]
     assert np.allclose(data[condition == 0], IDEAL[condition == 0])
     for k, (target,) in enumerate(targets[1:], start=1):
@@ -139,3 +139,68 @@ def test_all_together_with_any_model(keys):
     assert (model.weights == draw(keys=keys | {"m": 500})[0].weights).all()
     assert len(sample.targets) == 44 and not np.isinf(sample.data).any()
     assert np.isnan(sample.data).mean() == pytest.approx(0.1, abs=0.03)
+
+
+PAIR = {"family": "chain", "n": 2, "variance_range": None, "b_min": 0.8, "b_max": 0.8}
+
+
+def pair(name, m=M, **options):
+    """The parent's and the child's values, and the child's own noise."""
+    (model, sample), ideal = draw(name, PAIR | {"m": m}, **options), draw("ideal", PAIR | {"m": m})
+    ((a, b),) = model.graph.edges
+    return sample.data[:, a], sample.data[:, b], ideal[1].data[:, b] - 0.8 * ideal[1].data[:, a]
+
+
+def test_a_gp_curve_bends_and_is_as_strong_as_the_line():
+    parent, child, noise = pair("gp")
+    effect, order = child - noise, parent.argsort()
+    assert effect.std() == pytest.approx(0.8 * parent.std())
+    assert np.median(np.abs(np.diff(effect[order]))) < 1e-3  # a function of the parent
+    assert abs(np.corrcoef(parent, effect)[0, 1]) < 0.97
+
+
+@pytest.mark.parametrize("name", ["gp", "mlp"])
+def test_a_curve_is_the_same_at_every_m(name):
+    heights, grid = [], np.linspace(-1.5, 1.5, 20)
+    for m in (5000, 9000):
+        parent, child, noise = pair(name, m)
+        heights.append(np.interp(grid, np.sort(parent), (child - noise)[parent.argsort()]))
+    assert np.corrcoef(heights)[0, 1] > 0.99
+
+
+def test_a_category_follows_a_logit_and_shifts_its_children():
+    keys = {"n": 3, "family": "chain", "variance_range": None, "b_min": 0.8, "b_max": 0.8}
+    for seed in range(20):
+        model, sample = draw("categories", keys | {"seed": seed}, levels=2)
+        first, middle, last = sample.data[:, model.graph.order].T
+        if sample.kinds[model.graph.order[1]] == "category":
+            break
+    assert sorted(sample.kinds) == ["category", "number", "number"]
+    share = middle[np.abs(first - 1) < 0.1].mean()
+    assert abs(np.log(share / (1 - share))) == pytest.approx(2 * 0.8, abs=0.15)
+    assert abs(last[middle == 1].mean() - last[middle == 0].mean()) == pytest.approx(1.6, abs=0.05)
+
+
+def test_ordered_answers_keep_the_order_of_the_hidden_values():
+    sample = draw("ordinal", {"standardize": True}, share=0.5, levels=4)[1]
+    assert sample.kinds.count("ordered") == N // 2
+    for j in np.flatnonzero(np.array(sample.kinds) == "ordered"):
+        answers = sample.data[IDEAL[:, j].argsort(), j]
+        assert set(answers) == {1, 2, 3, 4} and (np.diff(answers) >= 0).all()
+
+
+def test_only_holes_touch_a_category():
+    plain = draw("categories")[1]
+    sample = draw(["categories", "measurement_error", "skewed", "outliers", "ordinal", "missing"])[
+        1
+    ]
+    is_category = np.array(plain.kinds) == "category"
+    codes, is_seen = sample.data[:, is_category], ~np.isnan(sample.data[:, is_category])
+    assert (codes == plain.data[:, is_category])[is_seen].all() and not is_seen.all()
+    assert set(np.array(sample.kinds)[~is_category]) == {"ordered"}
+
+
+@pytest.mark.parametrize("levels", [1, [4, 3], [2, 3, 4], "many", [2, 50]])
+def test_bad_levels_are_refused(levels):
+    with pytest.raises(ValueError, match="option levels must be"):
+        draw("categories", levels=levels)

@@ -152,3 +152,19 @@ def test_a_model_with_its_own_sample_is_refused(tmp_path):
     with pytest.warns(DagsimWarning, match="scenario"):
         config = BASE | {"family": lambda n, rng: Clipped(np.eye(n, k=1))}
         assert set(dagsim.run(config, out=tmp_path, jobs=1).trials.status) == {"error"}
+
+
+def test_a_plug_in_can_ask_for_the_kinds(run):
+    Path("kinds.py").write_text("def spy(data, kinds): raise KeyError(' '.join(sorted(kinds)))")
+    scenarios = ["ideal", {"all": [{"name": "ordinal", "options": {"share": 0.34}}, "categories"]}]
+    run(learners=["kinds.py:spy"], scenario=scenarios, trials=1, code=1)
+    notes = " ".join(rows()["note"])
+    assert "'number number number number'" in notes and "'category number number ordered'" in notes
+
+
+def test_simulate_writes_categories_as_text_and_answers_as_whole_numbers(cli):
+    scenarios = ("--scenario", "categories", "--scenario", "ordinal")
+    cli("simulate", "--n", 6, "--d", 2, "--m", 50, *scenarios, "--standardize", "--out", "demo")
+    table = pd.read_csv("demo/data.csv")
+    assert table.select_dtypes("int").shape[1] == 4
+    assert set(table.select_dtypes(exclude="int").stack()) <= set("abcd")

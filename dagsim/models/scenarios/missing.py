@@ -23,4 +23,5 @@ MISSING = Scenario(
     {"share": Number(0.1, 0, 0.99), "by": Choice("chance", "other")},
     acts_on_table=True,
     keeps=("b_min", "sigma"),
+    spares_categories=False,
 )

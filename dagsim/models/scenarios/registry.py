@@ -2,11 +2,15 @@
 
 from dagsim.errors import InputError, unknown
 from dagsim.models.scenarios.batches import BATCHES
+from dagsim.models.scenarios.categories import CATEGORIES
 from dagsim.models.scenarios.curved import CURVED
 from dagsim.models.scenarios.experiments import EXPERIMENTS
+from dagsim.models.scenarios.gp import GP
 from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 from dagsim.models.scenarios.measurement_error import MEASUREMENT_ERROR
 from dagsim.models.scenarios.missing import MISSING
+from dagsim.models.scenarios.mlp import MLP
+from dagsim.models.scenarios.ordinal import ORDINAL
 from dagsim.models.scenarios.outliers import OUTLIERS
 from dagsim.models.scenarios.scenario import Scenario
 from dagsim.models.scenarios.skewed import SKEWED
@@ -19,9 +23,13 @@ _IN_ORDER = (
     BATCHES,
     EXPERIMENTS,
     CURVED,
+    GP,
+    MLP,
+    CATEGORIES,
     MEASUREMENT_ERROR,
     SKEWED,
     OUTLIERS,
+    ORDINAL,
     MISSING,
 )
 SCENARIOS = {scenario.name: scenario for scenario in _IN_ORDER}

@@ -1,6 +1,6 @@
 """What a scenario is, and what it works on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, unknown
+from dagsim.graphs.edges import Edge
 from dagsim.models.family import Shape
 
 
@@ -18,6 +19,15 @@ class Sample(NamedTuple):
     data: NDArray[np.float64]
     condition: NDArray[np.int64] | None = None  # for each row, a number from 0
     targets: list[list[int]] | None = None  # for each condition, the nodes that it intervenes on
+    kinds: tuple[str, ...] | None = None  # "number", "category" or "ordered"; None if all numbers
+
+
+class Category(NamedTuple):
+    """A node that takes the level of the highest utility."""
+
+    chance: NDArray[np.float64]  # [row, level]: the random part of the utilities
+    pulls: NDArray[np.float64]  # [cause, level]: what one noise deviation of a cause adds to them
+    shifts: NDArray[np.float64]  # [child, level]: what the weight of an edge multiplies
 
 
 @dataclass
@@ -29,8 +39,18 @@ class Equations:
     noise: NDArray[np.float64]  # m × n
     is_cut: NDArray[np.bool_] | None = None  # the cells that ignore their node's parents
     links: list[Callable[[NDArray], NDArray]] = field(default_factory=list)  # parents act through
+    # Of an edge and its parent's values: what the weight multiplies, after the links.
+    curves: list[Callable[[Edge, NDArray], NDArray]] = field(default_factory=list)
+    # Of a node and its parents' values: what replaces their weighted sum.
+    network: Callable[[int, NDArray], NDArray] | None = None
+    categories: dict[int, Category] = field(default_factory=dict)
     condition: NDArray[np.int64] | None = None
     targets: list[list[int]] | None = None
+
+    @property
+    def are_linear(self) -> bool:
+        is_bent = self.links or self.curves or self.network or self.categories
+        return not is_bent and self.is_cut is None
 
     def label(self, condition: NDArray[np.int64], targets: list[list[int]]) -> None:
         """Tell learners these conditions. Crossed with earlier ones, each pair is a condition."""
@@ -60,6 +80,19 @@ class Number(NamedTuple):
         return type(self.default)(value)
 
 
+class Range(NamedTuple):
+    """An option that is one whole number, or the least and the largest of several."""
+
+    default: list[int]
+    each: Number
+
+    def checked(self, value: Any) -> list[float]:
+        ends = list(value) if isinstance(value, list | tuple) else [value, value]
+        if len(ends) != 2 or (ends := [*map(self.each.checked, ends)]) != sorted(ends):
+            raise InputError(f"must be a number or [least, most], not {value!r}")
+        return ends
+
+
 class Choice(NamedTuple):
     default: Any
     other: Any
@@ -72,15 +105,19 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Scenario:
-    """`apply(subject, rng, **options)` changes `Equations` in place, or else an m × n table."""
+    """`apply(subject, rng, **options)` changes `Equations` in place, or else an m × n table.
+
+    It returns the table's columns that it has made ordered answers, if any.
+    """
 
     name: str
     summary: str
-    apply: Callable[..., None]
-    declared: Mapping[str, Number | Choice]
+    apply: Callable[..., Sequence[int] | None]
+    declared: Mapping[str, Number | Range | Choice]
     acts_on_table: bool = False
     keeps: tuple[str, ...] = ()  # which of b_min and sigma stay true of the data
     given: Mapping[str, Any] = field(default_factory=dict)
+    spares_categories: bool = True  # on a table: it acts on the other columns only
 
     @property
     def options(self) -> dict[str, Any]:

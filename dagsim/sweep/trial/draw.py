@@ -13,7 +13,7 @@ from dagsim.errors import InputError
 from dagsim.models.drawing import draw_model
 from dagsim.models.family import Family
 from dagsim.models.model import Model
-from dagsim.models.scenarios.sampling import corrupt, solved_sample
+from dagsim.models.scenarios.sampling import corrupted, solved_sample
 from dagsim.models.scenarios.scenario import Sample
 from dagsim.models.sortability import sortabilities
 from dagsim.store.setting import Setting
@@ -58,6 +58,17 @@ def noise_remark(model: Model, setting: Setting) -> str:
     )
 
 
+def _standardised(sample: Sample) -> Sample:
+    """Categories and ordered answers keep their codes."""
+    data = sample.data
+    mean, deviation = (np.nanmean, np.nanstd) if np.isnan(data).any() else (np.mean, np.std)
+    spreads = deviation(data, axis=0)
+    scores = (data - mean(data, axis=0)) / np.where(spreads, spreads, 1)
+    if sample.kinds:
+        scores = np.where(np.array(sample.kinds) == "number", scores, data)
+    return sample._replace(data=scores)
+
+
 class Draw:
     """A trial's truth, which every m, scenario and learner share. A fixed table has no model."""
 
@@ -97,12 +108,8 @@ class Draw:
             sample = solved_sample(model, self.setting.shape, noise, scenario.steps, generators)
         else:
             sample = Sample(model.sample(m, self.noise_rng(m)))
-        corrupt(data := sample.data, scenario.steps, generators)
-        if self.setting.standardize:
-            mean, deviation = (np.nanmean, np.nanstd) if np.isnan(data).any() else (np.mean, np.std)
-            spreads = deviation(data, axis=0)
-            return sample._replace(data=(data - mean(data, axis=0)) / np.where(spreads, spreads, 1))
-        return sample
+        sample = corrupted(sample, scenario.steps, generators)
+        return _standardised(sample) if self.setting.standardize else sample
 
     def _rows(self, m: int) -> Sample:
         table, condition = self.family.table, self.family.condition

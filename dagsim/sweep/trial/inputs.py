@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dagsim.errors import InputError, Stalled
-from dagsim.learners.learner import Learner, condition_options
+from dagsim.learners.learner import Learner, condition_options, kind_options
 from dagsim.models.scenarios.scenario import Sample
 from dagsim.regression.factor import Samples
 from dagsim.sweep.plan.learner_entries import Entry
@@ -25,7 +25,7 @@ def inputs_of(
     entry: Entry, learner: Learner, draw: Draw, scenario: ScenarioSource, sample: Sample
 ) -> Inputs:
     """Raises Stalled where the scenario leaves the learner too little."""
-    (m, n), (data, condition, targets), note = sample.data.shape, sample, ""
+    (m, n), (data, condition, targets, kinds), note = sample.data.shape, sample, ""
     options = _options(entry, learner, draw, scenario, m)
     is_plain = scenario.is_ideal and draw.model is not None
     has_holes = not is_plain and bool((holes := np.isnan(data)).any())
@@ -42,7 +42,8 @@ def inputs_of(
             raise Stalled(f"{note or 'under this scenario'}: {error}") from None
     # Ideal data have mean 0. Users' code gets any others as they are.
     center = (has_holes or not scenario.is_ideal) and not (entry.plugin or entry.command)
-    return Inputs(Samples(data, center), condition_options(condition, targets) | options, note)
+    supplied = condition_options(condition, targets) | kind_options(kinds)
+    return Inputs(Samples(data, center), supplied | options, note)
 
 
 def _check_ready(learner: Learner, entry: Entry, options: dict[str, Any], n: int, m: int) -> None:

@@ -6,6 +6,7 @@ from dagsim.array_types import Floats, Ints
 
 _MOST_PASSES, _SETTLED = 200, 1e-7  # of taking off each grouping's means; in deviations
 _PRIOR_ROWS = 20  # the weight of the usual spread beside a group's own
+_ROWS_A_STRATUM = 40  # fewer say little of a group's own spread or shares
 _STRETCH = 1.3  # spreads that differ by less make no skew and no outliers
 
 
@@ -35,6 +36,13 @@ class Groups:
             links = coo_array((np.ones(len(first)), (first, codes + count)), (size, size))
             total += size - count - connected_components(links, directed=False)[0]
         return int(total)
+
+    def strata(self) -> Ints | None:
+        """Each row's combination of groups, if those are large enough to be modelled one by one."""
+        if not self.are_several:
+            return None
+        codes = np.unique(np.column_stack(self.codes), axis=0, return_inverse=True)[1].ravel()
+        return codes if len(codes) > _ROWS_A_STRATUM * codes.max() else None
 
     def means(self, rows: Floats, which: int = 0) -> tuple[Floats, Floats]:
         """[group, column]: the means of the cells that are not missing, and their number."""

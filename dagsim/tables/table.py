@@ -1,13 +1,13 @@
 """A user's table, or what the steps have made of it."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from dagsim.array_types import Flags, Floats
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.tables.conditions import Conditions
 from dagsim.tables.groups import Groups
 from dagsim.tables.kinds import Kind, kinds_of
@@ -25,6 +25,7 @@ class Table:
     conditions: Conditions | None = None
     row_labels: Any = None  # a DataFrame's index, or the rows' lines in their file
     logarithms: Mapping[int, Logarithm] = field(default_factory=dict)  # already taken
+    labels: Mapping[int, Mapping[float, str]] = field(default_factory=dict)  # of coded columns
 
     @classmethod
     def of(
@@ -54,6 +55,36 @@ class Table:
 
     def is_of_kind(self, *kinds: Kind) -> Flags:
         return np.array([kind in kinds for kind in self.kinds])
+
+    @cached_property
+    def is_unordered(self) -> Flags:
+        """Categories of more than two levels, whose codes no straight line can use."""
+        flags = self.is_of_kind(Kind.CATEGORY)
+        for j in np.flatnonzero(flags).tolist():
+            flags[j] = len(self.levels(j)) > 2
+        return flags
+
+    @property
+    def has_two_values(self) -> Flags:
+        return self.is_of_kind(Kind.CATEGORY) & ~self.is_unordered
+
+    def levels(self, column: int) -> Floats:
+        values = self.cells[:, column]
+        return np.unique(values[~np.isnan(values)])
+
+    def label(self, column: int, value: float) -> str:
+        return self.labels.get(column, {}).get(value, f"{value:g}")
+
+    def part(self, rows: Ints) -> "Table":
+        """Some rows, whose groups are numbered anew."""
+        conditions = self.conditions and Conditions.numbered(self.conditions.codes[rows])
+        return replace(self, cells=self.cells[rows], conditions=conditions, row_labels=None)
+
+    def with_logarithms(self, logarithms: Mapping[int, Logarithm]) -> "Table":
+        cells = self.cells.copy()
+        for j, logarithm in logarithms.items():
+            cells[:, j] = logarithm.apply(cells[:, j])
+        return replace(self, cells=cells, logarithms=logarithms)
 
     def named(self, columns: Iterable[int]) -> tuple[Hashable, ...]:
         return tuple(self.names[j] for j in columns)

@@ -218,3 +218,29 @@ def edge_posterior(data, penalty, fit_cost, admits=lambda families: True):
             for node, parents in families:
                 found[list(parents), node] += weight
     return found / total
+
+
+def block_misfit(terms, node, sizes):
+    """The rows times the log determinant of what so many terms of each parent leave of a node."""
+    response = terms.values[terms.first({node: terms.fewest[node]})].T
+    design = terms.values[terms.first(sizes)].T
+    residuals = response - design @ np.linalg.lstsq(design, response)[0]
+    return terms.dof * np.linalg.slogdet(residuals.T @ residuals / len(residuals))[1]
+
+
+def grown_and_shrunk(score, node, earlier, weak):
+    """A node's parents under any local score, with nothing remembered from other orders."""
+    parents = frozenset()
+    while rest := sorted(set(earlier) - parents):
+        gains = score.gains(node, parents)
+        if gains[best := max(rest, key=gains.__getitem__)] <= 0:
+            break
+        parents |= {best}
+    while parents:
+        worths = score.worths(node, parents)
+        fewer = parents - {weakest := min(parents, key=worths.get)}
+        pays = worths[weakest] > 0 and score.cost(node, fewer) > score.cost(node, parents)
+        if worths[weakest] > weak or pays:
+            break
+        parents = fewer
+    return parents

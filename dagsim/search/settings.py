@@ -19,6 +19,7 @@ class Settings:
     constraints: Constraints | None = None
     probabilities: bool = False
     adjust: bool = True
+    linear: bool = False  # straight lines and Gaussian noise only
     skip: Collection[str] = ()  # the names of steps
     hidden_count: int | None = None  # in a resample: the hidden causes of the whole table
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
@@ -27,8 +28,11 @@ class Settings:
     def runs(self, step: str) -> bool:
         if step == "logarithms" and (self.b_min or self.sigma):
             return False  # those are claims about the columns as they stand
-        # The noise's shape only picks among equivalent DAGs, and leaves the table as it is.
-        return step not in self.skip and (self.adjust or step == "noise-shape")
+        return step not in self.skip and self.adjust
+
+    @property
+    def allows_curves(self) -> bool:
+        return not (self.linear or self.b_min)  # only a straight line has a weight
 
     def search(self, samples: Samples) -> Search:
         return Search(samples, self.d, self.constraints, self.progress)

@@ -7,17 +7,49 @@ import numpy as np
 
 from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
+from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
 from dagsim.posterior.edge_probabilities import Posterior
 from dagsim.posterior.mode import best_graph
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import GraphFit, edge_array, fit_graph
+from dagsim.scores.additive import AdditiveScore
+from dagsim.scores.local import Parents
 from dagsim.scores.misfit import Misfit, misfit_of
 from dagsim.scores.statistic import Statistic
+from dagsim.scores.terms import Terms
+from dagsim.search.any_score import OrderSearch
 from dagsim.search.equivalents import Evidence
 from dagsim.search.settings import Settings
 from dagsim.search.variance_prior import plausible_priors
 from dagsim.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class WiderFit:
+    """A search under the wider model that has ended."""
+
+    table: Table  # the rows that it used, with their holes
+    terms: Terms  # of those rows as recorded, with the holes filled
+    search: OrderSearch
+    edge_price: float
+    inflation: float  # the rows over what they are worth
+
+    def parents(self, node: int) -> Parents:
+        return self.search.choices[node].parents
+
+    def sizes(self, node: int) -> dict[int, int]:
+        return self.search.score.sizes(node, self.parents(node))
+
+    def is_curved(self, edge: Edge) -> bool:
+        is_additive = isinstance(self.search.score, AdditiveScore)
+        return is_additive and bool(self.sizes(edge[1])[edge[0]] > self.terms.fewest[edge[0]])
+
+    @cached_property
+    def residuals(self) -> list[Floats]:
+        """For each node, as [response, row]."""
+        score = self.search.score
+        return [score.residuals(node, self.parents(node)) for node in range(score.n)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +64,8 @@ class Fit:
     plain: "Fit | None" = None  # the fit before anything unmeasured was considered
     evidence: tuple[Evidence, ...] = ()  # on directions, from the conditions' shifts
     posterior: Posterior | None = None  # where probabilities were asked for
+    recorded: Statistic | None = None  # where `statistic` is of the values behind ordered answers
+    wider: WiderFit | None = None  # where the graph comes from the wider model
 
     @cached_property
     def regression(self) -> GraphFit:
@@ -56,6 +90,13 @@ class Fit:
     def priors(self) -> Floats:
         """The hypotheses on how alike the noise variances are, as rows of a `Prior`'s fields."""
         return plausible_priors(self.statistic.samples, self.regression.mse, self.settings.sigma)
+
+    def family_residuals(self, node: int, parents: Parents) -> Floats:
+        """[response, row]: what any parents leave of a node, under the model of the search."""
+        if self.wider:
+            return self.wider.search.score.residuals(node, parents)
+        own, lines = self.statistic.scores[node], self.statistic.scores[sorted(parents)]
+        return np.asarray(own - np.linalg.lstsq(lines.T, own, rcond=None)[0] @ lines)[None]
 
     def searched(self, samples: Samples, start: Graph) -> "Fit":
         """With another covariance, and the best graph for that."""

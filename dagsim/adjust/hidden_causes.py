@@ -16,7 +16,6 @@ from dagsim.findings import Finding
 from dagsim.regression.least_squares import edge_array
 from dagsim.scores.misfit import chi_square_z
 from dagsim.search.variance_prior import likeliest
-from dagsim.tables.kinds import Kind
 
 _FEWEST_NODES = 13  # on fewer, dense graphs passed every other rule in half the simulations
 _NEARLY_ALL = 0.75  # of the columns; a cause that spares fewer needs more than `FEW_NODES`
@@ -95,7 +94,7 @@ def _is_explained(fit: Fit, columns: list[int]) -> bool:
 
 def _may_be_randomised(fit: Fit) -> Flags:
     """Columns of two values, and those that knowledge puts before all that they are linked to."""
-    flags = fit.table.is_of_kind(Kind.CATEGORY)
+    flags = fit.table.has_two_values
     if known := fit.settings.constraints:
         has = fit.graph.to_matrix() == 1
         links = has | has.T

@@ -4,7 +4,6 @@ Skew alone is no reason for a logarithm: with skewed noise the relations are lin
 So a column gets one only if the other columns then predict it better.
 """
 
-from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -13,6 +12,7 @@ from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
 from dagsim.search.settings import Settings
 from dagsim.tables.groups import Groups
+from dagsim.tables.kinds import Kind
 from dagsim.tables.logarithm import Logarithm
 from dagsim.tables.quantiles import (
     ColumnSummary,
@@ -43,17 +43,17 @@ def take_logarithms(table: Table, settings: Settings) -> tuple[Table, list[Findi
     if not (table.groups.are_several or table.summary.is_skewed.any()):
         return table, []
     settings.progress("choosing the columns' scales")
-    if not (logarithms := _chosen(table.cells, table.summary, table.groups)):
+    is_free = table.is_of_kind(Kind.NUMBER)
+    if not (logarithms := _chosen(table.cells, table.summary, table.groups, is_free)):
         return table, []
-    cells = table.cells.copy()
-    for j, logarithm in logarithms.items():
-        cells[:, j] = logarithm.apply(cells[:, j])
     shifted = sum(logarithm.origin != 0 for logarithm in logarithms.values())
     finding = Finding("logarithms", table.named(sorted(logarithms)), {"shifted": shifted})
-    return replace(table, cells=cells, logarithms=logarithms), [finding]
+    return table.with_logarithms(logarithms), [finding]
 
 
-def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, Logarithm]:
+def _chosen(
+    rows: Floats, summary: ColumnSummary, groups: Groups, is_free: Flags
+) -> dict[int, Logarithm]:
     """The columns that are better taken as logarithms. `summary` is of all the rows together."""
     if len(rows) < _FEWEST_ROWS or rows.shape[1] < 2:
         return {}
@@ -69,7 +69,9 @@ def _chosen(rows: Floats, summary: ColumnSummary, groups: Groups) -> dict[int, L
     # A heap of cells far below the rest is no tail, but a code of some kind.
     lowest, highest = (_share_at(few, end.reduce(few)) for end in (np.fmin, np.fmax))
     is_coded = (summary.skews < 0) & (lowest > _CODE_SHARE)
-    is_skewed = summary.is_skewed & ~is_coded & (np.maximum(lowest, highest) < _HEAP_SHARE)
+    is_skewed = (
+        summary.is_skewed & is_free & ~is_coded & (np.maximum(lowest, highest) < _HEAP_SHARE)
+    )
     if dof < _FEWEST_ROWS // 2 or not len(columns := np.flatnonzero(is_skewed)):
         return {}
     logarithms = [

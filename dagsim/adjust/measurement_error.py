@@ -50,7 +50,8 @@ def allow_for_measurement_error(fit: Fit) -> Fit:
     if not found or found.gain <= rival_gain:
         return fit
     statistic = replace(plain.statistic, samples=found.samples)
-    finding = Finding("measurement-error", figures={"share": found.share, "misfit_z": found.z})
+    figures = {"share": found.share, "misfit_z": found.z, "gain": float(found.gain)}
+    finding = Finding("measurement-error", figures=figures)
     return replace(plain, statistic=statistic, graph=found.graph, plain=plain).with_findings(
         finding
     )

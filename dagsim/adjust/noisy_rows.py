@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dagsim.adjust.fit import Fit
-from dagsim.adjust.noise_shape import direct_by_noise_shape
+from dagsim.adjust.straight_lines import directed_by_noise
 from dagsim.findings import Finding
 from dagsim.regression.factor import Moments
 
@@ -25,7 +25,7 @@ def discount_noisy_rows(fit: Fit) -> Fit:
     if (factor := inflation(fit)) > limit:
         limit = max(limit, 1 + _CLEAR_Z * _chance_spread(fit))
         # Under heavy tails, the two ends of a reversed edge are noisy together too.
-        factor = min(factor, inflation(direct_by_noise_shape(fit)), _MOST)
+        factor = min(factor, inflation(directed_by_noise(fit)), _MOST)
     if factor <= limit:
         return fit
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))

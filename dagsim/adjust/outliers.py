@@ -13,7 +13,6 @@ from dagsim.adjust.far_cells import far_cells
 from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
 from dagsim.search.settings import Settings
-from dagsim.tables.kinds import Kind
 from dagsim.tables.quantiles import summarise
 from dagsim.tables.subsets import some_rows
 from dagsim.tables.table import Table
@@ -41,12 +40,12 @@ def find_outliers(table: Table, precision: Floats | None = None) -> Outliers:
     rows, summary = table.cells, table.summary
     if table.groups.are_several:
         summary = summarise(rows := table.groups.standardised(rows))
-    is_judged = np.ones(len(table.names), bool)
+    is_judged = ~table.is_unordered
     kept: list[Finding] = []
     while (distances := far_cells(rows, summary, is_judged, precision)) is not None:
         is_far = distances > 0
         if not (predictors := _predictors(table, is_far)):
-            return Outliers(is_far, [_finding(table, distances), *kept])
+            return Outliers(is_far, [outliers_finding(table, distances), *kept])
         for column, predictor in predictors.items():
             is_judged[column] = False
             figures = {"cells": int(is_far[:, column].sum()), "predictor": table.names[predictor]}
@@ -54,7 +53,7 @@ def find_outliers(table: Table, precision: Floats | None = None) -> Outliers:
     return Outliers(None, kept)
 
 
-def _finding(table: Table, distances: Floats) -> Finding:
+def outliers_finding(table: Table, distances: Floats) -> Finding:
     rows, columns = np.nonzero(distances)
     order = np.argsort(-distances[rows, columns], kind="stable")
     worst = [table.describe_cell(rows[k], columns[k]) for k in order[:_MOST_NAMED]]
@@ -66,7 +65,7 @@ def _predictors(table: Table, is_far: Flags) -> dict[int, int]:
     """For each column whose far cells mostly lie where another column is high or low, that one."""
     from scipy.special import bdtrc
 
-    counts, has_two = is_far.sum(axis=0), table.is_of_kind(Kind.CATEGORY)
+    counts, has_two = is_far.sum(axis=0), table.has_two_values
     tested, found = np.flatnonzero(counts > 1).tolist(), {}
     if not tested:
         return {}

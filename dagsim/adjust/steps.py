@@ -4,16 +4,19 @@ from collections.abc import Callable
 
 from numpy.linalg import LinAlgError
 
+from dagsim.adjust.bends import NO_BENDS, bends_of
 from dagsim.adjust.fit import Fit
 from dagsim.adjust.hidden_causes import allow_for_hidden_causes
 from dagsim.adjust.logarithms import take_logarithms
 from dagsim.adjust.measurement_error import allow_for_measurement_error
 from dagsim.adjust.missing_cells import refill_by_graph
-from dagsim.adjust.noise_shape import direct_by_noise_shape
 from dagsim.adjust.noisy_rows import discount_noisy_rows
+from dagsim.adjust.ordered_answers import read_ordered_answers
 from dagsim.adjust.outliers import empty_outliers
 from dagsim.adjust.reduction import statistic_of
 from dagsim.adjust.shifts import direct_by_shifts
+from dagsim.adjust.straight_lines import directed_by_noise
+from dagsim.adjust.wider_model import MOST_COLUMNS, is_beyond_lines, widened
 from dagsim.errors import InputError, unknown
 from dagsim.findings import Finding
 from dagsim.posterior.mode import best_graph
@@ -25,14 +28,14 @@ ROW_STEPS: dict[str, Callable[[Table, Settings], tuple[Table, list[Finding]]]] =
     "logarithms": take_logarithms,
     "outliers": empty_outliers,
 }
+# These mend the linear model. The wider one competes with what they make of it.
 MODEL_STEPS: dict[str, Callable[[Fit], Fit]] = {
     "noisy-rows": discount_noisy_rows,
     "hidden-causes": allow_for_hidden_causes,
     "measurement-error": allow_for_measurement_error,
     "shifts": direct_by_shifts,
-    "noise-shape": direct_by_noise_shape,
 }
-STEPS = (*ROW_STEPS, *MODEL_STEPS)
+STEPS = (*ROW_STEPS, "ordered-answers", *MODEL_STEPS)
 
 
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
@@ -48,13 +51,23 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     statistic, found = statistic_of(table, given, samples, settings.progress)
     graph = best_graph(statistic.samples, settings)
     fit = refill_by_graph(Fit(given, table, statistic, graph, settings, (*findings, *found)))
-    for name, model_step in MODEL_STEPS.items():
-        if settings.runs(name):
-            try:
-                fit = model_step(fit)
-            except LinAlgError:
-                fit = fit.with_findings(failure_of(name))
-    return fit
+    plain = _tried("ordered-answers", read_ordered_answers, fit)
+    shaped = plain if settings.linear else directed_by_noise(plain)
+    bends = bends_of(shaped) if settings.allows_curves and samples.n <= MOST_COLUMNS else NO_BENDS
+    fit = plain
+    if not is_beyond_lines(plain, bends):
+        for name, model_step in MODEL_STEPS.items():
+            fit = _tried(name, model_step, fit) if settings.runs(name) else fit
+    if fit is not plain and not settings.linear:
+        fit = directed_by_noise(fit)
+    return widened(shaped if fit is plain else fit, shaped, bends)
+
+
+def _tried(name: str, step: Callable[[Fit], Fit], fit: Fit) -> Fit:
+    try:
+        return step(fit)
+    except LinAlgError:
+        return fit.with_findings(failure_of(name))
 
 
 def failure_of(name: str) -> Finding:

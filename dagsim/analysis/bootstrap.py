@@ -15,16 +15,13 @@ from dagsim.adjust.fit import Fit
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.refusals import check_cells
 from dagsim.analysis.task import Task
-from dagsim.array_types import Ints
 from dagsim.errors import DagsimWarning, InputError, Stalled
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
-from dagsim.tables.conditions import Conditions
+from dagsim.tables.subsets import resampled_rows
 from dagsim.tables.table import Table
-
-_SMALL_GROUP = 20  # groups are drawn whole if they have fewer rows, and number at least so many
 
 
 def confidences(
@@ -66,30 +63,18 @@ def _fit_resample(
     options: dict[str, Any],
     given_names: list[Node],
 ) -> Graph | None:
-    data, condition = table.cells, table.conditions.codes if table.conditions else None
-    rows = _resampled_rows(len(data), condition, np.random.default_rng(seed))
-    values = np.asfortranarray(data[rows])
-    conditions = None if condition is None else Conditions.numbered(condition[rows])
+    rows = resampled_rows(table.groups, np.random.default_rng(seed))
+    resample = table.part(rows)
+    data, values = table.cells, np.asfortranarray(resample.cells)
     with redirect_stdout(sys.stderr):
-        resample = replace(table, cells=values, conditions=conditions)
         task = Task(load(), resample, Samples(values, center=True), options, given_names)
         # Repeated rows add no rank.
         distinct = Samples(data[np.unique(rows)], center=True)
         try:
             check_cells(values, table.names, allows_missing=True)
             task.learner.check_ready(task.options, distinct.n, distinct.m)
-            if not distinct.has_holes:
+            if not distinct.has_holes and not table.is_unordered.any():
                 check_independence(distinct, table.names, None)
             return task.named(task.fit(seed.spawn(1)[0]).graph)
         except (InputError, Stalled):
             return None
-
-
-def _resampled_rows(m: int, condition: Ints | None, rng: np.random.Generator) -> Ints:
-    """Small groups, such as subjects, are drawn whole: a row beside its own copy shows nothing."""
-    codes = None if condition is None else condition[:, condition.max(axis=0).argmax()]
-    if codes is None or m > _SMALL_GROUP * (count := codes.max() + 1) or count < _SMALL_GROUP:
-        return rng.integers(m, size=m)
-    return np.repeat(
-        np.arange(m), np.bincount(rng.integers(count, size=count), minlength=count)[codes]
-    )

@@ -44,6 +44,8 @@ class AdjustingLearner(Learner):
     def resample_options(self, options: Mapping[str, Any], fit: Fit) -> dict[str, Any]:
         """A resample looks for nothing that the whole table did not show."""
         unmeasured = ("hidden-causes", "measurement-error")
-        skip = {*fit.settings.skip, *ROW_STEPS, *(x for x in unmeasured if not fit.found(x))}
-        count = len(fit.hidden_causes) or None
-        return {**options, "probabilities": False, "skip": skip, "hidden_count": count}
+        skip = {*fit.settings.skip, *ROW_STEPS, "ordered-answers"}
+        skip |= {name for name in unmeasured if not fit.found(name)}
+        linear = fit.settings.linear or not fit.found("wider-model", "noise-shape")
+        own = {"skip": skip, "linear": linear, "hidden_count": len(fit.hidden_causes) or None}
+        return {**options, "probabilities": False, **own}

@@ -26,6 +26,7 @@ from dagsim.search.driver import Progress, no_progress
 from dagsim.search.settings import Settings
 from dagsim.search.steps import take_steps
 from dagsim.tables.conditions import Conditions
+from dagsim.tables.kinds import Kind
 from dagsim.tables.table import Table
 
 Steps: TypeAlias = Annotated[Sequence[str], BeforeValidator(checked_steps)]
@@ -40,9 +41,11 @@ def auto(
     penalty: Positive | None = None,
     probabilities: bool = False,
     adjust: bool = True,
+    linear: bool = False,
     skip: Steps = (),
     constraints: Constraints | None = None,
     condition: Ints | None = None,
+    kinds: Sequence[str] | None = None,
     rng: np.random.Generator | None = None,
     progress: Progress | None = None,
 ) -> Graph:
@@ -57,11 +60,14 @@ def auto(
         constraints=constraints,
         probabilities=probabilities,
         adjust=adjust,
+        linear=linear,
         skip=skip,
         rng=rng or np.random.default_rng(0),
         progress=progress or no_progress,
     )
-    return fit_table(Table.of(cells, default_names(samples.n), conditions), samples, settings).graph
+    declared = tuple(map(Kind, kinds or ["number"] * samples.n))
+    table = Table(cells, tuple(default_names(samples.n)), declared, conditions)
+    return fit_table(table, samples, settings).graph
 
 
 def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
@@ -74,12 +80,12 @@ def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
 
 def _with_probabilities(fit: Fit) -> Fit:
     settings, samples = fit.settings, fit.statistic.samples
-    if QUICK_NODES < samples.n <= MOST_NODES:
+    if QUICK_NODES < samples.n <= MOST_NODES and not fit.wider:
         best = best_graph(samples, settings, fit.graph, MOST_NODES)
         if equivalence_class(best) != equivalence_class(fit.graph):
             fit = replace(fit, graph=best)
     posterior, graph = posterior_for(checked(fit, FIT_CHECKS)), fit.graph
-    if not settings.b_min:
+    if not (settings.b_min or fit.wider):
         precedes = settings.constraints.precedes if settings.constraints else None
         graph = agreeing_graph(graph, posterior, settings.d, precedes)
     graph.probabilities = posterior.probabilities
@@ -90,7 +96,7 @@ LEARNER = AdjustingLearner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
-    revision=3,
+    revision=4,
     equal_variance=False,
     weighs_variances=True,
     slow_kernels=(take_steps,),

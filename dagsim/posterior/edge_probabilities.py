@@ -30,7 +30,7 @@ class Posterior(NamedTuple):
 
     probabilities: Floats  # [parent, child]
     draws: Draws
-    hyper: Hyperparameters
+    hyper: Hyperparameters | None  # None where the draws come from resamples
     disagreement: float = 0.0  # the most by which two independent chains differ on an edge
 
 
@@ -72,6 +72,7 @@ def weighing_dags_alike(
 
     `graph` is a good DAG. The `evidence` on directions is what the covariance does not hold.
     """
+    assert posterior.hyper
     costs = family_costs(statistic, np.array(posterior.hyper.priors), evidence)
     # The root of a chain of k open edges wanders at random, and needs about k²/2 tries of each.
     tries = _FEWEST_TRIES + len(equivalence_class(graph).undirected) ** 2 // 2

@@ -17,9 +17,13 @@ _WIDESPREAD = 0.25  # of the columns; a table that is sorted by one has it in fe
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    if fit.statistic.rows is None or fit.found("group-codes", "dummies"):
+    if fit.statistic.rows is None or fit.found("group-codes"):
         return  # unmarked groups would explain it
-    scores = standardised(fit.statistic.rows[:_MOST_ROWS])
+    rows = fit.statistic.rows
+    if fit.wider and len(fit.wider.table.cells) == len(rows):
+        # To be sorted by a category, such as the species, does no harm once that is a parent.
+        rows = np.array([own[0] for own in fit.wider.residuals]).T
+    scores = standardised(rows[:_MOST_ROWS])
     m, n = scores.shape
     lagged = np.einsum("ij,ij->j", scores[1:], scores[:-1]) / m
     limit = max(_LEAST_CORRELATION, sqrt(2 * log(n / _LEVEL) / m))

@@ -1,24 +1,32 @@
 """Which edges' directions the data leave open: those that some plausible graph reverses."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
+from dagsim.adjust.fit import Fit, WiderFit
+from dagsim.adjust.resampling import resampled_graphs
 from dagsim.array_types import Floats
+from dagsim.checks.form import is_settled_by_form
+from dagsim.checks.wider_directions import settled_edges
 from dagsim.graphs.edges import Edge
+from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.knowledge import Constraints
+from dagsim.posterior.draws import Draws
 from dagsim.posterior.edge_probabilities import DRAWS, Posterior, posterior_of, weighing_dags_alike
+from dagsim.posterior.equivalent_draws import shuffled_within_classes
 from dagsim.posterior.exact import MOST_NODES, QUICK_NODES
-from dagsim.search.equivalents import Evidence, equivalents
+from dagsim.search.equivalents import Evidence, equivalents, parent_sets
 from dagsim.search.variance_prior import unrelated
 
-MISFITS = ("curves", "uneven-noise", "unexplained")  # findings that the model does not suit
+MISFITS = ("curves", "interactions", "unexplained")  # findings that the model does not suit
 _OPEN = 0.1  # the chance of the reverse, given that the two are linked, past which it is open
 _OPEN_IF_MISFIT = 0.05  # the posterior is then too sure
 # On real tables that fail the checks, this left about as few wrong directions as averaging over
 # resamples of the rows did. It costs nothing, and needs no seed.
 _LOW_TRUST = 0.4
+_TRIES_AN_EDGE = 60  # of the walk through a class
 _FEW_DRAWS = 1000  # enough to tell a twentieth from next to nothing
 
 
@@ -38,10 +46,25 @@ def _grounds(fit: Fit) -> _Grounds:
     return _Grounds(priors, (), True)
 
 
+def _known(fit: Fit) -> Constraints:
+    """The user's knowledge, and the directions that the noise's shape has settled."""
+    known = fit.settings.constraints or Constraints.none(len(fit.graph.nodes))
+    if not fit.found("noise-shape") or fit.found(*MISFITS):
+        return known
+    allowed, families = known.allowed.copy(), parent_sets(fit.graph)
+    for edge in equivalence_class(fit.graph).undirected:
+        parent, child = edge if edge[0] in families[edge[1]] else edge[::-1]
+        if allowed[child, parent] and is_settled_by_form(fit, (parent, child), families):
+            allowed[child, parent] = False
+    return known._replace(allowed=allowed)
+
+
 def open_edges(fit: Fit) -> list[Edge]:
     """`fit` has been through the checks of the fit."""
-    graph, grounds, n = fit.graph, _grounds(fit), len(fit.graph.nodes)
-    known = fit.settings.constraints or Constraints.none(n)
+    if fit.wider:
+        settled = settled_edges(fit, fit.wider, fit.is_named_by(*MISFITS))
+        return [edge for edge in fit.graph.edges if edge not in settled]
+    graph, grounds, known = fit.graph, _grounds(fit), _known(fit)
     can_turn = known.can_turn
     if not (turnable := [edge for edge in graph.edges if can_turn[edge]]):
         return []
@@ -76,15 +99,32 @@ def _unasked_posterior(fit: Fit) -> Posterior | None:
 
 
 def posterior_for(fit: Fit) -> Posterior:
-    known = fit.settings.constraints or Constraints.none(len(fit.graph.nodes))
-    over_orders = _over_orders(fit, DRAWS, MOST_NODES)
+    if fit.wider:
+        return _from_resamples(fit, fit.wider)
+    over_orders, known = _over_orders(fit, DRAWS, MOST_NODES), _known(fit)
     return weighing_dags_alike(over_orders, fit.statistic, fit.graph, known, _grounds(fit).evidence)
+
+
+def _from_resamples(fit: Fit, wider: WiderFit) -> Posterior:
+    """Form picks the same arrow in every resample. Where it settles nothing, both count alike."""
+    n, graphs = len(fit.graph.nodes), resampled_graphs(wider, fit.settings)
+    can_turn = (fit.settings.constraints or Constraints.none(n)).can_turn
+    for edge in {*fit.graph.edges} - {*open_edges(fit)}:
+        can_turn[edge] = False
+    draws = Draws.joined([graphs] * (_FEW_DRAWS // graphs.size))
+    if len(draws.edges):
+        steps, rng = _TRIES_AN_EDGE * len(fit.graph.edges), np.random.default_rng(0)
+        draws = shuffled_within_classes(
+            draws, lambda *_: np.zeros(1), np.zeros(1), can_turn, steps, rng
+        )
+    return Posterior(draws.shares().T, draws, None)
 
 
 def _over_orders(fit: Fit, draws: int, most_exact: int) -> Posterior:
     """The posterior under the prior that makes all orders equally likely."""
     settings, grounds = fit.settings, _grounds(fit)
-    search, trust = settings.search(fit.statistic.samples), _LOW_TRUST if grounds.is_misfit else 1.0
+    search = replace(settings, constraints=_known(fit)).search(fit.statistic.samples)
+    trust = _LOW_TRUST if grounds.is_misfit else 1.0
     return posterior_of(
         search, fit.graph, grounds.priors, settings.penalty, settings.rng, draws, trust, most_exact
     )

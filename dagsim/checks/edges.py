@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from dagsim.adjust.fit import Fit
+from dagsim.adjust.resampling import RESAMPLES
 from dagsim.findings import Finding
 from dagsim.graphs.probabilities import likely_absent_edges
 
@@ -21,5 +22,7 @@ def check(fit: Fit) -> Iterator[Finding]:
         columns = table.named(dict.fromkeys(node for edge in absent for node in edge))
         likely = [(*table.named(edge), chance) for edge, chance in absent.items()]
         yield Finding("likely-edges", columns, {"likely": likely})
+    if fit.wider:
+        yield Finding("resamples", figures={"resamples": RESAMPLES})
     if fit.posterior.disagreement >= _FAR_APART:
         yield Finding("rough-probabilities", (), {"gap": fit.posterior.disagreement}, "warning")

@@ -14,7 +14,7 @@ _SPARE_ROWS = 10  # beyond those
 
 def check(fit: Fit) -> Iterator[Finding]:
     table, samples = fit.table, fit.statistic.samples
-    if fit.found("outliers", "far-cells", "group-codes", "dummies", "missing-code"):
+    if fit.found("outliers", "far-cells", "group-codes", "missing-code"):
         return
     precision = None
     if len(table.cells) < _ROWS_A_COLUMN * samples.n + _SPARE_ROWS:

@@ -20,15 +20,15 @@ _HEAP = 5  # a heap of zeros is so many times as tall as what lies beside it
 
 def check(fit: Fit) -> Iterator[Finding]:
     table = fit.given
-    is_judged = table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("group-codes", "dummies")
-    for code, is_coded in _codes(table.cells, is_judged):
+    is_judged = ~table.is_of_kind(Kind.CATEGORY) & ~fit.is_named_by("group-codes")
+    for code, is_coded in _codes(table.cells, is_judged, table.is_of_kind(Kind.NUMBER)):
         cells = table.cells[:, is_coded] == code
         first = table.place(int(cells.any(axis=1).argmax()))
         figures = {"code": code, "cells": int(cells.sum()), "first": first}
         yield Finding("missing-code", table.named(np.flatnonzero(is_coded)), figures, "warning")
 
 
-def _codes(values: Floats, is_judged: Flags) -> Iterator[tuple[float, Flags]]:
+def _codes(values: Floats, is_judged: Flags, is_number: Flags) -> Iterator[tuple[float, Flags]]:
     """The first usual code found, and then 0, each with the columns that have such codes."""
     is_coded, first = np.zeros(len(is_judged), bool), None
     for ends in (np.fmin.reduce(values), np.fmax.reduce(values)):
@@ -38,7 +38,7 @@ def _codes(values: Floats, is_judged: Flags) -> Iterator[tuple[float, Flags]]:
     if first:
         yield first, is_coded
     head = values[:_MOST_ROWS]
-    is_heaped = ((head == 0).sum(axis=0) >= _FEWEST) & is_judged & ~is_coded
+    is_heaped = ((head == 0).sum(axis=0) >= _FEWEST) & is_judged & is_number & ~is_coded
     for j in np.flatnonzero(is_heaped).tolist():
         is_heaped[j] = _has_stray_zeros(head[:, j])
     if is_heaped.any():

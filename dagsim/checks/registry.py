@@ -16,6 +16,7 @@ from dagsim.checks import (
     gross_outliers,
     group_codes,
     hubs,
+    interactions,
     missing_codes,
     repeated_rows,
     skew,
@@ -42,6 +43,7 @@ ASSUMPTION_CHECKS: Checks = {"equal-variances": equal_variances.check}
 FIT_CHECKS: Checks = {
     "hubs": hubs.check,
     "curves": curves.check,
+    "interactions": interactions.check,
     "unexplained": unexplained.check,
     "variances": variances.check,
 }

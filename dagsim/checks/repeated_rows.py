@@ -7,6 +7,7 @@ import numpy as np
 from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
 from dagsim.findings import Finding
+from dagsim.tables.kinds import Kind
 from dagsim.tables.quantiles import standardised
 
 _MOST_ROWS = 20_000  # so many show how often two cells agree
@@ -17,6 +18,8 @@ _NORMAL_WIDTH = 3.54  # 2√π: two normal values lie within one step with a cha
 
 def check(fit: Fit) -> Iterator[Finding]:
     table, cells = fit.given, fit.given.cells
+    if not table.is_of_kind(Kind.NUMBER).any():
+        return  # columns of few values repeat whole rows by nature
     whole = np.arange(len(cells))
     if table.has_holes:
         whole = np.flatnonzero(~np.isnan(cells).any(axis=1))

@@ -20,8 +20,10 @@ _LEVEL = 1e-5  # for the whole table; a sample's skewness has long tails
 def check(fit: Fit) -> Iterator[Finding]:
     table, rows = fit.table, fit.statistic.rows
     is_pooled = any(x.figures["is_widespread"] for x in fit.found("dependent-rows"))
-    if rows is None or is_pooled or fit.found("group-codes", "dummies"):
+    if rows is None or is_pooled or fit.found("group-codes"):
         return  # unmarked groups would explain it
+    if fit.wider and not fit.settings.linear:
+        return  # its noise may have any shape
     scores = standardised(
         (table.groups.standardised(rows) if table.conditions else rows)[:_MOST_ROWS]
     )

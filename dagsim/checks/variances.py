@@ -15,6 +15,8 @@ _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are n
 
 def check(fit: Fit) -> Iterator[Finding]:
     """Unrelated variances are the usual case, and no finding."""
+    if fit.wider:
+        return  # that makes no use of them
     samples, mse, prior = fit.statistic.samples, fit.regression.mse, likeliest(fit.priors)
     if fit.settings.sigma or not prior.nu or fit.found(*MISFITS):
         return

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dagsim.analysis.wording.data import dummies_advice
 from dagsim.array_types import Floats, Ints
-from dagsim.checks.group_codes import are_dummies
 from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
 from dagsim.regression.factor import Samples
@@ -26,7 +24,11 @@ _CLOSE = 0.01  # the unexplained share of a variance, under which rounding is co
 
 
 def check_columns(table: Table, samples: Samples) -> None:
-    if not table.has_rows:
+    if table.is_unordered.any():  # their codes are no amounts
+        if len(amounts := np.flatnonzero(~table.is_unordered)) > 1:
+            rest = Table.of(table.cells[:, amounts], table.named(amounts), table.conditions)
+            check_columns(rest, Samples(rest.cells, center=True))
+    elif not table.has_rows:
         check_independence(samples, table.names, None)
     elif not table.has_holes:
         _check_whole(samples, table.names, table.conditions.codes if table.conditions else None)
@@ -85,8 +87,6 @@ def check_independence(samples: Samples, names: Sequence[Node], cells: Floats | 
     if not found:
         return
     column, sources = found
-    if cells is not None and are_dummies(cells[:, group := sorted([column, *sources])]):
-        raise InputError(dummies_advice([names[j] for j in group]))
     raise InputError(
         f"column {names[column]!r} is a linear function of "
         f"{listed(names[j] for j in sorted(sources))}, so it has no noise of its own: the columns "

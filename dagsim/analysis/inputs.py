@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def as_table(
-    data: Any, condition: Any, is_matrix: bool, knowledge: Any
+    data: Any, condition: Any, is_matrix: bool, knowledge: Any, levelled: Sequence[Any]
 ) -> tuple[Any, "Conditions | None"]:
     """An array or a DataFrame without its condition columns, and the groups that those make."""
     if isinstance(data, np.ndarray) and condition is None:
@@ -31,9 +31,10 @@ def as_table(
         # Labels for the rows repeat, and the names of columns do not.
         names = [x for x in _listed(condition) if isinstance(x, str)]
         names = names if len(set(names)) == len(names) else []
-        data = read_table(
-            Path(data), TableOptions(condition=names, is_matrix=is_matrix, knowledge=knowledge)
+        options = TableOptions(
+            condition=names, is_matrix=is_matrix, knowledge=knowledge, levelled=levelled
         )
+        data = read_table(Path(data), options)
     elif hasattr(data, "toarray"):
         data = data.toarray()
     elif isinstance(data, Mapping) or hasattr(data, "to_pydict") or hasattr(data, "get_columns"):

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -14,48 +13,24 @@ from dagsim.models.precision import precision_problem
 from dagsim.regression.factor import Samples
 
 
-def numeric_table(data: Any) -> tuple[Floats, list[Node]]:
-    """A float64 array with each column contiguous, and the nodes' names."""
-    if hasattr(data, "columns") and hasattr(data, "to_numpy"):
-        names, values = list(data.columns), data.to_numpy()
-        if repeated := [name for name, count in Counter(names).items() if count > 1]:
-            raise InputError(f"the column name {listed(repeated)} is repeated; rename or drop one")
-    else:
-        try:
-            masked = np.ma.isMaskedArray(data)
-            values = data.astype(float).filled(np.nan) if masked else np.asarray(data)
-        except ValueError:
-            raise InputError("the data's rows must all have the same length") from None
-        if values.ndim != 2:
-            found = f"of shape {values.shape}" if values.ndim else f"a {type(data).__name__}"
-            raise InputError(f"the data must be rows by columns, as in a DataFrame, not {found}")
-        names = list(range(values.shape[1]))
-    if not values.size:
-        raise InputError(f"too few rows or columns: the data are {len(values)} × {len(names)}")
-    if len(names) > MAX_NODES:
-        raise InputError(f"the data have {len(names)} columns, past the limit of {MAX_NODES}")
-    if values.dtype.kind not in "fiub":
-        values = _from_objects(values, names)
-    return np.asfortranarray(values, dtype=float), names
+def check_shape(m: int, n: int) -> None:
+    if not (m and n):
+        raise InputError(f"too few rows or columns: the data are {m} × {n}")
+    if n > MAX_NODES:
+        raise InputError(f"the data have {n} columns, past the limit of {MAX_NODES}")
 
 
-def _from_objects(values: np.ndarray, names: Sequence[Node]) -> Floats:
-    import pandas as pd
+def check_names(names: Sequence[Node]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"the column name {listed(repeated)} is repeated; rename or drop one")
 
-    numbers, text = np.empty(values.shape, order="F"), []
-    for i, name in enumerate(names):
-        try:
-            if values.dtype.kind in "cmM":
-                raise TypeError
-            numbers[:, i] = np.where(pd.isna(values[:, i]), np.nan, values[:, i].astype(object))
-        except (TypeError, ValueError):
-            text.append(name)
-    if text:
-        raise InputError(
-            f"text, not real numbers, in {_columns(text)}; leave out with {flag('--drop')}, or if "
-            f"it marks groups of rows, such as sites, name it with {flag('--condition')}"
-        )
-    return numbers
+
+def text_refusal(learner: str, names: Sequence[Node]) -> InputError:
+    return InputError(
+        f"{learner} takes numbers only, and {_columns(names)} would be categories. The default "
+        f"learner, auto, takes those. Or leave them out with {flag('--drop')}, or if one marks "
+        f"groups of rows, such as sites, name it with {flag('--condition')}"
+    )
 
 
 def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = False) -> None:

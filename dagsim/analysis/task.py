@@ -1,20 +1,24 @@
 """A table, its conditions and a learner's options, checked and ready to fit."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dagsim.adjust.fit import Fit
+from dagsim.adjust.wider_model import MOST_COLUMNS
+from dagsim.analysis.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_columns
 from dagsim.analysis.inputs import as_knowledge, as_table
-from dagsim.analysis.refusals import check_cells, check_precision, numeric_table
+from dagsim.analysis.refusals import check_cells, check_precision, text_refusal
 from dagsim.errors import DagsimWarning, InputError, flag, wording
+from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
 from dagsim.graphs.graph import Graph
+from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.regression.factor import Samples
@@ -32,6 +36,7 @@ class Task:
     samples: Samples
     options: dict[str, Any]
     given_names: list[Node]  # in the order of the user's columns
+    findings: Sequence[Finding] = ()  # on the columns that were left out
 
     def fit(self, seed: int | np.random.SeedSequence, progress: Progress = no_progress) -> Fit:
         rng = np.random.default_rng(seed)
@@ -39,7 +44,7 @@ class Task:
 
     def named(self, graph: Graph) -> Graph:
         names = list(self.table.names)
-        if all(type(name) is int for name in names) and names == graph.nodes:
+        if all(type(name) is int for name in names) and names == graph.nodes == self.given_names:
             return graph
         return graph.renamed(names).on_nodes(self.given_names)
 
@@ -67,21 +72,31 @@ def prepare(
     adjusts = (
         options.get("adjust", True) if learner.has_option("adjust") else options.pop("adjust", True)
     )
+    own = [name for name in KIND_OPTIONS if name in options and name not in learner.parameters]
+    stated = stated_kinds({name: options.pop(name) for name in own})
     valid = dict.fromkeys(FACTS) | learner.validate(options)
-    data, conditions = as_table(data, condition, sample_size is not None, knowledge)
+    data, conditions = as_table(data, condition, sample_size is not None, knowledge, [*stated])
     sample_size = _sample_size(sample_size, getattr(data, "attrs", {}).get("sample_size"))
-    values, given_names = numeric_table(data)
+    columns = columns_of(data, stated)
+    all_names = columns.names
+    findings: list[Finding] = []
     if sample_size is None:
-        check_not_covariance(values)
-    elif conditions or learner.needs_rows:
-        needs = flag("--condition") if conditions else learner.name
+        check_not_covariance(columns.values)
+    elif conditions or stated or learner.needs_rows:
+        needs = flag("--condition") if conditions else "a column's kind" if stated else learner.name
         raise InputError(f"{needs} needs the rows themselves, not a covariance matrix")
-    names, order = given_names, list(range(len(given_names)))
+    if learner.takes_kinds and sample_size is None:
+        columns, findings = without_idle(columns)
+    elif columns.words:
+        raise text_refusal(learner.name, columns.words)
+    # An array's columns go by their places, so one that was left out stays as a node.
+    given_names = all_names if all_names == list(range(len(all_names))) else columns.names
+    order = list(range(len(columns.names)))
     # Some learners break ties by column index. Going by name makes the columns' order moot.
-    if isinstance(names[0], str) and not isinstance(learner, CustomLearner):
+    if isinstance(given_names[0], str) and not isinstance(learner, CustomLearner):
         order.sort(key=lambda i: natural_key(given_names[i]))
-    if order != sorted(order):
-        values, names = values.T[order].T, [names[i] for i in order]
+    columns = columns.only(order)
+    values, names = columns.values, columns.names
     if sample_size is None:
         learner.check_ready(valid, len(names), len(values))
         check_cells(
@@ -98,18 +113,29 @@ def prepare(
         if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
             raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
         absent = conditions.names if conditions else []
-        valid["constraints"] = as_knowledge(knowledge, names, absent).constraints(names)
+        every = [*names, *(name for name in all_names if name not in names)]
+        known = as_knowledge(knowledge, every, absent).constraints(every)
+        valid["constraints"] = Constraints(*(x[: len(names), : len(names)] for x in known))
     if conditions and not adjusts:
         off = wording("--no-adjust", "adjust=False")
         warnings.warn(
             f"with {off} the conditions are left out, and not used", DagsimWarning, stacklevel=3
         )
         conditions = None
-    cells = values if sample_size is None else values[:0]
-    table = Table.of(cells, names, conditions, getattr(data, "index", None))
+    if sample_size is None:
+        labels = {j: columns.labels[name] for j, name in enumerate(names) if name in columns.labels}
+        index = getattr(data, "index", None)
+        table = Table(values, tuple(names), columns.all_kinds(), conditions, index, labels=labels)
+    else:
+        table = Table.of(values[:0], names)
+    if len(names) > MOST_COLUMNS and learner.weighs_variances and table.is_unordered.any():
+        raise InputError(
+            f"a table with categories of several levels may have {MOST_COLUMNS} columns at most, "
+            f"and this has {len(names)}; choose some with {wording('--keep', 'DataFrame.filter')}"
+        )
     check_precision(samples)
     check_columns(table, samples)
-    return Task(learner, table, samples, valid, given_names)
+    return Task(learner, table, samples, valid, given_names, findings)
 
 
 def _is_column(condition: Any, data: Any) -> bool:

@@ -25,6 +25,19 @@ _OPTIONS = (
     click.option(
         "--knowledge", type=Path, help="Tiers, forbidden and required edges: YAML or Tetrad."
     ),
+    click.option(
+        "--category", metavar="COLUMN", multiple=True, help="Its values are levels in no order."
+    ),
+    click.option(
+        "--ordered",
+        metavar="COLUMN",
+        multiple=True,
+        help="It holds answers on a scale. For words, write COLUMN=low,middle,high.",
+    ),
+    click.option(
+        "--number", metavar="COLUMN", multiple=True, help="Its values are amounts, however few."
+    ),
+    click.option("--linear", is_flag=True, help="Allow straight lines and Gaussian noise only."),
     click.option("--no-adjust", is_flag=True, help="Take the table as it is: mend nothing."),
     click.option(
         "--skip",
@@ -84,6 +97,7 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     learner.require_installed()
     options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
     options |= {"probabilities": True} if flags["probabilities"] else {}
+    options |= {"linear": True} if flags["linear"] else {}
     options |= {"skip": flags["skip"]} if flags["skip"] else {}
     options = learner.validate(
         options | dict(parse_assignment("--option", e) for e in flags["extra"])
@@ -91,6 +105,9 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
     learner.check_options(options)
     options |= {"adjust": False} if flags["no_adjust"] else {}
     reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
+    kinds = _kind_options(flags)
+    options |= {kind: columns for kind, columns in kinds.items() if columns}
+    reading |= {"levelled": [*kinds["category"], *kinds["ordered"]]}
     table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
     marks = condition_columns(table, flags["condition"])
     names = [name for name in table if name not in marks]
@@ -100,6 +117,19 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
         return prepare(
             table, learner, options, True, knowledge, marks or None, flags["sample_size"]
         )
+
+
+def _kind_options(flags: dict[str, Any]) -> dict[str, dict[str, list[str]]]:
+    """For each kind, its columns with any levels that were given."""
+    from dagsim.analysis.columns import KIND_OPTIONS
+    from dagsim.text.decoding import tidy_name
+
+    options: dict[str, dict[str, list[str]]] = {kind: {} for kind in KIND_OPTIONS}
+    for kind, columns in options.items():
+        for value in flags[kind]:
+            name, _, levels = value.partition("=") if kind == "ordered" else (value, "", "")
+            columns[tidy_name(name)] = levels.split(",") if levels else []
+    return options
 
 
 @contextmanager

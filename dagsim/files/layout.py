@@ -10,6 +10,7 @@ from dagsim.errors import InputError
 from dagsim.files.numbers import MISSING, TRUTHS, is_number
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks
+_EVEN_SHARE = 0.7  # of the rows of a table of words have one width; prose has fewer
 
 
 class Row(NamedTuple):
@@ -66,18 +67,22 @@ def find_separator(lines: Sequence[str]) -> str:
 
 
 def _are_blanks_text(lines: Sequence[str]) -> bool:
-    """Whether tabs alone part the cells, so that a blank, as in "work day", is a part of one."""
-    by_tab, by_blank = ([row.cells for row in split_rows(lines, x)] for x in "\t ")
-    tab_widths, blank_widths = Counter(map(len, by_tab)), Counter(map(len, by_blank))
-    if not by_tab or not by_blank or tab_widths.most_common(1)[0][0] == 1:
-        return False
+    """Whether another mark parts the cells, so that a blank, as in "work day", is a part of one."""
+    blank_widths = Counter(len(row.cells) for row in split_rows(lines, " "))
 
     def is_several_numbers(cell: str) -> bool:
         return " " in cell and not is_number(cell) and all(map(is_number, cell.split()))
 
-    if any(is_several_numbers(cell) for cells in by_tab[-20:] for cell in cells[:200]):
-        return False
-    return max(tab_widths.values()) >= max(blank_widths.values())
+    def parts_cells(separator: str) -> bool:
+        rows = [row.cells for row in split_rows(lines, separator)]
+        widths = Counter(map(len, rows))
+        if not rows or not blank_widths or widths.most_common(1)[0][0] == 1:
+            return False
+        if any(is_several_numbers(cell) for cells in rows[-20:] for cell in cells[:200]):
+            return False
+        return max(widths.values()) >= max(blank_widths.values())
+
+    return any(map(parts_cells, SEPARATORS[:-1]))
 
 
 class Layout(NamedTuple):
@@ -89,10 +94,12 @@ class Layout(NamedTuple):
 def find_layout(rows: Sequence[Row], header: bool | None, separator: str) -> Layout:
     """`header` says whether there is one, where the user has said so."""
     body = [row.cells for row in rows if any(map(is_number, row.cells[:50]))]
+    if 2 * len(body) < len(rows) and (layout := _layout_of_words(rows, header)):
+        return layout
     if not body:
         raise InputError(
-            "holds no rows of numbers; expected a table with a row for each sample and a column "
-            "for each variable"
+            "holds no rows of numbers or levels; expected a table with a row for each sample and "
+            "a column for each variable"
         )
     widths = Counter(map(len, body))
     width = max(widths, key=lambda size: (widths[size], size))
@@ -108,12 +115,15 @@ def find_layout(rows: Sequence[Row], header: bool | None, separator: str) -> Lay
 
     first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows) - 1)
 
+    def is_without_numbers(cells: list[str]) -> bool:
+        return len(numeric) < width and all(cells[i] in MISSING for i in numeric)
+
     def is_flawed_data(index: int) -> bool:
-        """Missing marks alone, or some number below a full row of names."""
+        """Missing marks alone; or below a full row of names, some number or words and holes."""
         cells = rows[index].cells
         return all(cell in MISSING for cell in cells) or (
             len(cells) >= width
-            and any(map(is_number, cells))
+            and (any(map(is_number, cells)) or is_without_numbers(cells))
             and any(
                 _likeness_to_names(row) >= (True, len(numeric))
                 and not any(map(is_number, row.cells))
@@ -139,6 +149,26 @@ def find_layout(rows: Sequence[Row], header: bool | None, separator: str) -> Lay
             f"{width} cells. Quote names that hold the separator, or give --no-header"
         )
     return Layout(None, first, width)
+
+
+def _layout_of_words(rows: Sequence[Row], header: bool | None) -> Layout | None:
+    """None unless the rows have one width, and repeat their cells as levels do."""
+    width, count = Counter(len(row.cells) for row in rows).most_common(1)[0]
+    full = [row for row in rows if len(row.cells) == width and not _is_comment(row)]
+    levels = [Counter(column) for column in zip(*(row.cells for row in full), strict=True)]
+    if width < 2 or count < _EVEN_SHARE * len(rows) or all(2 * len(x) > count for x in levels):
+        return None
+    # A title that a spreadsheet has padded fills one cell.
+    top = next((row for row in full if sum(map(bool, row.cells)) > 1), full[0])
+    repeats = sum(own[cell] > 1 for own, cell in zip(levels, top.cells, strict=True))
+    has_header = header or (header is None and (2 * repeats <= width or _is_repeated(top, full)))
+    return Layout(top if has_header else None, rows.index(top) + has_header, width)
+
+
+def _is_repeated(top: Row, rows: Sequence[Row]) -> bool:
+    """Whether its cells occur only in copies of it, as those of a repeated header do."""
+    others = [row.cells for row in rows if row.cells != top.cells]
+    return not any(a == b for cells in others for a, b in zip(cells, top.cells, strict=True))
 
 
 def _is_comment(row: Row) -> bool:

@@ -24,6 +24,7 @@ from dagsim.regression.factor import Samples
 from dagsim.scores.statistic import Statistic
 from dagsim.search.driver import Progress
 from dagsim.search.settings import Settings
+from dagsim.tables.kinds import Kind
 from dagsim.tables.table import Table
 
 
@@ -116,6 +117,11 @@ class Learner:
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
         return dict(list(signature(self.function).parameters.items())[1:])
+
+    @property
+    def takes_kinds(self) -> bool:
+        """Whether it can be told which columns are categories, and so be given text."""
+        return "kinds" in self.parameters
 
     def takes(self, options: Mapping[str, Any]) -> list[str]:
         """Those of `TRUTHS` that reach it in a sweep, given these options of the user's."""
@@ -214,6 +220,9 @@ class Learner:
             ]  # it uses them in its own way
         elif statistic.samples is not samples:
             samples = self._samples_within(table, statistic, options)
+        if self.takes_kinds and table.has_rows and not table.is_of_kind(Kind.NUMBER).all():
+            options |= kind_options([kind.declared for kind in table.kinds])
+            samples = _with_codes(samples, table)
         graph, settings = self.run(samples, options), Settings(adjust=False, progress=progress)
         return Fit(table, table, statistic, graph, settings, tuple(findings))
 
@@ -232,6 +241,15 @@ class Learner:
             return Samples(np.where(np.isnan(table.cells), np.nan, statistic.rows), center=True)
         self.check_ready(options, len(table.names), statistic.samples.dof + 1)
         return statistic.samples
+
+
+def _with_codes(samples: Samples, table: Table) -> Samples:
+    """Centred numbers, beside the other columns' codes from 0."""
+    data = np.array(samples.data)
+    for j in np.flatnonzero(table.is_of_kind(Kind.CATEGORY, Kind.ORDERED)).tolist():
+        cells = table.cells[:, j]
+        data[:, j] = np.where(np.isnan(cells), np.nan, np.searchsorted(table.levels(j), cells))
+    return Samples(data)
 
 
 def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:

@@ -50,6 +50,7 @@ class Family:
     truth: Graph | None = None
     condition: NDArray[np.int64] | None = None  # of each row, if the table has conditions
     targets: list[list[int]] | None = None  # of each condition
+    kinds: tuple[str, ...] | None = None  # of each column, if some hold words
     seed_key: str = ""  # what a sweep's draws depend on, so that a label changes none
 
     def with_options(self, options: Mapping[str, Any]) -> "Family":

@@ -113,7 +113,7 @@ def test_missing_cells(read, mark, row):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (FRAME.assign(city="Rome").to_csv(index=False), "'Rome' on line 2.*--drop city"),
+        (FRAME.assign(fee=FRAME.index.map("${}".format)).to_csv(index=False), r"'\$0' on line 2"),
         (CLEAN + "1,2x,3\n", "'2x' on line 152"),
         (f"{HEADER}\n1,2x,3\n{BODY}", "'2x' on line 2"),
         (f"{HEADER}\n#DIV/0!,2,3\n{BODY}", "'#DIV/0!' on line 2"),

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -64,7 +65,7 @@ def from_other_program(raw: bytes, path: Path, options: TableOptions) -> pd.Data
     if raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
         table = _from_parquet(raw)
     elif raw.startswith(b"<stata_dta>") or (_OLD_STATA.match(raw) and ".dta" in path.name.lower()):
-        table = _read("Stata", pd.read_stata, raw, convert_categoricals=False)
+        table = _read("Stata", _read_stata, raw)
     elif raw.startswith(_SAS):
         table = _read("SAS", pd.read_sas, raw, format="sas7bdat", encoding="latin-1")
     elif raw.startswith(_SAS_TRANSPORT):
@@ -86,19 +87,42 @@ def _read(program: str, read: Callable[..., Any], raw: bytes, **options: Any) ->
     return table.replace("", np.nan) if (table.dtypes.map(lambda x: x.kind) == "O").any() else table
 
 
+def _read_stata(file: io.BytesIO) -> pd.DataFrame:
+    """A column keeps its codes. It has `labels` if each of its values has one."""
+    table = pd.read_stata(file, convert_categoricals=False)
+    with pd.read_stata(io.BytesIO(file.getvalue()), iterator=True) as reader:
+        if not reader.value_labels():
+            return table
+    from pyreadstat import read_dta  # pandas does not say which labels are whose
+
+    with _as_file(file) as path:
+        stated = read_dta(path, metadataonly=True)[1].variable_value_labels
+    table.attrs["labels"] = {
+        name: {float(code): label for code, label in labels.items() if not isinstance(code, str)}
+        for name, labels in stated.items()
+        if table[name].dropna().isin(list(labels)).all()
+    }
+    return table
+
+
+@contextmanager
+def _as_file(file: io.BytesIO) -> Iterator[str]:
+    with TemporaryDirectory() as folder:
+        Path(folder, "table").write_bytes(file.getvalue())
+        yield str(Path(folder, "table"))
+
+
 def _read_transport(file: io.BytesIO, encoding: str | None) -> pd.DataFrame:
     """pandas knows version 5 only, and can take a last row for padding."""
     from pyreadstat import read_xport
 
     if len(file.getvalue()) % _RECORD:  # the reader would return the rows that are left
         raise ValueError("it has been cut short")
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "table.xpt")
-        path.write_bytes(file.getvalue())
+    with _as_file(file) as path:
         try:
-            table, _ = read_xport(str(path), encoding=encoding, disable_datetime_conversion=True)
+            table, _ = read_xport(path, encoding=encoding, disable_datetime_conversion=True)
         except UnicodeDecodeError:  # the format states no encoding, and this is SAS's usual one
-            table, _ = read_xport(str(path), encoding="LATIN1", disable_datetime_conversion=True)
+            table, _ = read_xport(path, encoding="LATIN1", disable_datetime_conversion=True)
     return pd.DataFrame(table)
 
 

@@ -1,16 +1,21 @@
-"""From a table's cells to numbers, less the columns and rows that the user leaves out."""
+"""From a table's cells to numbers and words, less the columns and rows that the user leaves out."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from math import isnan
 from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError, listed, unknown
+from dagsim.errors import InputError, flag, listed, unknown, wording
 from dagsim.files.numbers import TRUTHS, decimal_mark, parse_number
 from dagsim.files.tables.options import TableOptions, note
+from dagsim.tables.kinds import FEW_VALUES
 from dagsim.text.decoding import tidy_name
+
+_TRUTH_LABELS = {0.0: "false", 1.0: "true"}
+_WITH_UNIT = re.compile(r"\s*(-?[$€£¥<>]\s?-?[\d.,]+|-?[\d.,]+\s?(%|[$€£]|°?[a-zA-Zµ/]{1,5}))\s*")
 
 
 def chosen_columns(table: pd.DataFrame, options: TableOptions) -> pd.DataFrame:
@@ -52,37 +57,47 @@ def _found(flag: str, given: Sequence[str], places: dict[str, list[int]]) -> set
 def as_numbers(
     table: pd.DataFrame, decimal: str | None, spared: Collection[object]
 ) -> pd.DataFrame:
-    text, example = [], ""
+    """With the columns that hold numbers or truths as numbers. Columns of words stay as they are.
+
+    The `spared` columns may mix numbers and words.
+    """
+    table, labels, strays = table.copy(deep=False), dict(table.attrs.get("labels", {})), {}
     for name in [x for x in table if table[x].dtype.kind not in "fiu" and x not in spared]:
-        cells = table[name].dropna()
-        if (truths := cells.astype(str).str.strip().str.lower()).isin(TRUTHS).all():
-            table[name] = truths.map(TRUTHS).astype(float)
+        if isinstance(table[name].dtype, pd.CategoricalDtype):
             continue
-        strings = [cell for cell in cells.unique() if isinstance(cell, str)]
-        mark = decimal or decimal_mark(strings, "") or "."
-        values = {}
-        for cell in cells.unique():
-            values[cell] = parse_number(str(cell), mark if isinstance(cell, str) else ".")
-            if values[cell] is None:
-                place = f"{table.index.name} {cells.index[cells == cell][0]}"
-                example = example or f"{str(cell)[:40]!r} on {place}"
-                text.append(name)
-                break
-        else:
+        cells = table[name].dropna()
+        counts = cells.value_counts(sort=False)
+        truths = {cell: TRUTHS.get(str(cell).strip().lower()) for cell in counts.index}
+        mark = decimal or decimal_mark([x for x in counts.index if isinstance(x, str)], "") or "."
+        values = {
+            x: parse_number(str(x), mark if isinstance(x, str) else ".") for x in counts.index
+        }
+        if truths and None not in truths.values():
+            table[name], labels[name] = table[name].map(truths).astype(float), _TRUTH_LABELS
+        elif None not in values.values():
             table[name] = table[name].map(values).astype(float)
-    if text:
-        flags = " ".join(f"--drop {_quoted(name)}" for name in text[:8])
-        message = (
-            f"text, not numbers, in the column(s) {listed(text)}, such as {example}. Correct the "
-            f"cells, or leave the columns out: {flags}"
+        elif _are_amounts(counts, values):
+            word = next(cell for cell, value in values.items() if value is None)
+            place = f"{table.index.name or 'row'} {cells.index[cells == word][0]}"
+            strays[name] = f"{str(word)[:40]!r} on {place}"
+    if strays:
+        name, example = next(iter(strays.items()))
+        drop, category = (
+            wording(f"--{x} {_quoted(str(name))}", flag(f"--{x}")) for x in ("drop", "category")
         )
-        if repeating := [name for name in text if 2 * table[name].nunique() <= len(table)]:
-            marks = _quoted(repeating[0])
-            message += f"; if it marks groups of rows, such as sites, give --condition {marks}"
-        if text == [table.columns[0]] and table[text[0]].is_unique:
-            message += "; if that column names the variables, use --transpose"
-        raise InputError(message)
+        raise InputError(
+            f"text, not numbers, in the column(s) {listed(strays)}, such as {example}. Correct the "
+            f"cells, or leave the column out with {drop}; if its cells are levels, give {category}"
+        )
+    table.attrs["labels"] = labels
     return table
+
+
+def _are_amounts(counts: pd.Series, values: Mapping[object, float | None]) -> bool:
+    """Whether a column that has words is one of numbers: mostly, or too many for levels."""
+    numbers = [x for x, value in values.items() if value is not None and not isnan(value)]
+    with_units = [x for x in values if isinstance(x, str) and _WITH_UNIT.fullmatch(x)]
+    return 2 * counts.loc[numbers].sum() >= counts.sum() or len(numbers + with_units) > FEW_VALUES
 
 
 def _quoted(name: str) -> str:

@@ -25,6 +25,7 @@ class TableOptions:
     is_matrix: bool = False  # a covariance or correlation matrix, with a sample size from elsewhere
     keep: Sequence[str] = ()  # if any: the only columns to use, besides the conditions
     knowledge: object = None  # where the knowledge comes from, which may be this very file
+    levelled: Sequence[str] = ()  # columns of levels, which may mix numbers and words
 
 
 def note(path: Path, message: str) -> None:

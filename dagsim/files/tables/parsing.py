@@ -4,14 +4,17 @@ import codecs
 import io
 import re
 import warnings
+from collections.abc import Set
 from pathlib import Path
 
 import pandas as pd
 
 from dagsim.errors import InputError
-from dagsim.files.numbers import MISSING
+from dagsim.files.numbers import MISSING, TRUTHS, is_number
 
 LARGE_BYTES = 10_000_000
+# Among words, "none" is a level, as of a treatment; and so is "-" beside "+".
+_LEVELS_TOO = frozenset(("None", "none", "NONE", "-"))
 
 
 def parse_body(
@@ -25,7 +28,15 @@ def parse_body(
         source.seek(sum(map(len, skipped)))
     lines = len(skipped) if source is path else 0
     try:
-        return _read(source, lines, separator, decimal, width)
+        table = _read(source, lines, separator, decimal, width, MISSING)
+        if holed := [j for j in table if has_words(table[j]) and table[j].isna().any()]:
+            if isinstance(source, io.BytesIO):
+                source.seek(sum(map(len, skipped)))
+            again = _read(source, lines, separator, decimal, width, MISSING - _LEVELS_TOO)
+            for j in holed:
+                is_dash = (again[j] == "-") & ~(again[j] == "+").any()
+                table[j] = again[j].mask(is_dash)
+        return table
     except pd.errors.ParserError as error:
         line = re.search(r"(?:line|row) (\d+)", str(error))
         where = f"line {int(line[1]) + len(skipped) - lines}" if line else "a line"
@@ -33,8 +44,18 @@ def parse_body(
         raise InputError(f"{where} {problem}; correct that line") from None
 
 
+def has_words(column: pd.Series) -> bool:
+    head = column.dropna().head(100) if column.dtype.kind not in "fiub" else []
+    return 2 * sum(not (is_number(x) or x.lower() in TRUTHS) for x in map(str, head)) > len(head)
+
+
 def _read(
-    source: Path | io.BytesIO, lines: int, separator: str, decimal: str, width: int
+    source: Path | io.BytesIO,
+    lines: int,
+    separator: str,
+    decimal: str,
+    width: int,
+    missing: Set[str],
 ) -> pd.DataFrame:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -44,7 +65,7 @@ def _read(
             sep=r"\s+" if separator == " " else separator,
             names=range(width),
             decimal="." if decimal == separator else decimal,
-            na_values=sorted(MISSING),
+            na_values=sorted(missing),
             keep_default_na=False,
             skipinitialspace=separator != " ",
             skip_blank_lines=False,

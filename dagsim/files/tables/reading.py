@@ -1,4 +1,4 @@
-"""A user's table of samples, however it was saved, as a DataFrame of numbers."""
+"""A user's table of samples, however it was saved, as a DataFrame of numbers and words."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pandas as pd
 from dagsim.errors import InputError, about, flag
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.tables.binary import from_array, from_other_program, refuse_foreign
+from dagsim.files.tables.categories import words_among
 from dagsim.files.tables.cleaning import as_numbers, chosen_columns, drop_rows
 from dagsim.files.tables.conditions import condition_columns
 from dagsim.files.tables.covariance import looks_like_matrix, read_covariance
@@ -22,7 +23,7 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
     """The index holds each row's place in the file, and is named for what it counts.
 
     The table's `attrs` list the columns that were `left_out`, and hold any `sample_size` that a
-    matrix's file states.
+    matrix's file states. Their `labels` name the values of a column of truths or of labelled codes.
     """
     with about(path):
         decimal = None
@@ -52,7 +53,11 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
         if is_square:
             kept = kept.loc[kept.columns]
         else:
-            kept = as_numbers(kept, decimal, condition_columns(kept, options.condition))
+            spared = [
+                *condition_columns(kept, options.condition),
+                *words_among(kept, options.levelled),
+            ]
+            kept = as_numbers(kept, decimal, spared)
             kept = drop_rows(kept, options.drop_missing, path)
         kept.attrs["left_out"] = [name for name in table.columns if name not in kept.columns]
         return kept

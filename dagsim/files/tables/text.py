@@ -16,9 +16,9 @@ from dagsim.files.layout import (
     find_separator,
     split_rows,
 )
-from dagsim.files.numbers import decimal_mark, parse_number
+from dagsim.files.numbers import MISSING, decimal_mark, is_number, parse_number
 from dagsim.files.tables.options import TableOptions, note
-from dagsim.files.tables.parsing import parse_body
+from dagsim.files.tables.parsing import has_words, parse_body
 from dagsim.files.tables.row_labels import index_remark
 from dagsim.files.workbook import is_workbook
 from dagsim.models.family import MAX_NODES
@@ -63,14 +63,15 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
     table.index = pd.RangeIndex(
         first_line, first_line + len(table), name="column" if options.transpose else "line"
     )
-    return _name_columns(_without_remarks(table, path), layout, path), decimal
+    return _name_columns(_without_remarks(table, layout, path), layout, path), decimal
 
 
 def _header_doubt(rows: list[Row], layout: Layout) -> str | None:
-    """A first row of whole numbers may be names, such as years or codes."""
+    """A first row of words may be names, and so may one of whole numbers, such as years."""
     row = layout.header or rows[layout.first]
     cells = [cell for cell in row.cells if cell]
-    if len(set(cells)) < max(2, len(cells)) or not all(map(str.isdecimal, cells)):
+    are_codes = len(set(cells)) >= max(2, len(cells)) and all(map(str.isdecimal, cells))
+    if not are_codes and (layout.header or any(map(is_number, cells)) or not set(cells) - MISSING):
         return None
     if not layout.header:
         line = row.start + 1
@@ -82,8 +83,8 @@ def _header_doubt(rows: list[Row], layout: Layout) -> str | None:
     return None
 
 
-def _without_remarks(table: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """Drop lines without a number in any cell: notes, comments and repeated headers."""
+def _without_remarks(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFrame:
+    """Drop lines with neither a number nor levels: notes, comments and repeated headers."""
     texts = [column for column in table if table[column].dtype.kind not in "fiu"]
     if not texts:
         return table
@@ -92,12 +93,27 @@ def _without_remarks(table: pd.DataFrame, path: Path) -> pd.DataFrame:
         cells = table.loc[wordy, column]
         numbers = [c for c in cells.dropna().unique() if any(_is_value(c, mark) for mark in ".,")]
         wordy &= ~table[column].isin(numbers)
+    if wordy.any() and (words := [column for column in texts if has_words(table[column])]):
+        wordy &= ~_are_levels(table, words, layout.header)
     remarks = table[wordy].map(lambda c: c if isinstance(c, str) and c.strip() else None)
     remarks = remarks.dropna(how="all")
     if len(remarks):
         first = listed(remarks.iloc[0].dropna(), 3)
         note(path, f"skipped {len(remarks)} line(s) of text, from line {remarks.index[0]}: {first}")
     return table[~wordy] if wordy.any() else table
+
+
+def _are_levels(table: pd.DataFrame, words: list[int], header: Row | None) -> pd.Series:
+    """For each row, whether it has only cells that suit the columns of `words`."""
+    cells = table[words]
+    is_known = cells.notna() & cells.apply(lambda column: column.duplicated(keep=False))
+    is_full = (counts := cells.notna().sum(axis=1)) > max(len(words) / 2, 1)
+    is_data = (is_full | (is_known.sum(axis=1) == counts) & (counts > 0)) & (
+        table.drop(columns=words).isna().all(axis=1)
+    )
+    if header and len(header.cells) > words[-1]:
+        is_data &= ~(cells == [header.cells[j] for j in words]).all(axis=1)
+    return is_data
 
 
 def _is_value(cell: object, mark: str) -> bool:

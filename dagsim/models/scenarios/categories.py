@@ -12,7 +12,7 @@ def _categories(
     (m, n), sigmas = equations.noise.shape, equations.sigmas
     nodes = rng.permutation(n)[: round(share * n)].tolist()
     for node, own in zip(nodes, rng.spawn(len(nodes)), strict=True):
-        count = int(own.integers(*levels, endpoint=True))
+        count = int(own.integers(levels[0], levels[1] + 1))
         pulls, shifts = _standard(own.standard_normal((2, n, count)))
         # The highest of utilities with Gumbel noise follows a multinomial logit.
         chance = own.gumbel(size=(m, count))

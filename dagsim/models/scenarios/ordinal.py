@@ -14,7 +14,7 @@ def _ordinal(data: NDArray, rng: np.random.Generator, share: float, levels: list
     n = data.shape[1]
     chosen = rng.permutation(n)[: round(share * n)].tolist()
     for j in chosen:
-        shares = rng.dirichlet(np.full(rng.integers(*levels, endpoint=True), _EVENNESS))
+        shares = rng.dirichlet(np.full(rng.integers(levels[0], levels[1] + 1), _EVENNESS))
         cuts = np.array([NormalDist().inv_cdf(x) for x in np.cumsum(shares)[:-1]])
         column = data[:, j]
         answers = 1 + np.searchsorted(np.nanmean(column) + np.nanstd(column) * cuts, column)

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.analysis.refusals import check_cells, numeric_table
+from dagsim.analysis.columns import columns_of
+from dagsim.analysis.refusals import check_cells
 from dagsim.errors import DagsimWarning, InputError, about, listed, unknown
 from dagsim.files.graphs.formats import read_graph
 from dagsim.files.tables.conditions import split_conditions
@@ -36,7 +37,8 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
     with about(files["table"]):
         frame, conditions = split_conditions(frame, marked)
         # By name, so that the order of the file's columns changes no trial.
-        values, names = numeric_table(frame[sorted(frame.columns, key=natural_key)])
+        columns = columns_of(frame[sorted(frame.columns, key=natural_key)], {})
+        values, names = columns.values, columns.names
         check_cells(values, names, allows_missing=True)
     condition, labels = conditions.crossed() if conditions else (None, [])
     targets: list[list[int]] = [[] for _ in labels]
@@ -45,6 +47,7 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
             raise InputError("targets: needs the option condition, the column that they refer to")
         targets = read_targets(files["targets"], labels, names, drop)
     truth = _read_truth(files["truth"], files["table"], names)
+    is_number = np.array([name not in columns.words for name in names])
     return Family(
         no_draw,
         SUMMARY,
@@ -52,7 +55,10 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
         uses_d=False,
         nodes=tuple(names),
         digest=digest_of_array(np.append(truth.to_matrix(), truth.is_class)),
-        table=np.ascontiguousarray(values - np.nanmean(values, axis=0)),
+        table=np.ascontiguousarray(values - np.nanmean(values, axis=0) * is_number),
+        kinds=None
+        if is_number.all()
+        else tuple(np.where(is_number, "number", "category").tolist()),
         truth=truth,
         condition=condition,
         targets=targets or None,

@@ -115,8 +115,9 @@ class Draw:
         table, condition = self.family.table, self.family.condition
         assert table is not None
         data = table[rows := self.noise_rng(m).choice(len(table), m, replace=False)]
-        data -= np.nanmean(data, axis=0)
-        return Sample(data, None if condition is None else condition[rows], self.family.targets)
+        data -= np.nanmean(data, axis=0) * (np.array(self.family.kinds or "number") == "number")
+        condition = None if condition is None else condition[rows]
+        return Sample(data, condition, self.family.targets, self.family.kinds)
 
     def facts(self, scenario: ScenarioSource, only_true: bool) -> dict[str, Any]:
         """`facts_of`, completed from this draw."""

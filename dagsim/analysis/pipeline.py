@@ -3,17 +3,21 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
 
 from dagsim.adjust.fit import Fit
+from dagsim.analysis.columns import kinds_findings
 from dagsim.analysis.dependence import check_independence, numerical_failure
+from dagsim.analysis.edge_details import details_of, weights_of
+from dagsim.analysis.relations import relations_of
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.wording.report import report_of
 from dagsim.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
 from dagsim.errors import DagsimWarning
-from dagsim.graphs.graph import Graph, find_cycle, give_effects
+from dagsim.graphs.graph import Graph, give_effects, give_relations
 from dagsim.graphs.knowledge import Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
@@ -40,7 +44,7 @@ def learn(
     data
         An array with a row for each sample, or a DataFrame, whose column names become the nodes.
         Also a file's path, a dict of columns, or a table of pyarrow or polars. Missing cells are
-        NaN.
+        NaN. Text, booleans, pandas categoricals and numbers with two values are categories.
     learner
         A built-in learner's name, or a function of the data.
     center
@@ -57,15 +61,17 @@ def learn(
     options
         `d`, `b_min` and `sigma`, all unknown by default, and the learner's own. The default
         learner takes `probabilities=True`, `adjust=False` to use the table as it is, and `skip`,
-        the names of single adjustments to leave out.
+        the names of single adjustments to leave out. `linear=True` allows straight lines and
+        Gaussian noise only. `category`, `ordered` and `number` each name columns to take so;
+        `ordered` may also map a column to its levels, from the lowest.
 
     Returns
     -------
     Graph
-        With `weights`. From the default learner also `open_edges`, whose direction is arbitrary,
-        `hidden_causes`, a `verdict`, and on request `probabilities` and `effect`. `findings` hold
-        what was done and found, and `notes` say it in words. Bad data raise a ValueError, and a
-        graph that does not fit them raises a warning.
+        With `weights` and `details`. From the default learner also `open_edges`, whose direction is
+        arbitrary, `hidden_causes`, a `verdict`, and on request `probabilities` and `effect`.
+        `findings` hold what was done and found, and `notes` say it in words. Bad data raise a
+        ValueError, and a graph that does not fit them raises a warning.
 
     Examples
     --------
@@ -100,34 +106,25 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
 def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     fit = task.fit(seed, progress)
     samples, graph = fit.statistic.samples, fit.graph
-    if task.table.has_holes:  # the complete rows may have been too few to show it
+    if task.table.has_holes and not fit.wider:  # the complete rows may have been too few to show it
         check_independence(samples, task.table.names, None)
-    graph.weights = _weights(fit)
+    graph.weights = weights_of(fit)
     checks = task.learner.checks(task.options)
-    fit = checked(fit, checks)
+    was_checked = FIT_CHECKS.keys() <= checks.keys()
+    fit = checked(fit.with_findings(*task.findings, *kinds_findings(fit, was_checked)), checks)
     graph.open_edges = task.learner.open_edges(fit)
     if task.table.has_rows:
         fit = checked(fit, DATA_CHECKS)
     fit = checked(fit, EDGE_CHECKS)
-    slopes = fit.slopes()
-    graph.weights = {
-        (a, b): float(w * slopes[a] / slopes[b]) for (a, b), w in graph.weights.items()
-    }
+    graph.details = details_of(fit, was_checked)
     if fit.posterior:
-        give_effects(graph, Effects(fit.statistic, fit.posterior.draws, slopes, seed).between)
-    graph, report = task.named(graph), report_of(fit.findings, FIT_CHECKS.keys() <= checks.keys())
+        effects = Effects(fit.statistic, fit.posterior.draws, fit.slopes(), seed)
+        give_effects(graph, effects.between)
+    if task.table.has_rows:
+        give_relations(graph, partial(relations_of, fit))
+    graph = task.named(graph)
+    report = report_of(fit.findings, was_checked, graph.details)
     graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=4)
     return Answer(graph, fit)
-
-
-def _weights(fit: Fit) -> dict[tuple[int, int], float]:
-    """By least squares on the adjusted scales, wherever a node's parents are all known."""
-    graph = fit.graph
-    if find_cycle(graph):
-        return {}
-    weights = fit.regression.weights
-    unsettled = {node for edge in graph.undirected + graph.bidirected for node in edge}
-    pairs = zip(graph.edges, weights.tolist(), strict=True)
-    return {edge: weight for edge, weight in pairs if edge[1] not in unsettled}

@@ -39,7 +39,7 @@ def effect(
     task = prepared(data, LEARNER, flags | {"probabilities": True, "keep": keep})
     check_pair(cause, outcome, task.given_names)
     graph, fit = solved(task, flags["seed"])
-    report = report_of(fit.findings, was_checked=True, without=("open-edges", "likely-edges"))
+    report = report_of(fit.findings, True, graph.details, without=("open-edges", "likely-edges"))
     found, notes = graph.effect(cause, outcome), report.notes
     conditions = fit.table.conditions.names if fit.table.conditions else []
     is_curved = bool({cause, outcome} & set(fit.table.named(fit.table.logarithms)))

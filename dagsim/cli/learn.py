@@ -11,7 +11,7 @@ import click
 
 from dagsim.cli.options import all_nodes_option, check_output
 from dagsim.cli.table_options import prepared, running, solved, table_options
-from dagsim.errors import InputError, about
+from dagsim.errors import InputError, about, unknown
 
 if TYPE_CHECKING:
     from dagsim.adjust.fit import Fit
@@ -40,12 +40,17 @@ if TYPE_CHECKING:
 )
 @click.option("--out", type=Path, help="Write .csv, .graphml, .dot or .txt (Tetrad).")
 @click.option("--mark-open", is_flag=True, help="Write edges of open direction as undirected.")
+@click.option("--details", is_flag=True, help="Add each edge's form, strength and soundness.")
 @all_nodes_option
 @click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
+@click.option(
+    "--plot-column", metavar="COLUMN", help="With --plot: draw this column against its parents."
+)
 @table_options
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
     """Learn a graph from the table DATA (CSV, Excel, Stata and more) and print its edges."""
     from dagsim.files.graphs.formats import EXTENSIONS, graph_text
+    from dagsim.text.decoding import tidy_name
     from dagsim.text.writing import write_text
     from dagsim.workers.jobs import check_jobs
 
@@ -56,10 +61,14 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         if path:
             check_output(flag, path, extensions, data, flags["knowledge"])
     check_jobs(flags["jobs"])
+    if (column := flags["plot_column"] and tidy_name(flags["plot_column"])) and not plot:
+        raise InputError("--plot-column needs --plot, which names the picture's file")
     with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
         load = _loader(flags["name"])
         task = prepared(data, load(), flags)
-    if plot:
+    if column and column not in task.table.names:
+        raise InputError("--plot-column: " + unknown("column", column, map(str, task.table.names)))
+    if plot and not column:
         from dagsim.graphs.picture import check_size
 
         with about("--plot"):
@@ -70,7 +79,8 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     with running(task.learner):
         confidence = flags["bootstrap"] and _bootstrap(task, fit, load, flags)
     extension = out.suffix.lower() if out else ".csv"
-    text = graph_text(graph, extension, confidence, flags["all_nodes"], flags["mark_open"])
+    layout = {key: flags[key] for key in ("all_nodes", "mark_open", "details")}
+    text = graph_text(graph, extension, confidence, **layout)
     if out:
         out.parent.mkdir(parents=True, exist_ok=True)
         write_text(out, text)
@@ -79,7 +89,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     for note in graph.notes:
         click.echo(note, err=True)
     if plot:
-        graph.plot(plot)
+        graph.plot(plot, column)
 
 
 def _loader(name: str) -> Callable[[], "Learner"]:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dagsim.errors import CyclicGraph, InputError
+from dagsim.errors import CyclicGraph, InputError, unknown
 from dagsim.findings import Finding
 from dagsim.graphs import conversions
+from dagsim.graphs.details import EdgeDetails, Relations
 from dagsim.graphs.edges import Edge, Node, respects, topological_order, true_pairs
 from dagsim.graphs.effect import Effect, check_pair
 
@@ -40,6 +41,8 @@ class Graph:
         As given, with the edges sorted.
     open_edges
         In a graph from `learn`, the edges whose direction the data leave open.
+    details
+        From `learn`: each edge's `form`, `sign` and `strength`, and whether it is `sound`.
     hidden_causes
         For each hidden common cause that `learn` found, the list of the nodes that it reaches.
     notes
@@ -79,12 +82,14 @@ class Graph:
         self.weights = dict(weights or {})
         self.noise_variances: dict[Node, float] = {}  # where a graph's file states them
         self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
+        self.details: dict[Edge, EdgeDetails] = {}
         self.hidden_causes: list[list[Node]] = []
         self.notes: list[str] = []
         self.findings: list[Finding] = []
         self.verdict = ""
         self._effects: Callable[[int, int], Effect] | None = None
-        self._columns: dict[Node, int] = {}  # each node's number in `_effects`
+        self._relations: Callable[[int], Relations] | None = None
+        self._columns: dict[Node, int] = {}  # each node's number in those two
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         if order is not None:
@@ -214,13 +219,16 @@ class Graph:
         effect = self._effects(self._columns[cause], self._columns[outcome])
         return effect.renamed({column: node for node, column in self._columns.items()})
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
+    def plot(self, path: str | os.PathLike[str], node: Node = None) -> None:
         """Draw the graph, with parents above their children.
 
         Parameters
         ----------
         path
             A file that ends in .png, .pdf or .svg. Missing folders are made.
+        node
+            In a graph from `learn`: draw this column against each of its parents instead, with the
+            rows and the fitted curves.
 
         Examples
         --------
@@ -231,8 +239,15 @@ class Graph:
         ['graph.png']
         """
         from dagsim.graphs.picture import draw_graph  # matplotlib is slow to import
+        from dagsim.graphs.relations import draw_relations
 
-        draw_graph(self, Path(path))
+        if node is None:
+            return draw_graph(self, Path(path))
+        if self._relations is None:
+            raise InputError("to plot a column, the graph must be learned from a table's rows")
+        if node not in self._columns:
+            raise InputError(unknown("column", node, map(str, self._columns)))
+        return draw_relations(self._relations(self._columns[node]), Path(path))
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
@@ -257,7 +272,8 @@ class Graph:
         graph.verdict = self.verdict
         graph.findings = [replace(x, columns=tuple(named(x.columns))) for x in self.findings]
         graph.hidden_causes = [named(own) for own in self.hidden_causes]
-        graph._effects = self._effects
+        graph.details = dict(zip(rename(self.details), self.details.values(), strict=True))
+        graph._effects, graph._relations = self._effects, self._relations
         graph._columns = {names[node]: column for node, column in self._columns.items()}
         return graph
 
@@ -277,6 +293,7 @@ class Graph:
         graph.findings, graph.verdict = self.findings, self.verdict
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
         graph._effects, graph._columns = self._effects, self._columns
+        graph.details, graph._relations = self.details, self._relations
         graph.open_edges = graph._tidy(self.open_edges, directed=True)
         if self.probabilities is not None:
             places = [graph._index[node] for node in self.nodes]
@@ -316,3 +333,8 @@ def find_cycle(graph: Graph) -> str | None:
 def give_effects(graph: Graph, between: Callable[[int, int], Effect]) -> None:
     """Let `graph.effect` answer. `between` takes the nodes' present positions."""
     graph._effects, graph._columns = between, dict(graph._index)
+
+
+def give_relations(graph: Graph, relations: Callable[[int], Relations]) -> None:
+    """Let `graph.plot` draw a node. `relations` takes its present position."""
+    graph._relations, graph._columns = relations, dict(graph._index)

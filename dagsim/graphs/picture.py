@@ -29,17 +29,18 @@ _SURE = 0.9
 _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
-_DOUBTED, _ABSENT = "edge in doubt (its probability)", "not in the graph, but likely"
+_THINNEST, _THICKEST = 0.4, 3.0  # in points
+_SIGNS = {"positive": "raises", "negative": "lowers", "mixed": "both, or by level"}
+_ABSENT = "not in the graph, but likely"
 _HIDDEN = "from a hidden cause"
 _REVERSED = "wrong direction, as found"
 _KINDS: dict[str, tuple[str, Any]] = {
-    "positive weight": ("tab:blue", "-"),
-    "negative weight": ("tab:red", "--"),
+    _SIGNS["positive"]: ("tab:blue", "-"),
+    _SIGNS["negative"]: ("tab:red", "--"),
+    _SIGNS["mixed"]: ("tab:purple", "-."),
     "direction known": ("0.2", "-"),
     "direction unknown": ("0.5", ":"),
-    "direction in doubt": ("0.25", ":"),
-    _DOUBTED: ("darkorange", "-."),
-    _ABSENT: ("darkseagreen", "-."),
+    _ABSENT: ("darkseagreen", ":"),
     _HIDDEN: ("plum", "--"),
     "right": ("0.65", "-"),
     "missing": ("tab:blue", "--"),
@@ -54,6 +55,7 @@ class _Stroke(NamedTuple):
     arrow: str
     width: float = 1.0
     label: str = ""
+    is_faint: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,29 +79,46 @@ def check_size(n: int) -> None:
         raise InputError(f"a picture's limit is {MAX_NODES} nodes; write GraphML instead")
 
 
-def draw_graph(graph: "Graph", path: Path) -> None:
+def check_path(path: Path) -> None:
+    """This also makes its folder."""
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"{path}: a picture's name must end in {', '.join(EXTENSIONS)}")
-    check_size(len(graph.nodes))
     path.parent.mkdir(parents=True, exist_ok=True)
+
+
+def draw_graph(graph: "Graph", path: Path) -> None:
+    check_size(len(graph.nodes))
+    check_path(path)
     absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
     doubts = {edge: sum(p) for edge, p in edge_chances(graph).items() if sum(p) < _SURE}
     strongest, strokes = max(map(abs, graph.weights.values()), default=1.0) or 1.0, []
     for edge, arrow in _arrows(graph).items():
         stroke = _Stroke(edge, "direction known" if arrow == "-|>" else "direction unknown", arrow)
-        if (weight := graph.weights.get(edge)) is not None:
-            kind = "positive weight" if weight >= 0 else "negative weight"
+        if details := graph.details.get(edge):
+            width = _THINNEST + (_THICKEST - _THINNEST) * details.strength**0.5
+            stroke = _Stroke(
+                edge, _SIGNS[details.sign], arrow, width, is_faint=details.sound is False
+            )
+        elif (weight := graph.weights.get(edge)) is not None:
+            kind = _SIGNS["positive" if weight >= 0 else "negative"]
             stroke = _Stroke(edge, kind, arrow, 0.6 + 0.8 * abs(weight) / strongest)
         if edge in is_open:
-            stroke = stroke._replace(kind="direction in doubt", arrow="-")
+            stroke = stroke._replace(arrow="-")
         if edge in doubts:
-            stroke = stroke._replace(kind=_DOUBTED, label=f"{doubts[edge]:.2f}")
+            stroke = stroke._replace(label=f"{doubts[edge]:.2f}", is_faint=True)
         strokes.append(stroke)
     strokes += [_Stroke(edge, _ABSENT, "-", label=f"{p:.2f}") for edge, p in absent.items()]
     hidden = [_Hidden(k, len(graph.hidden_causes)) for k in range(len(graph.hidden_causes))]
     for cause, reached in zip(hidden, graph.hidden_causes, strict=True):
         strokes += [_Stroke((cause, node), _HIDDEN, "-|>", 0.6) for node in reached]
-    _draw([*graph.nodes, *hidden], strokes, path)
+    keys = {
+        "Thicker is stronger.": graph.details,
+        "No arrowhead: the direction is open.": is_open,
+        "Faint: the link is in doubt.": any(stroke.is_faint for stroke in strokes),
+        "Numbers are probabilities.": doubts or absent,
+    }
+    key = textwrap.fill(" ".join(text for text, is_used in keys.items() if is_used), 64)
+    _draw([*graph.nodes, *hidden], strokes, path, key=key)
 
 
 def draw_difference(estimate: "Graph", truth: "Graph", path: Path) -> None:
@@ -121,7 +140,9 @@ def draw_difference(estimate: "Graph", truth: "Graph", path: Path) -> None:
     _draw(nodes, strokes, path, title)
 
 
-def _draw(nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = "") -> None:
+def _draw(
+    nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = "", key: str = ""
+) -> None:
     index = {node: i for i, node in enumerate(nodes)}
     names = [textwrap.fill(str(node), 22, break_on_hyphens=False) for node in nodes]
     widths = [_LETTER * max(map(len, name.split("\n"))) + _PADDING for name in names]
@@ -132,7 +153,7 @@ def _draw(nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = ""
     width = max(np.ptp(points[:, 0]) + max(widths) + 2 * _MARGIN, 4.0)
     depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.3 * bool(title)
     points[:, 1] *= -max(max(heights) + 0.5, min(1.5, 0.6 * width / max(depth, 1)))
-    height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4
+    height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4 + 0.3 * bool(key)
     points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - top]
     heights += [0.0] * (len(points) - len(heights))
 
@@ -161,7 +182,14 @@ def _draw(nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = ""
             if kind in shown
         ]
         if handles:
-            figure.legend(handles=handles, loc="lower center", ncols=2, fontsize=8)
+            figure.legend(
+                handles=handles,
+                loc="lower center",
+                ncols=3 if key else 2,
+                fontsize=8,
+                title=key,
+                title_fontsize=8,
+            )
         save(figure, path)
 
 
@@ -175,7 +203,7 @@ def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
         "color": color,
         "linestyle": style,
         "linewidth": stroke.width,
-        "alpha": 0.85,
+        "alpha": 0.3 if stroke.is_faint else 0.85,
     }
     axes.add_patch(
         FancyArrowPatch(path=_smooth(stops), arrowstyle=stroke.arrow, mutation_scale=10, **look)

@@ -16,9 +16,9 @@ from dagsim.files.graphs.edges import (
     Link,
     Reading,
     at_line,
+    attributes_of,
     link_between,
     marked_link,
-    numbers_of,
     reading_of,
     weight_of,
     with_labels,
@@ -51,7 +51,7 @@ def dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str
     lines += [f"  {quoted(node)};" for node in nodes]
     for link in links:
         # Graphviz keeps `weight` for its layout, and refuses negative ones.
-        marks = {"label" if k == "weight" else k: f'"{v}"' for k, v in numbers_of(link).items()}
+        marks = {"label" if k == "weight" else k: f'"{v}"' for k, v in attributes_of(link).items()}
         marks |= {} if link.kind == DIRECTED else {"dir": _DIRECTIONS[link.kind]}
         marks |= {"open": "true", "style": "dashed"} if link.is_open else {}
         attributes = ", ".join(f"{key}={value}" for key, value in marks.items())

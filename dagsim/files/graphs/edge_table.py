@@ -12,6 +12,7 @@ from dagsim.files.graphs.edges import (
     Link,
     Reading,
     at_line,
+    attributes_of,
     ends_of,
     link_between,
     marked_link,
@@ -64,11 +65,11 @@ _BYSTANDERS = (
 def edge_list_text(
     links: Sequence[Link], extras: Sequence[str], lone: Sequence[str], is_class: bool
 ) -> str:
-    """`extras` names the fields of a Link that follow the four usual columns."""
+    """`extras` names the attributes that follow the four usual columns."""
     rows = [["parent", "child", "weight", "directed", *extras]]
     for link in links:
-        values = (getattr(link, field) for field in ("weight", *extras))
-        weight, *rest = ("" if value is None else f"{value:.6g}" for value in values)
+        values = [attributes_of(link).get(field, "") for field in ("weight", *extras)]
+        weight, *rest = (x if isinstance(x, str) else f"{x:.6g}" for x in values)
         rows.append([protect(link.parent), protect(link.child), weight, link.kind, *rest])
     rows += [[protect(node)] + [""] * (len(rows[0]) - 1) for node in lone]
     if is_class and all(link.kind == DIRECTED for link in links):  # or it would pass for a DAG

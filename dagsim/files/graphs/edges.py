@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dagsim.errors import InputError
 from dagsim.files.numbers import TRUTHS, parse_number
+from dagsim.graphs.details import EdgeDetails
 from dagsim.graphs.graph import Graph, find_cycle
 from dagsim.graphs.probabilities import edge_chances
 from dagsim.text.cells import unprotect
@@ -38,12 +39,14 @@ class Link(NamedTuple):
     probability: float | None = None
     reversed: float | None = None  # the probability of the opposite direction
     is_open: bool = False  # the data leave its direction open
+    details: EdgeDetails | None = None
 
 
 def links_of(
     graph: Graph,
     confidence: Mapping[tuple[str, Any], float] | None = None,
     undirect_open: bool = False,
+    with_details: bool = False,
 ) -> list[Link]:
     """Sorted by parent and child. An edge without a direction starts at its lower name."""
     links, chances, is_open = [], edge_chances(graph), set(graph.open_edges)
@@ -60,15 +63,27 @@ def links_of(
             parent, child = map(str, edge) if shown == DIRECTED else sorted(map(str, edge))
             share = None if confidence is None else confidence.get(key, 0.0)
             odds = chances.get(edge, (None, None))[:: 1 if parent == str(edge[0]) else -1]
+            details = graph.details.get(edge) if with_details else None
             links.append(
-                Link(parent, child, shown, weight, share, odds[0], odds[1], edge in is_open)
+                Link(
+                    parent, child, shown, weight, share, odds[0], odds[1], edge in is_open, details
+                )
             )
     return sorted(links, key=lambda link: link[:2])
 
 
-def numbers_of(link: Link) -> dict[str, float]:
-    values = zip(link._fields[3:-1], link[3:-1], strict=True)
-    return {key: float(f"{value:.6g}") for key, value in values if value is not None}
+def attributes_of(link: Link) -> dict[str, float | str]:
+    """Its numbers and details, where it has them."""
+    values: dict[str, Any] = dict(zip(link._fields[3:-2], link[3:-2], strict=True))
+    if link.details:
+        values |= link.details._asdict() | {"settled": not link.is_open}
+        if link.details.sound is None:  # the directions were not judged either
+            del values["settled"]
+    return {key: _plain(value) for key, value in values.items() if value is not None}
+
+
+def _plain(value: Any) -> float | str:
+    return str(value).lower() if isinstance(value, str | bool) else float(f"{value:.6g}")
 
 
 class Reading(NamedTuple):

@@ -17,6 +17,7 @@ from dagsim.files.graphs.model_string import read_model_string
 from dagsim.files.graphs.tabular import read_tabular
 from dagsim.files.graphs.tetrad import read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text
+from dagsim.graphs.details import EdgeDetails
 from dagsim.graphs.graph import Graph
 from dagsim.text.decoding import as_text
 from dagsim.text.unpacking import read_unpacked
@@ -34,17 +35,19 @@ def graph_text(
     confidence: Mapping[tuple[str, Any], float] | None = None,
     all_nodes: bool = False,
     mark_open: bool = False,
+    details: bool = False,
 ) -> str:
     """A CSV has one row an edge, and with `all_nodes` also one for each node without edges.
 
     With `mark_open`, the edges whose direction is open are undirected.
     """
-    nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence, mark_open)
+    nodes, links = sorted(map(str, graph.nodes)), links_of(graph, confidence, mark_open, details)
     is_class = graph.is_class or (mark_open and bool(graph.open_edges))
     if extension != ".csv":
         return _WRITERS[extension](nodes, links, is_class)
     extras = [] if confidence is None else ["confidence"]
     extras += [] if graph.probabilities is None else ["probability", "reversed"]
+    extras += [*EdgeDetails._fields, "settled"] if details else []
     linked = {end for link in links for end in link[:2]}
     lone = [node for node in nodes if all_nodes and node not in linked]
     return edge_list_text(links, extras, lone, is_class)

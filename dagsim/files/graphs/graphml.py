@@ -14,9 +14,9 @@ from dagsim.files.graphs.edges import (
     Link,
     Reading,
     at_line,
+    attributes_of,
     link_between,
     marked_link,
-    numbers_of,
     reading_of,
     weight_of,
     with_labels,
@@ -36,7 +36,7 @@ def graphml_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) ->
     has_open = any(link.is_open for link in links)
     for link in links:
         marks = {"directed": link.kind} | ({"open": link.is_open} if has_open else {})
-        graph.add_edge(link.parent, link.child, **numbers_of(link), **marks)
+        graph.add_edge(link.parent, link.child, **attributes_of(link), **marks)
     buffer = io.BytesIO()
     nx.write_graphml_xml(graph, buffer)
     return buffer.getvalue().decode()

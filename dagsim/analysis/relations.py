@@ -1,0 +1,106 @@
+"""A node against each of its parents, for a picture."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from dagsim.adjust.donors import filled_by_donors
+from dagsim.adjust.fit import Fit
+from dagsim.array_types import Floats
+from dagsim.errors import InputError
+from dagsim.graphs.details import Relation, Relations
+from dagsim.scores.logit import fit_logit, levels_of
+from dagsim.scores.terms import Terms, block_of
+from dagsim.search.equivalents import parent_sets
+from dagsim.tables.kinds import Kind
+from dagsim.tables.subsets import rows_by_group
+from dagsim.tables.table import Table
+
+_MOST_ROWS = 20_000  # more would show no more
+
+
+def relations_of(fit: Fit, node: int) -> Relations:
+    """The curves are by least squares, or a logit for a category, on the terms that the search chose."""
+    if not (parents := sorted(parent_sets(fit.graph)[node])):
+        raise InputError(
+            f"{fit.table.names[node]!r} has no parents in the graph to plot it against"
+        )
+    if fit.wider:
+        table, terms, sizes = fit.wider.table, fit.wider.terms, fit.wider.sizes(node)
+    else:
+        table, sizes = (
+            fit.table.part(rows_by_group(fit.table.groups, _MOST_ROWS)),
+            dict.fromkeys(parents, 1),
+        )
+        terms = Terms.of(filled_by_donors(table, fit.settings, False), False)
+    own, is_category = terms.values[terms.first(sizes)], table.kinds[node] is Kind.CATEGORY
+    model = _shares(terms.table, node, own) if is_category else _amounts(terms.table, node, own)
+    relations = []
+    for parent, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
+        block = slice(end - sizes[parent], end)
+        fitted = model.link(_as_function(terms, parent, model.weights[:, block] @ own[block]))
+        places, labels = table.cells[:, parent], []
+        if table.kinds[parent] is Kind.CATEGORY or parent in table.labels:
+            labels = [table.label(parent, level) for level in table.levels(parent)]
+            places = np.searchsorted(table.levels(parent), places).astype(float)
+        rows, seen = ~np.isnan(table.cells[:, [parent, node]]).any(axis=1), fitted + model.residuals
+        relations.append(
+            Relation(_title(table, parent), places[rows], labels, seen[:, rows], fitted[:, rows])
+        )
+    return Relations(model.titles, relations, is_category)
+
+
+class _NodeModel(NamedTuple):
+    titles: list[str]
+    weights: Floats  # [part, term]
+    link: Callable[[Floats], Floats]  # from the weighted terms to [response, row]
+    residuals: Floats
+
+
+def _amounts(table: Table, node: int, terms: Floats) -> _NodeModel:
+    values = table.cells[:, [node]]
+    within = table.groups.centre(values.copy())
+    weights = np.linalg.lstsq(terms.T, within, rcond=None)[0].T
+    return _NodeModel(
+        [_title(table, node)], weights, lambda x: x + values.mean(), within.T - weights @ terms
+    )
+
+
+def _shares(table: Table, node: int, terms: Floats) -> _NodeModel:
+    """Of each level, or of the second if there are two."""
+    levels, shown = levels_of(table, node), slice(0 if table.is_unordered[node] else -1, None)
+    assert levels
+    tilt = fit_logit(levels, terms)
+    base = tilt.intercepts[:, None] + levels.offsets.mean(axis=1, keepdims=True)
+    is_own = np.arange(len(base))[:, None] == levels.codes
+    titles = [
+        f"share with {table.names[node]} = {table.label(node, x)}" for x in table.levels(node)
+    ]
+    return _NodeModel(
+        titles[shown],
+        levels.features @ tilt.weights,
+        lambda x: softmax(base + x, axis=0)[shown],
+        (is_own - tilt.chances)[shown],
+    )
+
+
+def _as_function(terms: Terms, parent: int, part: Floats) -> Floats:
+    """A parent's part with the groups' means put back, so that it depends on the parent alone."""
+    table = terms.table
+    if not table.groups.are_several:
+        return part
+    plain = block_of(replace(table, conditions=None), parent, True).T
+    weights = np.linalg.lstsq(table.groups.centre(plain.copy()), part.T, rcond=None)[0]
+    return np.asarray((plain @ weights).T)
+
+
+def _title(table: Table, column: int) -> str:
+    name, logarithm = str(table.names[column]), table.logarithms.get(column)
+    if logarithm is None:
+        return name
+    if logarithm.sign < 0:
+        return f"−log({logarithm.origin:.3g} − {name})"
+    return f"log({name} {-logarithm.origin:+.3g})" if logarithm.origin else f"log({name})"

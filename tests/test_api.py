@@ -135,4 +135,4 @@ def test_messages_name_arguments():
 def test_messages_leave_the_users_text_alone():
     table = pd.DataFrame({"a": [1, 2, 4, 3, 9], "price--drop (--fresh)": 1.0})
     with pytest.raises(InputError, match=r"'price--drop \(--fresh\)'.*DataFrame.drop"):
-        dagsim.learn(table)
+        dagsim.learn(table, "pc")

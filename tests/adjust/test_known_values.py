@@ -9,7 +9,6 @@ import dagsim
 from dagsim.adjust import steps
 from dagsim.errors import InputError
 from dagsim.posterior import mode
-from dagsim.scores.noise_shape import distances
 from tests.adjust.tables import drawn, found, learned
 
 
@@ -27,13 +26,7 @@ def test_noisy_rows_count_by_their_fourth_moment():
 def test_the_noises_shape_points_from_cause_to_effect(noise, units):
     data = dagsim.Model([[0, 1], [0, 0]], noise=noise).sample(3000, 0) * units
     graph = learned(data)[0]
-    assert graph.edges == graph.open_edges == [(0, 1)] and found(graph, "noise-shape")
-
-
-def test_the_distance_of_a_uniform_noise():
-    """Its E log cosh is 0.4013, and it has no skew."""
-    even = np.linspace(-1, 1, 10_001)
-    assert distances(even) == pytest.approx(2 * 10_001 * 79.047 * (0.4013 - 0.37457) ** 2, rel=0.01)
+    assert (graph.edges, graph.open_edges) == ([(0, 1)], []) and found(graph, "noise-shape")
 
 
 def test_an_effect_between_logarithms_is_in_the_users_units():

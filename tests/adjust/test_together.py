@@ -42,7 +42,7 @@ def test_a_clean_table_is_left_alone(noise):
 
 
 def test_curves_are_named_and_a_trifle_is_not():
-    assert "look curved" in learned(drawn("curved")[1].data)[1]
+    assert "look curved" in learned(drawn("curved")[1].data, linear=True)[1]
     slight = {"name": "curved", "options": {"strength": 0.01}}
     assert "The graph fits" in learned(drawn(slight, n=8, m=200_000)[1].data)[1]
 
@@ -50,7 +50,8 @@ def test_curves_are_named_and_a_trifle_is_not():
 def test_without_adjusting_the_misfit_is_said():
     model, sample = drawn("batches")
     graph, said = learned(sample.data, adjust=False)
-    assert dagsim.score(graph, model.graph).class_shd > 30 and "Do not rely" in said
+    assert dagsim.score(graph, model.graph).class_shd > 30 and "dependence unexplained" in said
+    assert sum(edge.sound for edge in graph.details.values()) < len(graph.edges) / 2
 
 
 def test_column_order_and_repetition_change_nothing():
@@ -107,7 +108,8 @@ def test_a_logarithm_s_weights_are_in_the_user_s_units():
 def test_a_u_shape_is_named_though_it_leaves_no_edge():
     data = np.random.default_rng(0).normal(size=(500, 4))
     data[:, 2] += data[:, 0] ** 2
-    assert "near 2: the relations there look curved" in learned(data)[1]
+    assert "near 2: the relations there look curved" in learned(data, linear=True)[1]
+    assert learned(data)[0].edges == [(0, 2)]
 
 
 def test_a_bound_on_the_parents_rules_out_the_dense_twin():

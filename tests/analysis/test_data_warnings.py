@@ -70,7 +70,6 @@ def test_clean_tables_pass(n, m, digits):
             lambda t: t.assign(c=t.c.mask(t.index % 5 == 3, -999)),
             "-999 looks like a code for a missing value, in 'c', first on row 3",
         ),
-        (lambda t: t.assign(c=(t.c > 0) * 1), "only a few values in 'c'"),
         (
             lambda t: t.assign(k=np.exp(np.random.default_rng(1).normal(size=500))),
             "strongly skewed: 'k'",

@@ -17,9 +17,10 @@ def table(m=400):
     return pd.DataFrame(MODEL.sample(m, 0), columns=list("abcde"))
 
 
-# The slow peers are tried in tests/learners/test_peers.py, and `command` in sweeps.
+# The slow peers are tried in tests/learners/test_peers.py, and `command` in sweeps. `cam`
+# needs curves.
 @pytest.mark.parametrize(
-    "name", sorted(set(NAMES) - {"command", "direct_lingam", "dagma", "notears", "golem"})
+    "name", sorted(set(NAMES) - {"command", "cam", "direct_lingam", "dagma", "notears", "golem"})
 )
 def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.
@@ -50,10 +51,9 @@ def test_column_order_changes_nothing(name):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda t: t.assign(f="x"), "text.*'f'.*DataFrame.drop"),
-        (lambda t: t.assign(f=pd.Timestamp(0)), "text.*'f'"),
+        (lambda t: t.assign(f=["x", *t.a[1:]]), "text.*'f'.*'x' on row 0.*DataFrame.drop"),
         (lambda t: t.assign(b=t.b.mask(t.index == 3, -np.inf)), "infinite.*'b'"),
-        (lambda t: t.assign(f=0.1), "constant.*'f'"),
+        (lambda t: t * 0, "constant.*'a'"),
         (lambda t: t.set_axis(list("abcdd"), axis=1), "'d' is repeated"),
         (lambda t: t.assign(f=2 * t.c), "'f' is a linear function of 'c',"),
         (lambda t: t.assign(f=t.c / 1e3 + 7), "'c' is a linear function of 'f',"),

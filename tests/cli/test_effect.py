@@ -47,7 +47,7 @@ def test_a_condition_is_adjusted_for(cli, frame):
 
 def test_the_warnings_on_the_fit_come_with_it(cli, frame):
     frame.assign(**{"$ y": frame["$ y"] + 2 * np.abs(frame["dose"])}).to_csv("t.csv", index=False)
-    result = cli(*ASK, "--json")
+    result = cli(*ASK, "--json", "--linear")
     assert "curved" in result.stderr and "curved" in str(json.loads(result.stdout)["warnings"])
 
 

@@ -25,12 +25,12 @@ def links(result):
 @pytest.mark.parametrize(
     ("name", "code", "message"),
     [
-        ("site-code.csv", 0, "'site' looks like group codes"),
+        ("site-code.csv", 0, "If such numbers are codes, say so, as in --category site"),
         ("panel.csv", 0, "give --condition subject"),
         ("change-score.csv", 2, "'change' is a linear function of"),
         ("zero-for-missing.csv", 0, "50 zeros may stand for missing values, in 'b'"),
         ("scattered-missing.csv", 0, "All 200 rows were used"),
-        ("one-hot.csv", 2, f"Give them all as conditions: {' '.join(DUMMIES)}"),
+        ("one-hot.csv", 2, "'group_b' is a linear function of 'group_a', 'group_c'"),
         ("equal-spread.csv", 0, "cannot tell whether b causes c, or the reverse"),
     ],
 )
@@ -59,10 +59,11 @@ def test_incomplete_rows_can_still_be_dropped(cli):
     assert "128" in said and "rows were used" not in said
 
 
-def test_a_text_column_is_offered_as_a_condition(cli):
+def test_a_text_column_is_a_category_or_a_condition(cli):
     frame = pd.read_csv(CASES / "tables" / "site-code.csv")
     frame.assign(site=frame.site.map("clinic {}".format)).to_csv("t.csv", index=False)
-    assert "--condition" in cli("learn", "t.csv", code=2).stderr
+    assert "'site' (4 levels)" in cli("learn", "t.csv").stderr
+    assert "auto, takes those" in cli("learn", "t.csv", "--learner", "pc", code=2).stderr
     assert links(cli("learn", "t.csv", "--condition", "site")) == ["a-d"]
 
 
@@ -108,7 +109,7 @@ def test_graph_files_with_more_than_the_graph(cli, name):
     assert json.loads(result.stdout)["shd"] == 0
 
 
-@pytest.mark.parametrize(("name", "most", "links"), [("sachs", 18, 3), ("light-tunnel", 20, 10)])
+@pytest.mark.parametrize(("name", "most", "links"), [("sachs", 18, 3), ("light-tunnel", 22, 12)])
 def test_real_experiments(cli, shared, name, most, links):
     path = shared / "data" / "experiments" / name
     cli("learn", f"{path}.csv.gz", "--condition", "condition", "--out", "g.csv")

@@ -126,7 +126,7 @@ def test_graphviz_and_networkx_read_what_we_write(cli):
         ("repeated-rows.csv", 0, "80 of the 120 rows are repeats"),
         ("genes-as-rows.csv", 0, "--transpose"),
         ("number-header.csv", 0, "give --header"),
-        ("true-false.csv", 0, "only a few values in 'treated'"),
+        ("true-false.csv", 0, "as categories: 'treated' (2 levels)"),
         ("correlation.csv", 2, "correlation matrix"),
         ("covariance.txt", 0, "need the rows"),
         ("repeated-name.csv", 2, "--drop b#2"),

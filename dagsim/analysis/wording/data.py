@@ -1,15 +1,10 @@
 """Warnings about the data: each fault in one line, with its remedy."""
 
-import re
-from collections.abc import Sequence
-
-from dagsim.analysis.wording.phrases import cells_in_words, counted, resampling
-from dagsim.errors import flag, listed, wording
+from dagsim.analysis.wording.phrases import cells_in_words, counted, resampling, with_column
+from dagsim.errors import flag, listed
 from dagsim.findings import Finding
-from dagsim.graphs.edges import Node
+from dagsim.tables.kinds import MOST_LEVELS
 
-_MOST_GROUPS = 21  # more codes than this are taken for ids
-_MOST_CONDITIONS = 8
 _SMALLEST_P = 1e-12
 
 
@@ -23,27 +18,15 @@ def _repeated_rows(finding: Finding) -> str:
 
 
 def _group_codes(finding: Finding) -> str:
-    are_few = finding.figures["groups"] <= _MOST_GROUPS
+    (name,), are_few = finding.columns, finding.figures["groups"] <= MOST_LEVELS
     kind = "group codes" if are_few else "the ids of repeated measurements"
-    return (
-        f"{listed(finding.columns)} looks like {kind}. Taken as a number, it leaves false edges "
-        f"between the columns that its groups shift; if so, give {_as_conditions(finding.columns)}"
+    remedy = with_column("condition", name) + (
+        f", or {with_column('category', name)}" if are_few else ""
     )
-
-
-def dummies_advice(names: Sequence[Node]) -> str:
     return (
-        f"the columns {listed(names)} code one category, so edges between them would mean nothing, "
-        f"even with one left out. Give them all as conditions: {_as_conditions(names)}"
+        f"{name!r} looks like {kind}. Taken as a number, it leaves false edges between the columns "
+        f"that its groups shift; if so, give {remedy}"
     )
-
-
-def _as_conditions(names: Sequence[Node]) -> str:
-    shown = [str(name) for name in names[:_MOST_CONDITIONS]]
-    flags = ["--condition " + (x if re.fullmatch(r"\w+", x) else repr(x)) for x in shown]
-    if len(names) > len(shown):
-        flags.append("…")
-    return wording(" ".join(flags), f"condition={names[0] if len(names) == 1 else list(names)!r}")
 
 
 def _missing_code(finding: Finding) -> str:
@@ -60,9 +43,9 @@ def _missing_code(finding: Finding) -> str:
 
 def _few_values(finding: Finding) -> str:
     return (
-        f"only a few values in {listed(finding.columns, 4)}. Edges into such a column are "
-        f"unreliable. If it marks groups, name it with {flag('--condition')}; if it is an amount "
-        "that nothing here causes, put it in the first tier of the knowledge"
+        f"only a few values in {listed(finding.columns, 4)}. Under straight lines, edges into such "
+        f"a column are unreliable. If it marks groups, name it with {flag('--condition')}; if "
+        "nothing here causes it, put it in the first tier of the knowledge"
     )
 
 
@@ -120,7 +103,6 @@ def _equal_variances(finding: Finding) -> str:
 
 SENTENCES = {
     "repeated-rows": _repeated_rows,
-    "dummies": lambda finding: dummies_advice(finding.columns),
     "group-codes": _group_codes,
     "missing-code": _missing_code,
     "few-values": _few_values,

@@ -1,5 +1,6 @@
 """How far to trust single edges and their directions."""
 
+from dagsim.analysis.wording.phrases import links_in_words
 from dagsim.errors import listed
 from dagsim.findings import Finding
 
@@ -27,10 +28,8 @@ def _open_edges(finding: Finding) -> str:
         return "The data cannot tell whether {} causes {}, or the reverse.".format(*edges[0])
     if len(edges) == total:
         return "The data cannot tell the direction of any edge."
-    pairs = ", ".join(f"{a} – {b}" for a, b in edges[:_MOST_NAMED])
-    more = f" and {len(edges) - _MOST_NAMED:,} more" if len(edges) > _MOST_NAMED else ""
     share = f"{len(edges):,} of the {total:,} edges"
-    return f"The data cannot tell the direction of {share}: {pairs}{more}."
+    return f"The data cannot tell the direction of {share}: {links_in_words(edges, _MOST_NAMED)}."
 
 
 def _likely_edges(finding: Finding) -> str:
@@ -38,4 +37,17 @@ def _likely_edges(finding: Finding) -> str:
     return f"Likely edges that this graph lacks, in either direction: {chances}."
 
 
-SENTENCES = {"variances": _variances, "open-edges": _open_edges, "likely-edges": _likely_edges}
+def _resamples(finding: Finding) -> str:
+    return (
+        f"The probabilities are the shares of {finding.figures['resamples']} resamples of the rows "
+        "that give each edge, since an exact sum would cost too much under this model. They are "
+        "good to about 0.1."
+    )
+
+
+SENTENCES = {
+    "variances": _variances,
+    "open-edges": _open_edges,
+    "resamples": _resamples,
+    "likely-edges": _likely_edges,
+}

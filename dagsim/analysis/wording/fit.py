@@ -1,7 +1,7 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
-from dagsim.analysis.wording.phrases import resampling
-from dagsim.errors import flag, listed
+from dagsim.adjust.wider_model import MOST_COLUMNS
+from dagsim.errors import flag, listed, wording
 from dagsim.findings import Finding
 
 
@@ -14,25 +14,32 @@ def _hubs(finding: Finding) -> str:
 
 
 def _curves(finding: Finding) -> str:
+    remedy = {
+        "linear": f"Curves are fitted unless you give {flag('--linear')} or {flag('--b-min')}",
+        "rival": (
+            "The model cannot allow for curves and for something unmeasured at once; "
+            f"{wording('--no-adjust', 'adjust=False')} gives the graph with the curves"
+        ),
+        "size": f"The model allows for curves in a table of up to {MOST_COLUMNS} columns",
+    }[finding.figures["why"]]
     return (
         f"the relations of {listed(finding.columns, 4)} look curved (curves explain up to "
         f"{finding.figures['share']:.0%} of what the graph leaves), which adds false edges and "
-        "turns true ones. Plot those columns against their neighbours, and transform whichever "
-        "straightens the plot, or use a nonlinear method"
+        f"turns true ones. {remedy}"
     )
 
 
-def _uneven_noise(finding: Finding) -> str:
+def _interactions(finding: Finding) -> str:
     return (
-        f"a few rows, or noise that grows with the parents, bend the relations of "
-        f"{listed(finding.columns, 4)}. Probabilities and intervals there are too sure; "
-        f"{resampling()} shows which edges hold"
+        f"the parents of {listed(finding.columns, 4)} act together, while the model adds their "
+        f"effects up. That explains up to {max(finding.figures['shares']):.0%} of what it leaves, "
+        "and can add weak false edges there. Each weight is only an average"
     )
 
 
 def _unexplained(finding: Finding) -> str:
     return (
-        f"the graph leaves dependence unexplained, most of all in {listed(finding.columns)}. "
+        f"the graph leaves dependence unexplained, most of all in {listed(finding.columns[:3])}. "
         "Measurement error, hidden causes, batches or too few rows do that, and give false edges. "
         f"If the rows come in groups, name their column with {flag('--condition')}"
     )
@@ -62,8 +69,8 @@ def _numerical_failure(finding: Finding) -> str:
 
 SENTENCES = {
     "curves": _curves,
+    "interactions": _interactions,
     "unexplained": _unexplained,
-    "uneven-noise": _uneven_noise,
     "hubs": _hubs,
     "possible-hidden-cause": _possible_hidden_cause,
     "numerical-failure": _numerical_failure,

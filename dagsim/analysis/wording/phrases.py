@@ -1,6 +1,7 @@
 """Parts that several sentences share."""
 
-from collections.abc import Iterable, Mapping
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dagsim.errors import wording
@@ -16,3 +17,13 @@ def cells_in_words(cells: Iterable[Mapping[str, Any]]) -> str:
 
 def resampling() -> str:
     return wording("--bootstrap 100", "learning from resamples of the rows")
+
+
+def with_column(option: str, name: object) -> str:
+    """A flag or an argument, ready to paste."""
+    return wording(f"--{option} {shlex.quote(str(name))}", f"{option}={name!r}")
+
+
+def links_in_words(edges: Sequence[Sequence[object]], most: int) -> str:
+    more = f" and {len(edges) - most:,} more" if len(edges) > most else ""
+    return ", ".join(f"{a} – {b}" for a, b in edges[:most]) + more

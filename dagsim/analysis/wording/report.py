@@ -1,16 +1,19 @@
 """From a table's findings to all that is said of it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from dagsim.analysis.wording import data, edges, fit, steps
+from dagsim.analysis.wording import data, edges, fit, model, steps
 from dagsim.analysis.wording.verdict import verdict
+from dagsim.checks.directions import MISFITS
 from dagsim.findings import Finding
+from dagsim.graphs.details import EdgeDetails
+from dagsim.graphs.edges import Edge
 
 # In the order in which they are said: what the reader must act on comes first.
-_SENTENCES = data.SENTENCES | fit.SENTENCES | steps.SENTENCES | edges.SENTENCES
+_SENTENCES = data.SENTENCES | fit.SENTENCES | model.SENTENCES | steps.SENTENCES | edges.SENTENCES
 # Faults of the data that make a graph fail its checks.
-_SPOILERS = ("repeated-rows", "dummies", "group-codes", "missing-code")
+_SPOILERS = ("repeated-rows", "group-codes", "missing-code")
 # A finding goes unsaid beside one that explains it, or that says more.
 _GIVES_WAY_TO = {
     "unexplained": ("curves", "hubs"),
@@ -26,7 +29,10 @@ class Report(NamedTuple):
 
 
 def report_of(
-    findings: Sequence[Finding], was_checked: bool, without: Collection[str] = ()
+    findings: Sequence[Finding],
+    was_checked: bool,
+    details: Mapping[Edge, EdgeDetails],
+    without: Collection[str] = (),
 ) -> Report:
     """Findings whose names are in `without` get no sentence of their own."""
     names, order = {finding.name for finding in findings}, list(_SENTENCES)
@@ -34,15 +40,15 @@ def report_of(
         x.name == "dependent-rows" and x.figures["is_widespread"] for x in findings
     )
     ordered = sorted(findings, key=lambda finding: order.index(finding.name))
-    last_word, warnings, notes = verdict(ordered, was_checked, is_spoiled), [], []
+    last_word, warnings, notes = verdict(ordered, was_checked, is_spoiled, details), [], []
     for finding in ordered:
         gives_way = not names.isdisjoint(_GIVES_WAY_TO.get(finding.name, ()))
-        if finding.name in without or gives_way or (finding.gravity == "grave" and is_spoiled):
+        if finding.name in without or gives_way or (finding.name in MISFITS and is_spoiled):
             continue
-        if finding.gravity == "note":
-            notes.append(_SENTENCES[finding.name](finding) + steps.way_to_skip(finding))
-        else:
+        if finding.gravity != "note":
             warnings.append(_SENTENCES[finding.name](finding))
+        elif note := _SENTENCES[finding.name](finding):
+            notes.append(note + steps.way_to_skip(finding))
     if was_checked:
         notes.append(last_word)
     return Report(warnings, notes, last_word)

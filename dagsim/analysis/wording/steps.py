@@ -91,10 +91,6 @@ def _shifts(finding: Finding) -> str:
     return f"{start}: {'; '.join(parts)}."
 
 
-def _noise_shape(finding: Finding) -> str:
-    return "The noise is not Gaussian, so its shape picked the arrows that the data leave open."
-
-
 SENTENCES = {
     "covariance-matrix": _covariance_matrix,
     "conditions": _conditions,
@@ -105,5 +101,4 @@ SENTENCES = {
     "noisy-rows": _noisy_rows,
     "hidden-causes": _hidden_causes,
     "measurement-error": _measurement_error,
-    "noise-shape": _noise_shape,
 }

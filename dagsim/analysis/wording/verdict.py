@@ -1,29 +1,68 @@
-"""The last word on a graph. It follows from the gravest findings, so it contradicts none."""
+"""The last word on a graph. It follows from the findings, so it contradicts none."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 
-from dagsim.errors import listed
+from dagsim.analysis.wording.phrases import links_in_words
+from dagsim.errors import listed, wording
 from dagsim.findings import Finding
+from dagsim.graphs.details import EdgeDetails
+from dagsim.graphs.edges import Edge
 
 _FAILURES = {
     "curves": "the relations there look curved",
+    "interactions": "parents there act together",
     "unexplained": "it leaves dependence unexplained",
 }
+_USABLE = 1 / 3  # with a smaller share of its edges sound, little of a graph can be used
 
 
-def verdict(findings: Sequence[Finding], was_checked: bool, is_explained: bool) -> str:
+def verdict(
+    findings: Sequence[Finding],
+    was_checked: bool,
+    is_explained: bool,
+    details: Mapping[Edge, EdgeDetails],
+) -> str:
     """`is_explained`: a fault of the data is the likely cause of any failed check."""
-    if grave := [finding for finding in findings if finding.gravity == "grave"]:
+    faults = [finding for finding in findings if finding.gravity != "note"]
+    if not faults:
+        if not was_checked:
+            return "The fit of this graph was not checked; the learner auto does that."
+        return "The graph fits the table: the checks of the fit found nothing wrong."
+    grave = [finding for finding in faults if finding.gravity == "grave"]
+    sound = [edge for edge, own in details.items() if own.sound]
+    if grave and len(sound) <= _USABLE * len(details):
         why = _FAILURES[grave[0].name]
         if is_explained:
             why = "it does not fit. The warning about the data gives the likely cause"
-        return f"Do not rely on this graph near {listed(grave[0].columns, 4)}: {why}."
-    if warned := [finding for finding in findings if finding.gravity == "warning"]:
-        columns = dict.fromkeys(column for finding in warned for column in finding.columns)
-        is_local = all(finding.columns for finding in warned)
-        where = f" near {listed(columns, 4)}" if is_local else ""
-        plural = "s" if len(warned) > 1 else ""
-        return f"Take this graph with care{where}, and heed the warning{plural}."
-    if not was_checked:
-        return "The fit of this graph was not checked; the learner auto does that."
-    return "The graph fits the table: the checks of the fit found nothing wrong."
+        few = f" Only these of its links are sound: {links_in_words(sound, 6)}." if sound else ""
+        near = listed(grave[0].columns, 4)
+        return f"Do not rely on this graph, least of all near {near}: {why}.{few}"
+    columns = dict.fromkeys(column for finding in (*grave, *faults) for column in finding.columns)
+    where = f" near {listed(columns, 4)}" if all(finding.columns for finding in faults) else ""
+    care = (
+        f"Take this graph with care{where}, and heed the warning{'s' if len(faults) > 1 else ''}."
+    )
+    return f"{_soundness(details)} {care}" if was_checked and details else care
+
+
+def _soundness(details: Mapping[Edge, EdgeDetails]) -> str:
+    doubted = sorted(
+        (x for x in details if not details[x].sound), key=lambda x: -details[x].strength
+    )
+    if not doubted:
+        return (
+            "Its one edge is sound."
+            if len(details) == 1
+            else f"All {len(details):,} edges are sound."
+        )
+    if len(doubted) == len(details):
+        return "No edge is sound."
+    ends = Counter(node for edge in details for node in edge)
+    clear = [node for node, _ in ends.most_common() if not any(node in edge for edge in doubted)]
+    among = f", among them all those of {listed(clear, 4)}" if clear else ""
+    marks = f" ({wording('--details', 'graph.details')} marks each)" if len(doubted) > 6 else ""
+    return (
+        f"{len(details) - len(doubted):,} of the {len(details):,} edges are sound{among}. "
+        f"In doubt: {links_in_words(doubted, 6)}{marks}."
+    )

@@ -2,6 +2,7 @@ import os
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dagsim
@@ -9,6 +10,7 @@ from dagsim.errors import InputError
 from dagsim.learners import learner
 from dagsim.learners.registry import find_learner
 from dagsim.regression.factor import Samples
+from tests.adjust.tables import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 MODEL = dagsim.Model(
@@ -71,3 +73,19 @@ def test_an_experiment_directs_a_chain(name, options):
     told = peer.run(samples, options | learner.condition_options(condition, [[], [2]]))
     assert told == model.graph and not told.open_edges
     assert len(peer.run(samples, options).open_edges) == 2
+
+
+def test_cam_finds_additive_curves():
+    model, sample = drawn("gp", n=8)
+    assert dagsim.score(dagsim.learn(sample.data, "cam"), model.graph).shd <= 1
+
+
+@pytest.mark.parametrize("name", ["mixed_pc", "mixed_boss"])
+@pytest.mark.parametrize("is_mixed", [True, False])
+def test_the_mixed_peers_see_a_level_that_no_line_shows(name, is_mixed):
+    pytest.importorskip("andrey")
+    rng = np.random.default_rng(0)
+    a, b = rng.choice(list("xyz"), 3000), rng.normal(size=3000)
+    frame = pd.DataFrame({"a": a, "b": b, "c": 2 * (a == "y") + b + rng.normal(size=3000)})
+    frame = frame if is_mixed else frame.assign(b=b > 0, c=frame["c"] > 1)
+    assert dagsim.learn(frame, name).edges == [("a", "c"), ("b", "c")]

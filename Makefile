@@ -5,10 +5,10 @@ READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
-CLAIMS := $(filter-out $(FIGURES) scaling stress real_data field% variances% peers% search_%,$(CONFIGS))
+CLAIMS := $(filter-out $(FIGURES) scaling stress wider real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
 
-.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider outside real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: figure-main figure-growth
 
@@ -49,6 +49,13 @@ verdicts: $(READY)
 stress: $(READY)
 	$(BIN)/dagsim run stress
 	$(BIN)/dagsim plot results/stress
+
+wider: $(READY)
+	$(BIN)/dagsim run wider
+
+# Needs the public tables in configs/data/; scripts/outside.py says where to get them.
+outside: $(READY)
+	$(BIN)/python -m scripts.outside
 
 # Needs five files in configs/data/; configs/real_data.yaml says where to get them.
 real-data: $(READY)

@@ -21,6 +21,10 @@ scenario:
   - measurement_error
   - skewed
   - curved
+  - gp
+  - mlp
+  - categories
+  - ordinal
   - label: five_at_once
     all:
       - {name: batches, options: {size: 0.5}}
@@ -35,6 +39,9 @@ learners:
   - pc
   - boss
   - direct_lingam
+  - {name: cam, where: {scenario: [curved, gp, mlp]}}
+  - {name: mixed_pc, where: {scenario: categories}}
+  - {name: mixed_boss, where: {scenario: categories}}
   - {name: gies, where: {scenario: experiments}}
   # GnIES is for experiments that cut no edge, and with ten of them it takes minutes a table.
   - {name: gnies, options: {approach: told, center: false}, where: {scenario: two_shifts}}

@@ -18,10 +18,12 @@ TRIALS, TWIN_TRIALS = 30, 100
 
 
 def verdict(scenario: str, trial: int) -> dict[str, Any]:
-    draw, (data, condition, *_) = Case("", "stress", {"scenario": scenario}).drawn(trial)
+    draw, (data, condition, _, kinds) = Case("", "stress", {"scenario": scenario}).drawn(trial)
+    # A user's file would show these as text. Ordered answers have to be found.
+    categories = [j for j, kind in enumerate(kinds or ()) if kind == "category"]
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always", DagsimWarning)
-        graph = dagsim.learn(data, condition=condition)
+        graph = dagsim.learn(data, condition=condition, category=categories)
     return {
         "scenario": scenario,
         "trial": trial,

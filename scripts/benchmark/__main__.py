@@ -9,7 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import dagsim
-from scripts.benchmark import adjustments, learners, processes, releases
+from scripts.benchmark import adjustments, learners, processes, releases, wider
 from scripts.benchmark.learners import TOLD, D, M, cases
 
 SECTIONS = {
@@ -18,6 +18,7 @@ SECTIONS = {
     "hubs": learners.on_hubs,
     "adjust": adjustments.against_plain_search,
     "probabilities": adjustments.probabilities,
+    "curves": wider.curves,
     "releases": releases.against_releases,
     "reference": learners.against_reference,
     "start": processes.start_up,

@@ -32,7 +32,7 @@ def _seconds(call: Callable[[Floats], Any], some: Iterator[Floats], repeats: int
     return fmean(timed(partial(call, data), repeats)[0] for data in some)
 
 
-def _peak_megabytes(call: Callable[[], Any]) -> float:
+def peak_megabytes(call: Callable[[], Any]) -> float:
     tracemalloc.start()
     try:
         call()
@@ -64,7 +64,7 @@ def against_plain_search() -> Iterator[str]:
             title, f"{m:,} × {n}", f"{whole:.3g} s", f"{plain:.3g} s", f"{whole / plain:.1f}×"
         )
     data = next(tables(100, 100_000, "missing"))
-    copies = _peak_megabytes(partial(dagsim.learn, data)) / (data.nbytes / 1e6)
+    copies = peak_megabytes(partial(dagsim.learn, data)) / (data.nbytes / 1e6)
     yield f"\nOn the last table, `learn` allocates at most {copies:.1f} times the table's own size."
 
 
@@ -80,4 +80,4 @@ def probabilities() -> Iterator[str]:
         data = np.array(next(tables(n, 1000)))
         learn = partial(dagsim.learn, data, probabilities=True)
         times = (f"{timed(call)[0]:.2g} s" for call in (learn, partial(dagsim.learn, data)))
-        yield row(n, "exact" if n <= 20 else "chains", *times, f"{_peak_megabytes(learn):.0f} MB")
+        yield row(n, "exact" if n <= 20 else "chains", *times, f"{peak_megabytes(learn):.0f} MB")

@@ -41,7 +41,8 @@ def against_releases() -> Iterator[str]:
         sources = [*(_unpacked(release, Path(folder, release)) for release in RELEASES), ROOT]
         for title, scenario, n in (
             ("200 columns, clean", "ideal", 200),
-            ("20 columns that fail a check", "curved", 20),
+            ("20 columns, clean", "ideal", 20),
+            ("20 columns with curves, which 901b1b5 only warns of", "curved", 20),
         ):
             np.save(path := Path(folder, "tables.npy"), list(tables(n, 1000, scenario, GRAPHS)))
             command = [sys.executable, "-Pc", _TIMER, str(path)]

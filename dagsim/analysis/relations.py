@@ -23,11 +23,9 @@ _MOST_ROWS = 20_000  # more would show no more
 
 
 def relations_of(fit: Fit, node: int) -> Relations:
-    """The curves are by least squares, or a logit for a category, on the terms that the search chose."""
+    """By least squares, or a logit for a category, on the terms that the search chose."""
     if not (parents := sorted(parent_sets(fit.graph)[node])):
-        raise InputError(
-            f"{fit.table.names[node]!r} has no parents in the graph to plot it against"
-        )
+        raise InputError(f"{fit.table.names[node]!r} has no parents to plot it against")
     if fit.wider:
         table, terms, sizes = fit.wider.table, fit.wider.terms, fit.wider.sizes(node)
     else:
@@ -63,7 +61,7 @@ class _NodeModel(NamedTuple):
 def _amounts(table: Table, node: int, terms: Floats) -> _NodeModel:
     values = table.cells[:, [node]]
     within = table.groups.centre(values.copy())
-    weights = np.linalg.lstsq(terms.T, within, rcond=None)[0].T
+    weights = np.asarray(np.linalg.lstsq(terms.T, within, rcond=None)[0].T, float)
     return _NodeModel(
         [_title(table, node)], weights, lambda x: x + values.mean(), within.T - weights @ terms
     )

@@ -1,6 +1,6 @@
 """The page results/ranking.md, which compares the learners and checks what `auto` says."""
 
-from scripts.ranking import ideal, stress, trust, variances
+from scripts.ranking import ideal, stress, trust, variances, wider
 
 INTRODUCTION = """\
 # How the learners rank
@@ -21,6 +21,8 @@ def page() -> str:
         variances.ten_settings,
         stress.scenarios,
         stress.twins,
+        wider.scenarios,
+        wider.outside,
         stress.real_data,
         ideal.papers_graphs,
         ideal.field,

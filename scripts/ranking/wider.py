@@ -1,0 +1,66 @@
+"""Curves, categories and ordered answers: on our scenarios, and on other people's tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scripts.claim_checks.evidence import load, mean, where
+from scripts.markdown import header, row
+from scripts.ranking.cells import error_cells, read_csv, source, title
+
+# CAM's mean SHD as Lachapelle et al. (2020) give it, over ten tables of each set.
+PUBLISHED = {"p10_e10": 0.7, "p20_e20": 2.1}
+SETS = {
+    "p10_e10": "Curves, 10 nodes",
+    "p20_e20": "Curves, 20 nodes",
+    "child": "child",
+    "alarm": "alarm",
+}
+
+
+def scenarios() -> Iterator[str]:
+    summary = load("wider")
+    learners = list(dict.fromkeys(summary["learner"]))
+    yield header(
+        "Curves, categories and ordered answers",
+        f"Errors on {summary['trials'].min()} standardised graphs of 20 nodes and 40 edges, with "
+        "1,000 rows. `linear` is `auto` with straight lines and Gaussian noise only. `cam` is our "
+        "own version of that method, and it and FLOP get the categories' codes as numbers. "
+        f"`auto`'s wider model was developed on these scenarios, with other seeds. "
+        + source("wider"),
+        *("Scenario", *map(title, learners)),
+    )
+    for scenario, rows in summary.groupby("scenario", sort=False):
+        yield row(
+            f"`{scenario}`",
+            *error_cells([mean(where(rows, learner=x), "class_shd") for x in learners]),
+        )
+
+
+def outside() -> Iterator[str]:
+    table = read_csv("outside")
+    learners = list(dict.fromkeys(table["learner"]))
+    yield header(
+        "Other people's tables",
+        "The curves are Gaussian-process effects from Lachapelle et al. (2020), and their errors "
+        "are counted between DAGs. child and alarm are 2,000 rows of two networks of categories. "
+        "All these sets, and the pairs below, were looked at while the wider model was made, so "
+        "they are no independent test of it (`make outside`).",
+        *("Set", "Tables", *map(title, learners), "CAM, as published"),
+    )
+    for name, shown in SETS.items():
+        errors = where(table, set=name).groupby("learner")["errors"]
+        cells = (f"{errors.mean()[x]:.1f}" if x in errors.groups else "–" for x in learners)
+        yield row(shown, errors.size().max(), *cells, PUBLISHED.get(name, "–"))
+    ours, cam = (where(table, set="pairs", learner=x) for x in ("auto", "cam"))
+    settled = ours[ours["settled"].astype(bool)]
+    right, right_settled, right_cam = (
+        np.average(x["errors"] == 0, weights=x["weight"]) for x in (ours, settled, cam)
+    )
+    share = settled["weight"].sum() / ours["weight"].sum()
+    yield (
+        f"\nOn {len(ours)} of the Tübingen cause-effect pairs (Mooij et al. 2016), by their "
+        f"weights, `auto` points {right:.2f} the right way, and `cam` {right_cam:.2f}. `auto` "
+        f"settles {len(settled)} of them, or {share:.2f} by weight, and {right_settled:.2f} of "
+        "those are right. With so few pairs, each share may be off by 0.15."
+    )

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from dagsim.errors import InputError, unknown
 from dagsim.graphs.edges import Edge, Node, topological_order, true_pairs
 
+_THE_REST = "*"  # in a tier: every column that no tier names
+
 
 class Constraints(NamedTuple):
     """Knowledge on column indices. Every matrix is `[parent, child]`."""
@@ -69,11 +71,16 @@ class Knowledge:
         allowed, required, precedes = Constraints.none(len(nodes))
         for tiers in (self.tiers, *self.more_tiers):
             tier_of = np.zeros(len(nodes), int)
+            rest = 0
             for number, tier in enumerate(tiers, start=1):
                 for node in tier:
+                    if node == _THE_REST and node not in index:
+                        rest = number
+                        continue
                     if tier_of[find(node)] not in (0, number):
                         raise InputError(f"knowledge contradicts itself: {node!r} is in two tiers")
                     tier_of[find(node)] = number
+            tier_of[tier_of == 0] = rest
             precedes |= (tier_of[:, None] > 0) & (tier_of[:, None] < tier_of[None, :])
         for parent, child in self.forbidden:
             allowed[find(parent), find(child)] = False

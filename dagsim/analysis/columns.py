@@ -2,18 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
-from dagsim.analysis.refusals import check_names, check_shape
+from dagsim.analysis.refusals import as_array, check_names, check_shape
 from dagsim.array_types import Floats
 from dagsim.errors import InputError, flag, listed, unknown, wording
 from dagsim.findings import Finding
 from dagsim.graphs.edges import Node
+from dagsim.tables.conditions import Conditions
 from dagsim.tables.kinds import MOST_LEVELS, Kind, kinds_of, pooled_levels
+from dagsim.tables.table import Table
 from dagsim.text.decoding import tidy_name
+from dagsim.text.ordering import natural_key
+
+if TYPE_CHECKING:
+    from dagsim.adjust.fit import Fit
 
 KIND_OPTIONS = {"category": Kind.CATEGORY, "ordered": Kind.ORDERED, "number": Kind.NUMBER}
 _MOST_POOLED = 0.5  # of a category's rows; with more in rare levels, it is a name or an id
@@ -41,9 +46,20 @@ class Columns:
             return self
         return replace(self, values=self.values.T[places].T, names=[self.names[j] for j in places])
 
-    def all_kinds(self) -> tuple[Kind, ...]:
+    def name_order(self) -> list[int]:
+        """Some learners break ties by column index. Going by name makes the columns' order moot."""
+        order = list(range(len(self.names)))
+        return (
+            sorted(order, key=lambda j: natural_key(self.names[j]))
+            if isinstance(self.names[0], str)
+            else order
+        )
+
+    def table(self, conditions: Conditions | None, row_labels: Any) -> Table:
         counted = zip(self.names, kinds_of(self.values), strict=True)
-        return tuple(self.kinds.get(name, kind) for name, kind in counted)
+        kinds = tuple(self.kinds.get(name, kind) for name, kind in counted)
+        labels = {j: self.labels[name] for j, name in enumerate(self.names) if name in self.labels}
+        return Table(self.values, tuple(self.names), kinds, conditions, row_labels, labels=labels)
 
 
 def stated_kinds(options: Mapping[str, Any]) -> dict[Node, Stated]:
@@ -64,7 +80,7 @@ def stated_kinds(options: Mapping[str, Any]) -> dict[Node, Stated]:
 def columns_of(data: Any, stated: Mapping[Node, Stated]) -> Columns:
     """`data` is an array or a DataFrame."""
     if not (hasattr(data, "columns") and hasattr(data, "to_numpy")):
-        data = _as_array(data)
+        data = as_array(data)
     names = list(getattr(data, "columns", range(data.shape[1])))
     check_shape(*data.shape)
     check_names(names)
@@ -81,22 +97,9 @@ def columns_of(data: Any, stated: Mapping[Node, Stated]) -> Columns:
         columns = _from_frame(data, stated)
     kinds = {**columns.kinds, **{name: own.kind for name, own in stated.items()}}
     words = [x for x in names if x in columns.words or (x in stated and kinds[x] is Kind.CATEGORY)]
-    return replace(columns, kinds=kinds, words=words)
-
-
-def _as_array(data: Any) -> np.ndarray:
-    try:
-        values = (
-            np.ma.filled(data.astype(float), np.nan)
-            if np.ma.isMaskedArray(data)
-            else np.asarray(data)
-        )
-    except ValueError:
-        raise InputError("the data's rows must all have the same length") from None
-    if values.ndim != 2:
-        found = f"of shape {values.shape}" if values.ndim else f"a {type(data).__name__}"
-        raise InputError(f"the data must be rows by columns, as in a DataFrame, not {found}")
-    return np.asarray(values)
+    # A number's own values are its labels, once the user has called it a category.
+    labels: dict[Node, Mapping[float, str]] = {name: {} for name in words} | dict(columns.labels)
+    return replace(columns, kinds=kinds, words=words, labels=labels)
 
 
 def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
@@ -109,7 +112,7 @@ def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
     if unreal := [name for name, dtype in frame.dtypes.items() if dtype.kind == "c"]:
         raise InputError(f"complex, not real numbers, in {listed(unreal)}")
     levelled = [name for name, own in stated.items() if own.kind is not Kind.NUMBER]
-    frame, words = as_numbers(frame, None, words_among(frame, levelled)), []
+    frame, words = as_numbers(frame, frame.attrs.get("decimal"), words_among(frame, levelled)), []
     labels = {name: own for name, own in frame.attrs["labels"].items() if name in frame}
     for name in [x for x, dtype in frame.dtypes.items() if dtype.kind not in "fiu"]:
         kind, order = stated.get(name, Stated(Kind.CATEGORY))
@@ -148,7 +151,7 @@ def without_idle(columns: Columns) -> tuple[Columns, list[Finding]]:
     return columns.only(np.flatnonzero(~is_idle).tolist()), [Finding("left-out", (), figures)]
 
 
-def kinds_findings(fit: Fit, uses_kinds: bool) -> Iterator[Finding]:
+def kinds_findings(fit: "Fit", uses_kinds: bool) -> Iterator[Finding]:
     """How the columns that are no plain numbers were taken."""
     table = fit.table
     if not uses_kinds or not len(places := np.flatnonzero(~table.is_of_kind(Kind.NUMBER))):

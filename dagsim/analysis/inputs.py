@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dagsim.errors import InputError
+from dagsim.errors import InputError, flag
 from dagsim.graphs.edges import Node
 from dagsim.graphs.knowledge import Knowledge
 
@@ -16,7 +16,12 @@ if TYPE_CHECKING:
 
 
 def as_table(
-    data: Any, condition: Any, is_matrix: bool, knowledge: Any, levelled: Sequence[Any]
+    data: Any,
+    condition: Any,
+    is_matrix: bool,
+    knowledge: Any,
+    levelled: Sequence[Any],
+    is_raw: bool = False,
 ) -> tuple[Any, "Conditions | None"]:
     """An array or a DataFrame without its condition columns, and the groups that those make."""
     if isinstance(data, np.ndarray) and condition is None:
@@ -32,7 +37,11 @@ def as_table(
         names = [x for x in _listed(condition) if isinstance(x, str)]
         names = names if len(set(names)) == len(names) else []
         options = TableOptions(
-            condition=names, is_matrix=is_matrix, knowledge=knowledge, levelled=levelled
+            condition=names,
+            is_matrix=is_matrix,
+            knowledge=knowledge,
+            levelled=levelled,
+            is_raw=is_raw,
         )
         data = read_table(Path(data), options)
     elif hasattr(data, "toarray"):
@@ -98,3 +107,13 @@ def as_knowledge(knowledge: Any, names: Sequence[Node], dropped: Collection[str]
             f"knowledge must be a dict or a file's path, not {type(knowledge).__name__}"
         )
     return knowledge
+
+
+def sample_size_of(given: int | None, data: Any) -> int | None:
+    """A matrix's file may state its own."""
+    stated = getattr(data, "attrs", {}).get("sample_size")
+    if given is not None and stated not in (None, given):
+        raise InputError(
+            f"states a sample size of {stated:,}, but {flag('--sample-size')} is {given!r}"
+        )
+    return stated if given is None else given

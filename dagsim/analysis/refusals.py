@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +11,24 @@ from dagsim.errors import InputError, flag, listed
 from dagsim.graphs.edges import Node
 from dagsim.models.family import MAX_NODES
 from dagsim.models.precision import precision_problem
-from dagsim.regression.factor import Samples
+
+if TYPE_CHECKING:
+    from dagsim.regression.factor import Samples
+
+
+def as_array(data: Any) -> np.ndarray:
+    try:
+        values = (
+            np.ma.filled(data.astype(float), np.nan)
+            if np.ma.isMaskedArray(data)
+            else np.asarray(data)
+        )
+    except ValueError:
+        raise InputError("the data's rows must all have the same length") from None
+    if values.ndim != 2:
+        found = f"of shape {values.shape}" if values.ndim else f"a {type(data).__name__}"
+        raise InputError(f"the data must be rows by columns, as in a DataFrame, not {found}")
+    return np.asarray(values)
 
 
 def check_shape(m: int, n: int) -> None:
@@ -56,7 +74,7 @@ def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = Fa
             )
 
 
-def check_precision(samples: Samples) -> None:
+def check_precision(samples: "Samples") -> None:
     """Columns of very different sizes are harmless, unless the large ones follow from the small."""
     deviations = np.sqrt(samples.variances)
     problem = precision_problem(deviations.min(keepdims=True)) or precision_problem(

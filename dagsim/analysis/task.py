@@ -12,7 +12,7 @@ from dagsim.adjust.wider_model import MOST_COLUMNS
 from dagsim.analysis.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_columns
-from dagsim.analysis.inputs import as_knowledge, as_table
+from dagsim.analysis.inputs import as_knowledge, as_table, sample_size_of
 from dagsim.analysis.refusals import check_cells, check_precision, text_refusal
 from dagsim.errors import DagsimWarning, InputError, flag, wording
 from dagsim.findings import Finding
@@ -24,7 +24,6 @@ from dagsim.learners.learner import FACTS, Learner
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress, no_progress
 from dagsim.tables.table import Table
-from dagsim.text.ordering import natural_key
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def prepare(
     stated = stated_kinds({name: options.pop(name) for name in own})
     valid = dict.fromkeys(FACTS) | learner.validate(options)
     data, conditions = as_table(data, condition, sample_size is not None, knowledge, [*stated])
-    sample_size = _sample_size(sample_size, getattr(data, "attrs", {}).get("sample_size"))
+    sample_size = sample_size_of(sample_size, data)
     columns = columns_of(data, stated)
     all_names = columns.names
     findings: list[Finding] = []
@@ -91,10 +90,11 @@ def prepare(
         raise text_refusal(learner.name, columns.words)
     # An array's columns go by their places, so one that was left out stays as a node.
     given_names = all_names if all_names == list(range(len(all_names))) else columns.names
-    order = list(range(len(columns.names)))
-    # Some learners break ties by column index. Going by name makes the columns' order moot.
-    if isinstance(given_names[0], str) and not isinstance(learner, CustomLearner):
-        order.sort(key=lambda i: natural_key(given_names[i]))
+    order = (
+        list(range(len(columns.names)))
+        if isinstance(learner, CustomLearner)
+        else columns.name_order()
+    )
     columns = columns.only(order)
     values, names = columns.values, columns.names
     if sample_size is None:
@@ -123,29 +123,24 @@ def prepare(
         )
         conditions = None
     if sample_size is None:
-        labels = {j: columns.labels[name] for j, name in enumerate(names) if name in columns.labels}
-        index = getattr(data, "index", None)
-        table = Table(values, tuple(names), columns.all_kinds(), conditions, index, labels=labels)
+        table = columns.table(conditions, getattr(data, "index", None))
     else:
         table = Table.of(values[:0], names)
-    if len(names) > MOST_COLUMNS and learner.weighs_variances and table.is_unordered.any():
-        raise InputError(
-            f"a table with categories of several levels may have {MOST_COLUMNS} columns at most, "
-            f"and this has {len(names)}; choose some with {wording('--keep', 'DataFrame.filter')}"
-        )
+    if learner.weighs_variances:
+        check_width(table)
     check_precision(samples)
     check_columns(table, samples)
     return Task(learner, table, samples, valid, given_names, findings)
 
 
+def check_width(table: Table) -> None:
+    if (n := len(table.names)) > MOST_COLUMNS and table.is_unordered.any():
+        raise InputError(
+            f"a table with categories of several levels may have {MOST_COLUMNS} columns at most, "
+            f"and this has {n}; choose some with {wording('--keep', 'DataFrame.filter')}"
+        )
+
+
 def _is_column(condition: Any, data: Any) -> bool:
     names = condition if isinstance(condition, list | tuple) else [condition]
     return all(isinstance(x, str) and x in list(getattr(data, "columns", ())) for x in names)
-
-
-def _sample_size(given: int | None, stated: int | None) -> int | None:
-    if given is not None and stated not in (None, given):
-        raise InputError(
-            f"states a sample size of {stated:,}, but {flag('--sample-size')} is {given!r}"
-        )
-    return stated if given is None else given

@@ -98,10 +98,12 @@ def _unasked_posterior(fit: Fit) -> Posterior | None:
     return None
 
 
-def posterior_for(fit: Fit) -> Posterior:
+def posterior_for(fit: Fit, is_quick: bool = False) -> Posterior:
+    """One that `is_quick` has fewer draws, and comes from chains where exact sums take long."""
     if fit.wider:
         return _from_resamples(fit, fit.wider)
-    over_orders, known = _over_orders(fit, DRAWS, MOST_NODES), _known(fit)
+    draws, most_exact = (_FEW_DRAWS, QUICK_NODES) if is_quick else (DRAWS, MOST_NODES)
+    over_orders, known = _over_orders(fit, draws, most_exact), _known(fit)
     return weighing_dags_alike(over_orders, fit.statistic, fit.graph, known, _grounds(fit).evidence)
 
 

@@ -1,13 +1,17 @@
 """Numbers that seem to stand for a missing value, such as −999 or a heap of zeros."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
 from dagsim.array_types import Flags, Floats
 from dagsim.findings import Finding
 from dagsim.tables.kinds import Kind
+from dagsim.tables.table import Table
+
+if TYPE_CHECKING:  # an effect uses this check without the time to import a search
+    from dagsim.adjust.fit import Fit
 
 _CODES = frozenset(
     sign * int(digit * length) for sign in (-1, 1) for digit in "789" for length in range(2, 8)
@@ -18,9 +22,12 @@ _NEAR_SHARE = 0.03  # of the values lie near 0 if the column really reaches it
 _HEAP = 5  # a heap of zeros is so many times as tall as what lies beside it
 
 
-def check(fit: Fit) -> Iterator[Finding]:
-    table = fit.given
-    is_judged = ~table.is_of_kind(Kind.CATEGORY) & ~fit.is_named_by("group-codes")
+def check(fit: "Fit") -> Iterator[Finding]:
+    return missing_codes(fit.given, ~fit.is_named_by("group-codes"))
+
+
+def missing_codes(table: Table, is_judged: Flags) -> Iterator[Finding]:
+    is_judged = is_judged & ~table.is_of_kind(Kind.CATEGORY)
     for code, is_coded in _codes(table.cells, is_judged, table.is_of_kind(Kind.NUMBER)):
         cells = table.cells[:, is_coded] == code
         first = table.place(int(cells.any(axis=1).argmax()))

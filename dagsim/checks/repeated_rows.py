@@ -1,14 +1,18 @@
 """Rows that are copies of others."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
 from dagsim.findings import Finding
 from dagsim.tables.kinds import Kind
 from dagsim.tables.quantiles import standardised
+from dagsim.tables.table import Table
+
+if TYPE_CHECKING:  # an effect uses this check without the time to import a search
+    from dagsim.adjust.fit import Fit
 
 _MOST_ROWS = 20_000  # so many show how often two cells agree
 # Twice what chance gives is allowed, and this margin, which grows to 4.5 rows as chance gives 0.15.
@@ -16,8 +20,12 @@ _MARGIN, _FULL_MARGIN_AT = 30, 0.15
 _NORMAL_WIDTH = 3.54  # 2√π: two normal values lie within one step with a chance of step/(2√π σ)
 
 
-def check(fit: Fit) -> Iterator[Finding]:
-    table, cells = fit.given, fit.given.cells
+def check(fit: "Fit") -> Iterator[Finding]:
+    return repeated_rows(fit.given)
+
+
+def repeated_rows(table: Table) -> Iterator[Finding]:
+    cells = table.cells
     if not table.is_of_kind(Kind.NUMBER).any():
         return  # columns of few values repeat whole rows by nature
     whole = np.arange(len(cells))

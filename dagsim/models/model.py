@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg import blas, lapack
 
 from dagsim.errors import DagsimWarning, InputError, unknown
 from dagsim.graphs.graph import Graph
@@ -62,6 +61,8 @@ class Model:
     @cached_property
     def _mixing(self) -> NDArray[np.float64]:
         """The matrix that turns unit noise into X, in topological order."""
+        from scipy.linalg import lapack  # not sooner, or to read a table would wait for it
+
         return self.sigmas[self._order, None] * lapack.dtrtri(self._triangle, unitdiag=1)[0]
 
     @cached_property
@@ -122,6 +123,8 @@ class Model:
     def _solve(self, noise: NDArray[np.float64]) -> NDArray[np.float64]:
         """`noise` is n × m, in topological order, and is overwritten."""
         # Substitution rounds each node once; multiplying by the inverse loses the noise sooner.
+        from scipy.linalg import blas
+
         ordered = blas.dtrsm(1.0, self._triangle, noise.T, side=1, diag=1, overwrite_b=1)
         return ordered.T[self._position].T
 

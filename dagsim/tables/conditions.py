@@ -22,6 +22,14 @@ class Conditions(NamedTuple):
         labels = [[str(value) for value in own] for own in values]
         return cls(np.column_stack(codes), ["condition"] * len(columns), labels)
 
+    def part(self, rows: Ints) -> "Conditions":
+        """With the groups that these rows have, numbered anew."""
+        kept, codes = zip(
+            *(np.unique(x, return_inverse=True) for x in self.codes[rows].T), strict=True
+        )
+        labels = [[own[k] for k in groups] for own, groups in zip(self.labels, kept, strict=True)]
+        return Conditions(np.column_stack(codes), self.names, labels)
+
     def crossed(self) -> tuple[Ints, list[str]]:
         """One grouping, with a group for each combination that occurs."""
         groups, codes = np.unique(self.codes, axis=0, return_inverse=True)

@@ -76,9 +76,16 @@ class Table:
         return self.labels.get(column, {}).get(value, f"{value:g}")
 
     def part(self, rows: Ints) -> "Table":
-        """Some rows, whose groups are numbered anew."""
-        conditions = self.conditions and Conditions.numbered(self.conditions.codes[rows])
-        return replace(self, cells=self.cells[rows], conditions=conditions, row_labels=None)
+        conditions = self.conditions and self.conditions.part(rows)
+        places = rows if self.row_labels is None else self.row_labels[rows]
+        return replace(self, cells=self.cells[rows], conditions=conditions, row_labels=places)
+
+    def only(self, columns: Sequence[int]) -> "Table":
+        """Of a table as the user gave it."""
+        kinds = tuple(self.kinds[j] for j in columns)
+        labels = {k: self.labels[j] for k, j in enumerate(columns) if j in self.labels}
+        cells = self.cells.T[list(columns)].T
+        return replace(self, cells=cells, names=self.named(columns), kinds=kinds, labels=labels)
 
     def with_logarithms(self, logarithms: Mapping[int, Logarithm]) -> "Table":
         cells = self.cells.copy()
@@ -91,10 +98,10 @@ class Table:
 
     def place(self, row: int) -> str:
         """Where the user finds a row, such as "line 7"."""
-        if not hasattr(self.row_labels, "name"):
+        if self.row_labels is None:
             return f"row {row}"
-        unit = self.row_labels.name if self.row_labels.name in ("line", "column") else "row"
-        return f"{unit} {self.row_labels[row]}"
+        unit = getattr(self.row_labels, "name", None)
+        return f"{unit if unit in ('line', 'column') else 'row'} {self.row_labels[row]}"
 
     def describe_cell(self, row: int, column: int) -> dict[str, Any]:
         """Its value in the user's units, its place and its column."""

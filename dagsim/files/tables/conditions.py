@@ -38,19 +38,19 @@ def condition_columns(table: pd.DataFrame, given: Sequence[Hashable]) -> list[Ha
     return sorted(set(found), key=natural_key)
 
 
-def conditions_of(marks: pd.DataFrame) -> Conditions:
+def conditions_of(marks: pd.DataFrame, noun: str = "condition") -> Conditions:
     """Groups are numbered in the order of their labels, so that the rows' order is moot."""
     codes, labels = [], []
     for name, column in marks.items():
         numbers, values = pd.factorize(column)
         if (numbers < 0).any():
             raise InputError(
-                f"{(numbers < 0).sum():,} row(s) have no value in the condition {listed([name])}; "
+                f"{(numbers < 0).sum():,} row(s) have no value in the {noun} {listed([name])}; "
                 f"fill those in, or leave them out with {flag('--drop-missing')}"
             )
         texts = [label_of(value) for value in values]
         labels.append(sorted(set(texts), key=natural_key))
-        warn_of_spellings(f"the condition {listed([name])}", "groups", labels[-1])
+        warn_of_spellings(f"the {noun} {listed([name])}", "groups", labels[-1])
         place = {text: k for k, text in enumerate(labels[-1])}
         codes.append(np.array([place[text] for text in texts])[numbers])
     return Conditions(np.column_stack(codes), [*map(str, marks.columns)], labels)

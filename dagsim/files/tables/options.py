@@ -26,6 +26,7 @@ class TableOptions:
     keep: Sequence[str] = ()  # if any: the only columns to use, besides the conditions
     knowledge: object = None  # where the knowledge comes from, which may be this very file
     levelled: Sequence[str] = ()  # columns of levels, which may mix numbers and words
+    is_raw: bool = False  # leave the cells unchecked, for a caller that needs some columns only
 
 
 def note(path: Path, message: str) -> None:

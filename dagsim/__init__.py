@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dagsim.analysis.effect import effect
     from dagsim.analysis.pipeline import learn
     from dagsim.api import load, run
     from dagsim.graphs.graph import Graph
@@ -12,12 +13,13 @@ if TYPE_CHECKING:
     from dagsim.sweep.simulation import random_model
 
 __version__ = "0.1.0"
-__all__ = ["Graph", "Model", "learn", "load", "random_model", "run", "score"]
+__all__ = ["Graph", "Model", "effect", "learn", "load", "random_model", "run", "score"]
 
 # Loaded on first use, so that `dagsim --help` imports no numeric library.
 _HOMES = {
     "Graph": "graphs.graph",
     "Model": "models.model",
+    "effect": "analysis.effect",
     "learn": "analysis.pipeline",
     "load": "api",
     "run": "api",

@@ -12,17 +12,18 @@ from dagsim.adjust.fit import Fit
 from dagsim.analysis.columns import kinds_findings
 from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
+from dagsim.analysis.estimation import Estimator
 from dagsim.analysis.relations import relations_of
+from dagsim.analysis.study import Study
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.wording.report import report_of
 from dagsim.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
 from dagsim.errors import DagsimWarning
-from dagsim.graphs.graph import Graph, give_effects, give_relations
-from dagsim.graphs.knowledge import Knowledge
+from dagsim.graphs.graph import Graph, give_table
+from dagsim.graphs.knowledge import Constraints, Knowledge
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
-from dagsim.posterior.effects import Effects
 from dagsim.search.driver import Progress, no_progress
 
 
@@ -69,7 +70,7 @@ def learn(
     -------
     Graph
         With `weights` and `details`. From the default learner also `open_edges`, whose direction is
-        arbitrary, `hidden_causes`, a `verdict`, and on request `probabilities` and `effect`.
+        arbitrary, `hidden_causes`, a `verdict`, `effect`, and on request `probabilities`.
         `findings` hold what was done and found, and `notes` say it in words. Bad data raise a
         ValueError, and a graph that does not fit them raises a warning.
 
@@ -117,14 +118,23 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
         fit = checked(fit, DATA_CHECKS)
     fit = checked(fit, EDGE_CHECKS)
     graph.details = details_of(fit, was_checked)
-    if fit.posterior:
-        effects = Effects(fit.statistic, fit.posterior.draws, fit.slopes(), seed)
-        give_effects(graph, effects.between)
-    if task.table.has_rows:
-        give_relations(graph, partial(relations_of, fit))
     graph = task.named(graph)
+    effects = Estimator(_study(task, seed)) if was_checked else None
+    give_table(
+        graph,
+        task.table.names,
+        effects,
+        partial(relations_of, fit) if task.table.has_rows else None,
+    )
     report = report_of(fit.findings, was_checked, graph.details)
     graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=4)
     return Answer(graph, fit)
+
+
+def _study(task: Task, seed: int) -> Study:
+    table, options = task.table, dict(task.options)
+    known = options.pop("constraints", None) or Constraints.none(len(table.names))
+    matrix = None if table.has_rows else task.samples
+    return Study(table, table.names, known, options, seed, matrix, task.findings)

@@ -12,6 +12,7 @@ from dagsim.adjust.fit import Fit
 from dagsim.array_types import Floats
 from dagsim.errors import InputError
 from dagsim.graphs.details import Relation, Relations
+from dagsim.graphs.edges import Node
 from dagsim.scores.logit import fit_logit, levels_of
 from dagsim.scores.terms import Terms, block_of
 from dagsim.search.equivalents import parent_sets
@@ -22,10 +23,11 @@ from dagsim.tables.table import Table
 _MOST_ROWS = 20_000  # more would show no more
 
 
-def relations_of(fit: Fit, node: int) -> Relations:
+def relations_of(fit: Fit, name: Node) -> Relations:
     """By least squares, or a logit for a category, on the terms that the search chose."""
+    node = fit.table.names.index(name)
     if not (parents := sorted(parent_sets(fit.graph)[node])):
-        raise InputError(f"{fit.table.names[node]!r} has no parents to plot it against")
+        raise InputError(f"{name!r} has no parents to plot it against")
     if fit.wider:
         table, terms, sizes = fit.wider.table, fit.wider.terms, fit.wider.sizes(node)
     else:

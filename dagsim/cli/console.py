@@ -1,10 +1,8 @@
 """Progress on standard error, and tables on standard output."""
 
 import shlex
-import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
 import click
@@ -17,37 +15,12 @@ if TYPE_CHECKING:
     from dagsim.store.folder import Store
     from dagsim.sweep.plan.plan import Plan
 
-_QUIET_SECONDS = 2.0
-
 
 def note_first_use(*learners: Learner) -> bool:
     if is_first := not all(k.is_ready() for learner in learners for k in learner.slow_kernels):
         wait = "about 20 s" if uses_patches() else "a minute or two with this version of numba"
         click.echo(f"Compiling the learners on their first use; that takes {wait}.", err=True)
     return is_first
-
-
-@contextmanager
-def status_line() -> Iterator[Callable[[str], None]]:
-    """Yields a function that shows what a long task is doing: in place, or as lines in a log."""
-    is_live, width = sys.stderr.isatty(), 0
-    started = due = 0.0
-
-    def show(stage: str) -> None:
-        nonlocal started, due, width
-        now = time.monotonic()
-        if not started:  # not sooner, or compiling would count
-            started, due = now, now + _QUIET_SECONDS
-        if now >= due:
-            line, due = f"{stage}: {now - started:.0f} s", now + (0.25 if is_live else 10)
-            click.echo(f"\r{line:{width}}" if is_live else line, err=True, nl=not is_live)
-            width = len(line)
-
-    try:
-        yield show
-    finally:
-        if is_live and width:
-            click.echo("\r" + " " * width + "\r", err=True, nl=False)
 
 
 def sweep_progress(plan: "Plan", summary: Summary) -> AbstractContextManager[Callable[[], None]]:

@@ -1,66 +1,108 @@
 """dagsim effect"""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from dagsim.cli.options import check_output
-from dagsim.cli.table_options import prepared, solved, table_options
-from dagsim.errors import InputError
+from dagsim.cli.table_options import learner_options, read_with_knowledge, table_options
+from dagsim.errors import InputError, about
+
+if TYPE_CHECKING:
+    from dagsim.graphs.effect import Effect
 
 
 @click.command()
 @click.argument("data", type=Path)
 @click.option("--cause", metavar="COLUMN", required=True, help="The column that would be changed.")
 @click.option("--outcome", metavar="COLUMN", required=True, help="The column that may respond.")
-@click.option("--json", "as_json", is_flag=True, help="Print the numbers and notes as JSON.")
-@click.option("--plot", type=Path, help="Draw the effect's distribution as .png, .pdf or .svg.")
+@click.option(
+    "--from", "start", metavar="A", help="With --to: change the cause from this value or level."
+)
+@click.option("--to", "end", metavar="B", help="The value or level to change it to.")
+@click.option("--randomised", is_flag=True, help="The cause was assigned by chance.")
+@click.option(
+    "--cluster", metavar="COLUMN", help="Rows that share its value may depend on each other."
+)
+@click.option("--methods", is_flag=True, help="Add a paragraph for a paper's methods.")
+@click.option("--json", "as_json", is_flag=True, help="Print the numbers and the words as JSON.")
+@click.option("--plot", type=Path, help="Draw the estimates, and any curve, as .png, .pdf or .svg.")
 @table_options
-def effect(
-    data: Path, cause: str, outcome: str, as_json: bool, plot: Path | None, **flags: Any
-) -> None:
-    """Estimate from the table DATA what one more unit of a column does to another."""
-    from dagsim.analysis.wording.effect import effect_lines
-    from dagsim.analysis.wording.report import report_of
-    from dagsim.graphs.effect import check_pair
-    from dagsim.learners.auto import LEARNER
+def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any) -> None:
+    """Estimate from the table DATA what a change of one column does to another."""
+    from dagsim.analysis.effect import effect as estimate
+    from dagsim.cli.status_line import status_line
     from dagsim.text.decoding import tidy_name
 
     if plot:
         check_output("--plot", plot, (".png", ".pdf", ".svg"), data, flags["knowledge"])
+    if (flags["start"] is None) != (flags["end"] is None):
+        raise InputError("--from and --to go together: give both, or neither")
     cause, outcome = tidy_name(cause), tidy_name(outcome)
+    cluster = flags["cluster"] and tidy_name(flags["cluster"])
     for flag in ("condition", "drop"):
         if both := {cause, outcome} & set(flags[flag]):
             raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
-    keep = flags["keep"] and (*flags["keep"], cause, outcome)
-    task = prepared(data, LEARNER, flags | {"probabilities": True, "keep": keep})
-    check_pair(cause, outcome, task.given_names)
-    graph, fit = solved(task, flags["seed"])
-    report = report_of(fit.findings, True, graph.details, without=("open-edges", "likely-edges"))
-    found, notes = graph.effect(cause, outcome), report.notes
-    conditions = fit.table.conditions.names if fit.table.conditions else []
-    is_curved = bool({cause, outcome} & set(fit.table.named(fit.table.logarithms)))
-    lines = effect_lines(found, graph, is_curved, conditions)
-    if as_json:
-        keys = ("cause", "outcome", "estimate", "low", "high", "probability", "reversed")
-        sets = [{"columns": [*own, *conditions], "probability": p} for own, p in found.adjustments]
-        words = {
-            "adjust_for": sets,
-            "summary": lines,
-            "warnings": report.warnings,
-            "notes": notes,
-            "verdict": report.verdict,
-            "findings": [asdict(finding) for finding in fit.findings],
-        }
-        lines = [json.dumps({key: getattr(found, key) for key in keys} | words, indent=2)]
-    click.echo("\n".join(lines))
-    for note in notes:
+    keep = flags["keep"] and (*flags["keep"], *filter(None, (cause, outcome, cluster)))
+    table, marks, knowledge = read_with_knowledge(data, flags | {"keep": keep, "is_raw": True})
+    options = learner_options(flags) | {
+        key: flags[key] for key in ("randomised", "seed", "sample_size")
+    }
+    if flags["start"] is not None:
+        options["contrast"] = flags["start"], flags["end"]
+    with about(data), status_line() as progress:
+        found = estimate(
+            table,
+            cause,
+            outcome,
+            knowledge=knowledge,
+            condition=marks or None,
+            cluster=cluster,
+            progress=_noting_first_use(progress),
+            **options,
+        )
+    if flags["as_json"]:
+        click.echo(json.dumps(_as_json(found, [*map(str, marks)]), indent=2))
+    else:
+        click.echo("\n".join([*found.summary, *(["", found.methods] if flags["methods"] else [])]))
+    for note in found.notes:
         click.echo(note, err=True)
     if plot:
-        from dagsim.report.figures.effect import draw_effect
+        found.plot(plot)
 
-        plot.parent.mkdir(parents=True, exist_ok=True)
-        draw_effect(found, plot)
+
+def _noting_first_use(show: Callable[[str], None]) -> Callable[[str], None]:
+    """Only a search compiles anything, and it says when it starts."""
+    from dagsim.analysis.study import SEARCH_STARTS
+
+    def progress(stage: str) -> None:
+        if stage != SEARCH_STARTS:
+            return show(stage)
+        from dagsim.cli.console import note_first_use
+        from dagsim.learners.auto import LEARNER
+
+        note_first_use(LEARNER)
+        return None
+
+    return progress
+
+
+def _as_json(found: "Effect", conditions: list[str]) -> Any:
+    fields = asdict(found)
+    del fields["draws"], fields["adjustments"]
+    sets = [{"columns": [*own, *conditions], "probability": p} for own, p in found.adjustments]
+    return _plain(fields | {"adjust_for": sets, "parts": found.parts})
+
+
+def _plain(value: Any) -> Any:
+    """With named tuples as objects, and arrays as lists."""
+    if isinstance(value, dict) or hasattr(value, "_asdict"):
+        items = value.items() if isinstance(value, dict) else value._asdict().items()
+        return {key: _plain(own) for key, own in items}
+    if isinstance(value, list | tuple):
+        return [*map(_plain, value)]
+    return value.tolist() if hasattr(value, "tolist") else value

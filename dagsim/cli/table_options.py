@@ -86,33 +86,45 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
-    from dagsim.analysis.task import prepare
+def learner_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """What the flags say to a learner, and of the columns' kinds."""
+    from dagsim.text.yaml_text import parse_assignment
+
+    options = {key: flags[key] for key in ("d", "b_min", "sigma") if flags[key] is not None}
+    options |= {key: flags[key] for key in ("probabilities", "linear", "skip") if flags.get(key)}
+    options |= dict(parse_assignment("--option", text) for text in flags["extra"])
+    options |= {"adjust": False} if flags["no_adjust"] else {}
+    return options | {kind: columns for kind, columns in _kind_options(flags).items() if columns}
+
+
+def read_with_knowledge(data: Path, flags: dict[str, Any]) -> tuple[Any, list[Any], Any]:
+    """The table as a DataFrame, the names of its conditions, and the knowledge or None."""
     from dagsim.files.knowledge_file import read_knowledge
     from dagsim.files.tables.conditions import condition_columns
     from dagsim.files.tables.reading import TableOptions, read_table
-    from dagsim.learners.learner import FACTS
-    from dagsim.text.yaml_text import parse_assignment
 
-    learner.require_installed()
-    options = {fact: flags[fact] for fact in FACTS if flags[fact] is not None}
-    options |= {"probabilities": True} if flags["probabilities"] else {}
-    options |= {"linear": True} if flags["linear"] else {}
-    options |= {"skip": flags["skip"]} if flags["skip"] else {}
-    options = learner.validate(
-        options | dict(parse_assignment("--option", e) for e in flags["extra"])
-    )
-    learner.check_options(options)
-    options |= {"adjust": False} if flags["no_adjust"] else {}
-    reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
     kinds = _kind_options(flags)
-    options |= {kind: columns for kind, columns in kinds.items() if columns}
+    reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
     reading |= {"levelled": [*kinds["category"], *kinds["ordered"]]}
     table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
     marks = condition_columns(table, flags["condition"])
     names = [name for name in table if name not in marks]
     absent = {*table.attrs["left_out"], *map(str, marks)} - set(names)
-    knowledge = flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
+    return table, marks, flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
+
+
+def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
+    from dagsim.analysis.task import prepare
+
+    learner.require_installed()
+    options, of_table = (
+        learner_options(flags),
+        [kind for kind, own in _kind_options(flags).items() if own],
+    )
+    of_table += ["adjust"] if flags["no_adjust"] else []
+    # Before the table is read, which may take long.
+    learner.check_options(learner.validate({k: v for k, v in options.items() if k not in of_table}))
+    table, marks, knowledge = read_with_knowledge(data, flags)
     with about(data):
         return prepare(
             table, learner, options, True, knowledge, marks or None, flags["sample_size"]
@@ -146,7 +158,8 @@ def running(learner: "Learner") -> Iterator[None]:
 
 def solved(task: "Task", seed: int) -> "Answer":
     from dagsim.analysis.pipeline import solve
-    from dagsim.cli.console import note_first_use, status_line
+    from dagsim.cli.console import note_first_use
+    from dagsim.cli.status_line import status_line
     from dagsim.learners.precompile import precompiling
 
     is_first = note_first_use(task.learner) and task.learner.weighs_variances

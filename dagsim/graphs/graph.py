@@ -87,9 +87,9 @@ class Graph:
         self.notes: list[str] = []
         self.findings: list[Finding] = []
         self.verdict = ""
-        self._effects: Callable[[int, int], Effect] | None = None
-        self._relations: Callable[[int], Relations] | None = None
-        self._columns: dict[Node, int] = {}  # each node's number in those two
+        self._effects: Callable[..., Effect] | None = None
+        self._relations: Callable[[Node], Relations] | None = None
+        self._learned_as: dict[Node, Node] = {}  # each node's name in those two
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         if order is not None:
@@ -192,10 +192,15 @@ class Graph:
         weights = {arc: float(w) for arc in directed if (w := arcs[arc]) is not None}
         return cls(nodes, directed, undirected=mirrored, is_class=is_class, weights=weights)
 
-    def effect(self, cause: Node, outcome: Node) -> Effect:
-        """The total effect of one more unit of `cause` on `outcome`, over all plausible graphs.
+    def effect(self, cause: Node, outcome: Node, **options: Any) -> Effect:
+        """What `dagsim.effect` gives for the table and the knowledge behind this graph.
 
-        The graph must come from `dagsim.learn(table, probabilities=True)`.
+        Parameters
+        ----------
+        cause, outcome
+            Two nodes of a graph from the learner auto.
+        options
+            `cluster`, `randomised` and `contrast`, as for `dagsim.effect`.
 
         Returns
         -------
@@ -207,17 +212,15 @@ class Graph:
         --------
         >>> import dagsim
         >>> data = dagsim.Model([[0, 0, 2], [0, 0, 1], [0, 0, 0]]).sample(5000, seed=0)
-        >>> effect = dagsim.learn(data, probabilities=True).effect(0, 2)
-        >>> round(effect.estimate, 1), effect.probability
+        >>> effect = dagsim.learn(data).effect(0, 2)
+        >>> round(effect.estimate, 1), round(effect.probability, 2)
         (2.0, 1.0)
         """
         if self._effects is None:
-            raise InputError(
-                "an effect needs the graph from dagsim.learn(table, probabilities=True)"
-            )
-        check_pair(cause, outcome, self._columns)
-        effect = self._effects(self._columns[cause], self._columns[outcome])
-        return effect.renamed({column: node for node, column in self._columns.items()})
+            raise InputError("an effect needs a graph from the learner auto; or use dagsim.effect")
+        check_pair(cause, outcome, self._learned_as)
+        effect = self._effects(self._learned_as[cause], self._learned_as[outcome], **options)
+        return effect.renamed({old: node for node, old in self._learned_as.items()})
 
     def plot(self, path: str | os.PathLike[str], node: Node = None) -> None:
         """Draw the graph, with parents above their children.
@@ -245,9 +248,9 @@ class Graph:
             return draw_graph(self, Path(path))
         if self._relations is None:
             raise InputError("to plot a column, the graph must be learned from a table's rows")
-        if node not in self._columns:
-            raise InputError(unknown("column", node, map(str, self._columns)))
-        return draw_relations(self._relations(self._columns[node]), Path(path))
+        if node not in self._learned_as:
+            raise InputError(unknown("column", node, map(str, self._learned_as)))
+        return draw_relations(self._relations(self._learned_as[node]), Path(path))
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
@@ -274,7 +277,7 @@ class Graph:
         graph.hidden_causes = [named(own) for own in self.hidden_causes]
         graph.details = dict(zip(rename(self.details), self.details.values(), strict=True))
         graph._effects, graph._relations = self._effects, self._relations
-        graph._columns = {names[node]: column for node, column in self._columns.items()}
+        graph._learned_as = {names[node]: old for node, old in self._learned_as.items()}
         return graph
 
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
@@ -292,7 +295,7 @@ class Graph:
         graph.noise_variances, graph.notes = self.noise_variances, self.notes
         graph.findings, graph.verdict = self.findings, self.verdict
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
-        graph._effects, graph._columns = self._effects, self._columns
+        graph._effects, graph._learned_as = self._effects, self._learned_as
         graph.details, graph._relations = self.details, self._relations
         graph.open_edges = graph._tidy(self.open_edges, directed=True)
         if self.probabilities is not None:
@@ -330,11 +333,12 @@ def find_cycle(graph: Graph) -> str | None:
     return None
 
 
-def give_effects(graph: Graph, between: Callable[[int, int], Effect]) -> None:
-    """Let `graph.effect` answer. `between` takes the nodes' present positions."""
-    graph._effects, graph._columns = between, dict(graph._index)
-
-
-def give_relations(graph: Graph, relations: Callable[[int], Relations]) -> None:
-    """Let `graph.plot` draw a node. `relations` takes its present position."""
-    graph._relations, graph._columns = relations, dict(graph._index)
+def give_table(
+    graph: Graph,
+    columns: Iterable[Node],
+    effects: Callable[..., Effect] | None,
+    relations: Callable[[Node], Relations] | None,
+) -> None:
+    """Let `graph.effect` and `graph.plot` answer from the table's columns."""
+    graph._effects, graph._relations = effects, relations
+    graph._learned_as = {name: name for name in columns}

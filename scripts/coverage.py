@@ -1,4 +1,4 @@
-"""Write results/coverage.csv: how often an effect's interval is right, and a settled direction."""
+"""How often an effect's interval is right: results/studies.csv and results/coverage.csv."""
 
 import warnings
 from typing import Any
@@ -13,9 +13,10 @@ import dagsim
 from dagsim.array_types import Floats
 from dagsim.graphs.equivalence import equivalence_class
 from scripts.claim_checks.evidence import RESULTS
+from scripts.studies import STUDIES
 from scripts.ten_settings import Case
 
-LEAST_EFFECT = 0.1
+LEAST_EFFECT, MOST_EFFECTS, DRAWS = 0.1, 15, 1000
 # The stress test's ideal graphs at other sizes, and how many of each.
 SIZES = {(12, 300): 100, (50, 300): 20}
 
@@ -43,7 +44,11 @@ def tally(n: int, m: int, trial: int) -> list[dict[str, Any]]:
     totals = (
         (np.linalg.inv(np.eye(n) - draw.model.weights) - np.eye(n)) * spreads[:, None] / spreads
     )
-    pairs = np.argwhere(np.abs(totals) > LEAST_EFFECT).tolist()
+    pairs = (
+        np.random.default_rng(trial)
+        .permutation(np.argwhere(np.abs(totals) > LEAST_EFFECT))[:MOST_EFFECTS]
+        .tolist()
+    )
     best, mixed = dagsim.learn(data), dagsim.learn(data, probabilities=True)
     effects = [mixed.effect(x, y) for x, y in pairs]
     methods = {
@@ -68,8 +73,29 @@ def tally(n: int, m: int, trial: int) -> list[dict[str, Any]]:
     return rows
 
 
+def tried(name: str, trial: int) -> dict[str, Any]:
+    """One draw of a study, beside the regression that is told the right form."""
+    import statsmodels.formula.api as smf
+
+    study = STUDIES[name](np.random.default_rng([trial, *name.encode()]))
+    with warnings.catch_warnings(action="ignore"):
+        effect = dagsim.effect(study.table, "x", "y", **study.options)
+    ratio = np.nan
+    if study.formula:
+        errors: dict[str, Any] = {"cov_type": "HC3"}
+        if cluster := study.options.get("cluster"):
+            errors = {"cov_type": "cluster", "cov_kwds": {"groups": study.table[cluster]}}
+        low, high = smf.ols(study.formula, study.table).fit(**errors).conf_int().loc["x"]
+        ratio = (effect.high - effect.low) / (high - low)
+    held = effect.low <= study.truth <= effect.high
+    return {"study": name, "held": held, "warned": bool(effect.warnings), "width_ratio": ratio}
+
+
 if __name__ == "__main__":
+    draws = Parallel(-1)(delayed(tried)(name, k) for name in STUDIES for k in range(DRAWS))
+    means = pd.DataFrame(draws).groupby("study", sort=False).mean().assign(draws=DRAWS)
+    means.round(3).to_csv(RESULTS / "studies.csv")
     jobs = (delayed(tally)(*size, k) for size, count in SIZES.items() for k in range(count))
     table = pd.DataFrame([row for rows in Parallel(-1)(jobs) for row in rows])
     table.round(3).to_csv(RESULTS / "coverage.csv", index=False)
-    print("Wrote results/coverage.csv")
+    print("Wrote results/studies.csv and results/coverage.csv")

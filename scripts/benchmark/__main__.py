@@ -9,7 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import dagsim
-from scripts.benchmark import adjustments, learners, processes, releases, wider
+from scripts.benchmark import adjustments, effects, learners, processes, releases, wider
 from scripts.benchmark.learners import TOLD, D, M, cases
 
 SECTIONS = {
@@ -19,6 +19,7 @@ SECTIONS = {
     "adjust": adjustments.against_plain_search,
     "probabilities": adjustments.probabilities,
     "curves": wider.curves,
+    "effects": effects.commands,
     "releases": releases.against_releases,
     "reference": learners.against_reference,
     "start": processes.start_up,

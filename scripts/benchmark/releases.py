@@ -38,7 +38,7 @@ def against_releases() -> Iterator[str]:
         *("Table", *RELEASES, "Now", f"Now over {RELEASES[-1]}"),
     )
     with tempfile.TemporaryDirectory() as folder:
-        sources = [*(_unpacked(release, Path(folder, release)) for release in RELEASES), ROOT]
+        sources = [*(unpacked(release, Path(folder, release)) for release in RELEASES), ROOT]
         for title, scenario, n in (
             ("200 columns, clean", "ideal", 200),
             ("20 columns, clean", "ideal", 20),
@@ -54,7 +54,7 @@ def against_releases() -> Iterator[str]:
             yield row(title, *(f"{x:.2f} s" for x in times), f"{times[-1] / times[-2]:.2f}×")
 
 
-def _unpacked(release: str, folder: Path) -> Path:
+def unpacked(release: str, folder: Path) -> Path:
     archive = subprocess.check_output(["git", "archive", release, "dagsim"], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")

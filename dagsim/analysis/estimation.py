@@ -51,6 +51,10 @@ class Estimator:
         self._study, self._progress = study, progress
         self._graphs: dict[tuple[Node, ...], Graphs] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A search cannot be pickled, and is made again when it is needed."""
+        return Estimator, (self._study,)
+
     def __call__(
         self,
         cause: Node,

@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
@@ -13,7 +12,7 @@ from dagsim.analysis.columns import kinds_findings
 from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
 from dagsim.analysis.estimation import Estimator
-from dagsim.analysis.relations import relations_of
+from dagsim.analysis.relations import relation_source
 from dagsim.analysis.study import Study
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.wording.report import report_of
@@ -124,7 +123,7 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
         graph,
         task.table.names,
         effects,
-        partial(relations_of, fit) if task.table.has_rows else None,
+        relation_source(fit) if task.table.has_rows else None,
     )
     report = report_of(fit.findings, was_checked, graph.details)
     graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from dagsim.graphs.edges import Node
 from dagsim.scores.logit import fit_logit, levels_of
 from dagsim.scores.terms import Terms, block_of
 from dagsim.search.equivalents import parent_sets
+from dagsim.search.settings import Settings
 from dagsim.tables.kinds import Kind
 from dagsim.tables.subsets import rows_by_group
 from dagsim.tables.table import Table
@@ -23,19 +25,24 @@ from dagsim.tables.table import Table
 _MOST_ROWS = 20_000  # more would show no more
 
 
-def relations_of(fit: Fit, name: Node) -> Relations:
+def relation_source(fit: Fit) -> Callable[[Node], Relations]:
+    """It holds no more than it needs, so that a graph can be pickled."""
+    if wider := fit.wider:
+        sizes = [wider.sizes(node) for node in fit.graph.nodes]
+        return partial(_relations, wider.table, sizes, fit.settings.allows_curves)
+    lines = [dict.fromkeys(sorted(own), 1) for own in parent_sets(fit.graph)]
+    return partial(_relations, fit.table, lines, False)
+
+
+def _relations(
+    table: Table, all_sizes: list[dict[int, int]], has_curves: bool, name: Node
+) -> Relations:
     """By least squares, or a logit for a category, on the terms that the search chose."""
-    node = fit.table.names.index(name)
-    if not (parents := sorted(parent_sets(fit.graph)[node])):
+    if not (sizes := all_sizes[node := table.names.index(name)]):
         raise InputError(f"{name!r} has no parents to plot it against")
-    if fit.wider:
-        table, terms, sizes = fit.wider.table, fit.wider.terms, fit.wider.sizes(node)
-    else:
-        table, sizes = (
-            fit.table.part(rows_by_group(fit.table.groups, _MOST_ROWS)),
-            dict.fromkeys(parents, 1),
-        )
-        terms = Terms.of(filled_by_donors(table, fit.settings, False), False)
+    table = table.part(rows_by_group(table.groups, _MOST_ROWS))
+    terms = Terms.of(filled_by_donors(table, Settings(), has_curves), has_curves)
+    sizes = {j: max(size, int(terms.fewest[j])) for j, size in sizes.items()}
     own, is_category = terms.values[terms.first(sizes)], table.kinds[node] is Kind.CATEGORY
     model = _shares(terms.table, node, own) if is_category else _amounts(terms.table, node, own)
     relations = []

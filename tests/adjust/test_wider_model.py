@@ -1,5 +1,6 @@
 """Curves, categories and ordered answers in `learn`, and the tables that do not need them."""
 
+import pickle
 import subprocess
 import sys
 
@@ -181,3 +182,9 @@ def test_a_curves_far_cells_are_no_outliers_but_a_slip_is():
     assert "outliers" not in names(learned(frame)[0])
     frame.loc[frame["age"].idxmin(), "age"] = 2000
     assert found(learned(frame)[0], "outliers").figures["cells"] == 1
+
+
+def test_a_wider_graph_survives_pickling(tmp_path):
+    graph = pickle.loads(pickle.dumps(learned(study(), knowledge={"tiers": ["age", "*"]})[0]))
+    graph.plot(tmp_path / "visits.png", "visits")
+    assert graph.effect("age", "income").estimate == pytest.approx(1 / 30, abs=0.01)

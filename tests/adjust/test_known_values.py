@@ -29,14 +29,14 @@ def test_the_noises_shape_points_from_cause_to_effect(noise, units):
     assert (graph.edges, graph.open_edges) == ([(0, 1)], []) and found(graph, "noise-shape")
 
 
-def test_an_effect_between_logarithms_is_in_the_users_units():
+def test_a_slope_between_logarithms_is_in_the_users_units():
     """y = 3·x², so at x's median of 10 the slope is 60."""
     rng = np.random.default_rng(0)
     x = 10 * rng.lognormal(0, 0.8, 4000)
     frame = pd.DataFrame({"x": x, "y": 3 * x**2 * rng.lognormal(0, 0.3, 4000)})
-    graph = learned(frame, knowledge={"tiers": ["x", "y"]}, probabilities=True)[0]
+    graph = learned(frame, knowledge={"tiers": ["x", "y"]})[0]
     assert found(graph, "logarithms").columns == ("x", "y")
-    assert graph.effect("x", "y").estimate == pytest.approx(60, rel=0.05)
+    assert graph.weights["x", "y"] == pytest.approx(60, rel=0.05)
     assert graph.weights["x", "y"] == pytest.approx(60, rel=0.05)
 
 

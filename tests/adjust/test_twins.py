@@ -1,5 +1,6 @@
 """Tables that look as if they needed an adjustment are left alone."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -44,8 +45,10 @@ def test_at_most_one_twin_in_ten_is_treated_wrongly(name):
     ],
 )
 def test_a_real_effect_survives(name, tiers, pair, low, high):
-    graph = case(name, knowledge={"tiers": tiers}, probabilities=True)
-    assert low < graph.effect(*pair or ("drug", "pain")).estimate < high
+    graph = case(name, knowledge={"tiers": tiers})
+    with warnings.catch_warnings(action="ignore"):
+        effect = graph.effect(*pair or ("drug", "pain"))
+    assert low < effect.estimate < high
     assert not names(graph) & {"logarithms", "outliers", "hidden-causes", "measurement-error"}
 
 

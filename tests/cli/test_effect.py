@@ -1,4 +1,7 @@
 import json
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -6,8 +9,6 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.analysis.wording.effect import effect_lines
-from dagsim.graphs.effect import Effect
 
 ASK = ("effect", "t.csv", "--cause", "dose", "--outcome", "$ y")
 
@@ -28,14 +29,14 @@ def test_the_command_says_what_python_does(cli, frame):
     assert found["low"] < 0.8 < found["high"] and found["adjust_for"][0]["columns"] == ["age"]
     result = cli(*ASK, "--plot", "new/e.svg")
     assert "95% interval" in result.stdout and "adjusts for 'age'" in result.stdout
-    assert "fits the table" in result.stderr and "$ y" in Path("new/e.svg").read_text()
+    assert "found nothing wrong" in result.stderr and "$ y" in Path("new/e.svg").read_text()
 
 
 def test_an_open_direction_gives_two_answers(cli, frame):
     pair = frame[["dose", "$ y"]]
     (pair / pair.std()).to_csv("t.csv", index=False)
     said = cli(*ASK).stdout
-    assert "0 if $ y causes dose, which is" in said and "if dose causes $ y, which is" in said
+    assert "0 if $ y causes dose, as in" in said and "if dose causes $ y, as in" in said
 
 
 def test_a_condition_is_adjusted_for(cli, frame):
@@ -45,10 +46,16 @@ def test_a_condition_is_adjusted_for(cli, frame):
     assert found["low"] < 0.8 < found["high"] and "site" in found["adjust_for"][0]["columns"]
 
 
-def test_the_warnings_on_the_fit_come_with_it(cli, frame):
+def test_a_curve_is_warned_of_and_drawn(cli, frame):
     frame.assign(**{"$ y": frame["$ y"] + 2 * np.abs(frame["dose"])}).to_csv("t.csv", index=False)
-    result = cli(*ASK, "--json", "--linear")
-    assert "curved" in result.stderr and "curved" in str(json.loads(result.stdout)["warnings"])
+    result = cli(*ASK, "--json", "--randomised", "--plot", "e.svg")
+    found = json.loads(result.stdout)
+    assert (
+        "curved" in result.stderr
+        and "curved" in str(found["warnings"])
+        and len(found["parts"]) == 3
+    )
+    assert "adjusted curve" in Path("e.svg").read_text() and len(found["curve"]["points"]) > 10
 
 
 @pytest.mark.parametrize(
@@ -57,6 +64,7 @@ def test_the_warnings_on_the_fit_come_with_it(cli, frame):
         (("--cause", "doze", "--outcome", "age"), "'doze'"),
         (("--cause", "age", "--outcome", "age"), "both 'age'"),
         (("--cause", "dose", "--outcome", "age", "--drop", "age"), "--drop"),
+        (("--cause", "dose", "--outcome", "age", "--from", "1"), "--from and --to"),
     ],
 )
 def test_a_bad_column_gets_one_message(cli, frame, flags, reason):
@@ -64,9 +72,21 @@ def test_a_bad_column_gets_one_message(cli, frame, flags, reason):
     assert reason in said and said.count("\n") == 1
 
 
-def test_two_sizes_of_effect_are_both_given():
-    draws = np.random.default_rng(0).normal(np.repeat([1.0, 3.0], [700, 300]), 0.05)
-    said = "\n".join(
-        effect_lines(Effect("x", "y", draws, 0.0, [([], 1.0)]), dagsim.Graph("xy"), False, [])
+def test_the_json_holds_the_whole_report(cli, frame):
+    Path("k.yaml").write_text("tiers: [age, dose, '*']")
+    flags = ("--knowledge", "k.yaml", "--from", -1, "--to", 1)
+    text, found = cli(*ASK, *flags, "--methods"), json.loads(cli(*ASK, *flags, "--json").stdout)
+    assert text.stdout == "\n".join([*found["summary"], "", found["methods"], ""])
+    assert len(found["summary"]) < 12 and found["notes"][-1] == found["verdict"]
+    assert found["low"] < 1.6 < found["high"] and found["unadjusted"][0]["value"] < 1
+    assert found["sensitivity"]["strongest"] == "age" and found["rows"] == 2000
+    assert dagsim.__version__ in found["methods"] and "J. Econometrics" in found["methods"]
+
+
+def test_with_tiers_nothing_slow_is_imported(cli, frame):
+    Path("k.yaml").write_text("tiers: [age, dose, '*']")
+    command = [sys.executable, "-X", "importtime", "-m", "dagsim", *ASK, "--knowledge", "k.yaml"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "pandas" in imports and not re.search(
+        r" (numba|pydantic|matplotlib|scipy.linalg)\b", imports
     )
-    assert "either 1.0 " in said and "or 3.0 " in said and "70% likely" in said

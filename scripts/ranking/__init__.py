@@ -27,6 +27,7 @@ def page() -> str:
         ideal.papers_graphs,
         ideal.field,
         trust.calibration,
+        trust.studies,
         trust.effects,
     )
     return "\n".join([INTRODUCTION, *(line for part in parts for line in part())]) + "\n"

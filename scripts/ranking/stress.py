@@ -18,6 +18,7 @@ def scenarios() -> Iterator[str]:
         "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
         f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
         f"{source('stress')}\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
+        "The figure shows `auto` without its wider model, so there it still fails under `curved`. "
         "A wrong graph does least harm if it comes with a warning. So the last two columns count "
         "the tables on which `dagsim.learn` warned, and those on which it made over "
         f"{MANY_ERRORS} errors and did not. Those and `auto`'s errors are from separate runs on "

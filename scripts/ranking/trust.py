@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from dagsim.store.summary import wilson
 from scripts.calibration import RESAMPLES, TRIALS
 from scripts.claim_checks.evidence import Value, reach
-from scripts.coverage import LEAST_EFFECT
+from scripts.coverage import LEAST_EFFECT, MOST_EFFECTS
 from scripts.markdown import header, row
 from scripts.ranking.cells import read_csv
+from scripts.studies import STUDIES
 from scripts.ten_settings import ADJUSTED_SCENARIOS, TEN_SETTINGS
 
 METHODS = {"probabilities": "--probabilities", "bootstrap": f"--bootstrap {RESAMPLES}"}
@@ -67,11 +68,28 @@ def pooled_share(hits: pd.Series, counts: pd.Series) -> Value:
     return Value(share, max(share - radius, 0), min(share + radius, 1))
 
 
+def studies() -> Iterator[str]:
+    table = read_csv("studies")
+    yield header(
+        "Are the intervals right?",
+        "How often the 95% interval of `dagsim effect` holds the truth, in "
+        f"{table['draws'].min():,} draws of each simulated study (`scripts/studies.py`, `make "
+        "coverage`). A share of 0.95 has a standard error of 0.007. The last two studies lack the "
+        "knowledge that would fix what to adjust for. *Width* is against a regression that is told "
+        "the right columns and their form, with the usual robust errors.",
+        *("Study", "Holds the truth", "Width", "Warned"),
+    )
+    for x in table.itertuples():
+        width = "–" if np.isnan(x.width_ratio) else f"{x.width_ratio:.2f}×"
+        yield row(STUDIES[x.study].__doc__, f"{x.held:.3f}", width, f"{x.warned:.2f}")
+
+
 def effects() -> Iterator[str]:
     yield header(
-        "Are the intervals and the directions right?",
+        "Effects and directions without knowledge",
         f"The share of true total effects over {LEAST_EFFECT} in size that lie inside the 95% "
-        "interval, on standardised ER-2 graphs with 300 rows (`make coverage`). *Posterior* is "
+        "interval, on standardised ER-2 graphs with 300 rows (`make coverage`); "
+        f"{MOST_EFFECTS} effects a graph. *Posterior* is "
         "`dagsim effect`. *Best DAG* is the usual way: trust one graph, and fit a regression. The "
         "last two columns are about the true links whose direction counts as settled: by the "
         "posterior, or by the best DAG's equivalence class.",

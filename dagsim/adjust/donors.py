@@ -77,6 +77,8 @@ def _predicted(table: Table, column: int, regressors: Floats, is_seen: Flags) ->
 
 
 def _donors(predicted: Floats, is_hole: Flags, rng: np.random.Generator) -> Ints:
+    if not predicted.size:  # a category that shows one level only
+        predicted = np.zeros((len(is_hole), 1))
     points, seen = predicted + rng.normal(0, _JITTER, predicted.shape), np.flatnonzero(~is_hole)
     ranks = 1 + np.arange(min(_DONORS, len(seen)))
     _, nearest = KDTree(points[seen]).query(points[is_hole], ranks)

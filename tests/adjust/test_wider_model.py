@@ -9,6 +9,10 @@ import pandas as pd
 import pytest
 
 import dagsim
+from dagsim.adjust.donors import filled_by_donors
+from dagsim.search.settings import Settings
+from dagsim.tables.kinds import Kind
+from dagsim.tables.table import Table
 from tests.adjust.tables import drawn, found, learned
 
 TWENTY = {"n": 20, "b_min": 0.5, "variance_range": None}
@@ -188,3 +192,10 @@ def test_a_wider_graph_survives_pickling(tmp_path):
     graph = pickle.loads(pickle.dumps(learned(study(), knowledge={"tiers": ["age", "*"]})[0]))
     graph.plot(tmp_path / "visits.png", "visits")
     assert graph.effect("age", "income").estimate == pytest.approx(1 / 30, abs=0.01)
+
+
+def test_holes_in_a_category_that_shows_one_level():
+    table = Table(
+        np.array([[1, np.nan, 1, 1], [0, 1, 2, 4]]).T, ("g", "x"), (Kind.CATEGORY, Kind.NUMBER)
+    )
+    assert filled_by_donors(table, Settings(), True).cells[:, 0].tolist() == [1, 1, 1, 1]

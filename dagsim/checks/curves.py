@@ -20,7 +20,10 @@ def check(fit: Fit) -> Iterator[Finding]:
     if fit.wider or (was_free and not is_rival):
         return
     # The columns' units may have chosen this DAG from its class, and a reversed edge can bend.
-    shares = bends_of(directed_by_noise(fit.plain or fit)).shares
+    shaped = directed_by_noise(plain := fit.plain or fit)
+    shares = bends_of(shaped).shares
+    if any(x.figures["is_uneven"] for x in shaped.found("noise-shape")):  # a curve, turned round
+        shares = np.maximum(shares, bends_of(plain).shares)
     is_bent = shares > (_LARGE_SHARE if is_rival else _LEAST_SHARE)
     if curved := sorted(np.flatnonzero(is_bent).tolist(), key=lambda j: -shares[j]):
         figures = {"share": float(shares.max()), "shares": shares[curved].tolist()}

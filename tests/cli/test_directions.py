@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from dagsim.cli import console
+from dagsim.cli import status_line
 from dagsim.files.graphs.formats import read_graph
 from tests.adjust.tables import drawn, learned
 
@@ -69,7 +69,7 @@ def test_a_graph_that_does_not_fit_settles_fewer_directions():
 
 
 def test_a_long_search_shows_progress(cli, monkeypatch):
-    monkeypatch.setattr(console, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
     assert ": 0 s\n" in cli("learn", CASES / "big-column.csv").stderr
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from scipy import stats
 
 from dagsim.report.compare.caveats import told_remark
 from dagsim.report.figures.style import looks
@@ -20,11 +19,6 @@ def error_cells(values: Sequence[Value]) -> list[str]:
     least = min(value.mean for value in values)
     means = [f"**{x.mean:.1f}**" if x.mean == least else f"{x.mean:.1f}" for x in values]
     return [f"{mean} [{x.low:.1f}, {x.high:.1f}]" for mean, x in zip(means, values, strict=True)]
-
-
-def mean_of(values: pd.Series) -> Value:
-    reach = stats.t.isf(0.025, len(values) - 1) * values.sem()
-    return Value(values.mean(), max(values.mean() - reach, 0), values.mean() + reach)
 
 
 def failures(count: int) -> str:

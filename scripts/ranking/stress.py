@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, failures, mean_of, read_csv, source, title
+from scripts.ranking.cells import error_cells, failures, read_csv, source, title
 from scripts.twins import TWINS
 
 OURS = ("auto", "plain")
@@ -18,28 +18,28 @@ def scenarios() -> Iterator[str]:
         "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
         f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
         f"{source('stress')}\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
-        "The figure shows `auto` without its wider model, so there it still fails under `curved`. "
         "A wrong graph does least harm if it comes with a warning. So the last two columns count "
         "the tables on which `dagsim.learn` warned, and those on which it made over "
-        f"{MANY_ERRORS} errors and did not. Those and `auto`'s errors are from separate runs on "
-        "the same tables (`make verdicts`). A scenario without a peer has some in "
-        "[a later section](#curves-categories-and-ordered-answers).",
+        f"{MANY_ERRORS} errors and did not. Those are separate runs on the same tables "
+        "(`make verdicts`).",
         *("Scenario", "`auto`", "The best peer", "Its errors", "Warned", "Wrong in silence"),
     )
     losses = []
     for scenario, said in verdicts.dropna(subset="errors").groupby("scenario", sort=False):
-        rows, own = where(summary, scenario=scenario), mean_of(said["errors"])
+        rows = where(summary, scenario=scenario)
+        peer = rows[~rows["learner"].isin(OURS)].nsmallest(1, "class_shd")
+        values = mean(where(rows, learner="auto"), "class_shd"), mean(peer, "class_shd")
+        ours, theirs = error_cells(values)
+        theirs += failures(peer["failed"].item())
         counts = said["warned"], (said["errors"] > MANY_ERRORS) & ~said["warned"]
-        cells = [*error_cells([own]), "–", "–"]
-        if len(peer := rows[~rows["learner"].isin(OURS)].nsmallest(1, "class_shd")):
-            name, best = title(peer["learner"].item()), mean(peer, "class_shd")
-            ours, theirs = error_cells([own, best])
-            cells = [ours, name, theirs + failures(peer["failed"].item())]
-            losses += [f"to {name} under `{scenario}`"] if best.mean < own.mean else []
-        yield row(f"`{scenario}`", *cells, *(f"{x.sum()} of {len(x)}" for x in counts))
+        name = title(peer["learner"].item())
+        yield row(f"`{scenario}`", ours, name, theirs, *(f"{x.sum()} of {len(x)}" for x in counts))
+        if values[1].mean < values[0].mean:
+            losses.append(f"to {name} under `{scenario}`")
     yield (
-        f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. The peers "
-        "were not built for these faults: they get the complete rows only, and most cannot use "
+        f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. Most "
+        "peers were not built for these faults: they get the complete rows only, and most cannot "
+        "use "
         "the conditions. DirectLiNGAM needs noise that is not Gaussian, so it is out of its "
         "element throughout. And the scenarios are those on which `auto`'s "
         "adjustments were developed, with other seeds. Expect less of it on real tables."

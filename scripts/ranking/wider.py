@@ -24,8 +24,8 @@ def scenarios() -> Iterator[str]:
     yield header(
         "Curves, categories and ordered answers",
         f"Errors on {summary['trials'].min()} standardised graphs of 20 nodes and 40 edges, with "
-        "1,000 rows. `linear` is `auto` with straight lines and Gaussian noise only. `cam` is our "
-        "own version of that method, and it and FLOP get the categories' codes as numbers. "
+        "1,000 rows. The linear `auto` has straight lines and Gaussian noise only. CAM is our own "
+        "version of that method, and it and FLOP get the categories' codes as numbers. "
         f"`auto`'s wider model was developed on these scenarios, with other seeds. "
         + source("wider"),
         *("Scenario", *map(title, learners)),

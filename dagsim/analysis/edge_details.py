@@ -66,15 +66,19 @@ def _linear_details(fit: Fit) -> dict[Edge, EdgeDetails]:
     if not weights:
         return {}
     slopes = dict(zip(fit.graph.edges, fit.regression.weights.tolist(), strict=True))
+    by_size: dict[int, dict[int, list[int]]] = {}  # families of one size are factored together
     for child, own in enumerate(parent_sets(fit.graph)):
         if (parents := sorted(own)) and (parents[0], child) in weights:
-            triangle = np.asarray(np.linalg.qr(vectors[parents].T, mode="r"))
-            unshared = 1 / np.square(np.linalg.pinv(triangle, 1e-300)).sum(axis=1)
-            for parent, variance in zip(parents, unshared.tolist(), strict=True):
+            by_size.setdefault(len(parents), {})[child] = parents
+    for families in by_size.values():
+        triangles = np.linalg.qr(vectors[list(families.values())].swapaxes(1, 2), mode="r")
+        unshared = 1 / np.square(np.linalg.pinv(np.asarray(triangles), 1e-300)).sum(axis=2)
+        for (child, parents), variances in zip(families.items(), unshared.tolist(), strict=True):
+            for parent, variance in zip(parents, variances, strict=True):
                 explained, edge = slopes[parent, child] ** 2 * variance, (parent, child)
                 strength = float(explained / (explained + fit.regression.mse[child]))
                 details[edge] = EdgeDetails("line", _sign(weights[edge]), strength)
-    return details
+    return dict(sorted(details.items(), key=lambda item: item[0][::-1]))
 
 
 def _wider_details(fit: Fit, wider: WiderFit, edge: Edge) -> EdgeDetails:

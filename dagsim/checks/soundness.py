@@ -43,12 +43,12 @@ def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
     shortcuts = _weakest_in_triangles(strengths) if fit.found("unexplained") else set()
 
     def is_sound(edge: Edge) -> bool:
-        ends, strength = list(edge), min(strengths[edge], 1 - 1e-9)
-        if is_spoiled[ends].any() or is_shared[ends].all() or edge in shortcuts:
+        (a, b), strength = edge, min(strengths[edge], 1 - 1e-9)
+        if is_spoiled[a] or is_spoiled[b] or (is_shared[a] and is_shared[b]) or edge in shortcuts:
             return False
-        if strength / (1 - strength) < _TIMES_THE_FAULT * max(faults[names[j]] for j in ends):
+        if strength / (1 - strength) < _TIMES_THE_FAULT * max(faults[names[j]] for j in edge):
             return False
-        if not is_tested[ends].any():
+        if not (is_tested[a] or is_tested[b]):
             return True
         return rows * strength / (1 - strength) > price * _inflation(fit, edge, families[edge[1]])
 

@@ -6,6 +6,7 @@ from dagsim.adjust.fit import Fit, WiderFit
 from dagsim.checks.soundness import sound_edges
 from dagsim.graphs.details import EdgeDetails, Sign
 from dagsim.graphs.edges import Edge
+from dagsim.graphs.ends import has_circles
 from dagsim.graphs.graph import find_cycle
 from dagsim.regression.least_squares import edge_array, fit_graph
 from dagsim.scores.terms import Terms
@@ -18,7 +19,7 @@ _BULK = np.linspace(0.02, 0.98, 25)  # a curve's ends are too unsure to count
 def weights_of(fit: Fit) -> dict[Edge, float]:
     """The straight lines' slopes in the user's units, wherever a node's parents are all known."""
     graph, is_unordered = fit.graph, fit.table.is_unordered
-    if find_cycle(graph):
+    if find_cycle(graph) or has_circles(graph):  # in a PAG any column may have a hidden parent
         return {}
     regression = fit.regression
     if fit.recorded:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dagsim.adjust.fit import Fit
 from dagsim.findings import Finding
+from dagsim.graphs.graph import without_circles
 from dagsim.tables.kinds import Kind
 
 
@@ -13,7 +14,7 @@ def check(fit: Fit) -> Iterator[Finding]:
     """As a cause, such as the arm of a trial, such a column does no harm."""
     if fit.wider:
         return
-    graph, may_be_caused = fit.graph, np.zeros(len(fit.graph.nodes), bool)
+    graph, may_be_caused = without_circles(fit.graph), np.zeros(len(fit.graph.nodes), bool)
     for _, child in graph.edges:
         may_be_caused[child] = True
     for edge in graph.open_edges + graph.undirected + graph.bidirected:

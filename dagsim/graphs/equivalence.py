@@ -1,13 +1,14 @@
 """The Markov equivalence class of a DAG."""
 
 from dagsim.graphs.edges import Edge, Node
-from dagsim.graphs.graph import Graph
+from dagsim.graphs.ends import has_circles
+from dagsim.graphs.graph import Graph, without_circles
 
 
 def equivalence_class(graph: Graph) -> Graph:
     """The CPDAG: an edge stays directed if every equivalent DAG agrees on it (Chickering 1995)."""
     if graph.is_class or graph.order is None:
-        return graph
+        return without_circles(graph)
     position = {node: i for i, node in enumerate(graph.order)}
     parents = _parents(graph)
     compelled: dict[Node, set[Node]] = {node: set() for node in graph.nodes}
@@ -35,7 +36,7 @@ def is_valid_class(graph: Graph) -> bool:
 
 def extension(graph: Graph) -> Graph | None:
     """A DAG that directs the undirected edges without a new collider (Dor and Tarsi 1992)."""
-    if graph.bidirected:
+    if graph.bidirected or has_circles(graph):
         return None
     parents = _parents(graph)
     children: dict[Node, set[Node]] = {node: set() for node in graph.nodes}

@@ -15,6 +15,17 @@ from dagsim.graphs import conversions
 from dagsim.graphs.details import EdgeDetails, Relations
 from dagsim.graphs.edges import Edge, Node, respects, topological_order, true_pairs
 from dagsim.graphs.effect import Effect, check_pair
+from dagsim.graphs.ends import (
+    CIRCLE,
+    ENDS,
+    SYMMETRIC,
+    TAIL,
+    MarkedEdge,
+    edges_by_kind,
+    has_circles,
+    kind_of,
+    marked_edges,
+)
 
 
 class Graph:
@@ -30,6 +41,9 @@ class Graph:
         A topological order; one is found if none is given. It is None for a class.
     undirected, bidirected, is_class
         Any of these makes the graph a class.
+    partially_directed, nondirected, partially_undirected
+        The edges a o→ b, a o–o b and a o– b of a partial ancestral graph (PAG), which is a class
+        that allows for hidden causes. A circle may be a tail or an arrowhead.
     weights
         Maps directed edges to numbers.
     probabilities
@@ -38,13 +52,14 @@ class Graph:
     Attributes
     ----------
     nodes, edges, order, undirected, bidirected, is_class, weights, probabilities
-        As given, with the edges sorted.
+        As given, with the edges sorted. So are the three kinds of edge with a circle.
     open_edges
         In a graph from `learn`, the edges whose direction the data leave open.
     details
         From `learn`: each edge's `form`, `sign` and `strength`, and whether it is `sound`.
     hidden_causes
-        For each hidden common cause that `learn` found, the list of the nodes that it reaches.
+        For each hidden common cause, the list of the nodes that it reaches: those that `learn`
+        found, or in a trial's truth those that its scenario added.
     notes
         What `dagsim learn` prints after its warnings: what was adjusted, and then the verdict.
     findings
@@ -70,6 +85,9 @@ class Graph:
         is_class: bool = False,
         weights: Mapping[Edge, float] | None = None,
         probabilities: ArrayLike | None = None,
+        partially_directed: Iterable[Edge] = (),
+        nondirected: Iterable[Edge] = (),
+        partially_undirected: Iterable[Edge] = (),
     ) -> None:
         self.nodes: list[Node] = list(range(nodes) if isinstance(nodes, int) else nodes)
         self._index = {node: i for i, node in enumerate(self.nodes)}
@@ -78,7 +96,10 @@ class Graph:
         self.edges = self._tidy(edges, directed=True)
         self.undirected = self._tidy(undirected, directed=False)
         self.bidirected = self._tidy(bidirected, directed=False)
-        self.is_class = is_class or bool(self.undirected or self.bidirected)
+        self.partially_directed = self._tidy(partially_directed, directed=True)
+        self.nondirected = self._tidy(nondirected, directed=False)
+        self.partially_undirected = self._tidy(partially_undirected, directed=True)
+        self.is_class = is_class or bool(self.undirected or self.bidirected) or has_circles(self)
         self.weights = dict(weights or {})
         self.noise_variances: dict[Node, float] = {}  # where a graph's file states them
         self.open_edges: list[Edge] = []  # those whose direction `learn` found to be arbitrary
@@ -139,15 +160,17 @@ class Graph:
     def to_matrix(self) -> NDArray[np.int8]:
         """`[parent, child]` is 1 for a directed edge; both entries are 2 for any other edge."""
         matrix = np.zeros((len(self.nodes), len(self.nodes)), np.int8)
-        index = self._index
-        for a, b in self.edges:
+        index, plain = self._index, without_circles(self)
+        for a, b in plain.edges:
             matrix[index[a], index[b]] = 1
-        for a, b in self.undirected + self.bidirected:
+        for a, b in plain.undirected + plain.bidirected:
             matrix[index[a], index[b]] = matrix[index[b], index[a]] = 2
         return matrix
 
     def to_numpy(self) -> NDArray[np.float64]:
         """`[parent, child]` holds the weight, or else 1. An undirected edge is 1 both ways.
+
+        A matrix cannot hold a circle, which becomes a tail.
 
         >>> Graph("abc", [("a", "b")], undirected=[("b", "c")]).to_numpy().tolist()
         [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 1.0, 0.0]]
@@ -178,8 +201,9 @@ class Graph:
         return cls._from_arcs(conversions.from_networkx(network))
 
     def _arcs(self) -> conversions.Arcs:
-        mirrored = self.undirected + self.bidirected
-        weights = {edge: self.weights.get(edge) for edge in self.edges}
+        plain = without_circles(self)
+        mirrored = plain.undirected + plain.bidirected
+        weights = {edge: self.weights.get(edge) for edge in plain.edges}
         weights |= dict.fromkeys([*mirrored, *((b, a) for a, b in mirrored)])
         return conversions.Arcs(self.nodes, weights, self.is_class)
 
@@ -261,12 +285,10 @@ class Graph:
         def rename(edges: Iterable[Edge]) -> list[Edge]:
             return [(names[a], names[b]) for a, b in edges]
 
-        graph = Graph(
+        graph = graph_of(
             named(self.nodes),
-            rename(self.edges),
+            {kind: rename(edges) for kind, edges in edges_by_kind(self).items()},
             order=None if self.order is None else named(self.order),
-            undirected=rename(self.undirected),
-            bidirected=rename(self.bidirected),
             is_class=self.is_class,
             weights=dict(zip(rename(self.weights), self.weights.values(), strict=True)),
             probabilities=self.probabilities,
@@ -283,12 +305,10 @@ class Graph:
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
         """The same edges on `nodes`, which lists this graph's nodes and perhaps more."""
         added = [node for node in nodes if node not in self._index]
-        graph = Graph(
+        graph = graph_of(
             nodes,
-            self.edges,
+            edges_by_kind(self),
             order=None if self.order is None else added + self.order,
-            undirected=self.undirected,
-            bidirected=self.bidirected,
             is_class=self.is_class,
             weights=self.weights,
         )
@@ -306,11 +326,11 @@ class Graph:
 
     def marks(self) -> set[tuple[str, Any]]:
         """Every edge with its kind, in a form that does not depend on the nodes' order."""
-        return (
-            {("directed", edge) for edge in self.edges}
-            | {("undirected", frozenset(edge)) for edge in self.undirected}
-            | {("bidirected", frozenset(edge)) for edge in self.bidirected}
-        )
+        return {
+            (kind, frozenset(edge) if kind in SYMMETRIC else edge)
+            for kind, edges in edges_by_kind(self).items()
+            for edge in edges
+        }
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
@@ -318,9 +338,32 @@ class Graph:
         return self._index.keys() == other._index.keys() and self.marks() == other.marks()
 
     def __repr__(self) -> str:
-        count = len(self.edges) + len(self.undirected) + len(self.bidirected)
-        kind = "class" if self.is_class else "DAG"
-        return f"<Graph: {kind}, {len(self.nodes)} nodes, {count} edges>"
+        kind = "PAG" if has_circles(self) else "class" if self.is_class else "DAG"
+        return f"<Graph: {kind}, {len(self.nodes)} nodes, {len(self.marks())} edges>"
+
+
+def graph_of(
+    nodes: int | Iterable[Node], by_kind: Mapping[str, Iterable[Edge]], **options: Any
+) -> Graph:
+    """The reverse of `edges_by_kind`. The options are Graph's."""
+    others: dict[str, Any] = {kind: edges for kind, edges in by_kind.items() if kind != "directed"}
+    return Graph(nodes, by_kind.get("directed", ()), **others, **options)
+
+
+def class_of(nodes: int | Iterable[Node], edges: Iterable[MarkedEdge]) -> Graph:
+    by_kind: dict[str, list[Edge]] = {kind: [] for kind in ENDS}
+    for kind, edge in (kind_of(*marked) for marked in edges):
+        by_kind[kind].append(edge)
+    return graph_of(nodes, by_kind, is_class=True)
+
+
+def without_circles(graph: Graph) -> Graph:
+    """With tails in their place. That turns the PAG of a DAG into the DAG's equivalence class."""
+    if not has_circles(graph):
+        return graph
+    plain = {CIRCLE: TAIL}
+    edges = ((a, b, plain.get(x, x), plain.get(y, y)) for a, b, x, y in marked_edges(graph))
+    return class_of(graph.nodes, edges)
 
 
 def find_cycle(graph: Graph) -> str | None:

@@ -11,12 +11,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch
+from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path as Curve
 
 from dagsim.canvas import save, styled
 from dagsim.errors import InputError
 from dagsim.graphs.edges import Edge, Node
+from dagsim.graphs.ends import CIRCLE, ENDS, HEAD, has_circles, marked_edges
 from dagsim.graphs.layout import layered_layout
 from dagsim.graphs.probabilities import edge_chances, likely_absent_edges
 
@@ -29,10 +30,14 @@ _SURE = 0.9
 _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
+_RING = 0.045  # the radius of a circle mark
 _THINNEST, _THICKEST = 0.4, 3.0  # in points
+_ARROW, _LINK = ENDS["directed"], ENDS["undirected"]
 _SIGNS = {"positive": "raises", "negative": "lowers", "mixed": "both, or by level"}
 _ABSENT = "not in the graph, but likely"
 _HIDDEN = "from a hidden cause"
+_CONFOUNDED = "neither causes the other"
+_UNSURE = "a cause, or a hidden common one"
 _REVERSED = "wrong direction, as found"
 _KINDS: dict[str, tuple[str, Any]] = {
     _SIGNS["positive"]: ("tab:blue", "-"),
@@ -40,6 +45,8 @@ _KINDS: dict[str, tuple[str, Any]] = {
     _SIGNS["mixed"]: ("tab:purple", "-."),
     "direction known": ("0.2", "-"),
     "direction unknown": ("0.5", ":"),
+    _CONFOUNDED: ("purple", "-"),
+    _UNSURE: ("0.45", "-"),
     _ABSENT: ("darkseagreen", ":"),
     _HIDDEN: ("plum", "--"),
     "right": ("0.65", "-"),
@@ -52,7 +59,7 @@ _KINDS: dict[str, tuple[str, Any]] = {
 class _Stroke(NamedTuple):
     edge: Edge
     kind: str
-    arrow: str
+    ends: tuple[str, str]
     width: float = 1.0
     label: str = ""
     is_faint: bool = False
@@ -69,9 +76,16 @@ class _Hidden:
         return f"hidden cause {self.number + 1}" if self.count > 1 else "hidden cause"
 
 
-def _arrows(graph: "Graph") -> dict[Edge, str]:
-    kinds = (("-|>", graph.edges), ("-", graph.undirected), ("<|-|>", graph.bidirected))
-    return {edge: arrow for arrow, edges in kinds for edge in edges}
+def _ends(graph: "Graph") -> dict[Edge, tuple[str, str]]:
+    return {(a, b): (at_a, at_b) for a, b, at_a, at_b in marked_edges(graph)}
+
+
+def _meaning(ends: tuple[str, str], is_pag: bool) -> str:
+    if CIRCLE in ends:
+        return _UNSURE
+    if is_pag and ends == ENDS["bidirected"]:  # from PC it is only a conflict between two tests
+        return _CONFOUNDED
+    return "direction known" if ends == _ARROW else "direction unknown"
 
 
 def check_size(n: int) -> None:
@@ -92,28 +106,29 @@ def draw_graph(graph: "Graph", path: Path) -> None:
     absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
     doubts = {edge: sum(p) for edge, p in edge_chances(graph).items() if sum(p) < _SURE}
     strongest, strokes = max(map(abs, graph.weights.values()), default=1.0) or 1.0, []
-    for edge, arrow in _arrows(graph).items():
-        stroke = _Stroke(edge, "direction known" if arrow == "-|>" else "direction unknown", arrow)
+    for edge, ends in _ends(graph).items():
+        stroke = _Stroke(edge, _meaning(ends, has_circles(graph)), ends)
         if details := graph.details.get(edge):
             width = _THINNEST + (_THICKEST - _THINNEST) * details.strength**0.5
             stroke = _Stroke(
-                edge, _SIGNS[details.sign], arrow, width, is_faint=details.sound is False
+                edge, _SIGNS[details.sign], ends, width, is_faint=details.sound is False
             )
         elif (weight := graph.weights.get(edge)) is not None:
             kind = _SIGNS["positive" if weight >= 0 else "negative"]
-            stroke = _Stroke(edge, kind, arrow, 0.6 + 0.8 * abs(weight) / strongest)
+            stroke = _Stroke(edge, kind, ends, 0.6 + 0.8 * abs(weight) / strongest)
         if edge in is_open:
-            stroke = stroke._replace(arrow="-")
+            stroke = stroke._replace(ends=_LINK)
         if edge in doubts:
             stroke = stroke._replace(label=f"{doubts[edge]:.2f}", is_faint=True)
         strokes.append(stroke)
-    strokes += [_Stroke(edge, _ABSENT, "-", label=f"{p:.2f}") for edge, p in absent.items()]
+    strokes += [_Stroke(edge, _ABSENT, _LINK, label=f"{p:.2f}") for edge, p in absent.items()]
     hidden = [_Hidden(k, len(graph.hidden_causes)) for k in range(len(graph.hidden_causes))]
     for cause, reached in zip(hidden, graph.hidden_causes, strict=True):
-        strokes += [_Stroke((cause, node), _HIDDEN, "-|>", 0.6) for node in reached]
+        strokes += [_Stroke((cause, node), _HIDDEN, _ARROW, 0.6) for node in reached]
     keys = {
         "Thicker is stronger.": graph.details,
         "No arrowhead: the direction is open.": is_open,
+        "A circle may be an arrowhead or none.": has_circles(graph),
         "Faint: the link is in doubt.": any(stroke.is_faint for stroke in strokes),
         "Numbers are probabilities.": doubts or absent,
     }
@@ -123,13 +138,13 @@ def draw_graph(graph: "Graph", path: Path) -> None:
 
 def draw_difference(estimate: "Graph", truth: "Graph", path: Path) -> None:
     """Both graphs must list their nodes in one order."""
-    found, true, strokes = _arrows(estimate), _arrows(truth), []
-    for (a, b), arrow in found.items():
+    found, true, strokes = _ends(estimate), _ends(truth), []
+    for (a, b), ends in found.items():
         is_linked = (a, b) in true or (b, a) in true
-        kind = "right" if true.get((a, b)) == arrow else _REVERSED if is_linked else "extra"
-        strokes.append(_Stroke((a, b), kind, arrow, 0.8 if kind == "right" else 1.4))
-    absent = {e: arrow for e, arrow in true.items() if e not in found and e[::-1] not in found}
-    strokes += [_Stroke(edge, "missing", arrow, 1.4) for edge, arrow in absent.items()]
+        kind = "right" if true.get((a, b)) == ends else _REVERSED if is_linked else "extra"
+        strokes.append(_Stroke((a, b), kind, ends, 0.8 if kind == "right" else 1.4))
+    absent = {e: ends for e, ends in true.items() if e not in found and e[::-1] not in found}
+    strokes += [_Stroke(edge, "missing", ends, 1.4) for edge, ends in absent.items()]
     counts = Counter(stroke.kind for stroke in strokes)
     title = ", ".join(f"{counts[kind]} {kind.partition(',')[0]}" for kind in list(_KINDS)[-4:])
     nodes = truth.nodes
@@ -205,8 +220,16 @@ def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
         "linewidth": stroke.width,
         "alpha": 0.3 if stroke.is_faint else 0.85,
     }
+    for end, other, mark in zip((0, -1), (1, -2), stroke.ends, strict=True):
+        if mark == CIRCLE:
+            way = (stops[other] - stops[end]) * [0.25, 0.35]  # as the curve leaves that end
+            step = _RING * way / np.linalg.norm(way)
+            ring = {"edgecolor": color, "facecolor": "white", "linewidth": stroke.width}
+            axes.add_patch(Circle(stops[end] + 1.5 * step, _RING, zorder=4, **ring))
+    first, last = stroke.ends
+    arrow = ("<|" if first == HEAD else "") + "-" + ("|>" if last == HEAD else "")
     axes.add_patch(
-        FancyArrowPatch(path=_smooth(stops), arrowstyle=stroke.arrow, mutation_scale=10, **look)
+        FancyArrowPatch(path=_smooth(stops), arrowstyle=arrow, mutation_scale=10, **look)
     )
 
 

@@ -1,10 +1,12 @@
 """What a graph's probabilities say of its edges."""
 
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dagsim.graphs.edges import Edge
+from dagsim.graphs.ends import edges_by_kind
 
 if TYPE_CHECKING:
     from dagsim.graphs.graph import Graph
@@ -19,7 +21,7 @@ def edge_chances(graph: "Graph") -> dict[Edge, tuple[float, float]]:
     index = {node: i for i, node in enumerate(graph.nodes)}
     return {
         (a, b): (float(chances[index[a], index[b]]), float(chances[index[b], index[a]]))
-        for a, b in graph.edges + graph.undirected + graph.bidirected
+        for a, b in chain(*edges_by_kind(graph).values())
     }
 
 

@@ -44,7 +44,34 @@ def test_names_and_edge_kinds_survive(save, extension):
     graph = Graph(NAMES, edges[2:], undirected=edges[:1], bidirected=edges[1:2])
     for encoding in ("utf-8", "utf-16"):
         assert read_graph(save(graph_text(graph, extension), encoding)) == graph
+    circles = {"nondirected": edges[5:7], "partially_undirected": edges[7:]}
+    pag = Graph(NAMES, edges[:1], bidirected=edges[1:2], partially_directed=edges[2:5], **circles)
+    assert read_graph(save(graph_text(pag, extension))) == pag
     assert read_graph(save(graph_text(Graph(NAMES), extension, all_nodes=True))) == Graph(NAMES)
+
+
+@pytest.mark.filterwarnings("ignore:.*is read as")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Graph Nodes:\na;b;c;d;e\n\nGraph Edges:\n1. a o-> c\n2. c <-o b\n3. c --> d dd nl\n"
+        "4. a o-o e\n",
+        "a o-> c <-o b\nc -> d\ne o-o a\n",
+        "pag { a @-> c; b @-> c; c -> d; a @-@ e }",
+        "from,to,edge\na,c,o->\nb,c,o->\nc,d,-->\na,e,o-o\n",
+        "a,b,c,d,e\n0,0,2,0,2\n0,0,2,0,0\n1,1,0,-1,0\n0,0,1,0,0\n2,0,0,0,0\n",  # causal-learn
+        "a,b,c,d,e\n0,0,2,0,1\n0,0,2,0,0\n1,1,0,2,0\n0,0,3,0,0\n1,0,0,0,0\n",  # pcalg
+    ],
+)
+def test_circle_marks_as_other_programs_write_them(save, text):
+    pag = Graph("abcde", ["cd"], partially_directed=["ac", "bc"], nondirected=["ae"])
+    assert read_graph(save(text)) == pag
+    assert "a o-> c\n" in graph_text(pag, ".txt") and "a o-o e\n" in graph_text(pag, ".txt")
+
+
+def test_a_matrix_that_two_programs_would_read_differently_gets_a_warning(save):
+    with pytest.warns(UserWarning, match="causal-learn's marks"):
+        assert read_graph(save("a,b,c\n0,0,2\n0,0,2\n1,1,0\n")).partially_directed == COLLIDER.edges
 
 
 @pytest.mark.parametrize("extension", EXTENSIONS)
@@ -113,24 +140,22 @@ def test_ways_to_write_a_collider(save, text):
         ("a,b,c\n0,1,0\n0,0\n0,0,0\n", "line 3 has 2 cells"),
         ("a,b,c,d\n0,1,0,0\n0,0,1,0\n0,0,0,0\n", "3 rows of 4 numbers"),
         ("a,b,c\n1,1,0\n0,1,0\n0,0,1\n", "diagonal"),
-        ("a,b,c\n0,2,0\n1,0,2\n0,3,0\n", "PAG"),
         ("from,to,weight\na,b,high\n", "line 2 has the weight 'high'"),
         ("from,to,kept\na,b,1\nb,c,0\n", "column 'kept'"),
         ("from,to,strength,direction\na,b,1,0.5\n", "column 'direction'"),
-        ("a -> b\nb o-> c\n", "line 2 has a circle"),
+        ("a o-> b\nb o-> a\n", "two kinds"),
         ("from,to,weight\na,b,2\nTotal,,2\n", "line 3 has a weight, but"),
         ("a,b,c,d\n", "no rows"),
         ("a -> b, c\n", "line 1 is not an edge"),
         ("a -> b (0.5)\n", "line 1 is not an edge"),
         ("a -> b\nb ->\n", "line 2 is not an edge"),
-        ("digraph {\na -> b [arrowhead=odot] }", "line 2 has a circle"),
         ("digraph { a -> b [arrowhead=tee] }", "'tee'"),
         ("dag { u [latent] u -> a }", "latent"),
         pytest.param("digraph {" + "subgraph {" * 3000, "limit of 100 levels", id="deep"),
         ('<!DOCTYPE x [<!ENTITY a "b">]><graphml/>', "entity"),
         ("[a][b|z]", "parent 'z'"),
         ("a,b\n0,NA\n0,0\n", "missing"),
-        ("Graph Nodes:\na;b\nGraph Edges:\n1. a o-> b\n", "o->"),
+        ("Graph Nodes:\na;b\nGraph Edges:\n1. a x-> b\n", "line 4"),
         ("Graph Nodes:\na;b\nGraph Edges:\n1. a --> z\n", "'z'"),
         ("digraph { a -> }", "DOT"),
         ("<graphml><", "GraphML"),

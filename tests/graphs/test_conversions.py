@@ -55,3 +55,11 @@ def test_score_takes_them_on_either_side(other):
 def test_what_is_no_graph(other, message):
     with pytest.raises(InputError, match=message):
         dagsim.score(other, CHAIN)
+
+
+def test_circles_survive_new_names_and_become_tails_in_a_matrix():
+    pag = Graph("abcd", partially_directed=["ac", "bc"], nondirected=["ad"])
+    assert pag.is_class and pag.edges == [] and repr(pag) == "<Graph: PAG, 4 nodes, 3 edges>"
+    turned = pag.renamed(dict(zip("abcd", "dcba", strict=True))).on_nodes("abcd")
+    assert turned == Graph("abcd", partially_directed=["db", "cb"], nondirected=["ad"]) != pag
+    assert Graph.from_pandas(pag.to_pandas()) == Graph("abcd", ["ac", "bc"], undirected=["ad"])

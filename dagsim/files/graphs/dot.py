@@ -12,6 +12,9 @@ from dagsim.files.graphs.edges import (
     CLASS_MARK,
     DIRECTED,
     MAX_EDGES,
+    NONDIRECTED,
+    PARTIALLY_DIRECTED,
+    PARTIALLY_UNDIRECTED,
     UNDIRECTED,
     Link,
     Reading,
@@ -39,8 +42,15 @@ _TOKEN = re.compile(
     r'(?P<blank>\s+|//.*|/\*(?s:.*?)\*/|\#.*)|(?P<quoted>"(?:[^"\\]|\\(?s:.))*+")'
     r"|(?P<arrow><->|->|--@?|<-@?|@-[->@])|(?P<word>-?(?:[\w.]|[^\0-\x7f])+)|(?P<sign>[][{};,=:+])"
 )
-_DIRECTIONS = {DIRECTED: "forward", UNDIRECTED: "none", BIDIRECTED: "both"}
 Attributes = dict[str, str]
+_ENDS: dict[str, Attributes] = {
+    DIRECTED: {},
+    UNDIRECTED: {"dir": "none"},
+    BIDIRECTED: {"dir": "both"},
+    PARTIALLY_DIRECTED: {"dir": "both", "arrowtail": "odot"},
+    NONDIRECTED: {"dir": "both", "arrowtail": "odot", "arrowhead": "odot"},
+    PARTIALLY_UNDIRECTED: {"dir": "back", "arrowtail": "odot"},
+}
 
 
 def dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str:
@@ -52,7 +62,7 @@ def dot_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> str
     for link in links:
         # Graphviz keeps `weight` for its layout, and refuses negative ones.
         marks = {"label" if k == "weight" else k: f'"{v}"' for k, v in attributes_of(link).items()}
-        marks |= {} if link.kind == DIRECTED else {"dir": _DIRECTIONS[link.kind]}
+        marks |= _ENDS[link.kind]
         marks |= {"open": "true", "style": "dashed"} if link.is_open else {}
         attributes = ", ".join(f"{key}={value}" for key, value in marks.items())
         lines.append(f"  {quoted(link.parent)} -> {quoted(link.child)} [{attributes}];")
@@ -228,7 +238,7 @@ class _Parser:
             head = (
                 _end(attributes.get("arrowhead"), line) if direction in ("forward", "both") else "-"
             )
-            link = link_between(a, b, tail, head, line, weight)
+            link = link_between(a, b, tail, head, weight)
             self.links.append(link._replace(is_open=attributes.get("open") == "true"))
 
 
@@ -237,6 +247,4 @@ def _end(shape: str | None, line: int) -> str:
         return ">"
     if shape in ("none", "dot", "odot"):
         return "-" if shape == "none" else "o"
-    raise at_line(
-        line, f"ends an edge in the shape {shape!r}, which is neither a tail nor an arrow"
-    )
+    raise at_line(line, f"ends an edge in the shape {shape!r}, which is no tail, arrow or circle")

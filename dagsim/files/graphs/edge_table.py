@@ -116,6 +116,12 @@ def _cell(row: Row, column: int | None) -> str:
     return row.cells[column] if column is not None and column < len(row.cells) else ""
 
 
+def _is_drawn(cell: str) -> bool:
+    """Whether it can only be a kind of edge, as o-> is and 1 is not."""
+    is_arrow = bool(ends_of(cell)) and len(cell) > 1 and not cell.replace(".", "").isalnum()
+    return is_arrow or cell.lower().endswith("directed")
+
+
 def _under_header(
     header: Row, body: list[Row], parent: int, child: int, remark: str = ""
 ) -> Reading:
@@ -137,10 +143,7 @@ def _under_header(
         ):
             continue
         values = [weight_of(cell) for cell in cells]
-        is_drawn = any(
-            (ends_of(c) and not c[0].isalnum() and len(c) > 1) or c.lower().endswith("directed")
-            for c in cells
-        )
+        is_drawn = any(map(_is_drawn, cells))
         if columns.kind is None and (keys[i] in KIND_COLUMNS or is_drawn):
             columns = columns._replace(kind=i)
         elif columns.weight is None and keys[i] in _WEIGHTS:
@@ -187,8 +190,8 @@ def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
             continue
         ends = [_cell(row, i).lower().rpartition(".")[2] for i in columns.endpoints]
         if not set(ends) <= _ENDPOINTS.keys():
-            raise at_line(line, f"has the ends {listed(ends)}; expected tail or arrow")
-        links.append(link_between(a, b, _ENDPOINTS[ends[0]], _ENDPOINTS[ends[1]], line, weight))
+            raise at_line(line, f"has the ends {listed(ends)}; expected tail, arrow or circle")
+        links.append(link_between(a, b, _ENDPOINTS[ends[0]], _ENDPOINTS[ends[1]], weight))
     return nodes, links
 
 

@@ -8,13 +8,23 @@ from typing import Any, NamedTuple
 from dagsim.errors import InputError
 from dagsim.files.numbers import TRUTHS, parse_number
 from dagsim.graphs.details import EdgeDetails
-from dagsim.graphs.graph import Graph, find_cycle
+from dagsim.graphs.ends import SYMMETRIC, edges_by_kind, kind_of
+from dagsim.graphs.graph import Graph, find_cycle, graph_of
 from dagsim.graphs.probabilities import edge_chances
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import tidy_name
 
 # The values of the `directed` column.
 DIRECTED, UNDIRECTED, BIDIRECTED = "true", "false", "both"
+PARTIALLY_DIRECTED, NONDIRECTED, PARTIALLY_UNDIRECTED = "o->", "o-o", "o--"
+LINK_KINDS = {
+    "directed": DIRECTED,
+    "undirected": UNDIRECTED,
+    "bidirected": BIDIRECTED,
+    "partially_directed": PARTIALLY_DIRECTED,
+    "nondirected": NONDIRECTED,
+    "partially_undirected": PARTIALLY_UNDIRECTED,
+}
 
 # How formats with room for it say that a graph is a class, even if all its edges are directed.
 CLASS_MARK = "equivalence class"
@@ -50,17 +60,14 @@ def links_of(
 ) -> list[Link]:
     """Sorted by parent and child. An edge without a direction starts at its lower name."""
     links, chances, is_open = [], edge_chances(graph), set(graph.open_edges)
-    for mark, kind, edges in (
-        ("directed", DIRECTED, graph.edges),
-        ("undirected", UNDIRECTED, graph.undirected),
-        ("bidirected", BIDIRECTED, graph.bidirected),
-    ):
+    for mark, edges in edges_by_kind(graph).items():
         for edge in edges:
-            key = (mark, edge if kind == DIRECTED else frozenset(edge))
+            kind, key = LINK_KINDS[mark], (mark, frozenset(edge) if mark in SYMMETRIC else edge)
             # An open edge's weight holds for one direction only.
             shown = UNDIRECTED if undirect_open and edge in is_open else kind
             weight = graph.weights.get(edge) if shown == kind else None
-            parent, child = map(str, edge) if shown == DIRECTED else sorted(map(str, edge))
+            is_symmetric = mark in SYMMETRIC or shown == UNDIRECTED
+            parent, child = sorted(map(str, edge)) if is_symmetric else map(str, edge)
             share = None if confidence is None else confidence.get(key, 0.0)
             odds = chances.get(edge, (None, None))[:: 1 if parent == str(edge[0]) else -1]
             details = graph.details.get(edge) if with_details else None
@@ -104,21 +111,17 @@ def reading_of(
     mirrored = [
         (a, b) for (a, b), w in arcs.items() if a < b and (b, a) in arcs and arcs[b, a] == w
     ]
-    pairs: dict[str, list[tuple[str, str]]] = {DIRECTED: [], UNDIRECTED: [], BIDIRECTED: []}
+    pairs: dict[str, set[tuple[str, str]]] = {kind: set() for kind in LINK_KINDS.values()}
     kinds = dict.fromkeys(map(frozenset, mirrored), UNDIRECTED)
     both_ways = set(kinds)
     for a, b, kind, *_ in links:
         kind = UNDIRECTED if kind == DIRECTED and frozenset((a, b)) in both_ways else kind
-        if kinds.setdefault(frozenset((a, b)), kind) != kind:
+        is_turned = kind in (PARTIALLY_DIRECTED, PARTIALLY_UNDIRECTED) and (b, a) in pairs[kind]
+        if kinds.setdefault(frozenset((a, b)), kind) != kind or is_turned:
             raise InputError(f"{a} and {b} are joined by edges of two kinds")
-        pairs[kind].append((a, b))
-    graph = Graph(
-        names,
-        pairs[DIRECTED],
-        undirected=pairs[UNDIRECTED],
-        bidirected=pairs[BIDIRECTED],
-        is_class=is_class,
-    )
+        pairs[kind].add((a, b))
+    by_kind = {mark: pairs[kind] for mark, kind in LINK_KINDS.items()}
+    graph = graph_of(names, by_kind, is_class=is_class)
     graph.weights = {
         edge: w for edge in graph.edges if (w := arcs[edge]) is not None and isfinite(w)
     }
@@ -151,18 +154,10 @@ def at_line(line: int, problem: str) -> InputError:
     return InputError(f"line {line} {problem}")
 
 
-def link_between(
-    a: str, b: str, at_a: str, at_b: str, line: int, weight: float | None = None
-) -> Link:
+def link_between(a: str, b: str, at_a: str, at_b: str, weight: float | None = None) -> Link:
     """Each end is "-" for a tail, ">" for an arrowhead or "o" for a circle."""
-    if "o" in (at_a, at_b):
-        raise at_line(
-            line,
-            "has a circle mark, as in o->: that is a PAG, and only DAGs and their classes are read",
-        )
-    if at_a == at_b:
-        return Link(a, b, BIDIRECTED if at_a == ">" else UNDIRECTED, weight)
-    return Link(a, b, DIRECTED, weight) if at_b == ">" else Link(b, a, DIRECTED, weight)
+    kind, (first, second) = kind_of(a, b, at_a, at_b)
+    return Link(first, second, LINK_KINDS[kind], weight)
 
 
 def ends_of(mark: object) -> tuple[str, str] | None:
@@ -176,9 +171,9 @@ def ends_of(mark: object) -> tuple[str, str] | None:
 def marked_link(a: str, b: str, mark: object, line: int, weight: float | None = None) -> Link:
     if not (ends := ends_of(mark)):
         raise at_line(
-            line, f"has the edge kind {mark!r}; expected true, false, both, -->, --- or <->"
+            line, f"has the edge kind {mark!r}; expected true, false, both, or the like of o->"
         )
-    return link_between(a, b, *ends, line, weight)
+    return link_between(a, b, *ends, weight)
 
 
 def weight_of(cell: object) -> float | None:

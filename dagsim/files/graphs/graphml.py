@@ -113,9 +113,9 @@ def _link(edge: Element, data: dict[str, str], usual: str) -> Link:
         shapes = [arrows.get(end, "none") for end in ("source", "target")]
         if odd := [shape for shape in shapes if shape not in _YED_ENDS]:
             raise at_line(
-                _line(arrows), f"ends an edge in {odd[0]!r}, which is neither a tail nor an arrow"
+                _line(arrows), f"ends an edge in {odd[0]!r}, which is no tail, arrow or circle"
             )
-        return link_between(a, b, _YED_ENDS[shapes[0]], _YED_ENDS[shapes[1]], line, weight)
+        return link_between(a, b, _YED_ENDS[shapes[0]], _YED_ENDS[shapes[1]], weight)
     marks = [data[key] for key in KIND_COLUMNS if data.get(key, "").strip()]
     link = marked_link(a, b, marks[0] if marks else edge.get("directed", usual), line, weight)
     return link._replace(is_open=data.get("open", "").strip().lower() == "true")

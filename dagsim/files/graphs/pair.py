@@ -7,7 +7,8 @@ from pathlib import Path
 
 from dagsim.errors import DagsimWarning, InputError, listed
 from dagsim.files.graphs.formats import readings_of, taken
-from dagsim.graphs.graph import Graph
+from dagsim.graphs.ends import edges_by_kind
+from dagsim.graphs.graph import Graph, graph_of
 from dagsim.graphs.metrics import score
 
 
@@ -46,11 +47,5 @@ def read_pair(estimate: Path, truth: Path, transpose: Collection[str] = ()) -> t
 
 
 def _transposed(graph: Graph) -> Graph:
-    edges = [(child, parent) for parent, child in graph.edges]
-    return Graph(
-        graph.nodes,
-        edges,
-        undirected=graph.undirected,
-        bidirected=graph.bidirected,
-        is_class=graph.is_class,
-    )
+    by_kind = {kind: [(b, a) for a, b in edges] for kind, edges in edges_by_kind(graph).items()}
+    return graph_of(graph.nodes, by_kind, is_class=graph.is_class)

@@ -54,7 +54,8 @@ def tetrad_text(nodes: Sequence[str], links: Sequence[Link], is_class: bool) -> 
     names = _plain_names(nodes)
     lines = ["Graph Nodes:", ";".join(names.values()), "", "Graph Edges:"]
     for number, link in enumerate(links, start=1):
-        lines.append(f"{number}. {names[link.parent]} {_ARROWS[link.kind]} {names[link.child]}")
+        arrow = _ARROWS.get(link.kind, link.kind)  # a kind with a circle is spelled as Tetrad does
+        lines.append(f"{number}. {names[link.parent]} {arrow} {names[link.child]}")
     attributes = [f"Kind: {CLASS_MARK}"] if is_class else []
     if changed := {name: node for node, name in names.items() if name != node}:
         attributes.append(f"Names: {json.dumps(changed)}")

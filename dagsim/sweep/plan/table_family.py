@@ -47,6 +47,7 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
             raise InputError("targets: needs the option condition, the column that they refer to")
         targets = read_targets(files["targets"], labels, names, drop)
     truth = _read_truth(files["truth"], files["table"], names)
+    circled = truth.partially_directed + truth.nondirected + truth.partially_undirected
     is_number = np.array([name not in columns.words for name in names])
     return Family(
         no_draw,
@@ -54,7 +55,7 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
         n=len(names),
         uses_d=False,
         nodes=tuple(names),
-        digest=digest_of_array(np.append(truth.to_matrix(), truth.is_class)),
+        digest=digest_of_array(np.append(truth.to_matrix(), [truth.is_class, *np.ravel(circled)])),
         table=np.ascontiguousarray(values - np.nanmean(values, axis=0) * is_number),
         kinds=None
         if is_number.all()

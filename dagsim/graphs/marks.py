@@ -24,3 +24,8 @@ def class_from_marks(marks: NDArray) -> Graph:
     pairs, rows = true_pairs(np.triu(marks != 0)), marks.tolist()
     edges = ((a, b, _MARKS[rows[a][b]], _MARKS[rows[b][a]]) for a, b in pairs)
     return class_of(len(marks), edges)
+
+
+def from_pcalg(matrix: NDArray) -> NDArray:
+    """There `[i, j]` is the mark at j's end: 1 a circle, 2 a head, 3 a tail."""
+    return np.array([0, 2, 1, -1])[matrix.T.astype(int)]

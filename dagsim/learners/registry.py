@@ -18,6 +18,7 @@ _MODULES = (
     "peers.top_down",
     "peers.sortnregress",
     "peers.pc",
+    "peers.fci",
     "peers.ges",
     "peers.flop",
     "peers.boss",

@@ -18,7 +18,7 @@ from dagsim.files.graphs.edges import (
 )
 from dagsim.files.layout import Row, default_names
 from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.marks import are_marks, class_from_marks
+from dagsim.graphs.marks import are_marks, class_from_marks, from_pcalg
 
 _CAUSAL_LEARNS = "is read as causal-learn's marks: 2 is a circle at the row's node, and 1 a head"
 _PCALGS = "is read as pcalg's marks: 1 is a circle at the column's node, 2 a head and 3 a tail"
@@ -159,7 +159,7 @@ def _reading(matrix: np.ndarray, names: list[str]) -> Reading:
         remark = "" if (matrix < 0).any() else _CAUSAL_LEARNS
         return reading_of(names, links_of(graph), remark=remark)
     if (present == present.T).all() and np.isin(matrix, (0, 1, 2, 3)).all() and 3 in matrix:
-        graph = class_from_marks(np.array([0, 2, 1, -1])[matrix.T.astype(int)]).renamed(names)
+        graph = class_from_marks(from_pcalg(matrix)).renamed(names)
         return reading_of(names, links_of(graph), remark=_PCALGS)
     both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))
     links = [

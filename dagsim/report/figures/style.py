@@ -47,6 +47,7 @@ _LEARNERS = {
     "top_down": Look("Top-down", "tab:gray", "<", "--"),
     "sortnregress": Look("Sortnregress", "tab:olive", ">", "-."),
     "pc": Look("PC", "tab:purple", "v", ":"),
+    "fci": Look("FCI", "darkorange", "D", "--"),
     "ges": Look("GES", "rosybrown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "x", "--"),
     "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),

@@ -18,7 +18,7 @@ TRIALS, TWIN_TRIALS = 30, 100
 
 
 def verdict(scenario: str, trial: int) -> dict[str, Any]:
-    draw, (data, condition, _, kinds) = Case("", "stress", {"scenario": scenario}).drawn(trial)
+    draw, (data, condition, _, kinds, _) = Case("", "stress", {"scenario": scenario}).drawn(trial)
     # A user's file would show these as text. Ordered answers have to be found.
     categories = [j for j, kind in enumerate(kinds or ()) if kind == "category"]
     with warnings.catch_warnings(record=True) as said:

@@ -18,17 +18,29 @@ from dagsim.errors import InputError
     multiple=True,
     help="That file has the parents in its columns.",
 )
-def score(estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...]) -> None:
+@click.option("--pag", is_flag=True, help="Give pag_shd, even if neither graph is a PAG.")
+def score(
+    estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...], pag: bool
+) -> None:
     """Compare the graph file ESTIMATE with TRUTH, matching nodes by name."""
     from dagsim.files.graphs.pair import read_pair
     from dagsim.graphs import metrics
     from dagsim.graphs.adjustment import adjustment_distances
+    from dagsim.graphs.ancestral import allows_hidden_causes
     from dagsim.graphs.graph import Graph
 
     found, true = read_pair(estimate, truth, transpose)
     nodes = true.nodes
-    measures = vars(metrics.score(found, true)) | adjustment_distances(found, true)
+    measures = vars(metrics.score(found, true, pag)) | adjustment_distances(found, true)
     del measures["auroc"], measures["auprc"]  # a file holds no probabilities of absent edges
+    if measures["pag_shd"] is None:
+        del measures["pag_shd"]
+    if found.bidirected and not allows_hidden_causes(true):
+        click.echo(
+            f"Warning: {truth} has no hidden cause, so each bidirected edge counts as an error. If "
+            "there are some, give the true PAG, as `dagsim simulate` writes it",
+            err=True,
+        )
     if measures["order_valid"] is not None:
         # A file holds no order, so ask whether some order of the estimate is valid for the truth.
         try:

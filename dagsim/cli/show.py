@@ -6,7 +6,15 @@ import click
 
 from dagsim.cli.options import parse_where, where_option
 
-_FILES = ("data.csv", "targets.json", "truth.csv", "found.csv", "difference.png", "error.txt")
+_FILES = (
+    "data.csv",
+    "targets.json",
+    "truth.csv",
+    "pag.txt",
+    "found.csv",
+    "difference.png",
+    "error.txt",
+)
 
 
 @click.command()
@@ -23,6 +31,8 @@ def show(
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample
+    from dagsim.graphs.ancestral import MAX_PAG_NODES, pag_of
+    from dagsim.graphs.ends import has_circles
     from dagsim.graphs.equivalence import equivalence_class
     from dagsim.graphs.picture import draw_difference
     from dagsim.models.scenarios.scenario import Sample
@@ -46,8 +56,16 @@ def show(
     if trial.data is not None:
         sample = Sample(trial.data, trial.condition, trial.targets, trial.kinds)
         written += write_sample(out, sample, names)
+    pag = None
+    if (
+        truth
+        and len(names) <= MAX_PAG_NODES
+        and (truth.hidden_causes or (found and has_circles(found)))
+    ):
+        pag = pag_of(truth)
     texts = {
         "truth.csv": truth and graph_text(truth, ".csv", all_nodes=True),
+        "pag.txt": pag and graph_text(pag, ".txt"),
         "found.csv": found and graph_text(found, ".csv", all_nodes=True),
         "error.txt": trial.error,
     }
@@ -56,7 +74,9 @@ def show(
             write_text(out / name, text)
             written.append(name)
     if truth and found:
-        if trial.status == "ok" and (found.is_class or truth.is_class):
+        if pag and (found.bidirected or has_circles(found)):
+            found, truth = pag_of(found), pag
+        elif trial.status == "ok" and (found.is_class or truth.is_class):
             found, truth = equivalence_class(found), equivalence_class(truth)
         draw_difference(found, truth, out / "difference.png")
         written.append("difference.png")

@@ -59,6 +59,7 @@ def simulate(
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample
+    from dagsim.graphs.ancestral import MAX_PAG_NODES, pag_of
     from dagsim.sweep.plan.config import validate_config
     from dagsim.sweep.trial.single import first_trial
     from dagsim.text.writing import write_text
@@ -70,9 +71,13 @@ def simulate(
     names = [nodes[i] for i in draw.shuffle] if nodes else default_names(draw.setting.n)
     out.mkdir(parents=True, exist_ok=True)
     written = write_sample(out, sample, names)
-    truth = graph_text(draw.truth.renamed(names), ".csv", all_nodes=all_nodes)
-    write_text(out / "truth.csv", truth)
-    click.echo("\n".join(str(out / name) for name in (*written, "truth.csv")))
+    truth = draw.truth_of(sample).renamed(names)
+    texts = {"truth.csv": graph_text(truth, ".csv", all_nodes=all_nodes)}
+    if truth.hidden_causes and len(names) <= MAX_PAG_NODES:
+        texts["pag.txt"] = graph_text(pag_of(truth), ".txt")
+    for name, text in texts.items():
+        write_text(out / name, text)
+    click.echo("\n".join(str(out / name) for name in (*written, *texts)))
 
 
 def _with_options(names: list[str], assignments: tuple[str, ...]) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.errors import InputError, listed
+from dagsim.graphs.ancestral import MAX_PAG_NODES, allows_hidden_causes, pag_of, pag_shd
 from dagsim.graphs.edges import Edge, Node, respects
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph
@@ -14,7 +15,10 @@ from dagsim.graphs.graph import Graph
 
 @dataclass(frozen=True)
 class Score:
-    """`exact` and `order_valid` are None for a class; `auroc` and `auprc` without probabilities."""
+    """`exact` and `order_valid` are None for a class; `auroc` and `auprc` without probabilities.
+
+    `pag_shd` is None unless it was asked for, or one of the graphs allows for hidden causes.
+    """
 
     exact: bool | None
     class_exact: bool
@@ -37,9 +41,10 @@ class Score:
     auprc: float | None = None
     class_f1: float = 1.0
     skeleton_f1: float = 1.0
+    pag_shd: int | None = None
 
 
-def score(estimate: Any, truth: Any) -> Score:
+def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
     """Compare two graphs on the same nodes; if either is a class, compare their classes.
 
     An edge of the wrong direction or kind is one false positive, one false negative and one unit
@@ -49,6 +54,9 @@ def score(estimate: Any, truth: Any) -> Score:
     ----------
     estimate, truth
         Each a Graph, a matrix `[parent, child]`, a DataFrame or a networkx graph.
+    pag
+        Whether to give `pag_shd`, the distance between their partial ancestral graphs, also where
+        neither has a circle, a bidirected edge or a hidden cause.
 
     Returns
     -------
@@ -66,6 +74,8 @@ def score(estimate: Any, truth: Any) -> Score:
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"
         )
     n, areas = len(truth.nodes), _areas(estimate, truth)
+    is_due = n <= MAX_PAG_NODES and any(map(allows_hidden_causes, (estimate, truth)))
+    between_pags = pag_shd(pag_of(estimate), pag_of(truth)) if pag or is_due else None
     if as_classes := estimate.is_class or truth.is_class:
         estimate, truth = equivalence_class(estimate), equivalence_class(truth)
     counts = _counts(estimate.marks(), truth.marks(), n)
@@ -79,6 +89,7 @@ def score(estimate: Any, truth: Any) -> Score:
         order_valid=None if estimate.order is None else respects(estimate.order, truth.edges),
         class_shd=by_class["shd"],
         class_f1=by_class["f1"],
+        pag_shd=between_pags,
         **counts,
         **areas,
     )

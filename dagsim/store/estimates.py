@@ -10,11 +10,14 @@ import json
 import zlib
 from collections.abc import Collection
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.graphs.ancestral import allows_hidden_causes
 from dagsim.graphs.graph import Graph
 from dagsim.models.model import Model
 from dagsim.store.rows import Key, setting_cells
@@ -52,18 +55,15 @@ def pack_estimate(graph: Graph | None, traceback: str = "") -> bytes:
     """`graph` is on the nodes 0, 1, …"""
     if graph is None:
         return _pack([traceback])
-    lists = [
-        graph.edges,
-        graph.undirected,
-        graph.bidirected,
-        list(graph.weights),
-        graph.order or [],
-    ]
-    nodes = [node for edges in lists[:-1] for edge in edges for node in edge] + lists[-1]
+    lists = [graph.edges, graph.undirected, graph.bidirected, list(graph.weights)]
+    if allows_hidden_causes(graph):  # earlier formats end before these
+        lists += [graph.partially_directed, graph.nondirected, graph.partially_undirected]
+        lists.append([(k, node) for k, own in enumerate(graph.hidden_causes) for node in own])
+    nodes = [node for edges in lists for edge in edges for node in edge] + (graph.order or [])
     numbers = np.fromiter(graph.weights.values(), "<f8")
     if graph.probabilities is not None:
         numbers = np.append(numbers, graph.probabilities)
-    head = [traceback, len(graph.nodes), graph.is_class, *map(len, lists[:-1])]
+    head = [traceback, len(graph.nodes), graph.is_class, *map(len, lists)]
     return _pack(head, np.array(nodes, "<u2"), numbers)
 
 
@@ -73,9 +73,10 @@ def _estimate(record: bytes) -> Estimate:
         return Estimate(None, traceback)
     (n, is_class, *counts), (nodes, numbers) = head, arrays
     *parts, order = np.split(nodes, 2 * np.cumsum(counts))
-    edges, undirected, bidirected, weighted = (
+    edges, undirected, bidirected, weighted, *later = (
         [*map(tuple, p.reshape(-1, 2).tolist())] for p in parts
     )
+    partially_directed, nondirected, partially_undirected, reached = later or [[]] * 4
     weights, chances = np.split(numbers, [len(weighted)])
     graph = Graph(
         n,
@@ -86,7 +87,11 @@ def _estimate(record: bytes) -> Estimate:
         is_class=is_class,
         weights=dict(zip(weighted, weights.tolist(), strict=True)),
         probabilities=chances.reshape(n, n).copy() if len(chances) else None,
+        partially_directed=partially_directed,
+        nondirected=nondirected,
+        partially_undirected=partially_undirected,
     )
+    graph.hidden_causes = [[j for _, j in own] for _, own in groupby(reached, itemgetter(0))]
     return Estimate(graph, traceback)
 
 

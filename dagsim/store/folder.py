@@ -76,15 +76,15 @@ class Store:
             old = None
         if not fresh and self._path.exists():
             with self._explained():
-                parts = self._read()
+                parts = self._read(read_record(folder, LOCAL_COPY) or old)
             if parts:
                 self._check_origin(old, parts)
         self._old = old
 
-    def _read(self) -> set[Part]:
+    def _read(self, origin: Record | None) -> set[Part]:
         """Tally the rows that stay, and return the parts that the finished ones came from."""
         parts, timeout = set[Part](), self.record["config"]["timeout"]
-        for row, text, end in read_rows(self._path, self.summary):
+        for row, text, end in read_rows(self._path, self.summary, origin):
             if self._is_redone("learners", row.key.learner):
                 self._dropped.add(row.key.learner)
                 continue

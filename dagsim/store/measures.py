@@ -58,8 +58,11 @@ _FORMAT_3 = {
     "skeleton_f1": Measure("F1 between skeletons"),
     "sid": Measure("structural intervention distance", needs_dag=True, sign=-1, is_count=True),
 }
-MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
-MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3
+_FORMAT_4 = {"pag_shd": Measure("SHD between PAGs", sign=-1, is_count=True)}
+MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4)
+MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3 | _FORMAT_4
+# These come from the model's covariance, and are empty where a scenario gives the data another.
+OF_THE_COVARIANCE = ("kappa", "max_variance", "varsortability", "r2_sortability")
 # Time differs from run to run, so it stays out of the summary.
 MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 

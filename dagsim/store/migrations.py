@@ -1,9 +1,12 @@
-"""Records of earlier formats, as this release would have written them for the same rows."""
+"""Records and rows of earlier formats, as this release would have written them."""
 
 from collections.abc import Mapping
 from copy import deepcopy
 
+from dagsim.models.scenarios.registry import SCENARIOS
+from dagsim.store.measures import OF_THE_COVARIANCE
 from dagsim.store.record import Part, Record
+from dagsim.store.rows import Row
 from dagsim.workers.fingerprint import Fingerprint
 
 
@@ -19,3 +22,14 @@ def migrated(record: Record, fingerprints: Mapping[Part, Fingerprint]) -> Record
             weights = {key: now.values[key] for key in {"weights"} & now.values.keys()}
             record[section][label] = {"name": label, "options": {}, **weights} | stored
     return record
+
+
+def changes_covariance(record: Record | None, label: str) -> bool:
+    """Whether that scenario does. Before format 4 its rows had the model's κ all the same."""
+    names = (record["scenarios"] if record else {}).get(label, {}).get("name", label).split("+")
+    return not all(name in SCENARIOS and "covariance" in SCENARIOS[name].keeps for name in names)
+
+
+def migrated_row(row: Row, record: Record | None) -> Row:
+    is_changed = changes_covariance(record, row.key.setting.scenario)
+    return row.without(OF_THE_COVARIANCE) if is_changed else row

@@ -14,7 +14,7 @@ from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
 LOCAL_COPY = ".rows.json"
 Record: TypeAlias = dict[str, Any]

@@ -1,6 +1,6 @@
 """A row of trials.csv: what one learner made of one trial. Its type, and its text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
@@ -38,16 +38,19 @@ class Row(NamedTuple):
 
     @property
     def format_version(self) -> int:
-        """The format in which a graph was scored. Each added a measure that every graph gets."""
+        """The last format whose measures a scored graph has. A mean needs them of every row."""
+        if "pag_shd" in self.measures:
+            return 4
         return 3 if "class_f1" in self.measures else 2 if "f1" in self.measures else 1
 
     def without_old_distances(self) -> "Row":
         """Before format 3 a class was held to the true class, which is another scale."""
-        if self.format_version == 3 or "exact" in self.measures:
+        if self.format_version >= 3 or "exact" in self.measures:
             return self
-        return self._replace(
-            measures={k: v for k, v in self.measures.items() if k not in DISTANCES}
-        )
+        return self.without(DISTANCES)
+
+    def without(self, names: Collection[str]) -> "Row":
+        return self._replace(measures={k: v for k, v in self.measures.items() if k not in names})
 
 
 def is_point_of(label: str, entry: str) -> bool:

@@ -42,7 +42,7 @@ MODEL_KEYS = Setting._fields
 CELL_KEYS = (*MODEL_KEYS, "learner")  # what names a row of the summary
 TEXT_KEYS = tuple(key for key, kind in Setting.__annotations__.items() if kind is str)
 # The keys that each format added, from format 1 on.
-KEYS_BY_FORMAT = (MODEL_KEYS[:10], ("weights", "variance_range"), ("scenario",))
+KEYS_BY_FORMAT = (MODEL_KEYS[:10], ("weights", "variance_range"), ("scenario",), ())
 
 
 def range_text(ends: tuple[float, ...]) -> str:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from dagsim.errors import InputError, flag
 from dagsim.store.columns import TRIAL_COLUMNS, TRIAL_COLUMNS_BY_FORMAT
+from dagsim.store.migrations import migrated_row
+from dagsim.store.record import Record
 from dagsim.store.rows import Key, Row, parse_row, setting_cells
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
@@ -25,8 +27,13 @@ class Line(NamedTuple):
     end: int  # where that text ends in the file
 
 
-def read_rows(path: Path, grid: Summary) -> Iterator[Line]:
+def read_rows(path: Path, grid: Summary, record: Record | None) -> Iterator[Line]:
     """The whole rows, with their keys spelled as in `grid`. Only the last line may be torn."""
+    for line in _read_rows(path, grid):
+        yield line if line.text else line._replace(row=migrated_row(line.row, record))
+
+
+def _read_rows(path: Path, grid: Summary) -> Iterator[Line]:
     with path.open("rb") as file:
         head = file.readline(10 * len(HEADER))
         if head in _HEADERS:

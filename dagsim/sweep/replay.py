@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, listed
+from dagsim.graphs.ancestral import pag_of
 from dagsim.graphs.graph import Graph
 from dagsim.models.family import Family
 from dagsim.models.model import Model
@@ -40,6 +41,11 @@ class Trial:
     targets: list[list[int]] | None = field(default=None, repr=False)  # of each condition
     kinds: tuple[str, ...] | None = field(default=None, repr=False)  # None if all are numbers
 
+    @property
+    def pag(self) -> Graph | None:
+        """The true partial ancestral graph, under the hidden causes of `truth`."""
+        return self.truth and pag_of(self.truth)
+
 
 def replay(
     folder: Path, record: Record, estimates: Estimates, key: Key, status: str | None, note: str
@@ -64,9 +70,9 @@ def replay(
         missing = "this trial has no stored row, so there is no estimate"
     elif label and status == "ok" and not graph:
         missing = "the estimate was not stored, as in every folder of format 1"
-    model, truth = (draw.model, draw.truth) if draw else (None, None)
+    model, truth = (draw.model, draw.truth_of(sample)) if draw else (None, None)
     error = traceback or (note if status != "ok" else "") or None
-    data, condition, targets, kinds = sample or (None, None, None, None)
+    data, condition, targets, kinds = sample[:4] if sample else (None, None, None, None)
     trial = Trial(
         number,
         label,

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, listed, unknown
 from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS
+from dagsim.store.measures import OF_THE_COVARIANCE
+from dagsim.store.migrations import changes_covariance
 from dagsim.store.record import Record, damaged, read_record
 from dagsim.store.rows import Key, Row, row_line
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting
@@ -63,10 +66,13 @@ def read_results(folder: Path) -> StoredSweep:
         config = validate_config(record["config"]) if record else None
     if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
         summary = empty_summary(record, folder)
-        for line in read_rows(folder / "trials.csv", summary):
+        for line in read_rows(folder / "trials.csv", summary, record):
             summary.add(line.row)
         return StoredSweep(name, _table(summary.text(), path, SUMMARY_COLUMNS), config, record)
     table = _table(read_text(path, _MAX_BYTES), path, SUMMARY_COLUMNS)
+    is_changed = table["scenario"].map(partial(changes_covariance, record))
+    for column in (x for name in OF_THE_COVARIANCE for x in (name, f"{name}_se")):
+        table[column] = table[column].mask(is_changed)  # formats before 4 had the model's there
     if (timings := folder / "timings.csv").exists():
         keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
@@ -88,7 +94,7 @@ def read_trials(folder: Path) -> pd.DataFrame:
         raise InputError(f"{folder}: has no trials.csv, which this needs; run its config again")
     grid = empty_summary(record, folder)
     rows: dict[Key, Row] = {}
-    for line in read_rows(path, grid):
+    for line in read_rows(path, grid, record):
         if grid.covers(line.row.key):
             rows.setdefault(line.row.key, line.row)
     if any(row.format_version >= 3 for row in rows.values()):

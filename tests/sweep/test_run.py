@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import dagsim
 from dagsim.store.summary import wilson
 
 SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
@@ -105,7 +106,7 @@ def test_a_folder_in_format_1_opens_whole(cli):
     for path, lines in stored.items():  # every old cell keeps its bytes and its place
         now = path.read_text().splitlines()
         assert all(new.startswith(old + ",") for new, old in zip(now, lines, strict=True))
-    assert json.loads(RECORD.read_text())["format_version"] == 3
+    assert json.loads(RECORD.read_text())["format_version"] == 4
     cli("run", "results/c/config.yaml", "--set", "trials=5")
     assert pd.read_csv(TRIALS)["f1"].notna().sum() == len(pd.read_csv(TRIALS)) - 8 > 0
     assert pd.read_csv(SUMMARY)["f1"].isna().all()  # rather than a mean of some trials
@@ -133,14 +134,24 @@ def test_a_folder_in_format_2_opens_whole(cli):
 
 def test_a_folder_in_format_3_opens_whole(cli):
     shutil.copytree(ROOT / "tests" / "cases" / "format3", "results/c")
-    stored = {path: path.read_text() for path in (SUMMARY, TRIALS)}
+    stored = {path: pd.read_csv(path, dtype=str) for path in (SUMMARY, TRIALS)}
     assert "scenarios.png" in cli("plot", "results").stdout
     cli("show", "results/c", "--trial", 1, "--learner", "gao22", "--where", "scenario=both")
     assert Path("results/c/trial-1/found.csv").exists()
+    for table in (dagsim.load("results/c").summary, dagsim.load("results/c").trials):
+        assert table["kappa"].notna().equals(table["scenario"] == "ideal")
     cli("run", "results/c/config.yaml")
-    assert {path: path.read_text() for path in stored} == stored
+    for path, old in stored.items():
+        # Only what spoke of the model's covariance, where the data had another, is gone.
+        of_the_model = old.filter(regex="kappa|max_variance|sortability").columns
+        assert old["kappa"].notna().all()
+        old.loc[old["scenario"] != "ideal", of_the_model] = None
+        now = pd.read_csv(path, dtype=str)
+        assert now[old.columns].fillna("").equals(old.fillna(""))
+        assert now.columns[len(old.columns)] == "pag_shd"
+    rows = TRIALS.read_text()
     cli("run", "results/c/config.yaml", "--set", "trials=3")
-    assert TRIALS.read_text().startswith(stored[TRIALS]) and len(pd.read_csv(TRIALS)) == 15
+    assert TRIALS.read_text().startswith(rows) and len(pd.read_csv(TRIALS)) == 15
 
 
 def test_dry_run_writes_nothing(run):

@@ -14,6 +14,8 @@ def _batches(
     equations.noise += shifts[batch]
     if labelled:
         equations.label(batch, [[] for _ in range(count)])
+    elif size and count > 1:
+        equations.hidden_causes.append(list(range(n)))
 
 
 BATCHES = Scenario(

@@ -11,6 +11,7 @@ def _add_cause(equations: Equations, reached: NDArray[np.bool_], rng: np.random.
     loadings = uniform_weights(reached, equations.shape, rng) * equations.sigmas
     values = rng.standard_normal(len(equations.noise))
     equations.noise[:, reached] += np.outer(values, loadings[reached])
+    equations.hidden_causes.append(np.flatnonzero(reached).tolist())
 
 
 def _hidden(equations: Equations, rng: np.random.Generator, count: int, reach: float) -> None:

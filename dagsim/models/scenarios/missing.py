@@ -22,6 +22,6 @@ MISSING = Scenario(
     _missing,
     {"share": Number(0.1, 0, 0.99), "by": Choice("chance", "other")},
     acts_on_table=True,
-    keeps=("b_min", "sigma"),
+    keeps=("b_min", "sigma", "covariance"),
     spares_categories=False,
 )

@@ -15,7 +15,8 @@ from dagsim.models.scenarios.outliers import OUTLIERS
 from dagsim.models.scenarios.scenario import Scenario
 from dagsim.models.scenarios.skewed import SKEWED
 
-IDEAL = Scenario("ideal", "the model as it is", lambda *_: None, {}, True, ("b_min", "sigma"))
+_EVERYTHING = ("b_min", "sigma", "covariance")
+IDEAL = Scenario("ideal", "the model as it is", lambda *_: None, {}, True, _EVERYTHING)
 _IN_ORDER = (
     IDEAL,
     HIDDEN,

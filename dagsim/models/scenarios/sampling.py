@@ -41,7 +41,8 @@ def solved_sample(
         model.solve(equations.noise) if equations.are_linear else _solve_by_node(model, equations)
     )
     kinds = ("category" if j in equations.categories else "number" for j in range(shape.n))
-    return Sample(data, equations.condition, equations.targets, _unless_numbers(kinds))
+    condition, targets = equations.condition, equations.targets
+    return Sample(data, condition, targets, _unless_numbers(kinds), equations.hidden_causes)
 
 
 def _solve_by_node(model: Model, equations: Equations) -> NDArray:

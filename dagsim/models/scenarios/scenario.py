@@ -20,6 +20,7 @@ class Sample(NamedTuple):
     condition: NDArray[np.int64] | None = None  # for each row, a number from 0
     targets: list[list[int]] | None = None  # for each condition, the nodes that it intervenes on
     kinds: tuple[str, ...] | None = None  # "number", "category" or "ordered"; None if all numbers
+    hidden_causes: Sequence[list[int]] = ()  # the nodes that each reaches; no learner gets these
 
 
 class Category(NamedTuple):
@@ -46,6 +47,7 @@ class Equations:
     categories: dict[int, Category] = field(default_factory=dict)
     condition: NDArray[np.int64] | None = None
     targets: list[list[int]] | None = None
+    hidden_causes: list[list[int]] = field(default_factory=list)
 
     @property
     def are_linear(self) -> bool:
@@ -115,7 +117,7 @@ class Scenario:
     apply: Callable[..., Sequence[int] | None]
     declared: Mapping[str, Number | Range | Choice]
     acts_on_table: bool = False
-    keeps: tuple[str, ...] = ()  # which of b_min and sigma stay true of the data
+    keeps: tuple[str, ...] = ()  # which of b_min, sigma and covariance stay true of the data
     given: Mapping[str, Any] = field(default_factory=dict)
     spares_categories: bool = True  # on a table: it acts on the other columns only
 

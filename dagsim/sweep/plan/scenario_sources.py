@@ -37,7 +37,7 @@ class ScenarioSource(NamedTuple):
         return bool(self.function) or not all(step.acts_on_table for step in self.steps)
 
     def keeps(self, fact: str) -> bool:
-        """Whether what the model says of `b_min` or `sigma` is still true of the data."""
+        """Whether what the model says of `b_min`, `sigma` or `covariance` is true of the data."""
         return not self.function and all(fact in step.keeps for step in self.steps)
 
     def fingerprint(self) -> Fingerprint:

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from dagsim.store.estimates import data_key, model_key, pack_data, pack_model
-from dagsim.store.measures import misses
+from dagsim.store.measures import OF_THE_COVARIANCE, misses
 from dagsim.store.record import Part
 from dagsim.store.rows import Key, Row
 from dagsim.store.setting import Setting
@@ -125,9 +125,9 @@ class _Batch:
         if key.learner and outcome.status != "ok":
             scores = {**misses(self.plan.entries[key.learner].returns_class), **scores}
         measures = {**self.model_measures, **scores}
-        self.sink(
-            Row(key, outcome.status, measures, outcome.seconds, outcome.note, outcome.estimate)
-        )
+        row = Row(key, outcome.status, measures, outcome.seconds, outcome.note, outcome.estimate)
+        is_kept = self.plan.scenarios[key.setting.scenario].keeps("covariance")
+        self.sink(row if is_kept else row.without(OF_THE_COVARIANCE))
 
 
 class _Drawing(_Batch):

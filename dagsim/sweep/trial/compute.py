@@ -92,7 +92,7 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
                 "ok",
                 " ".join(answer.notes),
                 None,
-                _scores(answer, draw.truth),
+                _scores(answer, draw.truth_of(sample)),
                 pack_estimate(answer),
             )
         if files := newly_run():

@@ -3,6 +3,7 @@
 import hashlib
 import random
 from collections import Counter
+from copy import copy
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError
+from dagsim.graphs.graph import Graph
 from dagsim.models.drawing import draw_model
 from dagsim.models.family import Family
 from dagsim.models.model import Model
@@ -110,6 +112,14 @@ class Draw:
             sample = Sample(model.sample(m, self.noise_rng(m)))
         sample = corrupted(sample, scenario.steps, generators)
         return _standardised(sample) if self.setting.standardize else sample
+
+    def truth_of(self, sample: Sample | None) -> Graph:
+        """With the hidden causes that the sample's scenario has added."""
+        if not (sample and sample.hidden_causes):
+            return self.truth
+        truth = copy(self.truth)
+        truth.hidden_causes = list(sample.hidden_causes)
+        return truth
 
     def _rows(self, m: int) -> Sample:
         table, condition = self.family.table, self.family.condition

@@ -25,7 +25,7 @@ def inputs_of(
     entry: Entry, learner: Learner, draw: Draw, scenario: ScenarioSource, sample: Sample
 ) -> Inputs:
     """Raises Stalled where the scenario leaves the learner too little."""
-    (m, n), (data, condition, targets, kinds), note = sample.data.shape, sample, ""
+    (m, n), (data, condition, targets, kinds, _), note = sample.data.shape, sample, ""
     options = _options(entry, learner, draw, scenario, m)
     is_plain = scenario.is_ideal and draw.model is not None
     has_holes = not is_plain and bool((holes := np.isnan(data)).any())

@@ -1,12 +1,14 @@
 """How far an estimated graph is from the truth."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dagsim.errors import InputError, listed
+from dagsim.errors import DagsimWarning, InputError, listed
 from dagsim.graphs.ancestral import MAX_PAG_NODES, allows_hidden_causes, pag_of, pag_shd
 from dagsim.graphs.edges import Edge, Node, respects
 from dagsim.graphs.equivalence import equivalence_class
@@ -74,6 +76,8 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"
         )
     n, areas = len(truth.nodes), _areas(estimate, truth)
+    for remark in score_remarks(estimate, truth).values():
+        warnings.warn(remark, DagsimWarning, stacklevel=2)
     is_due = n <= MAX_PAG_NODES and any(map(allows_hidden_causes, (estimate, truth)))
     between_pags = pag_shd(pag_of(estimate), pag_of(truth)) if pag or is_due else None
     if as_classes := estimate.is_class or truth.is_class:
@@ -93,6 +97,23 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
         **counts,
         **areas,
     )
+
+
+def score_remarks(estimate: Graph, truth: Graph) -> dict[str, str]:
+    """By topic, where the measures may judge an estimate otherwise than its author expects."""
+    remarks = {}
+    if estimate.probabilities is not None and (ranked_pairs(estimate, truth)[1] < 0).any():
+        remarks["scores"] = (
+            "Negative scores rank below 0 in auroc and auprc, as the least likely edges. If they "
+            "are signed weights, pass their absolute values."
+        )
+    causes = [set(reached) for reached in truth.hidden_causes]
+    if any(set(edge) <= reached for edge in estimate.bidirected for reached in causes):
+        remarks["hidden"] = (
+            "shd counts a bidirected edge as an error, even where a hidden cause does join its "
+            "ends; pag_shd allows for that."
+        )
+    return remarks
 
 
 def _as_graphs(first: Any, second: Any) -> tuple[Graph, Graph]:
@@ -149,17 +170,20 @@ def _counts(found: set[tuple[str, Any]], true: set[tuple[str, Any]], n: int) -> 
     }
 
 
+def ranked_pairs(estimate: Graph, truth: Graph) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+    """For each ordered pair, whether it is an edge, and its score. An undirected edge is two."""
+    assert estimate.probabilities is not None
+    pairs = ~np.eye(len(truth.nodes), dtype=bool)
+    return truth.on_nodes(estimate.nodes).to_matrix()[pairs] > 0, estimate.probabilities[pairs]
+
+
 def _areas(estimate: Graph, truth: Graph) -> dict[str, Any]:
-    """How well the probabilities rank the ordered pairs. An undirected true edge counts twice."""
+    """How well the probabilities rank the ordered pairs."""
     if estimate.probabilities is None or not truth.marks():
         return {}
     from sklearn.metrics import average_precision_score, roc_auc_score
 
-    pairs = ~np.eye(len(truth.nodes), dtype=bool)
-    is_edge, beliefs = (
-        truth.on_nodes(estimate.nodes).to_matrix()[pairs] > 0,
-        estimate.probabilities[pairs],
-    )
+    is_edge, beliefs = ranked_pairs(estimate, truth)
     if is_edge.all():
         return {}
     return {

@@ -23,6 +23,7 @@ def test_the_kept_causes_are_those_behind_the_data(tmp_path):
     assert trial.model.graph.hidden_causes == []
 
 
+@pytest.mark.filterwarnings("ignore:fci. shd counts")
 def test_a_pag_is_stored_and_scored_and_shown(cli):
     pytest.importorskip("andrey")
     scenarios, learners = ["ideal", "hidden_pairs", "hidden"], ["fci", "auto"]
@@ -56,3 +57,15 @@ def test_kappa_is_empty_where_the_data_have_another_covariance(tmp_path):
         for name in ("kappa", "max_variance", "varsortability", "r2_sortability"):
             assert set(table.dropna(subset=name)["scenario"]) == {"control", "missing"}
         assert (table["tau"] > 1).all()
+
+
+def test_a_right_bidirected_edge_costs_nothing_in_pag_shd_and_shd_says_that_it_counts(tmp_path):
+    def mine(data):
+        return dagsim.Graph(2, bidirected=[(0, 1)])
+
+    scenario = ["ideal", {"name": "hidden_pairs", "options": {"share": 0.5}}]
+    with pytest.warns(UserWarning, match="mine: shd counts a bidirected edge") as said:
+        results = run(tmp_path, family=APART, scenario=scenario, n=2, learners=[mine])
+    rows = results.trials.groupby("scenario").first()
+    assert len(said) == 1 and rows["shd"].tolist() == [1, 1] and rows["pag_shd"].tolist() == [0, 2]
+    assert rows["note"].str.contains("bidirected").tolist() == [True, False]

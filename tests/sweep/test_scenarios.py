@@ -168,3 +168,25 @@ def test_simulate_writes_categories_as_text_and_answers_as_whole_numbers(cli):
     table = pd.read_csv("demo/data.csv")
     assert table.select_dtypes("int").shape[1] == 4
     assert set(table.select_dtypes(exclude="int").stack()) <= set("abcd")
+
+
+def test_an_own_scenario_can_draw_one_structure_for_every_m(tmp_path, recwarn):
+    def paired(model, m, rng, structure_rng):
+        return model.sample(m, rng) + 100 * (structure_rng.random(12) < 0.5) + rng.random()
+
+    def unpaired(model, m, rng, **options):
+        assert not options
+        return 100 * (rng.random(12) < 0.5) + model.sample(m, rng)
+
+    def clipped(model, m, rng):
+        return model.sample(m, rng).clip(-2, 2)
+
+    config = {"family": "chain", "n": 12, "m": [50, 100], "trials": 2, "learners": ["top_down"]}
+    results = dagsim.run(config | {"scenario": [paired, unpaired, clipped]}, out=tmp_path, jobs=1)
+    shifted = [
+        [(results.trial(k, scenario="paired", m=m).data[0] > 50).tolist() for m in (50, 100)]
+        for k in range(2)
+    ]
+    assert shifted[0][0] == shifted[0][1] != shifted[1][0] == shifted[1][1]
+    (said,) = (str(x.message) for x in recwarn if "paired" in str(x.message))
+    assert said.startswith("unpaired: ") and "structure_rng" in said

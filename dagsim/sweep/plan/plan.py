@@ -32,6 +32,7 @@ class TrialPlan:
     scenarios: Mapping[str, ScenarioSource]
     entries: Mapping[str, Entry]
     timeout: float | None
+    sweeps_m: bool = False
 
     def owner(self, label: str) -> str:
         """Whose process computes this label's rows. The built-in learners share theirs."""
@@ -98,7 +99,9 @@ def plan_of(config: Config, folder: Path) -> Plan:
         }
     with about("learners"):
         entries = {label: find_entry(p, folder, config.timeout) for label, p in points.items()}
-    trial = TrialPlan(config.seed, sources, scenarios, entries, config.timeout)
+    trial = TrialPlan(
+        config.seed, sources, scenarios, entries, config.timeout, len(config.m or ()) > 1
+    )
     _check_grid(grid, trial)
     return Plan(
         name=config.name,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from copy import deepcopy
+from inspect import signature
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -81,18 +82,25 @@ def find_scenario_source(
 def _check(plugin: Plugin, options: Mapping[str, Any]) -> Iterator[Plugin]:
     function = load_function(plugin)
     with about(plugin.name):
-        check_arguments(function, ("model", "m", "rng"), options)
+        check_arguments(function, ("model", "m", "rng"), options, ("structure_rng",))
     yield as_imported(plugin)
+
+
+def takes_structure_rng(function: Callable[..., Any]) -> bool:
+    """By name only: a function may pass its other keywords on."""
+    return "structure_rng" in signature(function).parameters
 
 
 def users_samples(
     function: Callable[..., Any],
-    options: Mapping[str, Any] | None,
+    options: dict[str, Any] | None,
     model: Model,
     m: int,
     rng: np.random.Generator,
+    structure_rng: np.random.Generator,
 ) -> NDArray[np.float64]:
-    answer, n = function(model, m, rng, **deepcopy(options or {})), len(model.weights)
+    arguments = {"structure_rng": structure_rng} if takes_structure_rng(function) else {}
+    answer, n = function(model, m, rng, **arguments | deepcopy(options or {})), len(model.weights)
     data = (
         np.ma.filled(answer.astype(float), np.nan)
         if np.ma.isMaskedArray(answer)

@@ -16,7 +16,7 @@ from dagsim.store.rows import Key, is_point_of
 from dagsim.store.summary import Summary
 from dagsim.sweep.plan.plan import Plan, TrialPlan
 from dagsim.sweep.run.schedule import batches_for, by_model, by_samples
-from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Sink, supervise
+from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Remark, Sink, supervise
 from dagsim.sweep.trial.draw import TRIAL_REVISION
 from dagsim.text.paths import portable_path
 from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
@@ -98,8 +98,8 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                         store.depend(*news)
                     elif isinstance(news, Drawn):
                         store.append_drawn(news.key, news.record)
-                        if news.remark:
-                            remarks[news.key.setting.family] = news.remark
+                    elif isinstance(news, Remark):
+                        remarks[news.label, news.topic] = news.text
                     else:
                         store.append(news)
                         advance()
@@ -109,8 +109,8 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                 else:
                     _run_locally(plan.trial, summary, sink, jobs)
     store.finish()
-    for label, remark in remarks.items():
-        warnings.warn(f"{label}: {remark}; each row's note says so", DagsimWarning, stacklevel=2)
+    for (label, _), text in sorted(remarks.items()):
+        warnings.warn(f"{label}: {text}", DagsimWarning, stacklevel=2)
 
 
 def _run_locally(plan: TrialPlan, summary: Summary, sink: Sink, jobs: int) -> None:

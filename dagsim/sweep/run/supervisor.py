@@ -12,7 +12,6 @@ from dagsim.store.rows import Key, Row
 from dagsim.store.setting import Setting
 from dagsim.sweep.plan.plan import TrialPlan
 from dagsim.sweep.trial.compute import Given, Outcome, draw_for_user, run_trials
-from dagsim.sweep.trial.draw import noise_remark
 from dagsim.workers.pool import Pool
 from dagsim.workers.process import Died, Worker
 
@@ -30,10 +29,17 @@ class Drawn(NamedTuple):
 
     key: Key
     record: bytes
-    remark: str = ""
 
 
-News: TypeAlias = Row | FileRun | Drawn
+class Remark(NamedTuple):
+    """What the user should hear once, however many trials have such a thing to say."""
+
+    label: str  # of a learner, a family or a scenario
+    topic: str
+    text: str
+
+
+News: TypeAlias = Row | FileRun | Drawn | Remark
 Sink: TypeAlias = Callable[[News], None]
 
 
@@ -43,7 +49,7 @@ def supervise(pool: Pool, plan: TrialPlan, keys: Sequence[Key], sink: Sink) -> N
     if plan.sources[first.setting.family].plugin:
         if not (model := _Drawing(plan, deque(keys), sink, given).draw(pool, "graphs")):
             return
-        sink(Drawn(model_key(first), pack_model(model), noise_remark(model, first.setting)))
+        sink(Drawn(model_key(first), pack_model(model)))
         given = Given(model)
     groups: dict[Setting | None, list[Key]] = {}
     for key in keys:
@@ -102,6 +108,8 @@ class _Batch:
             is_spent |= kind == "spent"
             if kind == "model":
                 self.model_measures = value
+            elif kind == "remark":
+                self.sink(Remark(*value))
             elif kind == "files":
                 for part, (path, digest) in product(self._parts(), value):
                     self.sink(FileRun(part, path, digest))

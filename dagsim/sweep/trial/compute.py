@@ -12,7 +12,7 @@ from dagsim.array_types import Floats
 from dagsim.errors import CyclicGraph, InputError, Stalled
 from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.graphs.graph import Graph
-from dagsim.graphs.metrics import cyclic_counts, score
+from dagsim.graphs.metrics import cyclic_counts, score, score_remarks
 from dagsim.models.model import Model
 from dagsim.store.estimates import pack_estimate
 from dagsim.store.measures import MEASURES
@@ -21,13 +21,17 @@ from dagsim.store.rows import Key, Status
 from dagsim.sweep.plan.family_sources import loaded_family
 from dagsim.sweep.plan.learner_entries import load_learner
 from dagsim.sweep.plan.plan import TrialPlan
-from dagsim.sweep.plan.scenario_sources import users_samples
+from dagsim.sweep.plan.scenario_sources import takes_structure_rng, users_samples
 from dagsim.sweep.trial.draw import Draw, keyed_rng, noise_remark, seed_globally
 from dagsim.sweep.trial.inputs import inputs_of
 from dagsim.workers.plugins import Plugin, load_function, newly_run
 
 _reserve = [bytes(2**23)]  # given up when memory runs out, to leave room for saying so
 _TRACEBACK_LENGTH = 100_000
+_UNPAIRED = (
+    "what it draws from rng is not paired across m. To keep a structure, such as the nodes that a "
+    "cause reaches, the same at every m of a trial, draw it from an argument named structure_rng"
+)
 _loaded: dict[Part, Any] = {}
 
 
@@ -51,9 +55,9 @@ class Outcome(NamedTuple):
 def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[tuple[str, Any]]:
     """Yields ("model", measures) for each new model and ("row", outcome) for each key.
 
-    Before a row may come ("files", those of the user's that have run), and ("spent", None) if this
-    process has run out of memory. With a timeout, ("clock", running) brackets the learner's time.
-    All the keys share what is `given`.
+    Before a row may come ("remark", (label, topic, text)), ("files", those of the user's that have
+    run), and ("spent", None) if this process has run out of memory. With a timeout, ("clock",
+    running) brackets the learner's time. All the keys share what is `given`.
     """
     warnings.simplefilter("ignore")  # thousands of trials would repeat each one
     model_key = data_key = None
@@ -62,6 +66,8 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
             draw = Draw(plan.seed, plan.sources[setting.family].family, setting, trial, given.model)
             remark = noise_remark(given.model, setting) if given.model else ""
             yield "model", draw.measures
+            if remark:
+                yield "remark", (setting.family, "noise", f"{remark}; each row's note says so")
         if setting.m is None:
             yield "row", Outcome("ok")
             continue
@@ -88,13 +94,11 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
         if plan.timeout:
             yield "clock", False
         if isinstance(answer, Graph):
-            answer = Outcome(
-                "ok",
-                " ".join(answer.notes),
-                None,
-                _scores(answer, draw.truth_of(sample)),
-                pack_estimate(answer),
-            )
+            truth = draw.truth_of(sample)
+            remarks = score_remarks(answer, truth)
+            yield from (("remark", (label.partition("[")[0], *x)) for x in remarks.items())
+            said = " ".join([*answer.notes, *remarks.values()])
+            answer = Outcome("ok", said, None, _scores(answer, truth), pack_estimate(answer))
         if files := newly_run():
             yield "files", files
         if is_spent:
@@ -118,10 +122,15 @@ def draw_for_user(
         draw = Draw(plan.seed, _loaded[part] if is_family else source.family, setting, trial, model)
         answer: Any = draw.model
         if not is_family and setting.m:
-            options = plan.scenarios[setting.scenario].options
-            answer = users_samples(
-                _loaded[part], options, answer, setting.m, draw.noise_rng(setting.m)
-            )
+            options, rng = plan.scenarios[setting.scenario].options, draw.noise_rng(setting.m)
+            function, structure = _loaded[part], draw.structure_rng()
+            answer = users_samples(function, options, answer, setting.m, rng, structure)
+            if (
+                plan.sweeps_m
+                and not takes_structure_rng(function)
+                and draw.gave_more(rng, setting.m)
+            ):
+                yield "remark", (setting.scenario.partition("[")[0], "pairing", _UNPAIRED)
     except GeneratorExit:
         raise
     except BaseException as error:

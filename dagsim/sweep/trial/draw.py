@@ -94,6 +94,19 @@ class Draw:
     def noise_rng(self, m: int) -> np.random.Generator:
         return self.rng("samples", self.setting.noise, m)
 
+    def structure_rng(self) -> np.random.Generator:
+        """For a user's scenario. It is the same at every m."""
+        return self.rng("structure")
+
+    def gave_more(self, rng: np.random.Generator, m: int) -> bool:
+        """Whether this `noise_rng` has been used for anything but the model's own noise."""
+        assert self.model
+        unused, usual = self.noise_rng(m), self.noise_rng(m)
+        self.model.draw_noise(m, usual)
+        has_spawned = getattr(rng.bit_generator.seed_seq, "n_children_spawned", 0) > 0
+        states = [unused.bit_generator.state, usual.bit_generator.state]
+        return has_spawned or rng.bit_generator.state not in states
+
     def sample(
         self, m: int, scenario: ScenarioSource = _IDEAL, drawn: NDArray | None = None
     ) -> Sample:

@@ -28,10 +28,11 @@ def first_trial(config: Config) -> tuple[Draw, Sample]:
         seed_globally(keyed_rng(config.seed, family, setting, 0, "globals"))
         draw = Draw(config.seed, family, setting, trial=0)
     if scenario.plugin and draw.model:
-        function, rng = load_function(scenario.plugin), draw.noise_rng(setting.m)
+        function = load_function(scenario.plugin)
+        generators = draw.noise_rng(setting.m), draw.structure_rng()
         with about(scenario.function), _blaming(scenario.function):
             seed_globally(keyed_rng(config.seed, family, setting, 0, "globals"))
-            drawn = users_samples(function, scenario.options, draw.model, setting.m, rng)
+            drawn = users_samples(function, scenario.options, draw.model, setting.m, *generators)
     return draw, draw.sample(setting.m, scenario, drawn)
 
 

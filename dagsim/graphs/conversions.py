@@ -25,7 +25,7 @@ def to_numpy(graph: Arcs) -> NDArray[np.float64]:
     return matrix
 
 
-def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool = False) -> Arcs:
+def checked_matrix(array: Any, nodes: Iterable[Node] | None) -> tuple[NDArray, list[Node]]:
     try:
         matrix = np.asarray(array.toarray() if hasattr(array, "toarray") else array, dtype=float)
     except (TypeError, ValueError):
@@ -40,6 +40,11 @@ def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool =
     names = list(range(len(matrix)) if nodes is None else nodes)
     if len(names) != len(matrix):
         raise InputError(f"the matrix has {len(matrix)} rows, and there are {len(names)} nodes")
+    return matrix, names
+
+
+def from_numpy(array: Any, nodes: Iterable[Node] | None = None, is_class: bool = False) -> Arcs:
+    matrix, names = checked_matrix(array, nodes)
     is_bare = np.isin(matrix, (0, 1)).all()
     arcs = {
         (names[a], names[b]): None if is_bare else float(matrix[a, b])

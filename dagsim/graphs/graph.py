@@ -26,6 +26,7 @@ from dagsim.graphs.ends import (
     kind_of,
     marked_edges,
 )
+from dagsim.graphs.marks import are_marks, edges_from_marks
 
 
 class Graph:
@@ -186,9 +187,39 @@ class Graph:
         return conversions.to_networkx(self._arcs())
 
     @classmethod
-    def from_numpy(cls, matrix: ArrayLike, nodes: Iterable[Hashable] | None = None) -> "Graph":
-        """The reverse of `to_numpy`: equal entries both ways are an undirected edge."""
-        return cls._from_arcs(conversions.from_numpy(matrix, nodes))
+    def from_numpy(
+        cls,
+        matrix: ArrayLike,
+        nodes: Iterable[Hashable] | None = None,
+        probabilities: ArrayLike | None = None,
+    ) -> "Graph":
+        """The reverse of `to_numpy`: equal entries both ways are an undirected edge.
+
+        Parameters
+        ----------
+        matrix
+            Nonzero at `[parent, child]`; or causal-learn's marks, with −1 at a tail, 1 at an
+            arrowhead and 2 at a circle.
+        nodes
+            Their names; by default 0, 1, …
+        probabilities
+            A score for every ordered pair, larger for likelier. `auroc` and `auprc` judge these.
+
+        Examples
+        --------
+        >>> scores = np.array([[0, 0.9], [0.2, 0]])
+        >>> Graph.from_numpy(scores > 0.5, probabilities=scores).edges
+        [(0, 1)]
+        >>> Graph.from_numpy([[0, 1], [-1, 0]], "ab").edges
+        [('b', 'a')]
+        """
+        values, names = conversions.checked_matrix(matrix, nodes)
+        if are_marks(values):
+            graph = class_from_marks(values, names)
+        else:
+            graph = cls._from_arcs(conversions.from_numpy(values, names))
+        graph.probabilities = None if probabilities is None else graph._checked(probabilities)
+        return graph
 
     @classmethod
     def from_pandas(cls, table: Any) -> "Graph":
@@ -355,6 +386,12 @@ def class_of(nodes: int | Iterable[Node], edges: Iterable[MarkedEdge]) -> Graph:
     for kind, edge in (kind_of(*marked) for marked in edges):
         by_kind[kind].append(edge)
     return graph_of(nodes, by_kind, is_class=True)
+
+
+def class_from_marks(marks: NDArray, nodes: Sequence[Node] | None = None) -> Graph:
+    """From causal-learn's matrix."""
+    nodes = range(len(marks)) if nodes is None else nodes
+    return class_of(nodes, edges_from_marks(marks, nodes))
 
 
 def without_circles(graph: Graph) -> Graph:

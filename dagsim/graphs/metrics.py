@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from dagsim.errors import DagsimWarning, InputError, listed
 from dagsim.graphs.ancestral import MAX_PAG_NODES, allows_hidden_causes, pag_of, pag_shd
+from dagsim.graphs.conversions import checked_matrix
 from dagsim.graphs.edges import Edge, Node, respects
 from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import Graph
+from dagsim.graphs.graph import Graph, class_from_marks
+from dagsim.graphs.marks import causal_learn_graph
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
     Parameters
     ----------
     estimate, truth
-        Each a Graph, a matrix `[parent, child]`, a DataFrame or a networkx graph.
+        Each a Graph, a matrix `[parent, child]`, a DataFrame, or a graph of networkx or
+        causal-learn.
     pag
         Whether to give `pag_shd`, the distance between their partial ancestral graphs, also where
         neither has a circle, a bidirected edge or a hidden cause.
@@ -120,10 +123,7 @@ def _as_graphs(first: Any, second: Any) -> tuple[Graph, Graph]:
     """A bare matrix takes the other's nodes, in order. Edge lists may leave out lone nodes."""
     graphs = [_named(first), _named(second)]
     nodes = next((graph.nodes for graph in graphs if graph), None)
-    a, b = (
-        g or Graph.from_numpy(given, nodes)
-        for g, given in zip(graphs, (first, second), strict=True)
-    )
+    a, b = (g or _unnamed(given, nodes) for g, given in zip(graphs, (first, second), strict=True))
     if not isinstance(first, Graph) and set(a.nodes) < set(b.nodes):
         a = a.on_nodes(b.nodes)
     if not isinstance(second, Graph) and set(b.nodes) < set(a.nodes):
@@ -137,6 +137,16 @@ def _named(given: Any) -> Graph | None:
     if hasattr(given, "columns"):
         return Graph.from_pandas(given)
     return given if isinstance(given, Graph) else None
+
+
+def _unnamed(given: Any, nodes: list[Node] | None) -> Graph:
+    if (found := causal_learn_graph(given)) is None:
+        return Graph.from_numpy(given, nodes)
+    # It calls its nodes X1, X2, … unless it was given names.
+    names = found.get_node_names()
+    if set(names) == set(nodes or ()):
+        nodes = names
+    return class_from_marks(*checked_matrix(found.graph, nodes))
 
 
 def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.errors import CyclicGraph, InputError, unknown
+from dagsim.errors import InputError, unknown
 from dagsim.graphs.graph import Graph
+from dagsim.learners.answers import graph_from
 from dagsim.learners.learner import (
     CONDITIONS,
     FACTS,
@@ -23,10 +24,6 @@ from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress
 
 _SUPPLIED = (*FACTS, "rng", CONDITIONS, KINDS, "condition", "targets", "missing", "kinds")
-_HOW_TO_RETURN_A_CLASS = (
-    "If an edge both ways stands for an undirected one, return the equivalence class as "
-    "dagsim.Graph.from_numpy(matrix != 0) or dagsim.Graph.from_networkx(graph)"
-)
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
@@ -102,12 +99,7 @@ class CustomLearner(Learner):
         answer = self.function(data, **arguments)
         if not np.array_equal(data, samples.data, equal_nan=True):
             raise InputError(f"{self.name} changed its input array; it should work on a copy")
-        try:
-            return _as_graph(answer, samples.n)
-        except CyclicGraph as error:
-            if {(b, a) for a, b in error.edges if a != b} & set(error.edges):
-                error.args = (f"{error}. {_HOW_TO_RETURN_A_CLASS}",)
-            raise
+        return graph_from(answer, samples.n)
 
 
 def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:
@@ -116,22 +108,3 @@ def custom_learner(name: str, function: Callable[..., Any]) -> CustomLearner:
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a function whose first argument is the data") from None
     return CustomLearner(name, function, "a plug-in", equal_variance=False, needs_rows=True)
-
-
-def _as_graph(answer: Any, n: int) -> Graph:
-    if hasattr(answer, "is_directed"):  # networkx
-        if not answer.is_directed():
-            raise InputError("returned an undirected networkx graph; return a DiGraph")
-        answer = Graph(answer.nodes, answer.edges())
-    if isinstance(answer, Graph):
-        if strays := [node for node in answer.nodes if node not in range(n)]:
-            raise InputError(f"returned the node {strays[0]!r}; nodes must be 0 to {n - 1}")
-        return answer.renamed({node: int(node) for node in answer.nodes}).on_nodes(range(n))
-    try:
-        matrix = np.asarray(answer.toarray() if hasattr(answer, "toarray") else answer, dtype=float)
-    except (TypeError, ValueError):
-        matrix = np.empty(())
-    if matrix.shape != (n, n):
-        found = f"a matrix of shape {matrix.shape}" if matrix.ndim else type(answer).__name__
-        raise InputError(f"returned {found}; expected a {n} × {n} matrix, a DiGraph or a Graph")
-    return Graph.from_matrix(matrix)

@@ -7,6 +7,7 @@ import pytest
 
 import dagsim
 from dagsim.errors import DagsimWarning, InputError
+from dagsim.graphs.graph import without_circles
 from dagsim.learners import learner
 from dagsim.learners.registry import NAMES
 
@@ -26,7 +27,7 @@ def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(50_000, 3)))[0] * 50_000**0.5
     data = noise @ [[1, 0, 0], [0.9, 1, 0], [-0.9, 0, 1]]
-    graph = dagsim.learn(data, name, d=2, b_min=0.5)
+    graph = without_circles(dagsim.learn(data, name, d=2, b_min=0.5))
     assert (graph.edges, graph.undirected) == ([(1, 0), (2, 0)], [])
     assert graph.weights[2, 0] == pytest.approx(-0.9, abs=0.02)
     assert dagsim.learn(data[:, :1], name, d=2, b_min=0.5).edges == []

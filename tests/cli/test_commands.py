@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from dagsim.files.graphs.formats import read_graph
-from dagsim.graphs.marks import class_from_marks
+from dagsim.graphs.graph import class_from_marks
 from dagsim.models.families import FAMILIES
 
 

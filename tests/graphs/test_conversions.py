@@ -48,7 +48,7 @@ def test_score_takes_them_on_either_side(other):
     [
         ("found.csv", "a str is no graph"),
         (np.eye(3, k=1), "3 rows, and there are 4 nodes"),
-        (np.eye(4, k=1) + 2 * np.eye(4, k=-1), "cycle"),
+        (np.eye(4, k=1) + 0.5 * np.eye(4, k=-1), "cycle"),
         (pd.DataFrame({"x": [1, 2]}), "is no graph"),
     ],
 )

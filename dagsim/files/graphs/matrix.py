@@ -18,7 +18,8 @@ from dagsim.files.graphs.edges import (
 )
 from dagsim.files.layout import Row, default_names
 from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.marks import are_marks, class_from_marks, from_pcalg
+from dagsim.graphs.graph import class_from_marks
+from dagsim.graphs.marks import are_marks, from_pcalg
 
 _CAUSAL_LEARNS = "is read as causal-learn's marks: 2 is a circle at the row's node, and 1 a head"
 _PCALGS = "is read as pcalg's marks: 1 is a circle at the column's node, 2 a head and 3 a tail"
@@ -155,11 +156,11 @@ def _reading(matrix: np.ndarray, names: list[str]) -> Reading:
             [(names[a], names[b]) for a, b in true_pairs(present)],
         )
     if are_marks(matrix):
-        graph = class_from_marks(matrix).renamed(names)
+        graph = class_from_marks(matrix, names)
         remark = "" if (matrix < 0).any() else _CAUSAL_LEARNS
         return reading_of(names, links_of(graph), remark=remark)
     if (present == present.T).all() and np.isin(matrix, (0, 1, 2, 3)).all() and 3 in matrix:
-        graph = class_from_marks(from_pcalg(matrix)).renamed(names)
+        graph = class_from_marks(from_pcalg(matrix), names)
         return reading_of(names, links_of(graph), remark=_PCALGS)
     both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))
     links = [

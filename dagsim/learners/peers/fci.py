@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.marks import class_from_marks, from_pcalg
+from dagsim.graphs.graph import Graph, class_from_marks
+from dagsim.graphs.marks import from_pcalg
 from dagsim.learners.learner import Learner, Whole
 from dagsim.regression.factor import Samples
 

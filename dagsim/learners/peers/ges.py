@@ -1,7 +1,6 @@
 """causal-learn's GES with its defaults: the BIC score."""
 
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.marks import class_from_marks
+from dagsim.graphs.graph import Graph, class_from_marks
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 

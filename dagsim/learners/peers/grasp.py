@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.marks import class_from_marks
+from dagsim.graphs.graph import Graph, class_from_marks
 from dagsim.learners.learner import Count, Learner, Positive
 from dagsim.learners.peers.side_effects import seeded_globally
 from dagsim.regression.factor import Samples

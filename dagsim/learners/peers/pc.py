@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.marks import class_from_marks
+from dagsim.graphs.graph import Graph, class_from_marks
 from dagsim.learners.learner import Learner
 from dagsim.regression.factor import Samples
 

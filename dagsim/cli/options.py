@@ -12,6 +12,13 @@ from dagsim.errors import InputError, unknown
 where_option = click.option(
     "--where", metavar="KEY=VALUE", multiple=True, help="Only settings with this value."
 )
+measure_option = click.option(
+    "--measure",
+    "measures",
+    metavar="NAME",
+    multiple=True,
+    help="A measure, such as shd or f1. Repeat it for more.  [default: the SHD]",
+)
 all_nodes_option = click.option(
     "--all-nodes", is_flag=True, help="In a CSV graph, add a row for each node without edges."
 )

@@ -4,18 +4,14 @@ from pathlib import Path
 
 import click
 
-from dagsim.cli.options import parse_where, where_option
+from dagsim.cli.options import measure_option, parse_where, where_option
 
 
 @click.command()
 @click.argument("folder", type=Path)
-@click.option(
-    "--measure",
-    "measures",
-    metavar="NAME",
-    multiple=True,
-    help="One table for each.  [default: the SHD]",
-)
+@measure_option
+@click.option("--side-by-side", is_flag=True, help="Put all the measures in one table.")
+@click.option("--transpose", is_flag=True, help="Make the learners the rows.")
 @click.option(
     "--against", metavar="LABEL", help="Add each learner's paired difference from this one."
 )
@@ -41,10 +37,13 @@ def table(
     where: tuple[str, ...],
     tune: bool,
     kind: str,
+    side_by_side: bool,
+    transpose: bool,
 ) -> None:
     """Print the means of one sweep's FOLDER with their errors, and mark the best."""
     from dagsim.api import load
 
-    click.echo(
-        load(folder).table(measures, against, kind, learners, tune, **parse_where(where)), nl=False
+    text = load(folder).table(
+        measures, against, kind, learners, tune, side_by_side, transpose, **parse_where(where)
     )
+    click.echo(text, nl=False)

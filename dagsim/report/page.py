@@ -15,13 +15,13 @@ from dagsim.canvas import styled
 from dagsim.report.compare.best import best_learners, with_time
 from dagsim.report.compare.paired import filled_in, find_measure, has_values
 from dagsim.report.figures.curves import title_of
+from dagsim.report.figures.custom import measure_figures
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
-from dagsim.report.tables.cells import Cell, Table, numbers
+from dagsim.report.tables.cells import Cell, Layout, Numbers, Table
 from dagsim.report.tables.formats import as_html
 from dagsim.report.tables.request import tabulation
 from dagsim.store.measures import default_measure, has_class_learner
-from dagsim.store.record import Record
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep, in_config_order
 
@@ -32,30 +32,32 @@ def page(
     folder: Path,
     results: StoredSweep,
     trials: pd.DataFrame | None,
-    record: Record | None,
     labels: Sequence[str],
+    asked: Sequence[str],
 ) -> str:
+    """`asked` are the measures to show; without any, the usual ones."""
     ordered = in_config_order(results.summary, results.config)
     trials = None if trials is None else in_config_order(trials, results.config)
-    rows, sections = tabulation(results, ordered, trials, labels), {}
-    summary, trials = rows.summary, rows.trials
+    rows, sections = tabulation(results, ordered, trials, Layout(labels)), {}
+    summary, trials, record = rows.summary, rows.trials, results.record
     has_learners = summary["m"].notna().any()
+    measures = asked or _usual_measures(summary, trials, has_learners)
+    tables = [as_html(rows.means(name)) for name in measures]
+    ranked = next((name for name in asked if find_measure(name).sign), None)
     if has_learners:
-        measure = default_measure(filled_in(summary))
-        ranking = _ranking(summary, trials, measure)
-        sections["Ranking"] = [as_html(rows.remarked(ranking))]
-    sections["Figures"] = list(_figures(results))
-    measures: tuple[str, ...] = ("kappa", "tau", "max_variance")
-    if has_learners:
-        prefix = "class_" if has_class_learner(filled_in(summary)) else ""
-        measures = (measure, f"{prefix}f1", f"{prefix}exact", "seconds")
-    known = [name for name in measures if with_time(summary, trials)[name].notna().any()]
-    sections["Tables"] = [as_html(rows.means(name)) for name in known]
-    if has_learners and trials is not None:
-        scored = [label for label in labels if has_values(trials, label, measure)]
+        ranked = ranked or default_measure(filled_in(summary))
+        ranking = _ranking(summary, trials, ranked)
+        sections["Ranking"] = [as_html(rows.remarked(ranking, ranked))]
+    sections["Figures"] = list(_figures(results, asked))
+    sections["Tables"] = tables
+    if ranked and has_learners and trials is not None:
+        scored = [label for label in labels if has_values(trials, label, ranked)]
         if scored and trials["learner"].nunique() > 1:
             best = next(row[0].text for row in ranking.rows if row[0].text in scored)
-            sections["Paired comparisons"] = [as_html(rows.differences(measure, best))]
+            # A class has no value of a measure that needs a DAG.
+            unscored = set(trials.loc[trials["status"] == "ok", "learner"]) - set(scored)
+            others = rows._replace(trials=trials[~trials["learner"].isin(unscored)])
+            sections["Paired comparisons"] = [as_html(others.differences(ranked, best))]
     if has_learners:
         sections["Failures"] = list(_failures(folder, summary, trials))
     if record:
@@ -77,24 +79,36 @@ def page(
     return template.substitute(title=escape(results.name), body="\n".join(body))
 
 
+def _usual_measures(
+    summary: pd.DataFrame, trials: pd.DataFrame | None, has_learners: bool
+) -> list[str]:
+    names = ["kappa", "tau", "max_variance"]
+    if has_learners:
+        prefix = "class_" if has_class_learner(filled_in(summary)) else ""
+        errors = default_measure(filled_in(summary))
+        names = [errors, f"{prefix}f1", f"{prefix}exact", "pag_shd", "auroc", "seconds"]
+    return [name for name in names if with_time(summary, trials)[name].notna().any()]
+
+
 def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -> Table:
     table = best_learners(summary, trials, measure)
+    sign, title = find_measure(measure).sign, find_measure(measure).title
     table["rank"] = table.groupby(list(MODEL_KEYS), dropna=False)["charged"].rank(
-        na_option="bottom"
+        ascending=sign < 0, na_option="bottom"
     )
     table["seconds"] = with_time(summary, trials)["seconds"].to_numpy()
     totals = table.groupby("learner").agg(
         {"rank": "mean", "mean": "mean", "best": "sum", "seconds": "mean", "failed": "sum"}
     )
     counts = table["learner"].value_counts()
-    in_order = totals.sort_values(["rank", "mean"]).sort_index(
+    in_order = totals.sort_values(["rank", "mean"], ascending=[True, sign < 0]).sort_index(
         key=lambda x: -counts[x], kind="stable"
     )
     rows = []
     for label, (rank, errors, best, seconds, failed) in in_order.iterrows():
         texts = [
             f"{rank:.1f}",
-            *numbers(errors, error=0),
+            Numbers("{}", (errors,), 0).text(),
             f"{best:.0f} of {counts[label]}",
             f"{seconds:.3g}",
             f"{failed:.0f}",
@@ -111,16 +125,17 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
         "In the ranks a failed trial counts against its learner. A learner is among the best in "
         "a setting if it is bold in the table below. Click a column's name to sort by it."
     )
-    header = ["learner", "mean rank", "errors", "among the best", "seconds", "failed trials"]
-    return Table(f"errors: {find_measure(measure).title}", legend, header, rows)
+    name = "errors" if find_measure(measure).is_count else "mean"
+    header = ["learner", "mean rank", name, "among the best", "seconds", "failed trials"]
+    return Table(f"{name}: {title}", legend, header, rows)
 
 
-def _figures(results: StoredSweep) -> Iterator[str]:
+def _figures(results: StoredSweep, asked: Sequence[str]) -> Iterator[str]:
     with styled():
-        figures = figures_of(results)
-        for stem in sorted(
-            figures, key=lambda stem: stem not in ("scenarios", "shd", "f1", "tpr_fdr")
-        ):
+        figures = {f"plot_{x}": measure_figures(results, x) for x in asked if x != "seconds"}
+        first = (*figures, "scenarios", "shd", "f1", "tpr_fdr")
+        figures |= figures_of(results)
+        for stem in sorted(figures, key=lambda stem: stem not in first):
             for figure in figures[stem]:
                 figure.savefig(picture := BytesIO(), format="png", dpi=150)
                 source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -1,8 +1,9 @@
 """A results folder, as Python and the commands ask about it."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
+from functools import cached_property, partial
 from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,10 +23,14 @@ from dagsim.report.compare.caveats import (
 )
 from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.custom import custom_figure
+from dagsim.report.figures.style import display_name
+from dagsim.report.on_request import with_pag_shd
+from dagsim.report.page import page
+from dagsim.report.tables.cells import Layout
 from dagsim.report.tables.formats import FORMATS
 from dagsim.report.tables.request import tabulation
 from dagsim.store.estimates import Estimates
-from dagsim.store.measures import default_measure
+from dagsim.store.measures import MEASURES, default_measure
 from dagsim.store.rows import Key
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 from dagsim.sweep.plan.config import expand
@@ -34,9 +39,11 @@ from dagsim.sweep.stored import (
     empty_summary,
     in_config_order,
     read_results,
-    read_trials,
     select,
+    stored_rows,
+    summary_table,
     sweep_folders,
+    trials_table,
     warn_if_partial,
 )
 from dagsim.workers.freezing import name_of
@@ -84,7 +91,26 @@ class Results:
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        return read_trials(self._place)
+        return trials_table(stored_rows(self._place), self._place)
+
+    def _scored(self, names: Collection[str | None], where: Mapping[str, Any]) -> "Results":
+        """With these measures in the rows that `where` selects, if they can still be computed."""
+        summary = select(self.summary, where)
+        is_lacking = summary["pag_shd"].isna() & summary["shd"].notna()
+        if "pag_shd" not in names or not is_lacking.any():
+            return self
+        if not self.record or self.trials_if_stored is None:
+            message = "where nothing is hidden, pag_shd needs trials.csv; run the config again"
+            warnings.warn(message, DagsimWarning, stacklevel=3)
+            return self
+        wanted = select(self.trials, where).index
+        rows = with_pag_shd(self._place, self.record, stored_rows(self._place), wanted)
+        means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, "pag_shd", "pag_shd_se"]]
+        scored = copy(self)
+        scored.trials = trials_table(rows, self._place)
+        scored.summary = self.summary.drop(columns=["pag_shd", "pag_shd_se"]).merge(means, "left")
+        scored.stored = self.stored._replace(summary=scored.summary)
+        return scored
 
     @property
     def trials_if_stored(self) -> pd.DataFrame | None:
@@ -176,7 +202,8 @@ class Results:
         warn_of_mixed_scales(summary, measure)
         if sample_remark(self.stored, summary) == OVERLAP:
             warnings.warn(OVERLAP, DagsimWarning, stacklevel=2)
-        trials = with_overlaps(on_one_scale(self.trials), self.stored)
+        scored = self._scored([measure], _learners([x for x in labels if x in self.labels]))
+        trials = with_overlaps(on_one_scale(scored.trials), self.stored)
         return paired.compare(trials, labels[0], labels[1], measure)
 
     def table(
@@ -186,6 +213,8 @@ class Results:
         format: str = "text",
         learners: Sequence[Label] = (),
         tune: bool = False,
+        side_by_side: bool = False,
+        transpose: bool = False,
         **where: Any,
     ) -> str:
         """Means with their errors, with the best marked.
@@ -203,6 +232,10 @@ class Results:
         tune
             Pick each grid's best point by the first measure on half of the trials, and report
             every learner on the other half.
+        side_by_side
+            Put all the measures in one table.
+        transpose
+            Make the learners the rows.
 
         Returns
         -------
@@ -212,22 +245,39 @@ class Results:
             raise InputError(unknown("format", format, (*FORMATS, "csv")))
         other = None if against is None else _label(against)
         where |= _learners([*_listed(learners), other] if learners and other else learners)
-        trials = self.trials if other or tune else self.trials_if_stored
-        summary = self._selected(self.summary, where)
+        scored = self._scored(_listed(measures), where)
+        trials = scored.trials if other or tune else scored.trials_if_stored
+        summary = self._selected(scored.summary, where)
         trials = None if trials is None else self._selected(trials, where)
         names = _listed(measures) or (
             ["kappa", "tau"] if self.labels == [""] else [default_measure(filled_in(summary))]
         )
         for name in names:
             warn_of_mixed_scales(summary, name)
-        rows = tabulation(self.stored, summary, trials, self.labels, names[0] if tune else None)
+        title = partial(display_name, self.stored) if format == "latex" else str
+        layout = Layout(self.labels, title, transpose)
+        rows = tabulation(self.stored, summary, trials, layout, names[0] if tune else None)
         if format == "csv":
             if OVERLAP in rows.remark:
                 warnings.warn(OVERLAP, DagsimWarning, stacklevel=2)
             return rows.csv(names, other)
-        found = [rows.means(name) for name in names]
+        found = [rows.means(*names)] if side_by_side else [rows.means(name) for name in names]
         found += [rows.differences(name, other) for name in names] if other else []
         return "\n".join(map(FORMATS[format], [*found, *filter(None, [rows.picks])]))
+
+    def report(self, measures: str | Sequence[str] = ()) -> str:
+        """The page that `dagsim report` writes, as HTML.
+
+        Parameters
+        ----------
+        measures
+            A table for each. The first ranks the learners; by default that is the SHD.
+        """
+        names = _listed(measures)
+        for name in names:
+            warn_of_mixed_scales(self.summary, name)
+        scored = self._scored(names, {})
+        return page(self.folder, scored.stored, scored.trials_if_stored, self.labels, names)
 
     def _selected(self, table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
         return in_config_order(on_one_scale(select(table, where)), self.stored.config)
@@ -248,7 +298,7 @@ class Results:
         x
             A model key, or an option that a grid sweeps.
         y
-            A measure or "seconds"; by default the SHD.
+            A measure or "seconds"; by default the SHD. Also "roc" or "precision_recall".
         learners, where
             Only these labels, and these values of model keys.
         size
@@ -258,8 +308,9 @@ class Results:
         -------
         matplotlib.figure.Figure
         """
-        summary = on_one_scale(select(self.summary, {**where, **_learners(learners)}))
-        if y:
+        where |= _learners(learners)
+        summary = on_one_scale(select(self._scored([y], where).summary, where))
+        if y in MEASURES:
             warn_of_mixed_scales(summary, y)
         summary = with_time(summary, self.trials_if_stored) if y == "seconds" else summary
         return custom_figure(self.stored._replace(summary=summary), x, y, size, title)

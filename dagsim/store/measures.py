@@ -15,6 +15,7 @@ class Measure(NamedTuple):
     is_count: bool = False  # of wrong edges, or of wrong pairs
     # Where a DAG and a class are scored on different scales: a measure that treats them alike.
     on_one_scale: str = ""
+    short: str = ""  # for the head of a column, where the title is long
 
     @property
     def is_share(self) -> bool:
@@ -27,42 +28,49 @@ _FORMAT_1 = {
     "skeleton_exact": Measure("skeleton recovered", is_recovery=True),
     "order_valid": Measure("order valid", is_recovery=True, needs_dag=True),
     "false_positives": Measure(
-        "false positive edges", sign=-1, is_count=True, on_one_scale="class_shd"
+        "false positive edges", sign=-1, is_count=True, on_one_scale="class_shd", short="FP"
     ),
     "false_negatives": Measure(
-        "false negative edges", sign=-1, is_count=True, on_one_scale="class_shd"
+        "false negative edges", sign=-1, is_count=True, on_one_scale="class_shd", short="FN"
     ),
-    "shd": Measure("structural Hamming distance", sign=-1, is_count=True, on_one_scale="class_shd"),
+    "shd": Measure(
+        "structural Hamming distance", sign=-1, is_count=True, on_one_scale="class_shd", short="SHD"
+    ),
     "kappa": Measure("κ", sign=0),
     "tau": Measure("τ", sign=0),
     "max_variance": Measure("R", sign=0),
     "varsortability": Measure("varsortability", sign=0),
     "r2_sortability": Measure("R²-sortability", sign=0),
-    "parent_aid": Measure("parent adjustment distance", sign=-1),
-    "ancestor_aid": Measure("ancestor adjustment distance", sign=-1),
-    "oset_aid": Measure("optimal adjustment distance", sign=-1),
+    "parent_aid": Measure("parent adjustment distance", sign=-1, short="parent AID"),
+    "ancestor_aid": Measure("ancestor adjustment distance", sign=-1, short="ancestor AID"),
+    "oset_aid": Measure("optimal adjustment distance", sign=-1, short="oset AID"),
 }
 _FORMAT_2 = {
     "edges": Measure("edges found", sign=0),
     "true_edges": Measure("true edges", sign=0),
-    "tpr": Measure("true positive rate", on_one_scale="class_f1"),
-    "fdr": Measure("false discovery rate", sign=-1, on_one_scale="class_f1"),
-    "fpr": Measure("false positive rate", sign=-1, on_one_scale="class_f1"),
+    "tpr": Measure("true positive rate", on_one_scale="class_f1", short="TPR"),
+    "fdr": Measure("false discovery rate", sign=-1, on_one_scale="class_f1", short="FDR"),
+    "fpr": Measure("false positive rate", sign=-1, on_one_scale="class_f1", short="FPR"),
     "f1": Measure("F1", on_one_scale="class_f1"),
-    "class_shd": Measure("SHD between classes", sign=-1, is_count=True),
-    "auroc": Measure("area under the ROC curve"),
-    "auprc": Measure("average precision"),
+    "class_shd": Measure("SHD between classes", sign=-1, is_count=True, short="class SHD"),
+    "auroc": Measure("area under the ROC curve", short="AUROC"),
+    "auprc": Measure("average precision", short="AUPRC"),
 }
 _FORMAT_3 = {
-    "class_f1": Measure("F1 between classes"),
-    "skeleton_f1": Measure("F1 between skeletons"),
-    "sid": Measure("structural intervention distance", needs_dag=True, sign=-1, is_count=True),
+    "class_f1": Measure("F1 between classes", short="class F1"),
+    "skeleton_f1": Measure("F1 between skeletons", short="skeleton F1"),
+    "sid": Measure(
+        "structural intervention distance", needs_dag=True, sign=-1, is_count=True, short="SID"
+    ),
 }
-_FORMAT_4 = {"pag_shd": Measure("SHD between PAGs", sign=-1, is_count=True)}
+_FORMAT_4 = {"pag_shd": Measure("SHD between PAGs", sign=-1, is_count=True, short="PAG SHD")}
 MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4)
 MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3 | _FORMAT_4
 # These come from the model's covariance, and are empty where a scenario gives the data another.
 OF_THE_COVARIANCE = ("kappa", "max_variance", "varsortability", "r2_sortability")
+WHY_NO_COVARIANCE = (
+    "κ, R and the sortabilities of the linear model, where the data do not follow it"
+)
 # Time differs from run to run, so it stays out of the summary.
 MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 

@@ -5,7 +5,7 @@ from copy import deepcopy
 
 from dagsim.models.scenarios.registry import SCENARIOS
 from dagsim.store.measures import OF_THE_COVARIANCE
-from dagsim.store.record import Part, Record
+from dagsim.store.record import Part, Record, steps_of
 from dagsim.store.rows import Row
 from dagsim.workers.fingerprint import Fingerprint
 
@@ -26,7 +26,7 @@ def migrated(record: Record, fingerprints: Mapping[Part, Fingerprint]) -> Record
 
 def changes_covariance(record: Record | None, label: str) -> bool:
     """Whether that scenario does. Before format 4 its rows had the model's κ all the same."""
-    names = (record["scenarios"] if record else {}).get(label, {}).get("name", label).split("+")
+    names = steps_of(record, label)
     return not all(name in SCENARIOS and "covariance" in SCENARIOS[name].keeps for name in names)
 
 

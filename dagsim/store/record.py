@@ -72,5 +72,11 @@ def read_record(folder: Path, name: str = "run.json") -> Record | None:
     return record
 
 
+def steps_of(record: Record | None, scenario: str) -> list[str]:
+    """The names of the scenarios that this label combines."""
+    stored = record["scenarios"].get(scenario, {}) if record else {}
+    return str(stored.get("name", scenario)).split("+")
+
+
 def damaged(path: Path) -> InputError:
     return InputError(f"{path}: is damaged; restore it, or run with {flag('--fresh')}")

@@ -1,8 +1,10 @@
 """Any trial of a stored sweep again: its model and data from seeds, the rest from the store."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ from dagsim.models.family import Family
 from dagsim.models.model import Model
 from dagsim.store.estimates import MAX_STORED_CELLS, Estimates
 from dagsim.store.record import Record
-from dagsim.store.rows import Key
+from dagsim.store.rows import Key, Row
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.plan.config import expand, validate_config
 from dagsim.sweep.plan.family_sources import find_source, stand_in
@@ -95,6 +97,21 @@ def replay(
             f"samples of your own scenario are stored only up to {MAX_STORED_CELLS:,} cells",
         )
     return trial, missing and f"{missing}; {redo_words([label])} computes it"
+
+
+def scored_graphs(
+    folder: Path, record: Record, rows: Iterable[Row]
+) -> Iterator[tuple[Row, Graph, Graph]]:
+    """Each row with its estimate and its truth, where both can be had. The rows are sorted."""
+    estimates = Estimates(folder)
+    for _, own in groupby(rows, lambda row: row.key[:2]):
+        truth = None
+        for row in own:
+            graph, _ = estimates.estimate(row.key) or (None, "")
+            if graph and row.status == "ok":
+                truth = truth or replay(folder, record, estimates, row.key, None, "")[0].truth
+                if truth:
+                    yield row, graph, truth
 
 
 def _family(folder: Path, record: Record, key: Key) -> Family | None:

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -35,6 +35,7 @@ class StoredSweep(NamedTuple):
     summary: pd.DataFrame  # with `seconds` where the config asked for timings
     config: Config | None = None
     record: Record | None = None
+    folder: Path | None = None
 
     @property
     def users_learners(self) -> set[str]:
@@ -65,10 +66,9 @@ def read_results(folder: Path) -> StoredSweep:
     with suppress(InputError):
         config = validate_config(record["config"]) if record else None
     if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
-        summary = empty_summary(record, folder)
-        for line in read_rows(folder / "trials.csv", summary, record):
-            summary.add(line.row)
-        return StoredSweep(name, _table(summary.text(), path, SUMMARY_COLUMNS), config, record)
+        lines = read_rows(folder / "trials.csv", empty_summary(record, folder), record)
+        summary = summary_table((line.row for line in lines), record, folder)
+        return StoredSweep(name, summary, config, record, folder.absolute())
     table = _table(read_text(path, _MAX_BYTES), path, SUMMARY_COLUMNS)
     is_changed = table["scenario"].map(partial(changes_covariance, record))
     for column in (x for name in OF_THE_COVARIANCE for x in (name, f"{name}_se")):
@@ -77,7 +77,7 @@ def read_results(folder: Path) -> StoredSweep:
         keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
         table = table.merge(seconds, how="left", on=list(keys))
-    return StoredSweep(name, table, config, record)
+    return StoredSweep(name, table, config, record, folder.absolute())
 
 
 def warn_if_partial(folder: Path, results: StoredSweep) -> None:
@@ -87,7 +87,7 @@ def warn_if_partial(folder: Path, results: StoredSweep) -> None:
         warnings.warn(message, DagsimWarning, stacklevel=4)
 
 
-def read_trials(folder: Path) -> pd.DataFrame:
+def stored_rows(folder: Path) -> list[Row]:
     """The rows of today's grid, sorted."""
     record, path = read_record(folder), folder / "trials.csv"
     if not (record and path.exists()):
@@ -99,8 +99,19 @@ def read_trials(folder: Path) -> pd.DataFrame:
             rows.setdefault(line.row.key, line.row)
     if any(row.format_version >= 3 for row in rows.values()):
         rows = {key: row.without_old_distances() for key, row in rows.items()}
-    lines = (row_line(rows[key]).decode() for key in sorted(rows))
-    return _table(HEADER.decode() + "".join(lines), path, TRIAL_COLUMNS)
+    return [rows[key] for key in sorted(rows)]
+
+
+def trials_table(rows: Iterable[Row], folder: Path) -> pd.DataFrame:
+    text = b"".join([HEADER, *map(row_line, rows)]).decode()
+    return _table(text, folder / "trials.csv", TRIAL_COLUMNS)
+
+
+def summary_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFrame:
+    summary = empty_summary(record, folder)
+    for row in rows:
+        summary.add(row)
+    return _table(summary.text(), folder / "summary.csv", SUMMARY_COLUMNS)
 
 
 def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:

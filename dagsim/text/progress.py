@@ -9,7 +9,9 @@ from rich.console import Console
 
 
 @contextmanager
-def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
+def progress_bar(
+    title: str, total: int, done: int = 0, is_shown: bool = True
+) -> Iterator[Callable[[], None]]:
     """Yields the function that counts one more."""
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
@@ -22,6 +24,7 @@ def progress_bar(title: str, total: int, done: int = 0) -> Iterator[Callable[[],
         auto_refresh=sys.stderr.isatty(),
         refresh_per_second=4,
         redirect_stdout=False,
+        disable=not is_shown,
     ) as bar:
         task = bar.add_task(title, total=total, completed=done)
         yield lambda: bar.advance(task)

@@ -65,14 +65,74 @@ def test_a_summary_alone_gives_a_table_and_a_report(cli, folder):
     cli("report", folder)
 
 
+TWO = ("--measure", "shd", "--measure", "f1")
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs texlive-latex-base")
-def test_latex_compiles(cli, folder):
-    table = cli("table", folder, "--against", "twin", "--format", "latex").stdout
-    Path("t.tex").write_text(
-        f"\\documentclass{{article}}\\begin{{document}}\n{table}\\end{{document}}"
-    )
+@pytest.mark.parametrize("points", [10, 11, 12])
+def test_latex_compiles_within_the_page(cli, folder, points):
+    stress, many = Path(__file__).parents[2] / "results/stress", (*TWO, "--measure", "tpr")
+    tables = [
+        cli("table", *flags, "--format", "latex").stdout
+        for flags in (
+            (folder, "--against", "twin"),
+            (folder, "--tune", "--side-by-side", *many),
+            (folder, "--transpose", "--side-by-side", *many),
+            (stress,),
+            (stress, "--transpose"),
+        )
+    ]
+    start = f"\\documentclass[{points}pt]{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n"
+    Path("t.tex").write_text(start + "\n".join(tables) + "\\end{document}")
     subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], check=True, capture_output=True)
-    assert "\\textbf{0.00 $\\pm$ 0.00}" in table and table.isascii()
+    assert "Overfull \\hbox" not in Path("t.log").read_text("latin-1")
+
+
+def test_latex_has_display_names_even_digits_and_footnotes(cli, folder):
+    table = cli("table", folder, "--format", "latex", "--transpose", "--where", "m=100").stdout
+    assert table.isascii() and "\\toprule" in table and "\\hline" not in table
+    assert "--\\rlap{\\textsuperscript{a}}" in table and "{a}12 of 12 trials failed." in table
+    main = dagsim.load(Path(__file__).parents[2] / "results/main").table("shd", format="latex")
+    rows = [line.split(" & ")[1:] for line in main.splitlines() if "\\pm" in line and "&" in line]
+    for column in zip(*rows, strict=True):
+        assert len({len(x) for cell in column for x in re.findall(r"\d\.(\d+)", cell)}) <= 1
+    assert "Algorithm 1" in main and "alg1" not in main
+
+
+def test_measures_side_by_side_and_learners_as_rows(cli, folder):
+    def cells(*flags):
+        lines = cli("table", folder, "--format", "markdown", *flags).stdout.splitlines()
+        return [re.split(r"(?<!\\)\|", x)[1:-1] for x in lines if x[:1] == "|" and "---" not in x]
+
+    shd, f1 = cells("--measure", "shd"), cells("--measure", "f1")
+    both = cells(*TWO, "--side-by-side")
+    assert both[1:] == [a + b[1:] for a, b in zip(shd[1:], f1[1:], strict=True)]
+    assert (both[0][1], both[0][6]) == (" SHD: order_search ", " F1: order_search ")
+    turned = cells("--transpose")
+    assert turned[0] == [" learner ", " m = 100 ", " m = 1000 "]
+    assert [row[1:] for row in zip(*turned, strict=True)] == [tuple(row[1:]) for row in shd]
+    one = cells(*TWO, "--side-by-side", "--transpose", "--where", "m=100")
+    assert one[0] == [" learner ", " SHD ", " F1 "] and len(one) == 6
+
+
+def test_the_report_takes_measures(cli, folder):
+    cli("report", folder, "--measure", "f1", "--measure", "pag_shd")
+    page = (folder / "report.html").read_text("utf-8")
+    assert "<h3>mean: F1</h3>" in page and "<h3>SHD between PAGs</h3>" in page
+    assert re.search(r"<tbody><tr><td>(order_search|twin)<", page)  # more is better
+    assert "did you mean 'shd'" in cli("report", folder, "--measure", "shdd", code=2).stderr
+
+
+def test_pag_shd_is_computed_on_request(cli, folder):
+    results = dagsim.load(folder)
+    assert results.trials["pag_shd"].isna().all()
+    table = pd.read_csv(io.StringIO(results.table("pag_shd", format="csv", m=100)))
+    trials = [results.trial(k, "gao[gamma=2.0]", m=100) for k in range(12)]
+    errors = [dagsim.score(x.graph, x.truth, pag=True).pag_shd for x in trials]
+    assert table.set_index("learner")["mean"]["gao[gamma=2.0]"] == pytest.approx(sum(errors) / 12)
+    assert (results.compare("twin", "order_search", "pag_shd")["pairs"] == 12).all()
+    (folder / "estimates.txt").unlink()
+    assert "get no pag_shd" in cli("table", folder, "--measure", "pag_shd", code=2).stderr
 
 
 def test_a_figure_of_ones_choice(cli, folder):

@@ -14,7 +14,7 @@ from dagsim.errors import DagsimWarning
 from dagsim.report.compare.best import best_learners
 from dagsim.report.compare.paired import compare
 from dagsim.report.compare.tuning import tuned
-from dagsim.report.tables.cells import mean_table
+from dagsim.report.tables.cells import Layout, mean_table
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import CELL_KEYS, Setting
 
@@ -39,7 +39,7 @@ def sweep(settings=1, **errors):
 
 
 def cells_of(**errors):
-    table = mean_table(*sweep(**errors), "shd", list(errors))
+    table = mean_table(*sweep(**errors), ["shd"], Layout(list(errors)))
     return [cell.text + "*" * cell.is_bold for cell in table.rows[0][1:]], table.legend
 
 
@@ -164,3 +164,15 @@ def test_distances_on_the_old_scale_never_stand_beside_new_ones(cli):
     assert results.trials.query("learner == @old and trial < 2")["parent_aid"].isna().all()
     assert results.summary.query("learner == @old")["parent_aid"].isna().all()
     assert results.summary.query("learner != @old")["parent_aid"].notna().all()
+
+
+def test_tuning_says_when_points_tie(tmp_path):
+    def mine(data, level=1):
+        return np.eye(3, k=1) * (level == 3)
+
+    family = {"name": lambda n, rng: np.zeros((n, n)), "label": "apart"}
+    learners = [{"name": mine, "grid": {"level": [3, 2, 1]}}]
+    config = {"family": family, "n": 3, "m": 50, "trials": 2, "learners": learners}
+    results = dagsim.run(config, out=tmp_path, jobs=1)
+    assert "level=2 (tied with level=1)" in results.table(tune=True)
+    assert "tied" not in results.table(tune=True, learners=["mine[level=3]", "mine[level=1]"])

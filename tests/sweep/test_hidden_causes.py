@@ -57,6 +57,7 @@ def test_kappa_is_empty_where_the_data_have_another_covariance(tmp_path):
         for name in ("kappa", "max_variance", "varsortability", "r2_sortability"):
             assert set(table.dropna(subset=name)["scenario"]) == {"control", "missing"}
         assert (table["tau"] > 1).all()
+    assert "Left empty" in results.table("kappa") and "Left empty" not in results.table("tau")
 
 
 def test_a_right_bidirected_edge_costs_nothing_in_pag_shd_and_shd_says_that_it_counts(tmp_path):
@@ -69,3 +70,5 @@ def test_a_right_bidirected_edge_costs_nothing_in_pag_shd_and_shd_says_that_it_c
     rows = results.trials.groupby("scenario").first()
     assert len(said) == 1 and rows["shd"].tolist() == [1, 1] and rows["pag_shd"].tolist() == [0, 2]
     assert rows["note"].str.contains("bidirected").tolist() == [True, False]
+    assert "only pag_shd" in results.table("shd")
+    assert "only pag_shd" not in results.table("shd", scenario="ideal") + results.table("pag_shd")

@@ -16,6 +16,7 @@ from dagsim.report.compare.paired import (
     paired_differences,
     sign_flip_test,
 )
+from dagsim.store.measures import OF_THE_COVARIANCE, WHY_NO_COVARIANCE
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
 
@@ -38,7 +39,8 @@ def best_learners(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str)
     sign = find_measure(name).sign
     summary = with_time(summary, trials) if name == "seconds" else summary
     if summary[name].isna().all() and not summary["failed"].all():
-        raise InputError(f"these results have no values of {name}")
+        why = f". Left empty: {WHY_NO_COVARIANCE}" if name in OF_THE_COVARIANCE else ""
+        raise InputError(f"these results have no values of {name}{why}")
     overlaps = summary.get("overlaps", pd.Series(False, summary.index))
     table = summary[[*CELL_KEYS, "trials", "failed"]].assign(
         mean=summary[name], se=summary[f"{name}_se"].mask(overlaps), overlaps=overlaps

@@ -1,14 +1,18 @@
 """What a reader of a comparison must know: mixed scales, repeated samples, who was told what."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, listed
 from dagsim.graphs.adjustment import DISTANCES
+from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 from dagsim.report.compare.paired import find_measure
+from dagsim.store.measures import OF_THE_COVARIANCE, WHY_NO_COVARIANCE
+from dagsim.store.migrations import changes_covariance
+from dagsim.store.record import Record, steps_of
 from dagsim.store.setting import MODEL_KEYS, Setting
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.stored import StoredSweep
@@ -59,6 +63,29 @@ def sample_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
     if with_overlaps(summary, stored)["overlaps"].any():
         return OVERLAP
     return _ONE_TABLE if summary["family"].isin(_fixed_tables(stored)).any() else ""
+
+
+def hides_causes(record: Record | None, scenario: str) -> bool:
+    return bool({HIDDEN.name, HIDDEN_PAIRS.name} & set(steps_of(record, scenario)))
+
+
+def measure_remark(stored: StoredSweep, summary: pd.DataFrame, names: Sequence[str]) -> str:
+    """Where a scenario makes one of these measures say less than it seems to."""
+    remarks, scenarios = [], summary["scenario"]
+    if set(names) & set(OF_THE_COVARIANCE) and any(
+        changes_covariance(stored.record, label) for label in scenarios.unique()
+    ):
+        remarks.append(f"Left empty: {WHY_NO_COVARIANCE}.")
+    is_class = summary["exact"].isna() & summary["class_exact"].notna()
+    counts_edges = any(
+        find_measure(name).sign and name not in ("pag_shd", "seconds") for name in names
+    )
+    if counts_edges and any(hides_causes(stored.record, x) for x in scenarios[is_class].unique()):
+        remarks.append(
+            "A bidirected edge counts as an error even where a hidden cause joins its ends; only "
+            "pag_shd allows for that."
+        )
+    return " ".join(remarks)
 
 
 def warn_of_mixed_scales(summary: pd.DataFrame, name: str) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from dagsim.errors import InputError, flag
@@ -10,9 +11,11 @@ from dagsim.report.compare.paired import charged_values, find_measure
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
+_MOST_TIES = 3  # that a cell names
+
 
 class Tuned(NamedTuple):
-    summary: pd.DataFrame  # with `picked`, the label of the point
+    summary: pd.DataFrame  # with `picked`, the label of the point, and `tied`, the others' options
     trials: pd.DataFrame
     remark: str
 
@@ -30,25 +33,38 @@ def tuned(trials: pd.DataFrame, grids: Mapping[str, Sequence[str]], name: str) -
         raise InputError(f"{flag('--tune')}: {why}")
     parts = []
     for _, rows in trials.groupby(list(MODEL_KEYS), dropna=False, sort=False):
-        labels = {label: label for label in rows["learner"]}
+        labels, ties = {label: label for label in rows["learner"]}, {}
         for entry, points in grids.items():
             if present := [point for point in points if labels.pop(point, None)]:
                 first = rows[(rows["trial"] < half) & rows["learner"].isin(present)]
                 merits = sign * charged_values(first, name).mean().reindex(present)
-                labels[merits.fillna(-float("inf")).idxmax()] = entry
+                merits = merits.fillna(-float("inf"))
+                best, *others = merits.index[np.isclose(merits, merits.max(), 1e-12, 0)]
+                labels[best], ties[best] = entry, _options_of(others, entry)
         kept = rows[(rows["trial"] >= half) & rows["learner"].isin(labels)]
-        parts.append(kept.assign(picked=kept["learner"], learner=kept["learner"].map(labels)))
+        picks = kept["learner"]
+        tied = [ties.get(label, "") for label in picks]
+        parts.append(kept.assign(picked=picks, tied=tied, learner=picks.map(labels)))
     held_out = pd.concat(parts)
     remark = (
         f"Each grid's point was picked by {name} on the first {half} trials, and all learners are "
         "reported on the other trials."
     )
+    if held_out["tied"].any():
+        remark += (
+            " Where points tied on the first trials, the earliest in the grid stands for them."
+        )
     return Tuned(_summary_of(held_out), held_out, remark)
+
+
+def _options_of(points: Sequence[str], entry: str) -> str:
+    shown = "; ".join(point[len(entry) + 1 : -1] for point in points[:_MOST_TIES])
+    return f"{shown} and {len(points) - _MOST_TIES} more" if len(points) > _MOST_TIES else shown
 
 
 def _summary_of(trials: pd.DataFrame) -> pd.DataFrame:
     cells = trials.assign(failed=trials["status"] != "ok").groupby(
-        [*CELL_KEYS, "picked"], dropna=False, sort=False
+        [*CELL_KEYS, "picked", "tied"], dropna=False, sort=False
     )
     means, errors = cells[list(MEASURES)].mean(), cells[list(MEASURES)].sem().add_suffix("_se")
     counts = cells.agg(trials=("trial", "size"), failed=("failed", "sum"))

@@ -24,7 +24,7 @@ from dagsim.report.figures.panels import (
     positions,
     swept_keys,
 )
-from dagsim.report.figures.style import Look, looks, nested
+from dagsim.report.figures.style import Look, display_name, looks_in, nested
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.store.summary import wilson
@@ -75,7 +75,7 @@ def title_of(results: StoredSweep, remark: str) -> str:
 
 def told_note(results: StoredSweep) -> str:
     def title(label: str) -> str:
-        return looks([label], results.users_learners)[label].title.partition(", told")[0]
+        return display_name(results, label).partition(", told")[0]
 
     return told_remark(results, results.summary, title)
 
@@ -94,7 +94,7 @@ class Curves:
         self.swept = swept_keys(self.summary)
         self.x = x or ("m" if "m" in self.swept else best_axis(self.summary, self.swept, "learner"))
         is_small = bool(size and size[0] < SMALL_WIDTH)
-        self.looks = looks(self.summary["learner"], results.users_learners)
+        self.looks = looks_in(results, self.summary["learner"])
         if not self._is_named(self.x):
             self.looks = nested(self.looks, 0.8 if is_small else 1)
         for label, look in self.looks.items():

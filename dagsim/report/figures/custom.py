@@ -1,7 +1,7 @@
 """One figure with the axis, the measure and the size that a user chooses."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -11,6 +11,7 @@ from dagsim.canvas import styled
 from dagsim.errors import InputError, flag, unknown
 from dagsim.report.compare.paired import filled_in, find_measure
 from dagsim.report.figures.curves import Curves
+from dagsim.report.figures.edge_scores import CURVES, edge_score_figures, has_edge_scores
 from dagsim.report.figures.scenarios import scenario_figures
 from dagsim.store.measures import default_measure
 from dagsim.store.setting import CELL_KEYS
@@ -41,8 +42,13 @@ def custom_figure(
     """A figure of a given size is for a paper, which has captions, so it gets no title unasked."""
     summary = results.summary
     y = y or ("tau" if summary["m"].isna().all() else default_measure(filled_in(summary)))
-    measure = find_measure(y)
-    if summary[y].isna().all():
+    if y in CURVES:
+        if x or not has_edge_scores(results):
+            raise InputError(
+                f"{y} takes no x, and needs trials.csv, estimates.txt and a learner that gives "
+                "probabilities"
+            )
+    elif find_measure(y) and summary[y].isna().all():
         raise InputError(f"these rows have no values of {y}")
     if x and x not in CELL_KEYS:
         summary = _along_grid(results._replace(summary=summary), x)
@@ -51,19 +57,31 @@ def custom_figure(
     inches = None if size is None else parse_size(size)
     results, title = results._replace(summary=summary), "" if inches and title is None else title
     with styled():
-        curves = Curves(results, x, inches, title)
-        if not x and curves.x == "scenario":
-            pages = scenario_figures(results, y, inches, title)
-        elif y == "seconds":
-            pages = curves.time()
-        else:
-            pages = curves.share(y) if measure.is_recovery else curves.errors(y)
-        figure = next(pages)
+        pages = measure_figures(results, y, x, inches, title)
+        if not (figure := next(pages, None)):
+            raise InputError("the stored estimates or true graphs of these rows cannot be read")
         if next(pages, None):
             raise InputError(
                 f"that takes too many panels; narrow the figure with {flag('--where')}"
             )
     return figure
+
+
+def measure_figures(
+    results: StoredSweep,
+    y: str,
+    x: str | None = None,
+    size: tuple[float, float] | None = None,
+    title: str | None = None,
+) -> Iterator[Figure]:
+    if y in CURVES:
+        return edge_score_figures(results, y, size, title)
+    curves = Curves(results, x, size, title)
+    if not x and curves.x == "scenario":
+        return scenario_figures(results, y, size, title)
+    if y == "seconds":
+        return curves.time()
+    return curves.share(y) if find_measure(y).is_recovery else curves.errors(y)
 
 
 def _along_grid(results: StoredSweep, option: str) -> pd.DataFrame:

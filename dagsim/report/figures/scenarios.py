@@ -13,7 +13,7 @@ from dagsim.canvas import StyledFigure
 from dagsim.report.figures.curves import title_of, told_note
 from dagsim.report.figures.legend import add_note, add_title
 from dagsim.report.figures.panels import describe, in_order_of_merit, swept_keys
-from dagsim.report.figures.style import Look, looks
+from dagsim.report.figures.style import Look, looks_in
 from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.sweep.stored import StoredSweep, in_config_order
 
@@ -43,7 +43,7 @@ def scenario_figures(
     if title is None:
         title = title_of(results, "; ".join(["means", *notes]))
     for start in range(0, len(rows), _ROWS_PER_PAGE):
-        styles = looks(learners, results.users_learners)
+        styles = looks_in(results, learners)
         page = rows[start : start + _ROWS_PER_PAGE]
         figure = _page(summary, page, {x: styles[x] for x in learners}, name, size, title)
         add_note(figure, told_note(results))

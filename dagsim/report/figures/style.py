@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dagsim.sweep.stored import StoredSweep
+
 
 class Look(NamedTuple):
     title: str
@@ -64,6 +66,7 @@ _LEARNERS = {
     "notears": Look("NOTEARS", "lightsalmon", "s", "-."),
     "golem": Look("GOLEM", "gold", "^", "--"),
 }
+_OF_AUTO = ("plain", "linear")
 _COLORS = ("indigo", "teal", "slateblue", "peru", "mediumseagreen", "steelblue", "olivedrab")
 # No built-in learner is red, so that a user's own stands out.
 _USERS_COLORS = ("#e3001b", "navy", "#7a0019", "#c800a1", "#005f46", "#ff5a00", "#5b2d8e")
@@ -79,6 +82,23 @@ def looks(labels: Iterable[str], users: Collection[str] = ()) -> dict[str, Look]
         found[label] = Look(label, *next(spare))
     own = zip(cycle(_USERS_COLORS), cycle("osD^vp"), cycle(("-", "--")))
     return found | {x: Look(x, *next(own), True) for x in sorted(present.intersection(users))}
+
+
+def looks_in(results: StoredSweep, labels: Iterable[str]) -> dict[str, Look]:
+    """A label says which look is meant, but "linear" may also be a user's word for NOTEARS."""
+    entries = results.record["learners"] if results.record else {}
+    borrowed = {x for x in _OF_AUTO if entries.get(x, {}).get("name", "auto") != "auto"}
+    found = looks(labels, results.users_learners)
+    return {x: look._replace(title=x) if x in borrowed else look for x, look in found.items()}
+
+
+def display_name(results: StoredSweep, label: str) -> str:
+    """As in figures. A grid's point has its options in brackets."""
+    stem, bracket, options = label.partition("[")
+    title = looks_in(results, [stem])[stem].title
+    if title == stem or not (bracket and options.endswith("]")):
+        return looks_in(results, [label])[label].title
+    return f"{title} ({options[:-1]})"
 
 
 def nested(styles: Mapping[str, Look], scale: float = 1.0) -> dict[str, Look]:

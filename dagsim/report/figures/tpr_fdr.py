@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 
 from dagsim.report.figures.curves import told_note
 from dagsim.report.figures.panels import paged_panels, swept_keys
-from dagsim.report.figures.style import Look, looks, nested
+from dagsim.report.figures.style import Look, looks_in, nested
 from dagsim.store.measures import MEASURES
 from dagsim.sweep.stored import StoredSweep
 
@@ -30,9 +30,7 @@ def grid_paths(results: StoredSweep) -> tuple[str, Paths] | None:
 
 def grid_figures(results: StoredSweep, column: str, paths: Paths, title: str) -> Iterator[Figure]:
     summary, tags = results.summary, dict[Axes, list[Annotation]]()
-    styles = nested(
-        looks(paths if column == "learner" else summary["learner"], results.users_learners)
-    )
+    styles = nested(looks_in(results, paths if column == "learner" else summary["learner"]))
     room = 0.15 * max(summary["fdr"].max(), 0.05)
 
     def paint(axes: Axes, panel: pd.DataFrame) -> None:

@@ -26,7 +26,11 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 )
 @click.option("--all", "redraw", is_flag=True, help="Also draw the figures that are up to date.")
 @click.option("--x", metavar="KEY", help="A model key, or an option that a grid sweeps.")
-@click.option("--y", metavar="MEASURE", help="A measure, or seconds.  [default: the SHD]")
+@click.option(
+    "--y",
+    metavar="MEASURE",
+    help="A measure, seconds, roc or precision_recall.  [default: the SHD]",
+)
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @click.option("--size", metavar="WxH", help="In inches, such as 3.3x2.5; or 8.5x6cm.")

@@ -166,3 +166,21 @@ def test_error_axes_are_linear_and_each_learner_has_bars_of_its_own():
     bars = figure.axes[0].collections
     places = [own.get_transform().transform(own.get_segments()[0])[0, 0] for own in bars]
     assert len(places) == 3 and min(np.diff(places)) > 2  # in pixels, past a bar's width
+
+
+def test_edge_scores_get_curves_whose_areas_are_the_measures(cli):
+    def correlated(data):
+        scores = np.abs(np.corrcoef(data.T))
+        return dagsim.Graph.from_numpy(np.triu(scores > 0.5, 1), probabilities=scores.round(1))
+
+    config = {"n": 8, "d": 2, "m": [40, 200], "trials": 4, "learners": [correlated, "gao22"]}
+    results = dagsim.run(config, jobs=1)
+    for kind, area in (("roc", "auroc"), ("precision_recall", "auprc")):
+        for m in config["m"]:
+            x, y = results.plot(y=kind, m=m).axes[0].lines[0].get_data()
+            stored = results.summary.query(f"m == {m}")[area].max()
+            assert (np.diff(x) * (y[1:] + y[:-1]) / 2).sum() == pytest.approx(stored, abs=0.002)
+    assert "roc.png, precision_recall.png" in cli("plot", "results").stdout
+    assert (
+        "needs" in cli("plot", "results/sweep", "--y", "roc", "--learner", "gao22", code=2).stderr
+    )

@@ -37,7 +37,7 @@ _SIGNS = {"positive": "raises", "negative": "lowers", "mixed": "both, or by leve
 _ABSENT = "not in the graph, but likely"
 _HIDDEN = "from a hidden cause"
 _CONFOUNDED = "neither causes the other"
-_UNSURE = "a cause, or a hidden common one"
+_UNSURE = "a cause, or a hidden one"
 _REVERSED = "wrong direction, as found"
 _KINDS: dict[str, tuple[str, Any]] = {
     _SIGNS["positive"]: ("tab:blue", "-"),
@@ -197,15 +197,18 @@ def _draw(
             if kind in shown
         ]
         if handles:
-            figure.legend(
-                handles=handles,
-                loc="lower center",
-                ncols=3 if key else 2,
-                fontsize=8,
-                title=key,
-                title_fontsize=8,
-            )
+            _add_legend(figure, handles, key)
         save(figure, path)
+
+
+def _add_legend(figure: Figure, handles: list[Line2D], key: str) -> None:
+    """In as many columns as fit."""
+    look: dict[str, Any] = {"loc": "lower center", "fontsize": 8, "title_fontsize": 8}
+    for columns in range(3 if key else 2, 0, -1):
+        legend = figure.legend(handles=handles, ncols=columns, title=key, **look)
+        if columns == 1 or legend.get_window_extent().width < figure.bbox.width:
+            return
+        legend.remove()
 
 
 def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:

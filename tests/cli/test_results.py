@@ -68,7 +68,7 @@ def test_a_summary_alone_gives_a_table_and_a_report(cli, folder):
 TWO = ("--measure", "shd", "--measure", "f1")
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs texlive-latex-base")
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs texlive-latex-recommended")
 @pytest.mark.parametrize("points", [10, 11, 12])
 def test_latex_compiles_within_the_page(cli, folder, points):
     stress, many = Path(__file__).parents[2] / "results/stress", (*TWO, "--measure", "tpr")

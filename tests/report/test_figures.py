@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import dagsim
 from dagsim.canvas import styled
 from dagsim.graphs.layout import layered_layout
+from dagsim.learners.registry import NAMES
 from dagsim.report.figures.legend import add_title
 from dagsim.report.figures.stamp import current_figures, source_of, stamps_in
 from dagsim.report.figures.standard import figures_of
@@ -90,12 +91,15 @@ def test_a_partial_sweep_says_so(cli):
     assert "PARTIAL: 3 of 20" in Path("results/main/accuracy.svg").read_text()
 
 
-def test_a_learner_has_one_look_in_every_stored_figure():
-    stored = [read_results(path.parent).summary for path in RESULTS.glob("*/summary.csv")]
-    seen = {pair for summary in stored for pair in looks(summary["learner"]).items() if pair[0]}
-    assert len(seen) == len(dict(seen)) and all(
-        look == looks([label])[label] for label, look in seen
-    )
+def test_a_learner_keeps_its_colour_and_has_a_mark_of_its_own():
+    stored = [read_results(x.parent).summary["learner"] for x in RESULTS.glob("*/summary.csv")]
+    own = ["mine", "yours", "ours"]
+    for labels in (*stored, [*NAMES[:10], "a[x=1]", "a[x=2]", *own]):
+        found = looks(labels, own)
+        assert len({look.marker for look in found.values()}) == len(found)
+        assert all(found[x].color == looks([x])[x].color for x in found if x in NAMES)
+    crowd = looks([*NAMES, *map(str, range(20))]).values()
+    assert len({(look.marker, look.linestyle) for look in crowd}) == len(crowd)
 
 
 def test_a_class_among_dags_is_compared_on_the_class_and_its_absence_explained():

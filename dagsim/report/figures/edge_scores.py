@@ -13,7 +13,7 @@ from dagsim.array_types import Floats
 from dagsim.graphs.metrics import ranked_pairs
 from dagsim.report.figures.curves import title_of, told_note
 from dagsim.report.figures.panels import paged_panels, swept_keys
-from dagsim.report.figures.style import looks_in
+from dagsim.report.figures.style import looks_in, nested
 from dagsim.store.estimates import FILE_NAME
 from dagsim.store.rows import Row
 from dagsim.store.setting import CELL_KEYS
@@ -79,7 +79,7 @@ def edge_score_figures(
     summary, (x_title, y_title, area) = _with_curves(results, kind), CURVES[kind]
     if summary.empty:
         return
-    styles, keys = looks_in(results, summary["learner"]), swept_keys(summary)
+    styles, keys = nested(looks_in(results, summary["learner"])), swept_keys(summary)
 
     def paint(axes: Axes, panel: pd.DataFrame) -> None:
         for k, (label, look) in enumerate(styles.items()):

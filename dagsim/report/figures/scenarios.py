@@ -18,6 +18,7 @@ from dagsim.store.measures import MEASURES_AND_TIME
 from dagsim.sweep.stored import StoredSweep, in_config_order
 
 _ROWS_PER_PAGE = 40
+_PRINT_WIDTH = 8.5  # inches; a wider figure has text under 7 pt on a page
 
 
 def scenario_figures(
@@ -59,11 +60,14 @@ def _page(
     title: str,
 ) -> Figure:
     measure, learners = MEASURES_AND_TIME[name], list(styles)
-    width = 1.6 + 0.07 * max(map(len, rows)) + 0.95 * len(learners)
-    figure = StyledFigure(
-        figsize=size or (max(width, 6.4), 2.1 + 0.3 * len(rows)), layout="constrained"
-    )
-    axes, is_narrow = figure.subplots(), figure.get_figwidth() < 0.8 * width
+    margin = 1.6 + 0.07 * max(map(len, rows))
+    width, height = margin + 0.95 * len(learners), 2.1 + 0.3 * len(rows)
+    usual = max(width, 6.4), height
+    if width > _PRINT_WIDTH:  # upright names let the cells be narrow, and the text keep its size
+        usual = max(margin - 1 + 0.45 * len(learners), 6.4), height + 0.8
+    figure = StyledFigure(figsize=size or usual, layout="constrained")
+    axes, is_narrow = figure.subplots(), figure.get_figwidth() < 0.8 * width or width > _PRINT_WIDTH
+    points = 6.5 if size and is_narrow else 8 if is_narrow else 9
     cells = summary.set_index(["place", "learner"])
     means = cells[name].unstack().reindex(index=rows, columns=learners).to_numpy(float)
     # The square root keeps a few errors visible beside a hundred. Dark is always bad.
@@ -79,7 +83,7 @@ def _page(
         digits = 2 if top <= 1 else 1 if mean < 10 else 0
         text = "–" if np.isnan(mean) else f"{mean:.{digits}f}"
         is_dark = not np.isnan(mean) and sum(colours(norm(mean))[:3]) < 1.45
-        style = {"color": "white" if is_dark else "black", "fontsize": 6.5 if is_narrow else 9}
+        style = {"color": "white" if is_dark else "black", "fontsize": points}
         text += f"{'' if is_narrow else ' '}({failed})" if failed else ""
         axes.text(j + 0.5, i + 0.5, text, style, ha="center", va="center")
     titles = [look.title for look in styles.values()]
@@ -88,14 +92,14 @@ def _page(
     axes.set_yticks(np.arange(len(rows)) + 0.5, rows)
     axes.invert_yaxis()
     axes.xaxis.tick_top()
-    axes.tick_params(length=0, labelsize=7 if is_narrow else 9)
+    axes.tick_params(length=0, labelsize=max(points, 7))
     for look, label in zip(styles.values(), axes.get_xticklabels(), strict=True):
         if look.is_users:
             label.set(color=look.color, fontweight="bold")
     axes.grid(False)
     axes.spines[:].set_visible(False)
     if is_narrow:
-        axes.set_xlabel(measure.title, fontsize=7)
+        axes.set_xlabel(measure.title, fontsize=max(points, 7))
     else:
         figure.colorbar(image, label=measure.title, aspect=35).outline.set_visible(False)
     if title:

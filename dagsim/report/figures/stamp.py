@@ -13,7 +13,7 @@ from dagsim.store.folder import drawn_figures
 from dagsim.sweep.stored import StoredSweep
 
 # Raise this when a change alters how a standard figure looks: stored ones then go out of date.
-FIGURE_REVISION = 2
+FIGURE_REVISION = 3
 _STAMP = re.compile(rb"dagsim figure from (\w+); (\d+) so far(, the last)?")
 _ENDINGS = (b"IEND\xaeB`\x82", b"%%EOF", b"</svg>")
 _UNDRAWN = ("versions", "complete", "config_folder")  # of the record

@@ -47,29 +47,30 @@ _LEARNERS = {
     "order_search": Look("order_search", "sienna", "D", "-"),
     "order_search-untold": Look("order_search, told nothing", "sienna", "d", "--"),
     "top_down": Look("Top-down", "tab:gray", "<", "--"),
-    "sortnregress": Look("Sortnregress", "tab:olive", ">", "-."),
+    "sortnregress": Look("Sortnregress", "olive", ">", "-."),
     "pc": Look("PC", "tab:purple", "v", ":"),
-    "fci": Look("FCI", "darkorange", "D", "--"),
+    "fci": Look("FCI", "#b34700", "P", "--"),
     "ges": Look("GES", "rosybrown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "x", "--"),
     "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),
     "flop-50-restarts": Look("FLOP, 50 restarts", "tab:cyan", "X", "-"),
     "boss": Look("BOSS", "darkgreen", "p", ":"),
-    "grasp": Look("GRaSP", "yellowgreen", "h", ":"),
+    "grasp": Look("GRaSP", "#5f8f00", "h", ":"),
     "direct_lingam": Look("DirectLiNGAM", "orchid", "d", "-."),
-    "cam": Look("CAM (our version)", "crimson", "<", "-"),
+    "cam": Look("CAM (our version)", "#8c3b72", "<", "-"),
     "mixed_pc": Look("PC for mixed columns", "tab:purple", "^", "--"),
     "mixed_boss": Look("BOSS for mixed columns", "darkgreen", "h", "--"),
     "gies": Look("GIES", "darkgoldenrod", "P", "--"),
     "gnies": Look("GnIES", "darkslategray", "X", "-."),
     "dagma": Look("DAGMA", "mediumblue", "o", "--"),
-    "notears": Look("NOTEARS", "lightsalmon", "s", "-."),
-    "golem": Look("GOLEM", "gold", "^", "--"),
+    "notears": Look("NOTEARS", "chocolate", "s", "-."),
+    "golem": Look("GOLEM", "#8f7700", "^", "--"),
 }
 _OF_AUTO = ("plain", "linear")
 _COLORS = ("indigo", "teal", "slateblue", "peru", "mediumseagreen", "steelblue", "olivedrab")
 # No built-in learner is red, so that a user's own stands out.
 _USERS_COLORS = ("#e3001b", "navy", "#7a0019", "#c800a1", "#005f46", "#ff5a00", "#5b2d8e")
+_MARKERS, _LINES = "osD^vXp<P*>x+dh12", ("-", "--", ":", "-.")
 _LARGEST_MARK, _SMALLEST_MARK = 9.5, 4.5
 
 
@@ -77,11 +78,28 @@ def looks(labels: Iterable[str], users: Collection[str] = ()) -> dict[str, Look]
     """A look for each label: the paper's learners first, and the user's own last."""
     present = set(labels)
     found = {x: look for x, look in _LEARNERS.items() if x in present and x not in users}
-    spare = zip(cycle(_COLORS), cycle("<>hpxd8"), cycle(("-", "--", "-.", ":", "-")))
+    spare = zip(cycle(_COLORS), cycle("<>xpP+d"), cycle(("-", "--", "-.", ":", "-")))
     for label in sorted(present - found.keys() - set(users)):
         found[label] = Look(label, *next(spare))
     own = zip(cycle(_USERS_COLORS), cycle("osD^vp"), cycle(("-", "--")))
-    return found | {x: Look(x, *next(own), True) for x in sorted(present.intersection(users))}
+    found |= {x: Look(x, *next(own), True) for x in sorted(present.intersection(users))}
+    return _with_distinct_markers(found)
+
+
+def _with_distinct_markers(styles: dict[str, Look]) -> dict[str, Look]:
+    """In grey only the marks and the dashes tell learners apart. The first to want one keeps it."""
+    wanted = {look.marker for look in styles.values()}
+    taken: list[Look] = []
+    for look in styles.values():
+        markers = {other.marker for other in taken}
+        pairs = {(other.marker, other.linestyle) for other in taken}
+        if look.marker in markers:
+            unused = [(x, look.linestyle) for x in _MARKERS if x not in markers | wanted]
+            others = [(x, line) for line in _LINES for x in _MARKERS if (x, line) not in pairs]
+            marker, line = next(iter(unused + others), (look.marker, look.linestyle))
+            look = look._replace(marker=marker, linestyle=line)
+        taken.append(look)
+    return dict(zip(styles, taken, strict=True))
 
 
 def looks_in(results: StoredSweep, labels: Iterable[str]) -> dict[str, Look]:

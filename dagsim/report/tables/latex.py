@@ -72,7 +72,7 @@ def _places(table: Table) -> dict[str, int]:
     """For each measure, the decimals that show the first digit of its smallest error."""
     scales: dict[str, list[float]] = {}
     for shown in (cell.numbers for row in table.rows for cell in row if cell.numbers):
-        scale = abs(shown.values[0]) / 100 if isnan(shown.error) else shown.error
+        scale = min(abs(shown.values[0]), 0.01) if isnan(shown.error) else shown.error
         scales.setdefault(shown.measure, []).extend([scale] if 0 < scale < inf else [])
     return {
         name: min(max(-floor(log10(min(own, default=0.01))), 1), _MOST_PLACES)

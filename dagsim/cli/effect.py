@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dagsim.cli.options import check_output
+from dagsim.cli.sections import SectionedCommand
 from dagsim.cli.table_options import learner_options, read_with_knowledge, table_options
 from dagsim.errors import InputError, about
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from dagsim.graphs.effect import Effect
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.argument("data", type=Path)
 @click.option("--cause", metavar="COLUMN", required=True, help="The column that would be changed.")
 @click.option("--outcome", metavar="COLUMN", required=True, help="The column that may respond.")
@@ -33,7 +34,11 @@ if TYPE_CHECKING:
 @click.option("--plot", type=Path, help="Draw the estimates, and any curve, as .png, .pdf or .svg.")
 @table_options
 def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any) -> None:
-    """Estimate from the table DATA what a change of one column does to another."""
+    """Estimate what a change of one column does to another.
+
+    DATA is a table, as for `dagsim learn`. Say with --knowledge what comes before the cause, or
+    give --randomised. Otherwise graphs are searched, and there may be several answers.
+    """
     from dagsim.analysis.effect import effect as estimate
     from dagsim.cli.status_line import status_line
     from dagsim.text.decoding import tidy_name

@@ -11,7 +11,7 @@ from dagsim.text.bundled import bundled_folder
 @click.command()
 @click.option("--out", type=Path, default=Path(), help="Where the two folders go.  [default: here]")
 def examples(out: Path) -> None:
-    """Copy the folders examples and configs, which the manual's commands use, to edit and run."""
+    """Copy the examples and configs that the manual uses."""
     for name in ("examples", "configs"):
         files = [path for path in sorted(bundled_folder(name).iterdir()) if path.is_file()]
         (out / name).mkdir(parents=True, exist_ok=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dagsim.cli.options import all_nodes_option, check_output
+from dagsim.cli.sections import SectionedCommand
 from dagsim.cli.table_options import prepared, running, solved, table_options
 from dagsim.errors import InputError, about, unknown
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from dagsim.learners.learner import Learner
 
 
-@click.command()
+@click.command(cls=SectionedCommand)
 @click.argument("data", type=Path)
 @click.option(
     "--learner",
@@ -32,14 +33,16 @@ if TYPE_CHECKING:
     "--bootstrap",
     type=click.IntRange(1, 100_000),
     metavar="N",
-    help="Resamples for each edge's confidence.",
+    help="Add the share of N resamples that give each edge.",
 )
 @click.option("--probabilities", is_flag=True, help="Add each edge's probability, also reversed.")
 @click.option(
     "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
 )
 @click.option("--out", type=Path, help="Write .csv, .graphml, .dot or .txt (Tetrad).")
-@click.option("--mark-open", is_flag=True, help="Write edges of open direction as undirected.")
+@click.option(
+    "--mark-open", is_flag=True, help="Write an edge as undirected if its direction is unsure."
+)
 @click.option("--details", is_flag=True, help="Add each edge's form, strength and soundness.")
 @all_nodes_option
 @click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
@@ -48,7 +51,11 @@ if TYPE_CHECKING:
 )
 @table_options
 def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None:
-    """Learn a graph from the table DATA (CSV, Excel, Stata and more) and print its edges."""
+    """Learn a causal graph from a table.
+
+    DATA is a CSV, Excel, Stata or like file, with a column for each variable. Text is taken as
+    categories. The edges go to standard output, and how far to trust them to standard error.
+    """
     from dagsim.files.graphs.formats import EXTENSIONS, graph_text
     from dagsim.text.decoding import tidy_name
     from dagsim.text.writing import write_text

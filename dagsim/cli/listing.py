@@ -7,7 +7,13 @@ import click
 # A config goes under the first purpose whose pattern it fits.
 _PURPOSES = {
     "Configs: the paper's figures": ("main", "bmax?", "growth", "pc"),
-    "Configs: learners on data that break the assumptions": ("stress", "real_data", "variances*"),
+    "Configs: learners on data that break the assumptions": (
+        "stress",
+        "wider",
+        "hidden_pairs",
+        "real_data",
+        "variances*",
+    ),
     "Configs: learners on ideal data": ("field*", "peers*", "search*", "scaling"),
     "Configs: the paper's other claims": ("*",),
 }
@@ -15,7 +21,7 @@ _PURPOSES = {
 
 @click.command("list")
 def listing() -> None:
-    """List the bundled configs, the learners, the graph families, the scenarios and the noises."""
+    """List the configs, learners, families and scenarios."""
     from dagsim.cli.console import print_table
     from dagsim.learners.registry import NAMES, find_learner
     from dagsim.models.families import FAMILIES

@@ -34,7 +34,7 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @click.option("--size", metavar="WxH", help="In inches, such as 3.3x2.5; or 8.5x6cm.")
-@click.option("--title", metavar="TEXT")
+@click.option("--title", metavar="TEXT", help="In place of the one that describes the sweep.")
 @click.option("--out", type=Path, help="A .pdf, .svg or .png file.")
 def plot(
     folder: Path,
@@ -44,10 +44,10 @@ def plot(
     where: tuple[str, ...],
     **choices: Any,
 ) -> None:
-    """Draw the figures of one sweep's FOLDER, or of a folder of them.
+    """Draw a sweep's figures.
 
-    Figures that are up to date are left alone. With any option but --format and --all, draw one
-    figure of your choice.
+    FOLDER holds one sweep, or several. Figures that are up to date are left alone. With any option
+    but --format and --all, draw one figure of your choice.
     """
     if out or where or any(value not in (None, ()) for value in choices.values()):
         name = re.sub(

@@ -11,9 +11,10 @@ from dagsim.cli.options import measure_option
 @click.argument("folder", type=Path)
 @measure_option
 def report(folder: Path, measures: tuple[str, ...]) -> None:
-    """Write FOLDER/report.html: the ranking, figures, tables and failures, in one file.
+    """Put a sweep on one HTML page.
 
-    The first --measure ranks the learners.
+    FOLDER/report.html has the ranking, figures, tables and failures. The first --measure ranks the
+    learners.
     """
     from dagsim.api import load
     from dagsim.sweep.stored import sweep_folders

@@ -38,9 +38,10 @@ def run(
     scheduler: str | None,
     dry_run: bool,
 ) -> None:
-    """Run sweeps. CONFIG is a YAML file or the name of a bundled config.
+    """Run learners on simulated data, and score them.
 
-    An unfinished sweep goes on from where it stopped.
+    CONFIG describes such a sweep. It is a YAML file, or a name from `dagsim list`. An
+    unfinished sweep goes on from where it stopped.
     """
     from dagsim.cli.console import print_summary, sweep_progress
     from dagsim.sweep.plan.config import find_config

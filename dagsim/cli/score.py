@@ -18,11 +18,14 @@ from dagsim.errors import InputError
     multiple=True,
     help="That file has the parents in its columns.",
 )
-@click.option("--pag", is_flag=True, help="Give pag_shd, even if neither graph is a PAG.")
+@click.option("--pag", is_flag=True, help="Also compare them as if causes might be hidden.")
 def score(
     estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...], pag: bool
 ) -> None:
-    """Compare the graph file ESTIMATE with TRUTH, matching nodes by name."""
+    """Count a graph's errors.
+
+    ESTIMATE and TRUTH are graph files. Their nodes are matched by name.
+    """
     from dagsim.files.graphs.pair import read_pair
     from dagsim.graphs import metrics
     from dagsim.graphs.adjustment import adjustment_distances

@@ -26,7 +26,10 @@ _FILES = (
 def show(
     folder: Path, number: str, learner: str | None, where: tuple[str, ...], out: Path | None
 ) -> None:
-    """Write one trial of the sweep in FOLDER: its data, its truth, the estimate and a picture."""
+    """Replay one trial of a sweep.
+
+    It writes the trial's data, its true graph, the estimate, and a picture of their difference.
+    """
     from dagsim.api import load
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names

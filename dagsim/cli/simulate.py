@@ -49,13 +49,16 @@ from dagsim.errors import InputError, unknown
     help="Noise variances uniform on this range.",
 )
 @click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="One seed gives one table.")
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
 @all_nodes_option
 def simulate(
     out: Path, all_nodes: bool, options: tuple[str, ...], scenarios: tuple[str, ...], **keys: Any
 ) -> None:
-    """Draw a model, and write its samples and its graph. They are a sweep's trial 0."""
+    """Write a simulated table and its true graph.
+
+    They are those of trial 0 in a sweep with these settings.
+    """
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample

@@ -40,7 +40,7 @@ def table(
     side_by_side: bool,
     transpose: bool,
 ) -> None:
-    """Print the means of one sweep's FOLDER with their errors, and mark the best."""
+    """Print a sweep's means as a table, with the best marked."""
     from dagsim.api import load
 
     text = load(folder).table(

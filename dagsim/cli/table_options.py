@@ -56,7 +56,7 @@ _OPTIONS = (
         "--keep",
         metavar="COLUMN",
         multiple=True,
-        help="Use only these columns, and the conditions.",
+        help="Use only these columns, and the conditions. Repeat it, or write a,b,c.",
     ),
     click.option("--drop-missing", is_flag=True, help="Leave out rows with missing cells."),
     click.option("--d", type=int, help="The largest number of parents, if known."),
@@ -65,7 +65,9 @@ _OPTIONS = (
     click.option(
         "--option", "extra", metavar="KEY=VALUE", multiple=True, help="An option of the learner."
     ),
-    click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True),
+    click.option(
+        "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one answer."
+    ),
     click.option("--transpose", is_flag=True, help="The rows of DATA are the variables."),
     click.option(
         "--header/--no-header",

@@ -199,3 +199,10 @@ def test_a_csv_has_rows_for_nodes_without_edges_only_on_request(cli):
         for name in ("truth.csv", "found.csv"):
             assert pd.read_csv(name)["child"].isna().tolist() == [False] * 2 + [True] * lone
         assert json.loads(cli("score", "found.csv", "truth.csv", "--json").stdout)["shd"] == 0
+
+
+@pytest.mark.parametrize("command", ["learn", "effect"])
+def test_every_flag_is_listed_under_a_purpose(cli, command):
+    text = cli(command, "--help").stdout
+    assert "What you know:\n  --knowledge" in text
+    assert text.partition("Other:")[2].count("--") == 1  # --help

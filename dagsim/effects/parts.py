@@ -57,11 +57,11 @@ def curve_of(adjusted: Adjusted) -> Curve | None:
 
 def by_group(adjusted: Adjusted) -> Iterator[Finding]:
     """For the grouping that changes the effect most clearly."""
-    regression, groupings = adjusted.straight, list(_groupings(adjusted))
+    # Groups that lie on different stretches of one curve do not differ in their response.
+    regression = adjusted.curve.regression if adjusted.curve else adjusted.straight
+    lines, groupings = adjusted.straight.cause, list(_groupings(adjusted))
     tests = [
-        regression.test_of(
-            np.vstack([regression.cause * (codes == k) for k in range(1, len(labels))])
-        )
+        regression.test_of(np.vstack([lines * (codes == k) for k in range(1, len(labels))]))
         for _, codes, labels in groupings
     ]
     p_values = [chdtrc(freedom, chi_square) if freedom else 1.0 for chi_square, freedom in tests]

@@ -326,3 +326,16 @@ def test_bad_input_gets_one_message(spoil, options, message):
 def test_only_autos_graphs_give_effects(diamond):
     with pytest.raises(InputError, match=r"dagsim\.effect"):
         dagsim.learn(diamond, "pc").effect("a", "d")
+
+
+@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.parametrize("extra_slope", [0, 1])
+def test_groups_on_different_stretches_of_one_curve_do_not_differ(extra_slope):
+    rng = np.random.default_rng(0)
+    is_old = rng.random(1000) < 0.5
+    dose = rng.normal(size=1000) + is_old
+    response = dose**2 + extra_slope * dose * is_old + rng.normal(size=1000)
+    table = pd.DataFrame({"is_old": is_old, "dose": dose, "response": response})
+    knowledge = {"tiers": [["is_old"], ["dose"], ["response"]]}
+    names = [x.name for x in dagsim.effect(table, "dose", "response", knowledge=knowledge).findings]
+    assert "curved-effect" in names and ("effect-by-group" in names) == bool(extra_slope)

@@ -29,7 +29,8 @@ def test_every_learner_points_a_collider_the_right_way(name):
     data = noise @ [[1, 0, 0], [0.9, 1, 0], [-0.9, 0, 1]]
     graph = without_circles(dagsim.learn(data, name, d=2, b_min=0.5))
     assert (graph.edges, graph.undirected) == ([(1, 0), (2, 0)], [])
-    assert graph.weights[2, 0] == pytest.approx(-0.9, abs=0.02)
+    # A PAG gets no weights, since a hidden cause may bias them.
+    assert graph.weights.get((2, 0)) == (None if name == "fci" else pytest.approx(-0.9, abs=0.02))
     assert dagsim.learn(data[:, :1], name, d=2, b_min=0.5).edges == []
 
 

@@ -70,7 +70,7 @@ def test_batches_are_even_mixed_and_shifted():
 
 @pytest.mark.parametrize("kind", ["hard", "shift"])
 def test_an_experiment_changes_its_target_alone(kind):
-    data, condition, targets, _ = draw("experiments", count=N, kind=kind)[1]
+    data, condition, targets, *_ = draw("experiments", count=N, kind=kind)[1]
     assert targets[0] == [] and sorted(targets[1:]) == [[j] for j in range(N)]
     assert np.allclose(data[condition == 0], IDEAL[condition == 0])
     for k, (target,) in enumerate(targets[1:], start=1):

@@ -65,7 +65,7 @@ def sample_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
     return _ONE_TABLE if summary["family"].isin(_fixed_tables(stored)).any() else ""
 
 
-def hides_causes(record: Record | None, scenario: str) -> bool:
+def _hides_causes(record: Record | None, scenario: str) -> bool:
     return bool({HIDDEN.name, HIDDEN_PAIRS.name} & set(steps_of(record, scenario)))
 
 
@@ -80,7 +80,7 @@ def measure_remark(stored: StoredSweep, summary: pd.DataFrame, names: Sequence[s
     counts_edges = any(
         find_measure(name).sign and name not in ("pag_shd", "seconds") for name in names
     )
-    if counts_edges and any(hides_causes(stored.record, x) for x in scenarios[is_class].unique()):
+    if counts_edges and any(_hides_causes(stored.record, x) for x in scenarios[is_class].unique()):
         remarks.append(
             "A bidirected edge counts as an error even where a hidden cause joins its ends; only "
             "pag_shd allows for that."

@@ -1,7 +1,6 @@
 """Which figures a summary gets."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +8,8 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from dagsim.canvas import save, styled
-from dagsim.report.compare.caveats import hides_causes
 from dagsim.report.compare.paired import filled_in
 from dagsim.report.figures.curves import Curves, title_of
-from dagsim.report.figures.custom import measure_figures
 from dagsim.report.figures.edge_scores import CURVES, edge_score_figures, has_edge_scores
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.scenarios import scenario_figures
@@ -66,9 +63,6 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     figures: dict[str, Iterator[Figure]] = {}
     if has_edge_scores(results):
         figures |= {kind: edge_score_figures(results, kind) for kind in CURVES}
-    hiding = summary[summary["scenario"].map(partial(hides_causes, results.record))]
-    if hiding["pag_shd"].notna().any():
-        figures["pag_shd"] = measure_figures(results._replace(summary=hiding), "pag_shd")
     if "scenario" in plots.swept:
         figures["scenarios"] = scenario_figures(results, default_measure(filled_in(summary)))
         if plots.swept == ["scenario"]:  # nothing is left to draw a curve along

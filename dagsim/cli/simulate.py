@@ -49,7 +49,13 @@ from dagsim.errors import InputError, unknown
     help="Noise variances uniform on this range.",
 )
 @click.option("--standardize", is_flag=True, help="Scale each column to variance 1.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, help="One seed gives one table.")
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    show_default=True,
+    help="One seed gives one table.",
+)
 @click.option("--out", type=Path, required=True, help="The folder for data.csv and truth.csv.")
 @all_nodes_option
 def simulate(

@@ -66,7 +66,11 @@ _OPTIONS = (
         "--option", "extra", metavar="KEY=VALUE", multiple=True, help="An option of the learner."
     ),
     click.option(
-        "--seed", type=click.IntRange(min=0), default=0, help="One seed gives one answer."
+        "--seed",
+        type=click.IntRange(min=0),
+        default=0,
+        show_default=True,
+        help="For any random draws.",
     ),
     click.option("--transpose", is_flag=True, help="The rows of DATA are the variables."),
     click.option(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from math import log
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.scores.additive import AdditiveScore
@@ -81,7 +81,7 @@ def _donors(predicted: Floats, is_hole: Flags, rng: np.random.Generator) -> Ints
         predicted = np.zeros((len(is_hole), 1))
     points, seen = predicted + rng.normal(0, _JITTER, predicted.shape), np.flatnonzero(~is_hole)
     ranks = 1 + np.arange(min(_DONORS, len(seen)))
-    _, nearest = KDTree(points[seen]).query(points[is_hole], ranks)
+    _, nearest = scipy.spatial.KDTree(points[seen]).query(points[is_hole], ranks)
     return np.asarray(
         seen[nearest[np.arange(len(nearest)), rng.integers(len(ranks), size=len(nearest))]]
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+import scipy  # it loads a subpackage on first use, which spares every worker's start
 
 from dagsim.array_types import Floats, Ints
 
@@ -96,7 +96,9 @@ class Samples:
         rank = np.argsort(self.ranking)
         condition = np.inf
         if self.dof >= self.n:
-            inverse, singular = lapack.dtrtri(triangle / np.sqrt(self.variances[self.ranking]))
+            inverse, singular = scipy.linalg.lapack.dtrtri(
+                triangle / np.sqrt(self.variances[self.ranking])
+            )
             if not singular:
                 condition = float(np.einsum("ij,ij->", inverse, inverse))
         vectors_error, gram_error = (
@@ -160,5 +162,5 @@ def _triangle(blocks: Iterator[Floats], ranking: Ints) -> Floats:
         ranked = block.T[ranking]
         stacked = np.hstack([triangle.T, ranked]).T if len(triangle) else ranked.T
         panel = min(32 if n > 128 else 8, *stacked.shape)
-        triangle = np.triu(lapack.dgeqrt(panel, stacked, overwrite_a=True)[0][:n])
+        triangle = np.triu(scipy.linalg.lapack.dgeqrt(panel, stacked, overwrite_a=True)[0][:n])
     return triangle

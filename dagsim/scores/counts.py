@@ -4,7 +4,7 @@ from functools import cache
 from math import prod
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from dagsim.array_types import Floats, Ints
 from dagsim.scores.local import Parents
@@ -71,4 +71,4 @@ class CountScore:
 
 
 def _rising(prior: float | Floats, counts: Ints) -> Floats:
-    return np.asarray(gammaln(prior + counts) - gammaln(prior))
+    return np.asarray(scipy.special.gammaln(prior + counts) - scipy.special.gammaln(prior))

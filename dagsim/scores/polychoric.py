@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from dagsim.array_types import Floats
 from dagsim.tables.table import Table
@@ -27,7 +27,7 @@ def hermite_of(values: Floats) -> Floats:
     The square of the first is the share of their variance that is not the cuts' error.
     """
     answers, counts = np.unique(seen := values[~np.isnan(values)], return_counts=True)
-    cuts = ndtri(np.cumsum(counts)[:-1] / len(seen))
+    cuts = scipy.special.ndtri(np.cumsum(counts)[:-1] / len(seen))
     steps = np.diff(answers) / (seen.std() or 1) * np.exp(-cuts * cuts / 2) / np.sqrt(2 * np.pi)
     hermite, before, polynomial = np.empty(_DEGREE), np.zeros_like(cuts), np.ones_like(cuts)
     for k in range(_DEGREE):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from dagsim.array_types import Floats
 from dagsim.errors import InputError
@@ -93,4 +93,4 @@ def _tests(trials: pd.DataFrame, name: str) -> pd.DataFrame:
 def _t_test(gaps: Floats) -> float:
     if len(gaps) < 2 or np.ptp(gaps) <= 1e-9 * np.abs(gaps).max():
         return 1.0  # without scatter the other test is exact
-    return float(stats.ttest_1samp(gaps, 0).pvalue)
+    return float(scipy.stats.ttest_1samp(gaps, 0).pvalue)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from dagsim.array_types import Floats
 from dagsim.errors import InputError, unknown
@@ -14,7 +15,7 @@ from dagsim.store.setting import MODEL_KEYS
 
 LEVEL = 0.05
 FEWEST_TRIALS = 5  # a standard error from fewer is itself too uncertain to print
-_Z = float(stats.norm.isf(LEVEL / 2))
+_Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 # Up to the first count of differences all signs are tried; up to the second, random ones.
 _ALL_SIGNS, _RANDOM_SIGNS, _DRAWS = 15, 100, 2**15
 
@@ -74,9 +75,9 @@ def sign_flip_test(differences: Floats) -> float:
     if not count:
         return 1.0
     if np.ptp(np.abs(differences)) == 0:
-        return float(stats.binomtest(int((differences > 0).sum()), count).pvalue)
+        return float(scipy.stats.binomtest(int((differences > 0).sum()), count).pvalue)
     if count > _RANDOM_SIGNS:
-        return float(2 * stats.norm.sf(total / np.linalg.norm(differences)))
+        return float(2 * scipy.stats.norm.sf(total / np.linalg.norm(differences)))
     is_drawn = count > _ALL_SIGNS
     sums = np.abs(_signs(_RANDOM_SIGNS if is_drawn else count)[:, :count] @ differences)
     return float(((sums >= total * (1 - 1e-12)).sum() + is_drawn) / (len(sums) + is_drawn))
@@ -94,7 +95,7 @@ def interval(differences: Floats, is_recovery: bool) -> tuple[float, float]:
         return max(middle - reach, -1), min(middle + reach, 1)
     if count < 2:
         return np.nan, np.nan
-    reach = stats.t.isf(LEVEL / 2, count - 1) * differences.std(ddof=1) / np.sqrt(count)
+    reach = scipy.stats.t.isf(LEVEL / 2, count - 1) * differences.std(ddof=1) / np.sqrt(count)
     return differences.mean() - reach, differences.mean() + reach
 
 

@@ -5,10 +5,11 @@ READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
-CLAIMS := $(filter-out $(FIGURES) scaling stress wider real_data field% variances% peers% search_%,$(CONFIGS))
+CLAIMS := $(filter-out $(FIGURES) scaling stress wider hidden_pairs real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
+SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider outside real-data field ranking bench test test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-statistical test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: figure-main figure-growth
 
@@ -53,6 +54,9 @@ stress: $(READY)
 wider: $(READY)
 	$(BIN)/dagsim run wider
 
+hidden-pairs: $(READY)
+	$(BIN)/dagsim run hidden_pairs
+
 # Needs the public tables in configs/data/; scripts/outside.py says where to get them.
 outside: $(READY)
 	$(BIN)/python -m scripts.outside
@@ -79,7 +83,10 @@ results-scaling: $(READY)
 # The tests start hundreds of processes. Where Python may not save bytecode, each would compile anew.
 test: $(READY)
 	$(BIN)/python -m compileall -q dagsim
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q $(SIDE_BY_SIDE)
+
+test-statistical: $(READY)
+	$(BIN)/pytest -q $(SIDE_BY_SIDE) -m statistical
 
 test-numba: $(READY)
 	$(BIN)/pytest -q -m plain_numba
@@ -90,7 +97,7 @@ test-numba-versions: $(READY)
 	$(PYTHON) -m venv .venv-numba
 	for version in $(NUMBA); do \
 		.venv-numba/bin/python -m pip install --quiet -e . numba==$$version hypothesis pytest && \
-		.venv-numba/bin/pytest -q tests/jit tests/learners/test_revisions.py \
+		.venv-numba/bin/pytest -q -m "not plain_numba" tests/jit tests/learners/test_revisions.py \
 			tests/posterior || exit 1; \
 	done
 
@@ -109,7 +116,7 @@ test-lowest:
 	.venv-lowest/bin/python -m scripts.lowest > .venv-lowest/pins.txt
 	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/pins.txt -e ".[cluster,parquet,peers,dev]"
 	.venv-lowest/bin/python -m compileall -q dagsim
-	.venv-lowest/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	.venv-lowest/bin/pytest -q $(SIDE_BY_SIDE) -m "not slurm and not plain_numba"
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -119,9 +126,12 @@ lint: $(READY)
 
 install: $(READY)
 
+# pip would write the bytecode on one core, and for the libraries' own tests too. A library may ship
+# a file that is no valid Python and is never imported, so that step may fail.
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[cluster,parquet,peers,dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e ".[cluster,parquet,peers,dev]"
+	$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/|/debugpy/|/mypyc?/' .venv/lib || true
 	touch $@
 
 # DAGMA, NOTEARS and GOLEM. They bring PyTorch, which can be gigabytes.

@@ -39,4 +39,4 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: python -m pip install -e ".[cluster,parquet,peers,dev]"
-      - run: python -m pytest -q -n auto --dist worksteal
+      - run: python -m pytest -q -n auto --dist worksteal -m "not slurm and not plain_numba"

@@ -33,6 +33,7 @@ def test_each_scenario_is_mended_and_named(scenario, most, note):
 
 
 @pytest.mark.parametrize("noise", ["gaussian", "uniform", "laplace", "exponential", "gumbel"])
+@pytest.mark.statistical
 def test_a_clean_table_is_left_alone(noise):
     for seed in range(5):
         data = drawn(seed=seed, noise=noise, n=15)[1].data

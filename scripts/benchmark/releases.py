@@ -15,7 +15,7 @@ from scripts.benchmark.timing import watch
 from scripts.markdown import header, row
 
 RELEASES = ("4f174a5", "901b1b5")
-ROOT, GRAPHS, ROUNDS = Path(__file__).parents[2], 4, 3
+ROOT, GRAPHS, ROUNDS = Path(__file__).parents[2], 4, 5
 # The first call compiles, or loads the kernels.
 _TIMER = """
 import sys, time, warnings, numpy, dagsim
@@ -52,6 +52,15 @@ def against_releases() -> Iterator[str]:
             ]
             times = np.min(rounds, axis=0)
             yield row(title, *(f"{x:.2f} s" for x in times), f"{times[-1] / times[-2]:.2f}×")
+        sweep = [sys.executable, "-Pm", "dagsim", "run", str(ROOT / "configs/bmax1.yaml")]
+        runs = [([*sweep, "--fresh", "--out", f"{folder}/{k}"], x) for k, x in enumerate(sources)]
+        rounds = [
+            [watch(command, PYTHONPATH=str(source)).wall for command, source in runs[1:]]
+            for _ in range(ROUNDS)
+        ]
+        then, now = np.min(rounds, axis=0)
+        cells = "–", f"{then:.1f} s", f"{now:.1f} s", f"{now / then:.2f}×"
+        yield row("No table, but the whole of `dagsim run bmax1`", *cells)
 
 
 def unpacked(release: str, folder: Path) -> Path:

@@ -1,4 +1,4 @@
-"""Write clinic.csv, the simulated table of docs/own-data.md, and its true graph."""
+"""Write clinic.csv, a simulated table of numbers with holes, skew and sites, and its graph."""
 
 from pathlib import Path
 

@@ -38,7 +38,7 @@ passes, and otherwise **does not hold**.
 
 *Exact recovery* is the share of trials in which a learner returns the true graph, and m₉₀ is the
 number of samples at which that first reaches 90%, interpolated in log m. The
-[README](../README.md#terms) has the other terms. Our own learners are measured in
+manual has [the other terms](../docs/terms.md). Our own learners are measured in
 [the ranking](ranking.md), and [their speed](benchmark.md) has a page of its own.
 """
 _OUTCOMES = {True: "yes", False: "**no**", None: "undecided"}

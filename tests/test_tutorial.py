@@ -8,6 +8,7 @@ from pathlib import Path
 import nbclient
 import nbformat
 import pandas as pd
+import pytest
 
 import dagsim
 
@@ -47,14 +48,20 @@ def test_the_guide_prints_what_it_shows(cli):
     outputs = run_page(cli, "docs/own-data.md")
     assert len(lines := shown_lines("docs/own-data.md")) > 10
     assert [line for line in lines if line not in outputs] == []
-    knowledge = "examples/clinic-knowledge.yaml"
-    graph = dagsim.learn("examples/clinic.csv", condition="site", knowledge=knowledge)
-    assert set(graph.edges) == set(pd.read_csv("examples/clinic-truth.csv").itertuples(index=False))
+    study = runpy.run_path("examples/make_knee.py")
+    knowledge = "examples/knee-knowledge.yaml"
+    graph = dagsim.learn("examples/knee.csv", condition="clinic", knowledge=knowledge)
+    assert set(graph.edges) == set(study["EDGES"]) and round(study["true_effect"](), 2) == 0.17
 
 
-def test_the_guides_table_is_the_simulated_one():
-    made = runpy.run_path(str(ROOT / "examples/make_clinic.py"))["clinic"]()
-    pd.testing.assert_frame_equal(pd.read_csv(ROOT / "examples/clinic.csv"), made)
+@pytest.mark.parametrize(("name", "function"), [("knee", "patients"), ("clinic", "clinic")])
+def test_the_bundled_tables_are_the_simulated_ones(name, function):
+    made = runpy.run_path(str(ROOT / f"examples/make_{name}.py"))[function]()
+    pd.testing.assert_frame_equal(pd.read_csv(ROOT / f"examples/{name}.csv"), made)
+
+
+def test_the_readme_is_short():
+    assert len((ROOT / "README.md").read_text("utf-8")) <= 8000
 
 
 def test_every_link_leads_somewhere():

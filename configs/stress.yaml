@@ -36,7 +36,7 @@ learners:
   - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
   - {name: auto, label: plain, options: {<<: *untold, adjust: false}}
   - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
-  # These three are slow, so they skip gp, mlp, categories and ordinal, which have peers of their own.
+  # These four skip gp, mlp, categories and ordinal, which have peers of their own.
   - name: pc
     where: &linear
       scenario:
@@ -44,6 +44,7 @@ learners:
          two_shifts, missing, outliers, measurement_error, skewed, curved, five_at_once]
   - {name: boss, where: *linear}
   - {name: direct_lingam, where: *linear}
+  - {name: fci, where: *linear}
   - {name: cam, where: {scenario: [curved, gp, mlp]}}
   - {name: mixed_pc, where: {scenario: categories}}
   - {name: mixed_boss, where: {scenario: categories}}

@@ -9,17 +9,20 @@ INTRODUCTION = """\
 edge is missing, extra or wrongly directed, counted between the equivalence class of the estimate
 and that of the truth. Square brackets hold a 95% interval of the mean. The fewest errors are in
 bold; where intervals overlap, the order is not certain. Seconds are for one graph on one core. The
-[README](../README.md#terms) has the other terms, and [the manual](../docs/learners.md) the
-learners.
+manual has [the other terms](../docs/terms.md), and [the learners](../docs/learners.md).
 
 FLOP gains from restarting its search, and its documentation uses 50 restarts; each table says how
-many it had. It takes no seed, so its figures move a little from run to run."""
+many it had. It takes no seed, so its figures move a little from run to run.
+
+**A † marks data that were looked at while `auto` was made.** They are no independent test of it.
+Our scenarios and studies were used then too, with other seeds. So expect less on a new table."""
 
 
 def page() -> str:
     parts = (
         variances.ten_settings,
         stress.scenarios,
+        stress.hidden_causes,
         stress.twins,
         wider.scenarios,
         wider.outside,

@@ -43,15 +43,14 @@ def outside() -> Iterator[str]:
     yield header(
         "Other people's tables",
         "The curves are Gaussian-process effects from Lachapelle et al. (2020), and their errors "
-        "are counted between DAGs. child and alarm are 2,000 rows of two networks of categories. "
-        "All these sets, and the pairs below, were looked at while the wider model was made, so "
-        "they are no independent test of it (`make outside`).",
+        "are counted between DAGs. child and alarm are 2,000 rows of two networks of categories "
+        "(`make outside`).",
         *("Set", "Tables", *map(title, learners), "CAM, as published"),
     )
     for name, shown in SETS.items():
         errors = where(table, set=name).groupby("learner")["errors"]
         cells = (f"{errors.mean()[x]:.1f}" if x in errors.groups else "–" for x in learners)
-        yield row(shown, errors.size().max(), *cells, PUBLISHED.get(name, "–"))
+        yield row(f"{shown} †", errors.size().max(), *cells, PUBLISHED.get(name, "–"))
     ours, cam = (where(table, set="pairs", learner=x) for x in ("auto", "cam"))
     settled = ours[ours["settled"].astype(bool)]
     right, right_settled, right_cam = (
@@ -59,8 +58,9 @@ def outside() -> Iterator[str]:
     )
     share = settled["weight"].sum() / ours["weight"].sum()
     yield (
-        f"\nOn {len(ours)} of the Tübingen cause-effect pairs (Mooij et al. 2016), by their "
+        f"\nOn {len(ours)} of the Tübingen cause-effect pairs † (Mooij et al. 2016), by their "
         f"weights, `auto` points {right:.2f} the right way, and `cam` {right_cam:.2f}. `auto` "
         f"settles {len(settled)} of them, or {share:.2f} by weight, and {right_settled:.2f} of "
-        "those are right. With so few pairs, each share may be off by 0.15."
+        f"those are right: all but {(settled['errors'] > 0).sum()}. "
+        "With so few pairs, each share may be off by 0.15."
     )

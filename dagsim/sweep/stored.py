@@ -71,8 +71,9 @@ def read_results(folder: Path) -> StoredSweep:
         return StoredSweep(name, summary, config, record, folder.absolute())
     table = _table(read_text(path, _MAX_BYTES), path, SUMMARY_COLUMNS)
     is_changed = table["scenario"].map(partial(changes_covariance, record))
-    for column in (x for name in OF_THE_COVARIANCE for x in (name, f"{name}_se")):
-        table[column] = table[column].mask(is_changed)  # formats before 4 had the model's there
+    if is_changed.any():  # formats before 4 had the model's values there
+        of_the_model = [x for name in OF_THE_COVARIANCE for x in (name, f"{name}_se")]
+        table[of_the_model] = table[of_the_model].mask(is_changed, axis=0)
     if (timings := folder / "timings.csv").exists():
         keys = CELL_KEYS
         seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
@@ -158,28 +159,31 @@ def empty_summary(record: Record, folder: Path) -> Summary:
 
 def _table(text: str, path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     try:
-        table = pd.read_csv(io.StringIO(text.strip()), dtype=str, keep_default_na=False)
+        read = pd.read_csv(io.StringIO(text.strip()), dtype=object, keep_default_na=False)
         # Earlier formats lack the later columns.
-        later = {name: Setting._field_defaults.get(name, "") for name in ADDED_SUMMARY_COLUMNS}
-        table = table.assign(**{name: text for name, text in later.items() if name not in table})
-        if absent := [name for name in columns if name not in table]:
+        if absent := [x for x in columns if x not in read and x not in ADDED_SUMMARY_COLUMNS]:
             raise ValueError(f"it lacks the columns {listed(absent)}")
-        table = table[table["family"].str.strip() != ""].reset_index(drop=True)
-        if table.empty:
+        rows = read[read["family"].str.strip() != ""].fillna("").to_numpy()
+        if not len(rows):
             raise ValueError("it has no rows")
-        for name in columns:
-            cells = table[name].str.strip()
-            if name in _TEXT_COLUMNS:
-                table[name] = cells.map(unprotect)
-            elif name == "standardize":
-                table[name] = cells.str.lower() == "true"
-            else:
-                table[name] = pd.to_numeric(cells.mask(cells == ""))
+        # Column by column, pandas would spend most of its time on its own bookkeeping.
+        cells = dict(zip(read.columns, rows.T.tolist(), strict=True))
+        for name in set(columns) - cells.keys():
+            cells[name] = [Setting._field_defaults.get(name, "")] * len(rows)
+        return pd.DataFrame({name: _column(name, cells[name]) for name in columns})
     except ValueError as error:
         raise InputError(
             f"{path}: is not as dagsim wrote it ({str(error).strip()}); run its config again"
         ) from None
-    return table[list(columns)]
+
+
+def _column(name: str, cells: list[str]) -> Any:
+    texts = [cell.strip() for cell in cells]
+    if name in _TEXT_COLUMNS:
+        return [*map(unprotect, texts)]
+    if name == "standardize":
+        return [text.lower() == "true" for text in texts]
+    return pd.to_numeric(np.array([text or np.nan for text in texts], object))
 
 
 def samples_needed(curve: pd.DataFrame, measure: str, level: float = 0.9) -> list[float]:

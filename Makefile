@@ -9,7 +9,7 @@ CLAIMS := $(filter-out $(FIGURES) scaling stress wider hidden_pairs real_data fi
 FROM_NOTHING := build/paper-figures
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-statistical test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-slow test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: figure-main figure-growth
 
@@ -85,8 +85,8 @@ test: $(READY)
 	$(BIN)/python -m compileall -q dagsim
 	$(BIN)/pytest -q $(SIDE_BY_SIDE)
 
-test-statistical: $(READY)
-	$(BIN)/pytest -q $(SIDE_BY_SIDE) -m statistical
+test-slow: $(READY)
+	$(BIN)/pytest -q $(SIDE_BY_SIDE) -m slow
 
 test-numba: $(READY)
 	$(BIN)/pytest -q -m plain_numba

@@ -7,6 +7,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from dagsim.cli import main
+from dagsim.sweep.run import runner
+from dagsim.workers.pool import Pool
 
 # The tests run side by side, and on small matrices more threads only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -24,6 +26,32 @@ if sys.platform == "win32":  # these use POSIX signals, limits or programs
     collect_ignore = [
         f"sweep/test_{x}.py" for x in ("interruptions", "isolation", "plugins", "slurm")
     ]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_worker_for_the_built_in_learners():
+    """It passes from sweep to sweep, since its start takes longer than a small sweep does.
+
+    Users' code still gets new processes, and so does every sweep of a test's own subprocess.
+    """
+    spare = []
+
+    class HandingOn(Pool):
+        def __init__(self):
+            super().__init__()
+            if spare:
+                self._idle[""] = [spare.pop()]
+
+        def close(self):
+            if self._idle.get(""):
+                spare.append(self._idle[""].pop())
+            super().close()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runner, "Pool", HandingOn)
+        yield
+    for worker in spare:
+        worker.close()
 
 
 @pytest.fixture

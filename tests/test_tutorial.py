@@ -15,6 +15,7 @@ import dagsim
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.slow
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
@@ -37,6 +38,7 @@ def shown_lines(page):
     return [line for block in blocks for line in block.splitlines()]
 
 
+@pytest.mark.slow
 def test_the_readme(cli):
     outputs = run_page(cli, "README.md", "run configs/", "--set trials=1 --set n=12 --set m=400")
     assert "bmax1: drew accuracy.png" in outputs and "report.html" in outputs
@@ -81,6 +83,7 @@ def test_every_link_leads_somewhere():
             )
 
 
+@pytest.mark.slow
 def test_the_tutorial(cli):
     outputs = run_page(cli, "docs/tutorial.md", flags="--set trials=4")
     assert "options picked" in outputs and "broken: drew scenarios.png" in outputs

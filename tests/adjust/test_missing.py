@@ -18,7 +18,7 @@ def test_the_covariance_is_right_where_complete_rows_mislead():
     assert statistic.samples.factor.gram == pytest.approx(np.array([[1, 1], [1, 2]]), abs=0.06)
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_filled_cells_are_no_evidence():
     """Three columns lack most of their cells, and nothing is linked."""
     rng, edges = np.random.default_rng(0), 0

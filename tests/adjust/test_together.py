@@ -33,7 +33,7 @@ def test_each_scenario_is_mended_and_named(scenario, most, note):
 
 
 @pytest.mark.parametrize("noise", ["gaussian", "uniform", "laplace", "exponential", "gumbel"])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_a_clean_table_is_left_alone(noise):
     for seed in range(5):
         data = drawn(seed=seed, noise=noise, n=15)[1].data
@@ -113,6 +113,7 @@ def test_a_u_shape_is_named_though_it_leaves_no_edge():
     assert learned(data)[0].edges == [(0, 2)]
 
 
+@pytest.mark.slow
 def test_a_bound_on_the_parents_rules_out_the_dense_twin():
     keys, fitted = (
         {"n": 20, "b_min": 0.5, "b_max": 2, "standardize": False, "variance_range": None},

@@ -23,7 +23,7 @@ def names(graph):
 
 
 @pytest.mark.parametrize("name", TWINS)
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_at_most_one_twin_in_ten_is_treated_wrongly(name):
     assert sum(tried(name, trial)[1] for trial in range(10)) <= 1
 
@@ -116,7 +116,7 @@ def test_a_shift_is_evidence_and_no_ban():
 
 @pytest.mark.parametrize("noise", ["student_t", "laplace", "exponential"])
 @pytest.mark.parametrize("n", [4, 15])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_heavy_tails_are_neither_outliers_nor_noisy_rows(noise, n):
     keys = {"noise": noise, "n": n, "m": 300, "family": {"name": "er", "options": {"k": 1}}}
     said = [names(learned(drawn(seed=seed, **keys)[1].data)) for seed in range(50)]

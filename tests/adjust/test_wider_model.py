@@ -59,7 +59,7 @@ STUDY = ["age-income", "age-visits", "income-insured", "income-region"]
     ],
     ids=str,
 )
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_errors_of_each_scenario(scenario, most):
     draws = [drawn(scenario, seed, **TWENTY) for seed in range(3)]
     scores = [dagsim.score(learned(as_read(x))[0], model.graph).class_shd for model, x in draws]
@@ -126,7 +126,7 @@ def test_knowledge_binds_the_wider_model():
 @pytest.mark.parametrize(
     ("kind", "is_ordered"), [("answers", True), ("counts", False), ("doses", False)]
 )
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_few_values_are_readings_only_on_evidence(kind, is_ordered):
     right = 0
     for seed in range(10):
@@ -173,7 +173,7 @@ def test_parents_that_act_together_are_named_with_their_share():
     )
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_sound_links_are_far_more_often_true_than_those_in_doubt():
     counts = np.zeros((2, 2))
     for seed in range(2):

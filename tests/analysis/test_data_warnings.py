@@ -49,7 +49,7 @@ def test_an_outlier_in_the_last_row_of_a_long_table(adjust):
 @pytest.mark.parametrize(
     ("n", "m", "digits"), [(10, 500, 9), (3, 40, 9), (2, 2000, 2), (3, 900, 1), (30, 25, 9)]
 )
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_clean_tables_pass(n, m, digits):
     tables = (
         dagsim.random_model(n, 3, seed=seed).sample(m, seed).round(digits) for seed in range(200)

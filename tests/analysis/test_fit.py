@@ -105,7 +105,7 @@ def test_unequal_variances_warn_and_name_the_column():
         (10, 500, "student_t"),
     ],
 )
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_warning_is_rare_under_the_model(n, m, noise):
     with warnings.catch_warnings(record=True, action="always") as caught:
         for seed in range(200):

@@ -105,7 +105,7 @@ def test_no_verdict_says_that_the_graph_fits_beside_a_fault():
 
 @pytest.mark.parametrize("scenario", ["ideal", "curved", "hidden_pairs", "outliers"])
 @pytest.mark.parametrize("noise", ["gaussian", "exponential"])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_checks_do_not_depend_on_units(scenario, noise):
     keys = {
         "n": 8,

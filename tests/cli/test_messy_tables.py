@@ -110,7 +110,7 @@ def test_graph_files_with_more_than_the_graph(cli, name):
 
 
 @pytest.mark.parametrize(("name", "most", "links"), [("sachs", 18, 3), ("light-tunnel", 22, 12)])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_real_experiments(cli, shared, name, most, links):
     path = shared / "data" / "experiments" / name
     cli("learn", f"{path}.csv.gz", "--condition", "condition", "--out", "g.csv")

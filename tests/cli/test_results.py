@@ -69,8 +69,7 @@ TWO = ("--measure", "shd", "--measure", "f1")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs texlive-latex-recommended")
-@pytest.mark.parametrize("points", [10, 11, 12])
-def test_latex_compiles_within_the_page(cli, folder, points):
+def test_latex_compiles_within_the_page(cli, folder):
     stress, many = Path(__file__).parents[2] / "results/stress", (*TWO, "--measure", "tpr")
     tables = [
         cli("table", *flags, "--format", "latex").stdout
@@ -82,10 +81,11 @@ def test_latex_compiles_within_the_page(cli, folder, points):
             (stress, "--transpose"),
         )
     ]
-    start = f"\\documentclass[{points}pt]{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n"
-    Path("t.tex").write_text(start + "\n".join(tables) + "\\end{document}")
-    subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], check=True, capture_output=True)
-    assert "Overfull \\hbox" not in Path("t.log").read_text("latin-1")
+    body = "\\usepackage{booktabs}\\begin{document}\n" + "\n".join(tables) + "\\end{document}"
+    for points in (10, 11, 12):
+        Path("t.tex").write_text(f"\\documentclass[{points}pt]{{article}}{body}")
+        subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], check=True, capture_output=True)
+        assert "Overfull \\hbox" not in Path("t.log").read_text("latin-1")
 
 
 def test_latex_has_display_names_even_digits_and_footnotes(cli, folder):

@@ -201,7 +201,7 @@ def test_the_published_studies(shared, name, tiers, options, value, error):
 
 
 @pytest.mark.parametrize("name", STUDIES)
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_each_studys_interval_mostly_holds(name):
     draws = pd.DataFrame(tried(name, trial) for trial in range(12))
     assert draws["held"].sum() >= 10 and not draws["width_ratio"].mean() > 1.3

@@ -42,7 +42,7 @@ def oracle_rows(graph, rng):
 
 @settings(max_examples=250)
 @given(st.integers(0, 10**6))
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_true_pag_is_what_fci_finds_with_an_oracle(seed):
     pytest.importorskip("andrey")
     graph = drawn(seed)

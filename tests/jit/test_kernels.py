@@ -28,6 +28,7 @@ def run(cache, change=""):
     return way, int(hits)
 
 
+@pytest.mark.slow
 def test_a_whole_cache_is_a_hit_and_a_damaged_one_a_miss(tmp_path):
     way = "patched" if uses_patches() else "plain"
     assert run(tmp_path) == (way, 0)

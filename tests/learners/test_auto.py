@@ -30,7 +30,7 @@ def draws(count, m, standardise=False, **shape):
         ({"n": 50, "family": "er", "k": 2, "weights": "iscm", "b_max": 2}, 1000, 2),
     ],
 )
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_accuracy_with_unequal_variances(shape, m, most):
     assert np.mean([class_shd(dagsim.learn(x), model) for model, x in draws(12, m, **shape)]) < most
 
@@ -49,7 +49,7 @@ def test_one_column_in_other_units_spoils_nothing(factor):
     assert np.mean(errors) < 1
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_one_seed_gives_one_graph():
     _, data = next(draws(1, 400, True, n=21, d=2))
     a, b = (dagsim.learn(data, seed=3, probabilities=True) for _ in range(2))
@@ -83,7 +83,7 @@ def test_a_search_reports_its_progress():
 
 
 @pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_a_hub_whose_parents_each_explain_little_is_found():
     rng = np.random.default_rng(0)
     weights = np.zeros((300, 300))

@@ -14,7 +14,7 @@ seeds = st.integers(0, 10**6)
 both = pytest.mark.parametrize("name", ["order_search", "auto"])
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_nearly_always_finds_the_optimum_of_its_score_on_small_graphs():
     found = 0
     for seed in range(100):
@@ -26,7 +26,7 @@ def test_nearly_always_finds_the_optimum_of_its_score_on_small_graphs():
 
 @both
 @pytest.mark.parametrize(("options", "least"), [(TOLD, 0.85), ({}, 0.7)])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_accuracy_at_200_samples(name, options, least):
     models = [dagsim.random_model(25, 4, seed=seed) for seed in range(200)]
     exact = [
@@ -62,7 +62,7 @@ def test_real_network_shapes(shared, network, name):
 @both
 @settings(max_examples=30)
 @given(seeds, st.sampled_from([8, 40, 200]), st.booleans(), st.sampled_from([{}, {"d": 2}, TOLD]))
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_permuting_the_columns_permutes_the_answer(name, seed, m, standardise, options):
     data = dagsim.random_model(14, 4, seed=seed).sample(m, seed)
     data = data / data.std(axis=0) if standardise else data
@@ -76,7 +76,7 @@ def test_permuting_the_columns_permutes_the_answer(name, seed, m, standardise, o
 
 @both
 @given(seeds, st.sampled_from([12, 300]), st.sampled_from([1, 30]), st.sampled_from([{}, TOLD]))
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_knowledge_is_honoured_even_when_wrong(name, seed, m, ratio, options):
     model, rng = (
         dagsim.random_model(10, 3, seed=seed, variance_ratio=ratio),

@@ -26,7 +26,7 @@ def in_columns(search, chances):
 
 
 @pytest.mark.parametrize(("n", "nu"), [(5, 0.0), (4, 20.0)])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_sums_and_their_draws_are_those_over_every_dag(n, nu):
     data = table(n, 1)
     search = Search(Samples(data), None, None)

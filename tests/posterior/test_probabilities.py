@@ -13,7 +13,7 @@ from tests import reference
 
 @pytest.mark.parametrize(("seed", "nu"), [(0, 0.0), (1, 0.0), (2, 20.0)])
 @pytest.mark.parametrize("use_gram", [True, False])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_chain_finds_the_exact_posterior(seed, nu, use_gram):
     m, rng = 30, np.random.default_rng(0)
     data = dagsim.random_model(4, family="er", k=1, seed=seed).sample(m, seed)

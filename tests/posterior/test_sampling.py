@@ -12,7 +12,7 @@ from tests.adjust.tables import drawn, learned
 
 @pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 @pytest.mark.parametrize("k", [2, 4])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_the_chains_come_close_to_the_exact_sums(k):
     data = drawn(n=14, m=300, family={"name": "er", "options": {"k": k}})[1].data
     graph, priors = dagsim.learn(data), np.array([unrelated(14)])
@@ -27,7 +27,7 @@ def test_the_chains_come_close_to_the_exact_sums(k):
     assert sampled == pytest.approx(exact, abs=0.1) and not np.array_equal(sampled, exact)
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_chains_that_disagree_say_so(monkeypatch):
     for name, value in {"_DRAWS": 50, "_SWEEPS": 0, "_MOST_WORK": -1}.items():
         monkeypatch.setattr(sampling, name, value)

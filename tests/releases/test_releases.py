@@ -13,6 +13,7 @@ OUTPUTS = sorted(Path(__file__).parent.glob("*.txt"))
 
 
 @pytest.mark.parametrize("output", OUTPUTS, ids=lambda p: p.stem)
+@pytest.mark.slow
 def test_a_program_for_an_earlier_release_prints_the_same(output, tmp_path):
     program = [sys.executable, output.with_suffix(".py")]
     assert subprocess.check_output(program, cwd=tmp_path, text=True) == output.read_text()

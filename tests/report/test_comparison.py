@@ -52,7 +52,7 @@ def test_a_failed_trial_counts_against_its_learner():
 
 @pytest.mark.parametrize("count", [8, 40, 150])
 @pytest.mark.parametrize("kind", ["success", "heavy tail"])
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_false_alarms_stay_at_the_level(count, kind):
     rng, alarms = np.random.default_rng(0), []
     for _ in range(300):

@@ -47,6 +47,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.slow
 def test_equals_a_local_run_when_a_worker_is_killed(cli, cluster):
     address, (_, first, second) = cluster
     write_slow_sweep(trials=40)
@@ -65,6 +66,7 @@ def test_equals_a_local_run_when_a_worker_is_killed(cli, cluster):
     wait_until(lambda: not second.children(), 10)
 
 
+@pytest.mark.slow
 def test_one_worker_does_the_work_and_a_lost_scheduler_ends_the_run(cli, cluster):
     address, (scheduler, first, second) = cluster
     first.kill()
@@ -77,6 +79,7 @@ def test_one_worker_does_the_work_and_a_lost_scheduler_ends_the_run(cli, cluster
     assert process.returncode == 1 and "same command" in error and "Traceback" not in error
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler(cli):
     with socket.socket() as closed:  # bound but not listening, so nothing else can be there
         closed.bind(("127.0.0.1", 0))

@@ -30,6 +30,7 @@ def whole_lines():
     return set(TRIALS.read_bytes().split(b"\n")[:-1]) if TRIALS.exists() else set()
 
 
+@pytest.mark.slow
 def test_killed_at_many_moments(cli, unbroken):
     moments = [(pause, -1) for pause in (0.3, 0.8, 1.2)]  # while it starts
     moments += [(0.006 * i, rows) for i, rows in enumerate(range(0, 80, 20))]
@@ -49,6 +50,7 @@ def test_killed_at_many_moments(cli, unbroken):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_and_a_second_run(cli, unbroken, jobs):
     process = start(
         *("run", "c.yaml", "--jobs", jobs),
@@ -67,6 +69,7 @@ def test_ctrl_c_and_a_second_run(cli, unbroken, jobs):
     assert SUMMARY.read_bytes() == unbroken
 
 
+@pytest.mark.slow
 def test_a_full_disk(cli, unbroken):
     for room in (100, 5000, 12_000):
         process = start(

@@ -83,6 +83,7 @@ def test_an_edit_in_mid_run_mixes_nothing(run):
     assert len(rows()) == 1
 
 
+@pytest.mark.slow
 def test_pools_work_and_no_child_outlives_the_run(run):
     Path("json.py").write_text(  # a library's name, too
         "import atexit, multiprocessing, subprocess\n"
@@ -100,6 +101,7 @@ def test_pools_work_and_no_child_outlives_the_run(run):
     assert Path("ended").exists()
 
 
+@pytest.mark.slow
 def test_a_child_in_its_own_session_ends_with_a_killed_run(cli):
     Path("p.py").write_text(
         "import subprocess\ndef f(data):\n"
@@ -114,6 +116,7 @@ def test_a_child_in_its_own_session_ends_with_a_killed_run(cli):
     assert is_gone(int(file.read_text()))
 
 
+@pytest.mark.slow
 def test_a_leak_fails_its_own_rows_only(run):
     write("habits.py:leak", "habits.py:modest")
     cap = (3 * 2**30,) * 2

@@ -52,6 +52,7 @@ def rows():
     return pd.read_csv("results/c/trials.csv").set_index("learner")
 
 
+@pytest.mark.slow
 def test_each_fault_costs_one_row(cli):
     write(*NOTES, extra="  - alg1")
     assert "(2 failed)" in cli("run", "c.yaml", code=1).stdout
@@ -64,6 +65,7 @@ def test_each_fault_costs_one_row(cli):
     assert "dies (2 of 2 failed)" in Path("results/c/accuracy.svg").read_text()
 
 
+@pytest.mark.slow
 def test_timeout_stops_compiled_code_and_leaves_no_process(cli):
     write("hangs", "empty", extra="timeout: 1")
     assert "chatter" not in cli("run", "c.yaml", code=1).stdout

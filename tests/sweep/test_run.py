@@ -183,7 +183,7 @@ def test_a_family_from_a_file(cli):
     assert "edges.csv has changed" in cli("run", "c.yaml", code=2).stderr
 
 
-@pytest.mark.statistical
+@pytest.mark.slow
 def test_accuracy_agrees_with_the_reference(cli, shared):
     overrides = ("trials=200", "n=10,25", "m=200,600", "learners=gao22,alg1,alg2")
     cli("run", "main", *(f"--set={one}" for one in overrides))

@@ -66,7 +66,7 @@ def find_entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entr
     return checked
 
 
-_loaded: dict[str, Learner] = {}
+_loaded: dict[tuple[str, str], Learner] = {}
 
 
 def plugin_learner(plugin: Plugin) -> Learner:
@@ -74,13 +74,13 @@ def plugin_learner(plugin: Plugin) -> Learner:
 
 
 def load_learner(entry: Entry) -> Learner:
-    if entry.label not in _loaded:
+    if (key := (entry.label, entry.name)) not in _loaded:
         learner = plugin_learner(entry.plugin) if entry.plugin else find_learner(entry.name)
         if not (entry.plugin or entry.command):
             _warm_up(learner, entry.options)
-        _loaded[entry.label] = learner
+        _loaded[key] = learner
         gc.freeze()  # or collecting over the libraries' objects lands in some learner's time
-    return _loaded[entry.label]
+    return _loaded[key]
 
 
 def _check_plugin(entry: Entry) -> Iterator[Entry]:

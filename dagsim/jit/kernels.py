@@ -93,7 +93,9 @@ class Kernel:
             result = dispatcher(*arguments)
         except OSError:  # it was compiled, but the disk had no space for it
             result = dispatcher(*arguments)
-        if self._cache and (count := len(dispatcher.signatures)) > self._signatures:
-            self._signatures = count
+        # The public list hashes each argument's type anew, at a tenth of a search's time.
+        compiled = dispatcher.overloads if self._way == 0 else dispatcher.signatures
+        if self._cache and len(compiled) > self._signatures:
+            self._signatures = len(compiled)
             self._cache.seal()
         return result

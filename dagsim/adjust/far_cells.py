@@ -49,7 +49,10 @@ def far_cells(
     found = forecast.distances()
     if precision is None:  # once more, with a covariance that these cells do not distort
         forecast.refit(found > 0)
-        found = forecast.distances()
+        was_gross, found = found > _GROSS, forecast.distances()
+        # Among nearly dependent columns, a rare but true row looks gross only while it is clipped.
+        if not found[was_gross].any():
+            return None
     return found if found.any() else None
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import dagsim
+from dagsim.adjust.outliers import find_outliers
+from dagsim.tables.table import Table
 from scripts.twins import TWINS, learned, tried
 from tests.adjust.tables import drawn
 
@@ -121,3 +123,9 @@ def test_heavy_tails_are_neither_outliers_nor_noisy_rows(noise, n):
     keys = {"noise": noise, "n": n, "m": 300, "family": {"name": "er", "options": {"k": 1}}}
     said = [names(learned(drawn(seed=seed, **keys)[1].data)) for seed in range(50)]
     assert sum(bool(own & {"outliers", "noisy-rows"}) for own in said) <= 5
+
+
+@pytest.mark.parametrize(("family", "seed"), [("sf", 0), ("sf", 5), ("sf", 15), ("er", 81)])
+def test_a_rare_row_of_nearly_dependent_columns_is_no_outlier(family, seed):
+    data = dagsim.random_model(200, family=family, k=4, b_max=2, seed=seed).sample(1000, seed + 2)
+    assert find_outliers(Table.of(data, list(range(200)))).findings == []

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 import dagsim
+from dagsim.learners.registry import find_learner
+from dagsim.regression.factor import Samples
 from scripts.benchmark.timing import timed, watch
 from scripts.markdown import header, row
 from tests import reference
@@ -28,32 +30,43 @@ def cases(n: int, count: int) -> Iterator[tuple[dagsim.Graph, np.ndarray]]:
 def against_reference() -> Iterator[str]:
     yield header(
         "The paper's learners against the plain reference",
-        "`dagsim.learn`, input checks included, against `tests/reference.py`. Means over five "
-        "graphs at n = 25; a fast time is the median of 25 calls. The exact solver is timed "
-        "against the reference's default one.",
-        *("Learner", "Reference", "dagsim", "Ratio", "Same graph"),
+        "From a sample to a graph, against `tests/reference.py`. A sweep runs the learner alone, "
+        "as the reference does. `dagsim.learn` also checks the table and fits the edges' weights. "
+        "Means over five graphs at n = 25; a fast time is the median of 25 calls. The exact solver "
+        "is timed against the reference's default one.",
+        *("Learner", "Reference", "In a sweep", "Ratio", "`dagsim.learn`", "Ratio", "Same graph"),
     )
     exact: dict[str, Any] = {"solver": "exact"}
     for name, options in (("alg1", {}), ("gao22", {}), ("alg2", {}), ("alg2", exact)):
-        slow, fast, same = [], [], 0
+        slow, alone, whole, same = [], [], [], 0
         for _, data in cases(25, 5):
             plain = partial(getattr(reference, name), data, D, B_MIN)
             seconds, answer = timed(plain)
             slow.append(seconds)
             _, edges = plain(**options) if options else answer
+            seconds, swept = timed(partial(_as_in_a_sweep, data, name, TOLD | options), 25)
+            alone.append(seconds)
             seconds, graph = timed(partial(dagsim.learn, data, name, **TOLD, **options), 25)
-            fast.append(seconds)
-            same += set(graph.edges) == edges
+            whole.append(seconds)
+            same += set(swept.edges) == set(graph.edges) == edges
         yield row(
             f"`{name}`" + (", `solver: exact`" if options else ""),
             f"{fmean(slow):.3g} s",
-            f"{1000 * fmean(fast):.3g} ms",
-            f"{fmean(slow) / fmean(fast):,.0f}×",
+            *_time_and_ratio(fmean(alone), fmean(slow)),
+            *_time_and_ratio(fmean(whole), fmean(slow)),
             f"{same} of 5",
         )
     small = fmean(timed(partial(reference.alg1, x, D, B_MIN))[0] for _, x in cases(20, 5))
     large = fmean(timed(partial(dagsim.learn, x, "alg1", **TOLD))[0] for _, x in cases(100, 5))
     yield f"\n`alg1` at n = 100 takes {large:.2f} s; the reference at n = 20 takes {small:.2f} s."
+
+
+def _as_in_a_sweep(data: np.ndarray, name: str, options: dict[str, Any]) -> dagsim.Graph:
+    return find_learner(name).run(Samples(data), options)
+
+
+def _time_and_ratio(fast: float, slow: float) -> tuple[str, str]:
+    return f"{1000 * fast:.3g} ms", f"{slow / fast:,.0f}×"
 
 
 def measure(

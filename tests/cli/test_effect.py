@@ -83,10 +83,19 @@ def test_the_json_holds_the_whole_report(cli, frame):
     assert dagsim.__version__ in found["methods"] and "J. Econometrics" in found["methods"]
 
 
+def imports(*arguments):
+    """The modules that a new process imports, and the packages that hold them."""
+    command = [sys.executable, "-X", "importtime", *arguments]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    modules = [name.split(".") for name in re.findall(r"\| +([\w.]+)$", report, re.MULTILINE)]
+    return {".".join(parts[:depth]) for parts in modules for depth in (1, 2)}
+
+
 def test_with_tiers_nothing_slow_is_imported(cli, frame):
     Path("k.yaml").write_text("tiers: [age, dose, '*']")
-    command = [sys.executable, "-X", "importtime", "-m", "dagsim", *ASK, "--knowledge", "k.yaml"]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert "pandas" in imports and not re.search(
-        r" (numba|pydantic|matplotlib|scipy.linalg)\b", imports
+    imported = imports("-m", "dagsim", *ASK, "--knowledge", "k.yaml")
+    # In older versions of SciPy, its special functions bring its linear algebra.
+    slow = {"numba", "pydantic", "matplotlib", "scipy.linalg"} - imports(
+        "-c", "import scipy.special"
     )
+    assert "pandas" in imported and not slow & imported

@@ -53,7 +53,7 @@ def far_cells(
         # Among nearly dependent columns, a rare but true row looks gross only while it is clipped.
         if not found[was_gross].any():
             return None
-    return found if found.any() else None
+    return found
 
 
 class _Forecast:

@@ -83,19 +83,15 @@ def test_the_json_holds_the_whole_report(cli, frame):
     assert dagsim.__version__ in found["methods"] and "J. Econometrics" in found["methods"]
 
 
-def imports(*arguments):
-    """The modules that a new process imports, and the packages that hold them."""
+def import_report(*arguments):
     command = [sys.executable, "-X", "importtime", *arguments]
-    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    modules = [name.split(".") for name in re.findall(r"\| +([\w.]+)$", report, re.MULTILINE)]
-    return {".".join(parts[:depth]) for parts in modules for depth in (1, 2)}
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
 def test_with_tiers_nothing_slow_is_imported(cli, frame):
     Path("k.yaml").write_text("tiers: [age, dose, '*']")
-    imported = imports("-m", "dagsim", *ASK, "--knowledge", "k.yaml")
+    imports = import_report("-m", "dagsim", *ASK, "--knowledge", "k.yaml")
+    assert "pandas" in imports and not re.search(r" (numba|pydantic|matplotlib)\b", imports)
     # In older versions of SciPy, its special functions bring its linear algebra.
-    slow = {"numba", "pydantic", "matplotlib", "scipy.linalg"} - imports(
-        "-c", "import scipy.special"
-    )
-    assert "pandas" in imported and not slow & imported
+    if " scipy.linalg" not in import_report("-c", "import scipy.special"):
+        assert " scipy.linalg" not in imports

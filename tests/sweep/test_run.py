@@ -154,6 +154,19 @@ def test_a_folder_in_format_3_opens_whole(cli):
     assert TRIALS.read_text().startswith(rows) and len(pd.read_csv(TRIALS)) == 15
 
 
+def test_a_folder_in_format_4_opens_whole(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format4", "results/c")
+    stored = {path: pd.read_csv(path, dtype=str) for path in (SUMMARY, TRIALS)}
+    assert "accuracy.png" in cli("plot", "results").stdout
+    cli("run", "results/c/config.yaml")
+    for path, old in stored.items():
+        # A later format corrects these.
+        kept = old.columns.drop(old.filter(regex="order_valid|b_min|b_max").columns)
+        now = pd.read_csv(path, dtype=str)
+        assert now[kept].equals(old[kept])
+        assert list(now)[: len(old.columns)] == list(old)
+
+
 def test_dry_run_writes_nothing(run):
     assert "48 rows: 0 done, 48 to do" in run("--dry-run").stdout
     assert not Path("results").exists()

@@ -55,20 +55,41 @@ def _own_model(graph: Graph) -> Model:
     return Model(weights, np.sqrt([variances.get(node, 1.0) for node in graph.nodes]))
 
 
+def _names_elsewhere(function: Callable[..., Any], names: Sequence[str]) -> bool:
+    """Whether it has arguments of all these names, but not as its first ones."""
+    parameters = signature(function).parameters.values()
+    by_keyword = {p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    by_position = [p.name for p in parameters if p.kind is not p.KEYWORD_ONLY]
+    return by_keyword.issuperset(names) and by_position[: len(names)] != list(names)
+
+
+def call_with(
+    function: Callable[..., Any], first: Mapping[str, Any], rest: Mapping[str, Any]
+) -> Any:
+    """`first` go by position, unless the function has their names in other places."""
+    if _names_elsewhere(function, list(first)):
+        return function(**first, **rest)
+    return function(*first.values(), **rest)
+
+
 def check_arguments(
     function: Callable[..., Any],
     first: Sequence[str],
     options: Mapping[str, Any],
     supplied: Sequence[str] = (),
 ) -> dict[str, Parameter]:
-    """Refuse a user's function that these arguments do not fit. Returns those after `first`."""
+    """Refuse a user's function that these arguments do not fit. Returns all but `first`."""
     try:
-        signature(function).bind_partial(*first)
+        is_by_name = _names_elsewhere(function, first)
+        if not is_by_name:
+            signature(function).bind_partial(*first)
     except (TypeError, ValueError):
         names = f"{', '.join(first[:-1])} and {first[-1]}"
         raise InputError(f"must be a function whose first arguments are {names}") from None
     everything = list(signature(function).parameters.values())
-    rest = everything[len(first) :]
+    rest = (
+        [p for p in everything if p.name not in first] if is_by_name else everything[len(first) :]
+    )
     named = {p.name: p for p in rest if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     for name in options:
         if name not in named and everything[-1].kind is not Parameter.VAR_KEYWORD:
@@ -97,7 +118,8 @@ def _call(
     rng: np.random.Generator,
 ) -> NDArray | Model:
     n = shape.n
-    answer = function(n, rng, **{name: getattr(shape, name) for name in asked}, **deepcopy(options))
+    supplied = {name: getattr(shape, name) for name in asked}
+    answer = call_with(function, {"n": n, "rng": rng}, supplied | deepcopy(options))
     if hasattr(answer, "is_directed") and answer.is_directed():  # networkx
         weights = {(a, b): w for a, b, w in answer.edges(data="weight") if w is not None}
         answer = Graph(answer.nodes, answer.edges(), weights=weights)

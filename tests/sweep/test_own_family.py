@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+
+import dagsim
 
 MAKE = """
 import os, time
@@ -65,3 +68,16 @@ def test_simulate(run, cli):
     cli(*flags, "--option", "step=3")
     assert len(pd.read_csv("truth.csv").dropna(subset="child")) == 2
     assert "KeyError" in cli(*flags, "--option", "fault=raise", code=1).stderr
+
+
+def test_arguments_are_found_by_name_in_any_order(tmp_path):
+    def make(n, d, rng):
+        return np.eye(n, k=d) * rng.uniform(1, 2)
+
+    def draw(rng, m, *, model):
+        return model.sample(m, rng)
+
+    config = {"family": make, "scenario": draw, "n": 5, "d": 2, "m": 500, "trials": 1}
+    config["learners"] = [{"name": "gao22", "options": {"b_min": 1}}]
+    (row,) = dagsim.run(config, out=tmp_path, jobs=1).trials.itertuples()
+    assert (row.status, row.true_edges, row.exact) == ("ok", 3, 1)

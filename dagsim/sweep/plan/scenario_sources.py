@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, about
-from dagsim.models.given import check_arguments
+from dagsim.models.given import call_with, check_arguments
 from dagsim.models.model import Model
 from dagsim.models.scenarios.registry import SCENARIOS, find_scenario
 from dagsim.models.scenarios.scenario import Scenario
@@ -100,7 +100,9 @@ def users_samples(
     structure_rng: np.random.Generator,
 ) -> NDArray[np.float64]:
     arguments = {"structure_rng": structure_rng} if takes_structure_rng(function) else {}
-    answer, n = function(model, m, rng, **arguments | deepcopy(options or {})), len(model.weights)
+    arguments |= deepcopy(options or {})
+    answer = call_with(function, {"model": model, "m": m, "rng": rng}, arguments)
+    n = len(model.weights)
     data = (
         np.ma.filled(answer.astype(float), np.nan)
         if np.ma.isMaskedArray(answer)

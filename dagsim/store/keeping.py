@@ -13,7 +13,10 @@ from dagsim.text.cells import protect
 
 
 def stored_trials(folder: Path) -> dict[tuple[str, ...], int]:
-    """For each row of the folder's summary, its key as text and its number of trials."""
+    """For each row of the folder's summary, its key as text and its number of trials.
+
+    A row whose trials all failed holds no result, and is left out.
+    """
     path = folder / "summary.csv"
     if not path.is_file():
         return {}
@@ -22,6 +25,8 @@ def stored_trials(folder: Path) -> dict[tuple[str, ...], int]:
     for row in csv.DictReader(lines, restval=""):
         cells = Setting._field_defaults | row  # earlier formats lack the later keys
         trials = row.get("trials", "")
+        if row.get("failed") == trials:
+            continue
         key = tuple(cells.get(name, "") for name in CELL_KEYS)
         found[key] = int(trials) if trials.isdecimal() else 0
     return found

@@ -81,3 +81,10 @@ def test_arguments_are_found_by_name_in_any_order(tmp_path):
     config["learners"] = [{"name": "gao22", "options": {"b_min": 1}}]
     (row,) = dagsim.run(config, out=tmp_path, jobs=1).trials.itertuples()
     assert (row.status, row.true_edges, row.exact) == ("ok", 3, 1)
+
+
+def test_a_run_in_which_every_row_failed_is_not_kept(run):
+    run("{fault: [raise]}", code=1)
+    Path("mine.py").write_text(MAKE.replace('"raise"', '"never"'))
+    assert "kept" not in run("{fault: [raise]}").stderr
+    assert not list(Path("results/c").glob("kept-*"))

@@ -29,8 +29,8 @@ def run(
     Parameters
     ----------
     config
-        A config's keys as a dict, the path of a YAML file, or a bundled config's name. In a dict, a
-        function may stand wherever the name of a learner or a family does.
+        A config's keys as a dict, the path of a YAML file or of a results folder, or a bundled
+        config's name. In a dict, a function may stand for the name of a learner or a family.
     out
         The results go to `out/name`. A dict without a `name` is called "sweep".
     jobs

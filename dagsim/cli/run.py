@@ -40,8 +40,8 @@ def run(
 ) -> None:
     """Run learners on simulated data, and score them.
 
-    CONFIG describes such a sweep. It is a YAML file, or a name from `dagsim list`. An
-    unfinished sweep goes on from where it stopped.
+    CONFIG describes such a sweep. It is a YAML file, a name from `dagsim list`, or a results
+    folder to run again. An unfinished sweep goes on from where it stopped.
     """
     from dagsim.cli.console import print_summary, sweep_progress
     from dagsim.sweep.plan.config import find_config

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import dagsim
-from dagsim.errors import InputError, flag
+from dagsim.errors import InputError, about, flag
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
@@ -21,6 +21,7 @@ Record: TypeAlias = dict[str, Any]
 SECTIONS = ("learners", "graphs", "scenarios")
 # One of the sections, and a label in it.
 Part: TypeAlias = tuple[str, str]
+_MAX_BYTES = 10**8
 _LIBRARIES = ("numpy", "scipy", "numba", "scikit-learn", "causal-learn", "flopsearch", "gadjid")
 
 
@@ -47,12 +48,20 @@ def write_record(folder: Path, record: Record) -> None:
         write_text(folder / name, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
 
 
+def is_record(path: Path) -> bool:
+    """A config may be written in JSON too."""
+    if path.suffix != ".json":
+        return False
+    with about(path):
+        return '"trial_revision"' in read_text(path, _MAX_BYTES)
+
+
 def read_record(folder: Path, name: str = "run.json") -> Record | None:
     path = folder / name
     if not path.exists():
         return None
     try:
-        record: Record = json.loads(read_text(path, 10**8))
+        record: Record = json.loads(read_text(path, _MAX_BYTES))
         if record["format_version"] > FORMAT_VERSION:
             raise NewerFormat(
                 f"{folder}: holds results in format {record['format_version']}, from a newer "

@@ -22,6 +22,7 @@ from dagsim.store.rows import Key, Row
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.plan.config import expand, validate_config
 from dagsim.sweep.plan.family_sources import find_source, stand_in
+from dagsim.sweep.plan.rerun import family_files, places_of
 from dagsim.sweep.plan.scenario_sources import scenario_outline
 from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
 
@@ -121,14 +122,7 @@ def _family(folder: Path, record: Record, key: Key) -> Family | None:
     if "digest" not in stored:
         return stand_in(stored)
     config = validate_config(record["config"])
-    # Format 1 did not note where its config was.
-    places = [
-        folder / record.get("config_folder", "."),
-        Path(),
-        folder.parent,
-        folder.parent.parent,
-    ]
-    for place in places:
+    for place in places_of(folder, record):
         try:
             with warnings.catch_warnings(action="ignore"):
                 source = find_source(expand(config.family)[label], place, "file" in config.weights)
@@ -141,8 +135,7 @@ def _family(folder: Path, record: Record, key: Key) -> Family | None:
 
 def _lost_files(record: Record, label: str) -> str:
     entry = expand(validate_config(record["config"]).family)[label]
-    files = [entry.options[k] for k in ("table", "truth", "targets") if entry.options.get(k)]
     return (
-        f"the data and the true graph need {listed(files or [entry.name])}, which have changed or "
+        f"the data and the true graph need {listed(family_files(entry))}, which have changed or "
         "moved; restore them, or work in a folder that has them"
     )

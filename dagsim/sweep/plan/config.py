@@ -262,12 +262,14 @@ def bundled_configs() -> dict[str, Path]:
 
 
 def find_config(name: str) -> Path:
-    """A path, or else the name of a bundled config."""
+    """A path, a results folder, or else the name of a bundled config."""
     path, bundled = Path(name), bundled_configs()
     if path.exists() and not path.is_dir():
         return path
     if name in bundled:
         return bundled[name]
+    if (path / "run.json").is_file():
+        return path / "run.json"
     if path.is_dir():
         raise InputError(f"{name}: is a folder; name the config files in it")
     if path.stem in bundled:
@@ -281,7 +283,12 @@ def read_config(path: Path, overrides: Sequence[str] = ()) -> Config:
         values = parse_yaml(read_text(path, MAX_BYTES))
         if not isinstance(values, dict):
             raise InputError("a config is a YAML mapping, with lines such as 'n: 10'")
-    values |= dict(parse_assignment("--set", override) for override in overrides)
+    return overridden(values, overrides, path)
+
+
+def overridden(values: dict[str, Any], overrides: Sequence[str], path: Path) -> Config:
+    """`values` are those of the file at `path`."""
+    values = values | dict(parse_assignment("--set", override) for override in overrides)
     with about(path):
         return validate_config({"name": path.stem} | values)
 

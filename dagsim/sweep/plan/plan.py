@@ -11,13 +11,14 @@ from typing import Any
 from dagsim.errors import DagsimWarning, InputError, about, listed
 from dagsim.learners.learner import Learner, fewest_for_candidate_test
 from dagsim.learners.registry import find_learner
-from dagsim.store.record import SECTIONS, Part
+from dagsim.store.record import SECTIONS, Part, is_record, read_record
 from dagsim.store.setting import Grid
-from dagsim.sweep.plan.config import Config, expand, read_config
+from dagsim.sweep.plan.config import Config, expand, overridden, read_config
 from dagsim.sweep.plan.facts import facts_of
 from dagsim.sweep.plan.family_sources import Source, find_source
 from dagsim.sweep.plan.grid import grid_of
 from dagsim.sweep.plan.learner_entries import Entry, find_entry
+from dagsim.sweep.plan.rerun import home_of
 from dagsim.sweep.plan.scenario_sources import ScenarioSource, find_scenario_source
 from dagsim.sweep.simulation import warn_of_unused_d
 from dagsim.workers.fingerprint import Fingerprint
@@ -58,6 +59,15 @@ class Plan:
     def built_in(self) -> list[Learner]:
         return [find_learner(e.name) for e in self.trial.entries.values() if not e.plugin]
 
+    @property
+    def reads_files(self) -> bool:
+        """Whether it needs any file of the user's."""
+        trial = self.trial
+        has_graph = any(source.family.digest for source in trial.sources.values())
+        has_command = any(entry.command for entry in trial.entries.values())
+        has_plugin = any(x.plugin and not x.plugin.frozen for x in trial.parts().values())
+        return has_graph or has_command or has_plugin
+
     @cached_property
     def libraries(self) -> set[str]:
         """The distributions whose version can alter a row. NumPy draws every sample."""
@@ -70,6 +80,11 @@ class Plan:
 
 
 def read_plan(path: Path, overrides: Sequence[str] = ()) -> Plan:
+    """From a config's file, or from the run.json of a results folder."""
+    if record := read_record(path.parent, path.name) if is_record(path) else None:
+        config = overridden(record["config"], overrides, path)
+        with about(path):
+            return plan_of(config, home_of(path.parent, record, config))
     config = read_config(path, overrides)
     with about(path):
         return plan_of(config, path.parent)

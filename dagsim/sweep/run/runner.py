@@ -53,8 +53,8 @@ def open_store(folder: Path, plan: Plan, options: RunOptions) -> Store:
     tables = {label: source.family.table for label, source in plan.trial.sources.items()}
     if rows := {label: len(table) for label, table in tables.items() if table is not None}:
         record["table_rows"] = rows
-    if any(source.family.digest for source in plan.trial.sources.values()):
-        record["config_folder"] = portable_path(plan.folder, folder)  # for a replay
+    if plan.reads_files:
+        record["config_folder"] = portable_path(plan.folder, folder)  # for a replay or a rerun
     summary = Summary(plan.grid, plan.trials)
     return Store(folder, record, summary, plan.fingerprints, options.fresh, options.redo)
 

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import click
 
-from dagsim.errors import InputError
-
 
 @click.command()
 @click.argument("estimate", type=Path)
@@ -30,10 +28,8 @@ def score(
     from dagsim.graphs import metrics
     from dagsim.graphs.adjustment import adjustment_distances
     from dagsim.graphs.ancestral import allows_hidden_causes
-    from dagsim.graphs.graph import Graph
 
     found, true = read_pair(estimate, truth, transpose)
-    nodes = true.nodes
     measures = vars(metrics.score(found, true, pag)) | adjustment_distances(found, true)
     del measures["auroc"], measures["auprc"]  # a file holds no probabilities of absent edges
     if measures["pag_shd"] is None:
@@ -44,12 +40,6 @@ def score(
             "there are some, give the true PAG, as `dagsim simulate` writes it",
             err=True,
         )
-    if measures["order_valid"] is not None:
-        # A file holds no order, so ask whether some order of the estimate is valid for the truth.
-        try:
-            measures["order_valid"] = bool(Graph(nodes, found.edges + true.edges))
-        except InputError:
-            measures["order_valid"] = False
     if as_json:
         click.echo(json.dumps(measures, indent=2))
         return

@@ -114,6 +114,7 @@ class Graph:
         self._learned_as: dict[Node, Node] = {}  # each node's name in those two
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
+        self._default_order: list[Node] | None = None
         if order is not None:
             self.order = list(order)
             if len(self.order) != len(self.nodes) or set(self.order) != self._index.keys():
@@ -122,7 +123,12 @@ class Graph:
                 topological_order(self.nodes, self.edges)  # names the cycle, if that is the cause
                 raise InputError("a graph's order must put each parent before its child")
         elif not self.is_class:
-            self.order = topological_order(self.nodes, self.edges)
+            self.order = self._default_order = topological_order(self.nodes, self.edges)
+
+    @property
+    def has_own_order(self) -> bool:
+        """Whether `order` was given, and is not just one of those that the edges allow."""
+        return self.order is not None and self.order is not self._default_order
 
     def _checked(self, probabilities: ArrayLike) -> NDArray[np.float64]:
         matrix, n = np.asarray(probabilities, dtype=float), len(self.nodes)
@@ -324,6 +330,7 @@ class Graph:
             weights=dict(zip(rename(self.weights), self.weights.values(), strict=True)),
             probabilities=self.probabilities,
         )
+        graph._default_order = None if self.has_own_order else graph.order
         graph.open_edges, graph.notes = rename(self.open_edges), self.notes
         graph.verdict = self.verdict
         graph.findings = [replace(x, columns=tuple(named(x.columns))) for x in self.findings]
@@ -343,6 +350,7 @@ class Graph:
             is_class=self.is_class,
             weights=self.weights,
         )
+        graph._default_order = None if self.has_own_order else graph.order
         graph.noise_variances, graph.notes = self.noise_variances, self.notes
         graph.findings, graph.verdict = self.findings, self.verdict
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]

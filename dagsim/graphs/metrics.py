@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.errors import CyclicGraph, DagsimWarning, InputError, listed
 from dagsim.graphs.ancestral import MAX_PAG_NODES, allows_hidden_causes, pag_of, pag_shd
 from dagsim.graphs.conversions import checked_matrix
-from dagsim.graphs.edges import Edge, Node, respects
+from dagsim.graphs.edges import Edge, Node, respects, topological_order
 from dagsim.graphs.equivalence import equivalence_class
 from dagsim.graphs.graph import Graph, class_from_marks
 from dagsim.graphs.marks import causal_learn_graph
@@ -21,6 +21,7 @@ from dagsim.graphs.marks import causal_learn_graph
 class Score:
     """`exact` and `order_valid` are None for a class; `auroc` and `auprc` without probabilities.
 
+    For a DAG that was given no order, `order_valid` says whether any of its orders is valid.
     `pag_shd` is None unless it was asked for, or one of the graphs allows for hidden causes.
     """
 
@@ -93,13 +94,25 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
         exact=None if as_classes else not counts["shd"],
         class_exact=not by_class["shd"],
         skeleton_exact=not counts["skeleton_errors"],
-        order_valid=None if estimate.order is None else respects(estimate.order, truth.edges),
+        order_valid=_is_order_valid(estimate, truth),
         class_shd=by_class["shd"],
         class_f1=by_class["f1"],
         pag_shd=between_pags,
         **counts,
         **areas,
     )
+
+
+def _is_order_valid(estimate: Graph, truth: Graph) -> bool | None:
+    if estimate.order is None:
+        return None
+    if estimate.has_own_order:
+        return respects(estimate.order, truth.edges)
+    try:
+        topological_order(truth.nodes, estimate.edges + truth.edges)
+    except CyclicGraph:
+        return False
+    return True
 
 
 def score_remarks(estimate: Graph, truth: Graph) -> dict[str, str]:

@@ -9,7 +9,7 @@ from dagsim.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.model import Model
 from dagsim.models.noise import NOISES, spread_sigmas
-from dagsim.models.weights import WEIGHTS, dao, iscm
+from dagsim.models.weights import WEIGHTS, dao, iscm, uniform_weights
 
 
 class Mechanism(NamedTuple):
@@ -36,12 +36,21 @@ class Mechanism(NamedTuple):
                 raise InputError("variance_range: give it or variance_ratio, not both")
 
 
+class DrawnModel(NamedTuple):
+    model: Model  # with shuffled labels
+    shuffle: NDArray  # for each column, the family's own node that it holds
+    unused: tuple[str, ...]  # those of b_min and b_max that a user's function took no weights from
+
+
 def draw_model(
     family: Family, shape: Shape, mechanism: Mechanism, rng: np.random.Generator
-) -> tuple[Model, NDArray]:
-    """A model with shuffled labels, and for each column the family's own node that it holds."""
+) -> DrawnModel:
     own = family.own_model if mechanism.weights == "file" else None
     drawn = own or family.draw(shape, rng, **family.options)
+    unused = family.unasked
+    if not isinstance(drawn, Model) and drawn.dtype == bool:
+        drawn = uniform_weights(drawn, shape, rng)
+        unused = ()
     shuffle = rng.permutation(shape.n)
     sigmas = spread_sigmas(shape.n, mechanism.sigma, mechanism.variance_ratio, rng)
     if mechanism.variance_range:
@@ -53,4 +62,4 @@ def draw_model(
     if rule := {"iscm": iscm, "dao": dao}.get(mechanism.weights):
         model = rule(Model(weights, sigmas[np.argsort(shuffle)]), rng)
         weights, sigmas = model.weights, model.sigmas[shuffle]
-    return Model(weights[shuffle][:, shuffle], sigmas, noise), shuffle
+    return DrawnModel(Model(weights[shuffle][:, shuffle], sigmas, noise), shuffle, unused)

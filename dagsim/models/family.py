@@ -25,12 +25,12 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Family:
-    """`draw(shape, rng, **options)` gives a weight matrix, or a Model if it knows the noise too.
+    """`draw(shape, rng, **options)` gives edges as booleans, or their weights, or a whole Model.
 
     `n`, `d` and `weakest` are set where the family fixes them, and learners are told those.
     """
 
-    draw: Callable[..., NDArray[np.float64] | Model]
+    draw: Callable[..., NDArray | Model]
     summary: str
     d: int | None = None
     n: int | None = None
@@ -38,6 +38,7 @@ class Family:
     fewest_nodes: int = 1
     uses_d: bool = True  # otherwise learners are told each draw's largest in-degree
     is_users: bool = False  # nothing is known of its graphs until they are drawn
+    unasked: tuple[str, ...] = ()  # those of b_min and b_max that a user's function does not get
     options: Mapping[str, Any] = field(default_factory=dict)
     check: Callable[..., None] | None = None  # of (n, **options)
     # Where the family is one given graph: its nodes' names, a digest of its edges, and the model

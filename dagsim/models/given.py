@@ -14,7 +14,6 @@ from dagsim.errors import InputError, unknown
 from dagsim.graphs.graph import Graph
 from dagsim.models.family import MAX_NODES, Family, Shape
 from dagsim.models.model import Model
-from dagsim.models.weights import uniform_weights
 
 _SUPPLIED = ("n", "rng", "d", "b_min", "b_max")
 
@@ -22,7 +21,7 @@ _SUPPLIED = ("n", "rng", "d", "b_min", "b_max")
 def _on_edges(edges: NDArray[np.int64], shape: Shape, rng: np.random.Generator) -> NDArray:
     mask = np.zeros((shape.n, shape.n), bool)
     mask[edges[:, 0], edges[:, 1]] = True
-    return uniform_weights(mask, shape, rng)
+    return mask
 
 
 def graph_family(graph: Graph, own_weights: bool = False) -> Family:
@@ -107,7 +106,8 @@ def function_family(function: Callable[..., Any], options: Mapping[str, Any]) ->
     if "d" in asked and named["d"].default is not Parameter.empty:
         asked.remove("d")
     draw = partial(_call, function, asked, dict(options))
-    return Family(draw, "a function", uses_d="d" in asked, is_users=True)
+    unasked = tuple(name for name in ("b_min", "b_max") if name not in asked)
+    return Family(draw, "a function", uses_d="d" in asked, is_users=True, unasked=unasked)
 
 
 def _call(
@@ -140,7 +140,7 @@ def _call(
     if matrix.dtype.kind not in "fiub" or matrix.shape != (n, n):
         found = f"an array of shape {matrix.shape}" if matrix.ndim else type(answer).__name__
         raise InputError(f"returned {found}; expected a {n} × {n} matrix, a Graph or a Model")
-    return uniform_weights(matrix, shape, rng) if matrix.dtype == bool else matrix.astype(float)
+    return matrix if matrix.dtype == bool else matrix.astype(float)
 
 
 def _check_size(found: int | None, n: int) -> None:

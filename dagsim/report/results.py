@@ -38,6 +38,7 @@ from dagsim.sweep.replay import Trial, replay
 from dagsim.sweep.stored import (
     empty_summary,
     in_config_order,
+    keyed,
     read_results,
     select,
     stored_rows,
@@ -91,7 +92,9 @@ class Results:
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        return trials_table(stored_rows(self._place), self._place)
+        rows = stored_rows(self._place)
+        assert self.record
+        return trials_table(rows, self.record, self._place)
 
     def _scored(self, names: Collection[str | None], where: Mapping[str, Any]) -> "Results":
         """With these measures in the rows that `where` selects, if they can still be computed."""
@@ -107,7 +110,7 @@ class Results:
         rows = with_pag_shd(self._place, self.record, stored_rows(self._place), wanted)
         means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, "pag_shd", "pag_shd_se"]]
         scored = copy(self)
-        scored.trials = trials_table(rows, self._place)
+        scored.trials = trials_table(rows, self.record, self._place)
         scored.summary = self.summary.drop(columns=["pag_shd", "pag_shd_se"]).merge(means, "left")
         scored.stored = self.stored._replace(summary=scored.summary)
         return scored
@@ -168,7 +171,8 @@ class Results:
             rows = rows[rows["trial"] == trial]
             for row in rows[_matches(rows, cell)].itertuples():
                 status, note = row.status, row.note
-        (setting,) = compress(self._settings, _matches(pd.DataFrame(self._settings), cell))
+        is_its = _matches(pd.DataFrame(self._settings), keyed(cells).iloc[0])
+        (setting,) = compress(self._settings, is_its)
         key_ = Key(setting, int(trial), cell["learner"])
         found, missing = replay(self._place, self.record, self._estimates, key_, status, note)
         if missing:

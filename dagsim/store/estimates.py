@@ -8,7 +8,8 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
@@ -59,7 +60,9 @@ def pack_estimate(graph: Graph | None, traceback: str = "") -> bytes:
     if allows_hidden_causes(graph):  # earlier formats end before these
         lists += [graph.partially_directed, graph.nondirected, graph.partially_undirected]
         lists.append([(k, node) for k, own in enumerate(graph.hidden_causes) for node in own])
-    nodes = [node for edges in lists for edge in edges for node in edge] + (graph.order or [])
+    nodes = [node for edges in lists for edge in edges for node in edge]
+    if graph.order and graph.has_own_order:
+        nodes += graph.order
     numbers = np.fromiter(graph.weights.values(), "<f8")
     if graph.probabilities is not None:
         numbers = np.append(numbers, graph.probabilities)
@@ -165,7 +168,10 @@ class Estimates:
         return places
 
     def _record(self, key: Key) -> bytes:
-        if (place := self._places.get(text := _key_text(key))) is None:
+        return self._record_at(_key_text(key))
+
+    def _record_at(self, text: bytes) -> bytes:
+        if (place := self._places.get(text)) is None:
             return b""
         with self._path.open("rb") as file:
             file.seek(place)
@@ -177,6 +183,14 @@ class Estimates:
             return _estimate(self._record(key))
         except (zlib.error, ValueError):
             return None
+
+    def graphs_of(self, label: str) -> Iterator[Graph]:
+        """All of one learner's, in no order."""
+        start = _digest(label, _LABEL_LENGTH)
+        for text in (text for text in self._places if text.startswith(start)):
+            with suppress(zlib.error, ValueError):
+                if graph := _estimate(self._record_at(text)).graph:
+                    yield graph
 
     def model(self, key: Key) -> Model | None:
         try:

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import threading
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from dagsim.errors import InputError, RunError, flag, same_again
 from dagsim.store import estimates
 from dagsim.store.keeping import covers, keep, stored_trials
-from dagsim.store.migrations import migrated
+from dagsim.store.migrations import migrated, with_corrections
 from dagsim.store.record import (
     LOCAL_COPY,
     SECTIONS,
@@ -24,6 +24,7 @@ from dagsim.store.record import (
     Part,
     Record,
     read_record,
+    unused_in,
     write_record,
 )
 from dagsim.store.rows import Key, Row, is_point_of, row_line
@@ -76,15 +77,19 @@ class Store:
                 raise
             old = None
         if not fresh and self._path.exists():
+            local = read_record(folder, LOCAL_COPY) or old
+            local = local and with_corrections(local, folder, summary.settings)
             with self._explained():
-                parts = self._read(read_record(folder, LOCAL_COPY) or old)
+                parts = self._read(local)
             if parts:
-                self._check_origin(old, parts)
+                self._check_origin(old, local, parts)
         self._old = old
 
     def _read(self, origin: Record | None) -> set[Part]:
         """Tally the rows that stay, and return the parts that the finished ones came from."""
         parts, timeout = set[Part](), self.record["config"]["timeout"]
+        if origin:
+            self.summary.note_unused(unused_in(origin))
         for row, text, end in read_rows(self._path, self.summary, origin):
             if self._is_redone("learners", row.key.learner):
                 self._dropped.add(row.key.learner)
@@ -95,7 +100,7 @@ class Store:
                 self._standing = end
             else:
                 self._moved = self._moved or tempfile.SpooledTemporaryFile(10**7)  # noqa: SIM115
-                self._moved.write(text or row_line(row))
+                self._moved.write(text or self._line(row))
             if not row.is_fault:
                 self.summary.add(row)
                 if timeout and (row.seconds or 0) > timeout and self.summary.covers(row.key):
@@ -104,11 +109,14 @@ class Store:
                 parts.update(zip(SECTIONS, (label, setting.family, setting.scenario), strict=True))
         return parts
 
-    def _check_origin(self, old: Record | None, parts: set[Part]) -> None:
-        if not old:
+    def _line(self, row: Row) -> bytes:
+        return row_line(row, self.summary.cells_of(row.key.setting))
+
+    def _check_origin(self, old: Record | None, local: Record | None, parts: set[Part]) -> None:
+        if not (old and local):
             raise self._refusal({"record": "run.json is missing"})
         used = {part: now for part, now in self._fingerprints.items() if part in parts}
-        old, local = (migrated(x, used) for x in (old, read_record(self.folder, LOCAL_COPY) or old))
+        old, local = migrated(old, used), migrated(local, used)
         # A pulled run.json may know nothing of a learner that was only tried here.
         known = {p: now for p, now in used.items() if p[0] == "learners" and p[1] in old[p[0]]}
         stale = reasons_for(local, self.record, used) or reasons_for(old, self.record, known)
@@ -119,8 +127,8 @@ class Store:
             raise self._refusal(stale)
         for (section, label), now in used.items():
             self._add_files((section, label), now.kept_files(before := local[section][label]))
-            if "weights" in before:  # rows outside today's grid may rest on them
-                self.record[section][label].setdefault("weights", before["weights"])
+            for key in {"weights", "unused"} & before.keys():  # the stored rows rest on them
+                self.record[section][label].setdefault(key, before[key])
         for section in SECTIONS:  # rows outside today's grid stay, and so must these
             self.record[section] = local[section] | self.record[section]
 
@@ -172,6 +180,7 @@ class Store:
                 summaries = [self.folder / x for x in ("summary.csv", "timings.csv", "report.html")]
                 for path in summaries + drawn_figures(self.folder):
                     path.unlink(missing_ok=True)
+            self.summary.note_unused(unused_in(self.record))
             # Stale rows go before the record that would vouch for them is written.
             self._keep_rows()
             paths = self.folder / estimates.FILE_NAME, self._path
@@ -210,6 +219,14 @@ class Store:
             if self._descriptors and self._add_files(part, stored):
                 write_record(self.folder, self.record)
 
+    def note_unused(self, family: str, keys: Sequence[str]) -> None:
+        """Record that a family's weights are its own, before its row. Safe from any thread."""
+        with self._lock, self._explained():
+            if self._descriptors and "unused" not in self.record["graphs"][family]:
+                self.record["graphs"][family]["unused"] = list(keys)
+                self.summary.note_unused(unused_in(self.record))
+                write_record(self.folder, self.record)
+
     def _add_files(self, part: Part, files: Mapping[str, str]) -> bool:
         section, label = part
         stored = self.record[section][label]
@@ -227,7 +244,7 @@ class Store:
     def append(self, row: Row) -> None:
         """Safe from any thread."""
         estimate = estimates.estimate_line(row.key, row.estimate) if row.key.learner else b""
-        line = row_line(row)
+        line = self._line(row)
         with self._lock:
             if self._write(estimate, line):
                 self.summary.add(row)
@@ -257,7 +274,8 @@ class Store:
                 write_text(self.folder / "timings.csv", self.summary.timings_text())
             else:
                 (self.folder / "timings.csv").unlink(missing_ok=True)
-            write_record(self.folder, self.record | {"complete": True})
+            ending = {"complete": True, "summary_rows": self.summary.row_count}
+            write_record(self.folder, self.record | ending)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

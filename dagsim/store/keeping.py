@@ -3,10 +3,11 @@
 import csv
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from dagsim.store.rows import setting_cells
+from dagsim.store.rows import setting_cells, with_range
 from dagsim.store.setting import CELL_KEYS, Setting
 from dagsim.store.summary import Summary
 from dagsim.text.cells import protect
@@ -24,6 +25,8 @@ def stored_trials(folder: Path) -> dict[tuple[str, ...], int]:
     found = {}
     for row in csv.DictReader(lines, restval=""):
         cells = Setting._field_defaults | row  # earlier formats lack the later keys
+        with suppress(ValueError):
+            cells |= with_range(cells)
         trials = row.get("trials", "")
         if row.get("failed") == trials:
             continue

@@ -66,6 +66,7 @@ _FORMAT_3 = {
 _FORMAT_4 = {"pag_shd": Measure("SHD between PAGs", sign=-1, is_count=True, short="PAG SHD")}
 MEASURES_BY_FORMAT = (_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4)
 MEASURES = _FORMAT_1 | _FORMAT_2 | _FORMAT_3 | _FORMAT_4
+RECOVERIES = {name: x for name, x in MEASURES.items() if x.is_recovery}.keys()
 # These come from the model's covariance, and are empty where a scenario gives the data another.
 OF_THE_COVARIANCE = ("kappa", "max_variance", "varsortability", "r2_sortability")
 WHY_NO_COVARIANCE = (
@@ -77,11 +78,7 @@ MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 
 def misses(returns_class: bool) -> dict[str, float]:
     """What a trial scores if it gives no graph."""
-    return {
-        name: 0
-        for name, measure in MEASURES.items()
-        if measure.is_recovery and not (measure.needs_dag and returns_class)
-    }
+    return {name: 0 for name in RECOVERIES if not (MEASURES[name].needs_dag and returns_class)}
 
 
 def has_class_learner(filled: Filled) -> bool:

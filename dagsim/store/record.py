@@ -14,7 +14,7 @@ from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 # A copy that stays out of version control, like the rows: a pulled run.json cannot vouch for them.
 LOCAL_COPY = ".rows.json"
 Record: TypeAlias = dict[str, Any]
@@ -85,6 +85,11 @@ def steps_of(record: Record | None, scenario: str) -> list[str]:
     """The names of the scenarios that this label combines."""
     stored = record["scenarios"].get(scenario, {}) if record else {}
     return str(stored.get("name", scenario)).split("+")
+
+
+def unused_in(record: Record) -> dict[str, list[str]]:
+    """For each family that drew weights of its own: which of b_min and b_max it ignored."""
+    return {label: x["unused"] for label, x in record["graphs"].items() if "unused" in x}
 
 
 def damaged(path: Path) -> InputError:

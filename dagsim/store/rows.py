@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias, cast, get_args
 
 from dagsim.graphs.adjustment import DISTANCES
-from dagsim.store.columns import TRIAL_COLUMNS
+from dagsim.store.columns import TRIAL_COLUMNS, UNUSED_RANGE
 from dagsim.store.measures import MEASURES
-from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.setting import MODEL_KEYS, Setting, range_text
 from dagsim.text.cells import csv_text, protect, unprotect
 
 Status: TypeAlias = Literal["ok", "stalled", "timeout", "error"]
@@ -66,14 +66,30 @@ def setting_cells(setting: Setting) -> dict[str, str]:
     }
 
 
+def reported_cells(setting: Setting, unused: Collection[str]) -> dict[str, str]:
+    """`setting_cells`, with the `unused` ends of the weights' range left empty."""
+    if not unused:
+        return setting_cells(setting)
+    ends = range_text((setting.b_min, setting.b_max))
+    return setting_cells(setting) | dict.fromkeys(unused, "") | {UNUSED_RANGE: ends}
+
+
+def with_range(cells: Mapping[str, str]) -> Mapping[str, str]:
+    """The reverse of `reported_cells`."""
+    if not cells.get(UNUSED_RANGE):
+        return cells
+    low, high = (str(float(end)) for end in cells[UNUSED_RANGE].split(" to "))
+    return {**cells, "b_min": low, "b_max": high}
+
+
 def one_line(note: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in note[:_NOTE_LENGTH]).split())
 
 
-def row_line(row: Row) -> bytes:
+def row_line(row: Row, setting: Mapping[str, str]) -> bytes:
     """Always one line, so that a torn row can be told from a whole one."""
     cells = {
-        **setting_cells(row.key.setting),
+        **setting,
         **row.measures,
         "trial": row.key.trial,
         "learner": protect(row.key.learner),

@@ -1,14 +1,15 @@
-"""summary.csv, tallied row by row in constant memory and in any order."""
+"""summary.csv, tallied row by row and in any order. Only the models' values are kept."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from math import inf, sqrt
+from statistics import median
 from typing import Any
 
 from dagsim.graphs.adjustment import DISTANCES
-from dagsim.store.columns import SUMMARY_COLUMNS, TIMING_COLUMNS
-from dagsim.store.measures import MEASURES, MEASURES_BY_FORMAT
-from dagsim.store.rows import Key, Row, one_line, setting_cells
+from dagsim.store.columns import MEDIANS, SUMMARY_COLUMNS, TIMING_COLUMNS
+from dagsim.store.measures import MEASURES, MEASURES_BY_FORMAT, RECOVERIES
+from dagsim.store.rows import Key, Row, one_line, reported_cells
 from dagsim.store.setting import Grid, Setting
 from dagsim.text.cells import csv_text, protect
 
@@ -64,13 +65,17 @@ class Cell:
     def __init__(self, trials: int) -> None:
         self.done = bytearray(trials)
         self.count = self.failed = 0
-        self.is_class = False
+        self.lacking: set[str] = set()  # the recoveries that some finished row has no value of
         self.format_version = len(MEASURES_BY_FORMAT)  # of its oldest row
         self.means: dict[str, _Mean] = {}
         self.seconds = _Mean()
 
+    @property
+    def is_class(self) -> bool:
+        return "exact" in self.lacking
+
     def mean(self, name: str) -> float | None:
-        if name not in self.means or (self.is_class and MEASURES[name].needs_dag):
+        if name not in self.means or name in self.lacking:
             return None
         if any(name in added for added in MEASURES_BY_FORMAT[self.format_version :]):
             return None  # a mean of the newer rows alone would pass for one of all
@@ -90,11 +95,29 @@ class Summary:
         }
         self.planned, self.count, self.faults = len(self._cells) * trials, 0, 0
         self._has_new_rows = False
+        self._unused: dict[str, list[str]] = {}
+        # For a setting at any m, and each trial: the values that `MEDIANS` are taken of.
+        self._quantities: defaultdict[Setting, dict[int, tuple]] = defaultdict(dict)
         self.notes: Counter[tuple[str, str, str]] = Counter()
 
     def cell(self, setting: Setting, label: str) -> Cell | None:
         """None where the config keeps this learner from this setting."""
         return self._cells.get((setting, label))
+
+    @property
+    def row_count(self) -> int:
+        return len(self._cells)
+
+    def note_unused(self, by_family: Mapping[str, Sequence[str]]) -> None:
+        """Those ends of the weights' range are left empty, unless they tell settings apart."""
+        unused = {}
+        for family, keys in by_family.items():
+            own = [setting for setting in self.settings if setting.family == family]
+            unused[family] = [key for key in keys if len({getattr(x, key) for x in own}) == 1]
+        self._unused = unused
+
+    def cells_of(self, setting: Setting) -> dict[str, str]:
+        return reported_cells(setting, self._unused.get(setting.family, ()))
 
     def covers(self, key: Key) -> bool:
         return (key.setting, key.learner) in self._cells and key.trial < self.trials
@@ -117,8 +140,10 @@ class Summary:
         self._has_new_rows |= row.format_version >= 3
         for name, value in row.measures.items():
             (cell.means.get(name) or cell.means.setdefault(name, _Mean())).add(value)
+        if "tau" in row.measures:
+            self._quantities[setting._replace(m=None)][trial] = (*map(row.measures.get, MEDIANS),)
         if row.status == "ok":
-            cell.is_class |= "exact" not in row.measures
+            cell.lacking.update(RECOVERIES - row.measures.keys())
             cell.seconds.add(float(f"{row.seconds or 0:.6g}"))  # as it reads back
             return
         cell.failed += 1
@@ -129,14 +154,23 @@ class Summary:
                 self.notes[note] += 1
 
     def text(self) -> str:
-        return self._text(SUMMARY_COLUMNS, self._statistics)
+        medians = {setting: _medians(own.values()) for setting, own in self._quantities.items()}
+
+        def describe(setting: Setting, cell: Cell) -> dict[str, Any]:
+            return self._statistics(cell) | medians.get(setting._replace(m=None), {})
+
+        return self._text(SUMMARY_COLUMNS, describe)
 
     def timings_text(self) -> str:
-        return self._text(TIMING_COLUMNS, lambda cell: {"seconds": _number(cell.seconds.mean(), 4)})
+        return self._text(
+            TIMING_COLUMNS, lambda _, cell: {"seconds": _number(cell.seconds.mean(), 4)}
+        )
 
-    def _text(self, columns: Sequence[str], describe: Callable[[Cell], dict[str, Any]]) -> str:
+    def _text(
+        self, columns: Sequence[str], describe: Callable[[Setting, Cell], dict[str, Any]]
+    ) -> str:
         rows = (
-            {**setting_cells(setting), "learner": protect(label), **describe(cell)}
+            {**self.cells_of(setting), "learner": protect(label), **describe(setting, cell)}
             for (setting, label), cell in self._cells.items()
         )
         return csv_text([columns, *([row.get(name) for name in columns] for row in rows)])
@@ -154,6 +188,11 @@ class Summary:
             found |= {"exact_low": low, "exact_high": high}
         counts = {"trials": cell.count, "failed": cell.failed, "planned": self.trials}
         return counts | {name: _number(value) for name, value in found.items()}
+
+
+def _medians(trials: Iterable[tuple]) -> dict[str, str]:
+    columns = zip(MEDIANS.values(), zip(*trials, strict=True), strict=True)
+    return {name: _number(median(values)) for name, values in columns if None not in values}
 
 
 def _number(value: float | None, digits: int = 10) -> str:

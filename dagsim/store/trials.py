@@ -9,7 +9,7 @@ from dagsim.errors import InputError, flag
 from dagsim.store.columns import TRIAL_COLUMNS, TRIAL_COLUMNS_BY_FORMAT
 from dagsim.store.migrations import migrated_row
 from dagsim.store.record import Record
-from dagsim.store.rows import Key, Row, parse_row, setting_cells
+from dagsim.store.rows import Key, Row, parse_row, setting_cells, with_range
 from dagsim.store.setting import Setting
 from dagsim.store.summary import Summary
 from dagsim.text.cells import csv_text
@@ -83,7 +83,7 @@ def _parse(
             texts = _split(line.decode(), separator)
             if not is_ours:  # some programs leave out the empty cells at a line's end
                 texts += [""] * (len(columns) - len(texts))
-            cells = dict(zip(columns, texts, strict=True))
+            cells = with_range(dict(zip(columns, texts, strict=True)))
             row = parse_row(cells)
         except ValueError:
             torn = number

@@ -78,7 +78,7 @@ def random_model(
     if d is not None and not chosen.uses_d:
         warn_of_unused_d()
     shape = check_shape(chosen, n, d, b_min, b_max)
-    return draw_model(chosen, shape, mechanism, np.random.default_rng(seed))[0]
+    return draw_model(chosen, shape, mechanism, np.random.default_rng(seed)).model
 
 
 def named_family(name: str, folder: Path, own_weights: bool) -> Family:

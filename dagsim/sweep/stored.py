@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, listed, unknown
-from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS
-from dagsim.store.measures import OF_THE_COVARIANCE
-from dagsim.store.migrations import changes_covariance
-from dagsim.store.record import Record, damaged, read_record
+from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS, UNUSED_RANGE
+from dagsim.store.migrations import voided, with_corrections
+from dagsim.store.record import Record, damaged, read_record, unused_in
 from dagsim.store.rows import Key, Row, row_line
-from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting, range_text
 from dagsim.store.summary import Summary, wilson
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.sweep.plan.config import Config, expand, plain, validate_config
@@ -26,7 +24,7 @@ from dagsim.sweep.plan.grid import grid_of, matching
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
-_TEXT_COLUMNS = (*TEXT_KEYS, "learner", "status", "note")
+_TEXT_COLUMNS = (*TEXT_KEYS, "learner", "status", "note", UNUSED_RANGE)
 _MAX_BYTES = 10**9
 
 
@@ -61,24 +59,67 @@ def sweep_folders(folder: Path) -> list[Path]:
 
 
 def read_results(folder: Path) -> StoredSweep:
-    record, path = read_record(folder), folder / "summary.csv"
-    name, config = folder.resolve().name, None
+    record, config = read_record(folder), None
     with suppress(InputError):
-        config = validate_config(record["config"]) if record else None
-    if record and not (record["complete"] and path.exists()) and (folder / "trials.csv").exists():
+        if record:
+            config = validate_config(record["config"])
+            record = with_corrections(record, folder, empty_summary(record, folder).settings)
+    has_rows = bool(record) and (folder / "trials.csv").exists()
+    is_finished = bool(record and record["complete"]) and (folder / "summary.csv").exists()
+    table = _stored_summary(folder, record) if is_finished or not has_rows else None
+    if table is not None and is_finished and (lost := _lost_rows(table, record, folder)):
+        remedy = "so trials.csv is read instead" if has_rows else "so run its config again"
+        message = f"{folder / 'summary.csv'}: has lost {lost:,} of its rows, {remedy}"
+        warnings.warn(message, DagsimWarning, stacklevel=4)
+        table = None if has_rows else table
+    if table is None:
+        assert record
         lines = read_rows(folder / "trials.csv", empty_summary(record, folder), record)
-        summary = summary_table((line.row for line in lines), record, folder)
-        return StoredSweep(name, summary, config, record, folder.absolute())
+        table = summary_table((line.row for line in lines), record, folder)
+    return StoredSweep(folder.resolve().name, table, config, record, folder.absolute())
+
+
+def _stored_summary(folder: Path, record: Record | None) -> pd.DataFrame:
+    path, timings = folder / "summary.csv", folder / "timings.csv"
     table = _table(read_text(path, _MAX_BYTES), path, SUMMARY_COLUMNS)
-    is_changed = table["scenario"].map(partial(changes_covariance, record))
-    if is_changed.any():  # formats before 4 had the model's values there
-        of_the_model = [x for name in OF_THE_COVARIANCE for x in (name, f"{name}_se")]
-        table[of_the_model] = table[of_the_model].mask(is_changed, axis=0)
-    if (timings := folder / "timings.csv").exists():
-        keys = CELL_KEYS
-        seconds = _table(read_text(timings, _MAX_BYTES), timings, (*keys, "seconds"))
-        table = table.merge(seconds, how="left", on=list(keys))
-    return StoredSweep(name, table, config, record, folder.absolute())
+    table = table[table["planned"].notna() & (table["scenario"] != "")]  # less a torn line
+    if timings.exists():
+        seconds = _table(read_text(timings, _MAX_BYTES), timings, (*CELL_KEYS, "seconds"))
+        table = table.merge(seconds, how="left", on=list(CELL_KEYS))
+    return table if record and record["format_version"] >= 5 else _corrected(table, record)
+
+
+def _corrected(table: pd.DataFrame, record: Record | None) -> pd.DataFrame:
+    """A summary of an earlier format, without the cells that were not true."""
+    void = [voided(record, *pair) for pair in zip(table["scenario"], table["learner"], strict=True)]
+    for name in set().union(*void):
+        is_void = np.array([name in own for own in void])
+        table = table.assign(**{x: table[x].mask(is_void) for x in (name, f"{name}_se")})
+    for family, keys in unused_in(record).items() if record else ():
+        own = table["family"] == family
+        ends = [range_text(x) for x in zip(table["b_min"], table["b_max"], strict=True)]
+        if fixed := [key for key in keys if table.loc[own, key].nunique() == 1]:
+            table = table.assign(**{key: table[key].mask(own) for key in fixed})
+            table[UNUSED_RANGE] = table[UNUSED_RANGE].mask(own, pd.Series(ends, table.index))
+    return table
+
+
+def _lost_rows(table: pd.DataFrame, record: Record | None, folder: Path) -> int:
+    assert record
+    try:
+        expected = record.get("summary_rows") or empty_summary(record, folder).row_count
+    except InputError:
+        return 0
+    return max(int(expected) - len(table), 0)
+
+
+def keyed(table: pd.DataFrame) -> pd.DataFrame:
+    """The model keys as the config gave them, also where they are reported as empty."""
+    keys = table[list(MODEL_KEYS)]
+    if not (table[UNUSED_RANGE] != "").any():
+        return keys
+    ends = table[UNUSED_RANGE].str.split(" to ", expand=True).apply(pd.to_numeric, errors="coerce")
+    return keys.fillna({"b_min": ends[0], "b_max": ends[1]})
 
 
 def warn_if_partial(folder: Path, results: StoredSweep) -> None:
@@ -94,6 +135,7 @@ def stored_rows(folder: Path) -> list[Row]:
     if not (record and path.exists()):
         raise InputError(f"{folder}: has no trials.csv, which this needs; run its config again")
     grid = empty_summary(record, folder)
+    record = with_corrections(record, folder, grid.settings)
     rows: dict[Key, Row] = {}
     for line in read_rows(path, grid, record):
         if grid.covers(line.row.key):
@@ -103,8 +145,10 @@ def stored_rows(folder: Path) -> list[Row]:
     return [rows[key] for key in sorted(rows)]
 
 
-def trials_table(rows: Iterable[Row], folder: Path) -> pd.DataFrame:
-    text = b"".join([HEADER, *map(row_line, rows)]).decode()
+def trials_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFrame:
+    grid = empty_summary(record, folder)
+    lines = (row_line(row, grid.cells_of(row.key.setting)) for row in rows)
+    text = b"".join([HEADER, *lines]).decode()
     return _table(text, folder / "trials.csv", TRIAL_COLUMNS)
 
 
@@ -152,9 +196,11 @@ def empty_summary(record: Record, folder: Path) -> Summary:
             label: stand_in(record["graphs"].get(label) or {"name": label, "options": {}})
             for label in expand(config.family)
         }
-        return Summary(grid_of(config, families), config.trials)
+        summary = Summary(grid_of(config, families), config.trials)
     except (InputError, KeyError, TypeError):
         raise damaged(folder / "run.json") from None
+    summary.note_unused(unused_in(record))
+    return summary
 
 
 def _table(text: str, path: Path, columns: tuple[str, ...]) -> pd.DataFrame:

@@ -88,3 +88,29 @@ def test_a_run_in_which_every_row_failed_is_not_kept(run):
     Path("mine.py").write_text(MAKE.replace('"raise"', '"never"'))
     assert "kept" not in run("{fault: [raise]}").stderr
     assert not list(Path("results/c").glob("kept-*"))
+
+
+def test_a_range_that_the_family_does_not_use_is_not_reported(tmp_path):
+    def own(n, rng):
+        return 3.0 * np.eye(n, k=1)
+
+    def scaled(n, rng, b_max):
+        return b_max * np.eye(n, k=1)
+
+    def edges(n, rng):
+        return np.eye(n, k=1, dtype=bool)
+
+    config = {"family": [edges, own, scaled], "n": 3, "m": 50, "trials": 2, "learners": "gao22"}
+    first = dagsim.run(config, out=tmp_path, jobs=1)
+    rows = (first.folder / "trials.csv").read_bytes()
+    results = dagsim.run(config, out=tmp_path, jobs=1)
+    assert (first.folder / "trials.csv").read_bytes() == rows
+    for table in (results.summary, results.trials, pd.read_csv(first.folder / "trials.csv")):
+        ends = table.groupby("family")[["b_min", "b_max"]].first().fillna(0)
+        assert ends.to_numpy().tolist() == [[0.5, 1], [0, 0], [0, 1]]
+    assert "weight" not in results.plot(family="own").get_suptitle()
+    assert "weights 0.5 to 1" in results.plot(family="edges").get_suptitle()
+    assert "Told the true d, b_min, σ" in results.table(family="own")
+    # Swept, they still tell the settings apart.
+    swept = dagsim.run(config | {"family": own, "b_max": [1, 2]}, out=tmp_path, jobs=1)
+    assert swept.summary["b_max"].tolist() == [1, 2]

@@ -106,7 +106,7 @@ def test_a_folder_in_format_1_opens_whole(cli):
     for path, lines in stored.items():  # every old cell keeps its bytes and its place
         now = path.read_text().splitlines()
         assert all(new.startswith(old + ",") for new, old in zip(now, lines, strict=True))
-    assert json.loads(RECORD.read_text())["format_version"] == 4
+    assert json.loads(RECORD.read_text())["format_version"] == 5
     cli("run", "results/c/config.yaml", "--set", "trials=5")
     assert pd.read_csv(TRIALS)["f1"].notna().sum() == len(pd.read_csv(TRIALS)) - 8 > 0
     assert pd.read_csv(SUMMARY)["f1"].isna().all()  # rather than a mean of some trials
@@ -165,6 +165,58 @@ def test_a_folder_in_format_4_opens_whole(cli):
         now = pd.read_csv(path, dtype=str)
         assert now[kept].equals(old[kept])
         assert list(now)[: len(old.columns)] == list(old)
+
+
+def test_format_4_loses_the_orders_that_we_invented_and_the_range_that_was_not_used(cli):
+    shutil.copytree(ROOT / "tests" / "cases" / "format4", "results/c")
+    old = pd.read_csv(TRIALS).sort_values(["family", "m", "trial", "learner"], ignore_index=True)
+    assert old["order_valid"].notna().all() and (old["b_max"] == 1).all()
+    for _ in ("as it is", "after a run"):
+        results = dagsim.load("results/c")
+        # On a chain, alg1's own order is the default one in every trial. It stays.
+        expected = old["order_valid"].mask(old["learner"] == "matrix")
+        assert results.trials["order_valid"].equals(expected)
+        assert results.summary["order_valid"].isna().equals(results.summary["learner"] == "matrix")
+        for table in (results.summary, results.trials):
+            assert table["b_max"].isna().equals(table["family"] == "star")
+        assert results.trial(0, "alg1", family="star", m=50).model.weights.max() == 3
+        assert "weight" not in results.plot(family="star").get_suptitle()
+        cli("run", "results/c/config.yaml")
+    assert sorted(pd.read_csv(TRIALS)["seconds"]) == sorted(old["seconds"])
+
+
+def test_only_an_order_that_the_learner_gave_is_scored(tmp_path):
+    def graph(data, d, b_min):
+        return dagsim.learn(data, "alg1", d=d, b_min=b_min, center=False)
+
+    def matrix(data, d, b_min):
+        return graph(data, d, b_min).to_numpy()
+
+    config = {"trials": 8, "n": 10, "d": 2, "m": 60, "learners": ["alg1", graph, matrix]}
+    results = dagsim.run(config, out=tmp_path, jobs=1)
+    valid = results.trials.pivot(index="trial", columns="learner", values="order_valid")
+    assert valid["graph"].equals(valid["alg1"]) and valid["matrix"].isna().all()
+    assert results.summary["order_valid"].isna().tolist() == [False, False, True]
+
+
+def test_the_summary_has_the_models_medians(run):
+    run()
+    expected = pd.read_csv(TRIALS).groupby(["n", "m", "learner"])[["kappa", "tau"]].median()
+    assert pd.read_csv(SUMMARY)[["kappa_median", "tau_median"]].to_numpy() == pytest.approx(
+        expected
+    )
+
+
+@pytest.mark.parametrize("letters", [0, 30, -150])
+def test_a_summary_that_has_lost_its_end_says_so(run, cli, letters):
+    run()
+    whole = cli("table", "results/c").stdout
+    *lines, last = SUMMARY.read_text().splitlines(keepends=True)
+    SUMMARY.write_text("".join(lines) + last[:letters])
+    said = cli("table", "results/c")
+    assert said.stdout == whole and "has lost 1 of its rows, so trials.csv" in said.stderr
+    TRIALS.unlink()
+    assert "has lost 1 of its rows, so run" in cli("table", "results/c").stderr
 
 
 def test_dry_run_writes_nothing(run):

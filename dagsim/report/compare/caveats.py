@@ -13,9 +13,9 @@ from dagsim.report.compare.paired import find_measure
 from dagsim.store.measures import OF_THE_COVARIANCE, WHY_NO_COVARIANCE
 from dagsim.store.migrations import changes_covariance
 from dagsim.store.record import Record, steps_of
-from dagsim.store.setting import MODEL_KEYS, Setting
+from dagsim.store.setting import Setting
 from dagsim.store.staleness import redo_words
-from dagsim.sweep.stored import StoredSweep
+from dagsim.sweep.stored import StoredSweep, keyed
 from dagsim.sweep.told import told_in, told_sentence
 
 OVERLAP = (
@@ -45,7 +45,8 @@ def _fixed_tables(stored: StoredSweep) -> list[str]:
 
 
 def told_of(stored: StoredSweep, summary: pd.DataFrame) -> dict[str, list[str]]:
-    keys = summary[list(MODEL_KEYS)].astype(object).where(summary[list(MODEL_KEYS)].notna(), None)
+    keys = keyed(summary).astype(object)
+    keys = keys.where(keys.notna(), None)
     settings = (Setting(*values) for values in keys.itertuples(index=False))
     with suppress(InputError, KeyError):  # a record that does not belong to this summary
         if stored.record:

@@ -52,6 +52,20 @@ _USUAL = {
 }
 
 
+def _idle_keys(results: StoredSweep) -> set[str]:
+    """Those that play no part in some of the settings, so that a title would misstate them."""
+    summary, idle = results.summary, set[str]()
+    if summary["weights"].isin(("file", "dao")).any():
+        idle |= {"b_min", "b_max"}
+    for label in summary["family"].unique():
+        stored = results.record["graphs"].get(label, {}) if results.record else {}
+        name = stored.get("name", label)
+        idle.update(("b_min", "b_max") if "table" in stored else _IDLE_WEIGHT.get(name, ()))
+        if name in FAMILIES and FAMILIES[name].d:
+            idle.add("d")
+    return idle
+
+
 def title_of(results: StoredSweep, remark: str) -> str:
     summary = results.summary
     row = summary.iloc[0]
@@ -60,9 +74,7 @@ def title_of(results: StoredSweep, remark: str) -> str:
         for key in MODEL_KEYS
         if summary[key].nunique(dropna=False) == 1 and row[key] != _USUAL.get(key, object())
     ]
-    idle = ["b_min", "b_max"] if (summary["weights"] == "file").all() else []
-    if "family" in fixed and (family := FAMILIES.get(row["family"])) and family.d:
-        idle += ["d", *_IDLE_WEIGHT.get(row["family"], [])]
+    idle = _idle_keys(results)
     fixed = [key for key in fixed if key not in idle]
     done, planned = summary["trials"].sum(), summary["planned"].sum()
     extent = f"{row['planned']} trials a point"

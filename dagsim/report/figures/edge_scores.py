@@ -66,7 +66,7 @@ def _with_curves(results: StoredSweep, kind: str) -> pd.DataFrame:
         counts[cell] += 1
     if not firsts:
         return results.summary[:0]
-    cells = trials_table(firsts.values(), results.folder)[list(CELL_KEYS)]
+    cells = trials_table(firsts.values(), results.record, results.folder)[list(CELL_KEYS)]
     return results.summary.merge(cells.assign(curve=[sums[x] / counts[x] for x in firsts]))
 
 

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from dagsim.store.columns import UNUSED_RANGE
 from dagsim.store.folder import drawn_figures
 from dagsim.sweep.stored import StoredSweep
 
@@ -16,7 +17,7 @@ from dagsim.sweep.stored import StoredSweep
 FIGURE_REVISION = 3
 _STAMP = re.compile(rb"dagsim figure from (\w+); (\d+) so far(, the last)?")
 _ENDINGS = (b"IEND\xaeB`\x82", b"%%EOF", b"</svg>")
-_UNDRAWN = ("versions", "complete", "config_folder")  # of the record
+_UNDRAWN = ("versions", "complete", "config_folder", "summary_rows", "invented_orders")
 
 
 class Stamp(NamedTuple):
@@ -32,7 +33,7 @@ class Stamp(NamedTuple):
 def source_of(results: StoredSweep) -> str:
     """A digest of all that the figures show. Columns without values draw nothing."""
     record = {key: value for key, value in (results.record or {}).items() if key not in _UNDRAWN}
-    table = results.summary.dropna(axis="columns", how="all")
+    table = results.summary.drop(columns=UNUSED_RANGE).dropna(axis="columns", how="all")
     cells = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
     text = json.dumps([FIGURE_REVISION, results.name, record, cells], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -16,7 +16,7 @@ from dagsim.store.rows import Key, is_point_of
 from dagsim.store.summary import Summary
 from dagsim.sweep.plan.plan import Plan, TrialPlan
 from dagsim.sweep.run.schedule import batches_for, by_model, by_samples
-from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Remark, Sink, supervise
+from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Remark, Sink, Unused, supervise
 from dagsim.sweep.trial.draw import TRIAL_REVISION
 from dagsim.text.paths import portable_path
 from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
@@ -98,6 +98,8 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                         store.depend(*news)
                     elif isinstance(news, Drawn):
                         store.append_drawn(news.key, news.record)
+                    elif isinstance(news, Unused):
+                        store.note_unused(*news)
                     elif isinstance(news, Remark):
                         remarks[news.label, news.topic] = news.text
                     else:

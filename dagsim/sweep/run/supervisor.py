@@ -39,7 +39,14 @@ class Remark(NamedTuple):
     text: str
 
 
-News: TypeAlias = Row | FileRun | Drawn | Remark
+class Unused(NamedTuple):
+    """A user's family has drawn weights of its own, so these keys do not describe them."""
+
+    family: str
+    keys: tuple[str, ...]
+
+
+News: TypeAlias = Row | FileRun | Drawn | Remark | Unused
 Sink: TypeAlias = Callable[[News], None]
 
 
@@ -110,6 +117,8 @@ class _Batch:
                 self.model_measures = value
             elif kind == "remark":
                 self.sink(Remark(*value))
+            elif kind == "unused":
+                self.sink(Unused(self.keys[0].setting.family, value))
             elif kind == "files":
                 for part, (path, digest) in product(self._parts(), value):
                     self.sink(FileRun(part, path, digest))

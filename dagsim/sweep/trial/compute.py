@@ -110,7 +110,10 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
 def draw_for_user(
     plan: TrialPlan, key: Key, part: Part, model: Model | None
 ) -> Iterator[tuple[str, Any]]:
-    """In the process of a family or a scenario: like `run_trials`, up to ("drawn", its answer)."""
+    """In the process of a family or a scenario: like `run_trials`, up to ("drawn", its answer).
+
+    A family with weights of its own first yields ("unused", the ends of the range that it ignores).
+    """
     (setting, trial, _), source = key, plan.sources[key.setting.family]
     plugin, is_family = plan.parts()[part].plugin, part[0] == "graphs"
     assert plugin
@@ -121,6 +124,8 @@ def draw_for_user(
         seed_globally(keyed_rng(plan.seed, source.family, setting, trial, "globals"))
         draw = Draw(plan.seed, _loaded[part] if is_family else source.family, setting, trial, model)
         answer: Any = draw.model
+        if draw.unused:
+            yield "unused", draw.unused
         if not is_family and setting.m:
             options, rng = plan.scenarios[setting.scenario].options, draw.noise_rng(setting.m)
             function, structure = _loaded[part], draw.structure_rng()
@@ -144,7 +149,10 @@ def draw_for_user(
 
 
 def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:
-    return _stored(vars(score(graph, truth)) | adjustment_distances(graph, truth))
+    scores = vars(score(graph, truth)) | adjustment_distances(graph, truth)
+    if not graph.has_own_order:
+        scores["order_valid"] = None
+    return _stored(scores)
 
 
 def _stored(scores: Mapping[str, Any]) -> dict[str, Any]:

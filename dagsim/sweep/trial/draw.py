@@ -81,9 +81,10 @@ class Draw:
         self.setting, self.family, self.model = setting, family, model
         self._keys = (seed, family, setting, trial)
         self.shuffle = np.arange(setting.n)
+        self.unused: tuple[str, ...] = ()
         if not (model or family.truth):
             drawn = draw_model(family, setting.shape, setting.mechanism, self.rng("model"))
-            self.model, self.shuffle = drawn
+            self.model, self.shuffle, self.unused = drawn
         truth = self.model.graph if self.model else family.truth
         assert truth
         self.truth = truth

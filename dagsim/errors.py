@@ -33,6 +33,10 @@ class Stalled(RuntimeError):
     """The method itself gave no answer on these data."""
 
 
+class TooFewSamples(InputError, Stalled):
+    """A learner needs more rows. That is bad input, but no fault in a sweep."""
+
+
 class TooSparse(InputError, Stalled):
     """A table has too many missing cells. That is bad input, but no fault in a sweep."""
 

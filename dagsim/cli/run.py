@@ -81,7 +81,7 @@ def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
             if values and values != [""]
         ],
     )
-    less = ", less the settings that `where` rules out," if plan.grid.only else ""
+    less = ", less the settings that a learner skips," if plan.grid.only or plan.grid.limits else ""
     click.echo(
         f"{len(summary.settings):,} settings × {summary.trials:,} trials × {len(summary.labels)} "
         f"learner(s){less} = {summary.planned:,} rows: {summary.count:,} done, "

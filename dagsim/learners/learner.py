@@ -17,7 +17,7 @@ from dagsim.adjust.fit import Fit
 from dagsim.adjust.reduction import statistic_of
 from dagsim.array_types import Ints
 from dagsim.checks.registry import ASSUMPTION_CHECKS, Checks
-from dagsim.errors import DagsimWarning, InputError, missing_extra, unknown, wording
+from dagsim.errors import DagsimWarning, InputError, TooFewSamples, missing_extra, unknown, wording
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
 from dagsim.regression.factor import Samples
@@ -165,11 +165,14 @@ class Learner:
             raise missing_facts(self.name, *absent)
         self.check(options)
 
+    def fewest_rows(self, options: Mapping[str, Any], n: int) -> int:
+        return self.fewest_samples(n, options.get("d"))
+
     def check_ready(self, options: Mapping[str, Any], n: int, m: int) -> None:
         self.check_options(options)
-        if m < (fewest := self.fewest_samples(n, options.get("d"))):
+        if m < (fewest := self.fewest_rows(options, n)):
             told = f" and d = {options['d']}" if options.get("d") and "d" in self.parameters else ""
-            raise InputError(
+            raise TooFewSamples(
                 f"too few samples: {self.name} needs at least {fewest} rows for {n} columns{told}, "
                 f"and has {m}"
             )

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import dagsim
 from dagsim.errors import InputError, about, flag
+from dagsim.store.setting import Limit
 from dagsim.text.decoding import read_text
 from dagsim.text.writing import write_text
 from dagsim.workers.fingerprint import Fingerprint
@@ -85,6 +86,10 @@ def steps_of(record: Record | None, scenario: str) -> list[str]:
     """The names of the scenarios that this label combines."""
     stored = record["scenarios"].get(scenario, {}) if record else {}
     return str(stored.get("name", scenario)).split("+")
+
+
+def limits_in(record: Record | None) -> list[Limit]:
+    return [Limit(**own) for own in record.get("m_limits", ())] if record else []
 
 
 def unused_in(record: Record) -> dict[str, list[str]]:

@@ -1,6 +1,9 @@
 """A sweep's grid, and one point of it."""
 
+import sys
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from dagsim.models.drawing import Mechanism
@@ -49,12 +52,46 @@ def range_text(ends: tuple[float, ...]) -> str:
     return " to ".join(str(float(end)).removesuffix(".0") for end in ends)
 
 
-class Grid(NamedTuple):
+class Limit(NamedTuple):
+    """The m that one learner can take on graphs of one size."""
+
+    learner: str
+    family: str
+    n: int
+    d: int | None
+    fewest: int
+    most: int
+
+
+def skipped_sentence(limits: Sequence[Limit]) -> str:
+    needs: dict[str, list[int]] = {}
+    for limit in limits:
+        needs.setdefault(limit.learner.partition("[")[0], []).append(limit.fewest)
+    parts = [
+        f"{label} needs {' to '.join(map(str, sorted({min(own), max(own)})))} samples or more"
+        for label, own in needs.items()
+    ]
+    return f"Skipped where m is too small: {'; '.join(parts)}." if parts else ""
+
+
+@dataclass(frozen=True)
+class Grid:
     """The settings and learners of a sweep."""
 
     settings: Sequence[Setting]
     labels: Sequence[str]  # one empty label where there are no learners
     only: Mapping[str, Collection[Setting]]  # for the labels that do not run in every setting
 
+    limits: Sequence[Limit] = ()  # those that rule out some m of the config
+
+    @cached_property
+    def _ends(self) -> dict[tuple, tuple[int, int]]:
+        return {limit[:4]: (limit.fewest, limit.most) for limit in self.limits}
+
+    def m_range(self, label: str, setting: Setting) -> tuple[int, int]:
+        return self._ends.get((label, setting.family, setting.n, setting.d), (1, sys.maxsize))
+
     def runs(self, label: str, setting: Setting) -> bool:
-        return label not in self.only or setting in self.only[label]
+        if label in self.only and setting not in self.only[label]:
+            return False
+        return setting.m is None or setting.m >= self.m_range(label, setting)[0]

@@ -11,19 +11,12 @@ from dagsim.store.columns import MEDIANS, SUMMARY_COLUMNS, TIMING_COLUMNS
 from dagsim.store.measures import MEASURES, MEASURES_BY_FORMAT, RECOVERIES
 from dagsim.store.rows import Key, Row, one_line, reported_cells
 from dagsim.store.setting import Grid, Setting
+from dagsim.store.shares import wilson
 from dagsim.text.cells import csv_text, protect
 
-_Z = 1.959963984540054
 _MOST_NOTES = 50
 # Sums are kept as integers in units of 2^-_BITS: floats would depend on the rows' order.
 _BITS = 1074
-
-
-def wilson(share: Any, trials: Any) -> tuple[Any, Any]:
-    """The 95% Wilson interval, of numbers or of arrays."""
-    pull = _Z * _Z / trials
-    radius = (pull * share * (1 - share) + pull * pull / 4) ** 0.5
-    return (share + pull / 2 - radius) / (1 + pull), (share + pull / 2 + radius) / (1 + pull)
 
 
 class _Mean:

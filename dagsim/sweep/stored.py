@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +14,11 @@ import pandas as pd
 from dagsim.errors import DagsimWarning, InputError, listed, unknown
 from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS, UNUSED_RANGE
 from dagsim.store.migrations import voided, with_corrections
-from dagsim.store.record import Record, damaged, read_record, unused_in
+from dagsim.store.record import Record, damaged, limits_in, read_record, unused_in
 from dagsim.store.rows import Key, Row, row_line
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting, range_text
-from dagsim.store.summary import Summary, wilson
+from dagsim.store.shares import wilson
+from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.sweep.plan.config import Config, expand, plain, validate_config
 from dagsim.sweep.plan.family_sources import stand_in
@@ -196,7 +198,8 @@ def empty_summary(record: Record, folder: Path) -> Summary:
             label: stand_in(record["graphs"].get(label) or {"name": label, "options": {}})
             for label in expand(config.family)
         }
-        summary = Summary(grid_of(config, families), config.trials)
+        grid = replace(grid_of(config, families), limits=limits_in(record))
+        summary = Summary(grid, config.trials)
     except (InputError, KeyError, TypeError):
         raise damaged(folder / "run.json") from None
     summary.note_unused(unused_in(record))

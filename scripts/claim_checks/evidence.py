@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from dagsim.store.measures import MEASURES
-from dagsim.store.summary import wilson
+from dagsim.store.shares import wilson
 from dagsim.sweep.stored import read_results, samples_needed
 
 RESULTS = Path(__file__).parents[2] / "results"

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.store.summary import wilson
+from dagsim.store.shares import wilson
 
 SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
 TRIALS, SUMMARY, RECORD = (Path("results/c", n) for n in ("trials.csv", "summary.csv", "run.json"))
@@ -217,6 +217,22 @@ def test_a_summary_that_has_lost_its_end_says_so(run, cli, letters):
     assert said.stdout == whole and "has lost 1 of its rows, so trials.csv" in said.stderr
     TRIALS.unlink()
     assert "has lost 1 of its rows, so run" in cli("table", "results/c").stderr
+
+
+def test_a_cell_with_too_few_samples_is_skipped(run, cli):
+    said = run("--set", "m=3,40", "--set", "learners=alg1,gao22,top_down")
+    note = "where m is too small: alg1 needs 5 samples or more; top_down needs 7 to 9 samples"
+    assert note in said.stderr and note in cli("table", "results/c").stdout
+    results = dagsim.load("results/c")
+    assert set(results.summary.query("m == 3")["learner"]) == {"gao22"}
+    assert (len(results.summary), len(results.trials)) == (8, 48)
+    assert "Warning" not in cli("plot", "results/c").stderr
+
+
+def test_a_draw_with_too_many_parents_for_m_is_no_fault(tmp_path):
+    config = {"family": "er", "n": 12, "m": 6, "trials": 2, "learners": "alg1"}
+    rows = dagsim.run(config, out=tmp_path, jobs=1).trials
+    assert (rows["status"] == "stalled").all() and rows["note"].str.contains("too few").all()
 
 
 def test_dry_run_writes_nothing(run):

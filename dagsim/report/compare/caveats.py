@@ -12,8 +12,8 @@ from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 from dagsim.report.compare.paired import find_measure
 from dagsim.store.measures import OF_THE_COVARIANCE, WHY_NO_COVARIANCE
 from dagsim.store.migrations import changes_covariance
-from dagsim.store.record import Record, steps_of
-from dagsim.store.setting import Setting
+from dagsim.store.record import Record, limits_in, steps_of
+from dagsim.store.setting import Setting, skipped_sentence
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.stored import StoredSweep, keyed
 from dagsim.sweep.told import told_in, told_sentence
@@ -64,6 +64,13 @@ def sample_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
     if with_overlaps(summary, stored)["overlaps"].any():
         return OVERLAP
     return _ONE_TABLE if summary["family"].isin(_fixed_tables(stored)).any() else ""
+
+
+def skipped_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
+    """Of the sizes that these rows have."""
+    sizes = set(zip(summary["family"], summary["n"], strict=True))
+    limits = [limit for limit in limits_in(stored.record) if (limit.family, limit.n) in sizes]
+    return skipped_sentence(limits)
 
 
 def _hides_causes(record: Record | None, scenario: str) -> bool:

@@ -27,7 +27,7 @@ from dagsim.report.figures.panels import (
 from dagsim.report.figures.style import Look, display_name, looks_in, nested
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import MODEL_KEYS
-from dagsim.store.summary import wilson
+from dagsim.store.shares import wilson
 from dagsim.sweep.stored import StoredSweep, samples_needed
 
 _WIDE_RANGE = 10  # panels whose tops differ by more get a scale each

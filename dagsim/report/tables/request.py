@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dagsim.report.compare.caveats import measure_remark, sample_remark, told_of, with_overlaps
+from dagsim.report.compare.caveats import (
+    measure_remark,
+    sample_remark,
+    skipped_remark,
+    told_of,
+    with_overlaps,
+)
 from dagsim.report.compare.tuning import tuned
 from dagsim.report.tables.cells import (
     Layout,
@@ -63,7 +69,8 @@ def tabulation(
 ) -> Tabulation:
     """With the measure `tune_by`, a grid stands for its best point."""
     told, picks, labels = told_of(stored, summary), None, layout.labels
-    remarks = [sample_remark(stored, summary), told_sentence(told, layout.title)]
+    remarks = [skipped_remark(stored, summary), sample_remark(stored, summary)]
+    remarks.append(told_sentence(told, layout.title))
     if tune_by and trials is not None:
         entries = stored.config.learners if stored.config else []
         grids = {x.label: [point.label for point in x.points()] for x in entries if x.grid}

@@ -1,6 +1,5 @@
 """The plan: all that a sweep has to do, worked out once from its config."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,16 +7,16 @@ from importlib.metadata import packages_distributions
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import DagsimWarning, InputError, about, listed
-from dagsim.learners.learner import Learner, fewest_for_candidate_test
+from dagsim.errors import InputError, about
+from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
 from dagsim.store.record import SECTIONS, Part, is_record, read_record
 from dagsim.store.setting import Grid
 from dagsim.sweep.plan.config import Config, expand, overridden, read_config
-from dagsim.sweep.plan.facts import facts_of
 from dagsim.sweep.plan.family_sources import Source, find_source
 from dagsim.sweep.plan.grid import grid_of
 from dagsim.sweep.plan.learner_entries import Entry, find_entry
+from dagsim.sweep.plan.readiness import checked_grid
 from dagsim.sweep.plan.rerun import home_of
 from dagsim.sweep.plan.scenario_sources import ScenarioSource, find_scenario_source
 from dagsim.sweep.simulation import warn_of_unused_d
@@ -117,7 +116,7 @@ def plan_of(config: Config, folder: Path) -> Plan:
     trial = TrialPlan(
         config.seed, sources, scenarios, entries, config.timeout, len(config.m or ()) > 1
     )
-    _check_grid(grid, trial)
+    grid = checked_grid(grid, entries, families)
     return Plan(
         name=config.name,
         grid=grid,
@@ -127,31 +126,3 @@ def plan_of(config: Config, folder: Path) -> Plan:
         config=config.stored(),
         folder=folder.absolute(),
     )
-
-
-def _check_grid(grid: Grid, plan: TrialPlan) -> None:
-    if idle := [label for label, settings in grid.only.items() if not settings]:
-        message = f"learners: no setting of this sweep fits the `where` of {listed(idle)}"
-        if len(idle) == len(grid.labels):
-            raise InputError(message)
-        warnings.warn(message, DagsimWarning, stacklevel=2)
-    built_in = [(find_learner(e.name), e) for e in plan.entries.values() if not e.plugin]
-    largest: dict[str, tuple[int, int]] = {}
-    for setting in grid.settings:
-        if setting.m is None:
-            return
-        # A scenario that withholds a needed fact costs only its own rows, which say so.
-        facts = facts_of(setting, plan.sources[setting.family].family, ScenarioSource())
-        facts["d"] = facts["d"] or 1  # otherwise each draw has its own
-        if setting.m <= (too_few := max(1, fewest_for_candidate_test(setting.n, facts["d"]) - 1)):
-            raise InputError(
-                f"m: {setting.m} is too few samples for d = {facts['d']}; use more than {too_few}"
-            )
-        for learner, entry in built_in:
-            if grid.runs(entry.label, setting):
-                with about("learners"):
-                    learner.check_ready(facts | entry.options, setting.n, setting.m)
-                size = (setting.n, (facts | entry.options)["d"] or 0)
-                largest[learner.name] = max(size, largest.get(learner.name, size))
-    for name, (n, d) in largest.items():
-        find_learner(name).warn_if_endless({"d": d}, n)

@@ -53,6 +53,8 @@ def open_store(folder: Path, plan: Plan, options: RunOptions) -> Store:
     tables = {label: source.family.table for label, source in plan.trial.sources.items()}
     if rows := {label: len(table) for label, table in tables.items() if table is not None}:
         record["table_rows"] = rows
+    if plan.grid.limits:
+        record["m_limits"] = [limit._asdict() for limit in plan.grid.limits]
     if plan.reads_files:
         record["config_folder"] = portable_path(plan.folder, folder)  # for a replay or a rerun
     summary = Summary(plan.grid, plan.trials)

@@ -1,7 +1,7 @@
 """Progress on standard error, and tables on standard output."""
 
 import shlex
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from dagsim.store.summary import Summary
 if TYPE_CHECKING:
     from dagsim.store.folder import Store
     from dagsim.sweep.plan.plan import Plan
+    from dagsim.text.progress import Advance
 
 
 def note_first_use(*learners: Learner) -> bool:
@@ -23,7 +24,7 @@ def note_first_use(*learners: Learner) -> bool:
     return is_first
 
 
-def sweep_progress(plan: "Plan", summary: Summary) -> AbstractContextManager[Callable[[], None]]:
+def sweep_progress(plan: "Plan", summary: Summary) -> AbstractContextManager["Advance"]:
     from dagsim.text.progress import progress_bar
 
     note_first_use(*plan.built_in)
@@ -38,15 +39,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def print_summary(store: "Store") -> None:
-    from dagsim.cli.overview import overview
+    from dagsim.cli.overview import overview, search_overview
     from dagsim.sweep.told import told_in, told_sentence
 
     summary, folder = store.summary, shlex.quote(str(store.folder))
-    lines, measures = overview(store.folder.name, summary)
-    click.echo("\n".join(lines))
-    places_run = ((s, x) for s in summary.settings for x in summary.labels if summary.cell(s, x))
-    if told := told_sentence(told_in(store.record, places_run)):
-        click.echo(told)
+    if summary.search:
+        lines, measures = search_overview(store.folder)
+        click.echo("\n".join(lines))
+    else:
+        lines, measures = overview(store.folder.name, summary)
+        click.echo("\n".join(lines))
+        if told := told_sentence(told_in(store.record, summary.cells)):
+            click.echo(told)
     flags = " ".join(f"--measure {measure}" for measure in measures)
     click.echo(f"Every setting: dagsim table {folder} {flags}")
     click.echo(f"The figures:   dagsim plot {folder}")

@@ -1,11 +1,13 @@
 """What `dagsim run` prints of a finished sweep: as much as fits a screen."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagsim.store.measures import MEASURES, default_measure
+from dagsim.errors import InputError
+from dagsim.store.measures import MEASURES, SAMPLE_COMPLEXITY, default_measure
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS, Setting
 from dagsim.store.summary import Cell, Summary
 from dagsim.text.columns import aligned
@@ -34,6 +36,19 @@ def overview(name: str, summary: Summary) -> Overview:
     if pooled := [other for other in swept if other != key]:
         title += f"; means over {', '.join(pooled)}"
     return Overview([title, *tables], measures)
+
+
+def search_overview(folder: Path) -> Overview:
+    """The table of the counts that were found, cut to a screen."""
+    from dagsim.api import load
+
+    try:
+        *lines, legend = load(folder).table(SAMPLE_COMPLEXITY).splitlines()
+    except InputError:  # no learner has the measure, which a warning has said
+        return Overview([], ["class_exact"])
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [f"… and {len(lines) - _MOST_LINES + 1:,} more settings"]
+    return Overview([*lines, legend], [SAMPLE_COMPLEXITY])
 
 
 def _values(summary: Summary, key: str) -> list[Any]:
@@ -74,7 +89,8 @@ def _along(summary: Summary, key: str, measures: list[str]) -> list[str]:
             rows.append([title, *[""] * len(columns)])
         for label in summary.labels:
             means = [_mean_text(summary, settings, label, measure) for settings in columns]
-            rows.append([f"  {_row_title(summary, label)}" if label else title, *means])
+            if measure == "exact" or not _is_ceiling(summary, label):
+                rows.append([f"  {_row_title(summary, label)}" if label else title, *means])
     return _with_footnote(rows)
 
 
@@ -102,6 +118,13 @@ def _row_title(summary: Summary, label: str) -> str:
     title = f"{label} (class)" if any(map(_is_class, cells)) else label
     failed = sum(cell.failed for cell in cells)
     return f"{title} ({failed:,} failed)" if failed else title
+
+
+def _is_ceiling(summary: Summary, label: str) -> bool:
+    """It has no measure but exact recovery."""
+    return any(
+        "class_exact" in cell.lacking for cell in _cells(summary, summary.settings, label) if label
+    )
 
 
 def _is_class(cell: Cell) -> bool:

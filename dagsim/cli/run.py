@@ -65,13 +65,19 @@ def run(
 
 def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
+    from dagsim.store.ladder import MOST_CALLS
     from dagsim.store.setting import MODEL_KEYS
     from dagsim.sweep.run.forecast import forecast
+    from dagsim.sweep.run.runner import extent
 
     summary = store.summary
     grid = {
         key: sorted({getattr(s, key) for s in summary.settings} - {None, ""}) for key in MODEL_KEYS
     }
+    if search := summary.search:
+        grid["m"] = [
+            f"from {search.fewest:,} to {search.most:,}, for {search.measure} = {search.target:g}"
+        ]
     grid["learners"] = list(plan.grid.labels)
     print_table(
         [plan.name, ""],
@@ -82,13 +88,15 @@ def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
         ],
     )
     less = ", less the settings that a learner skips," if plan.grid.only or plan.grid.limits else ""
+    rungs = f" × up to {MOST_CALLS} values of m" if search else ""
     click.echo(
         f"{len(summary.settings):,} settings × {summary.trials:,} trials × {len(summary.labels)} "
-        f"learner(s){less} = {summary.planned:,} rows: {summary.count:,} done, "
-        f"{summary.planned - summary.count:,} to do"
+        f"learner(s){rungs}{less} = {extent(summary)} rows: {summary.count:,} done, "
+        f"{summary.most_rows() - summary.count:,} to do"
     )
     seconds, probes, is_lower_bound = forecast(plan.trial, summary)
+    caveat = ". A search may end at a larger m, and take longer" if search and probes else ""
     click.echo(
         f"Estimated time: {'at least' if is_lower_bound else 'about'} {duration(seconds / jobs)} "
-        f"on {jobs} worker(s), from {probes} timed trial(s)\n"
+        f"on {jobs} worker(s), from {probes} timed trial(s){caveat}\n"
     )

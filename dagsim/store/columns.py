@@ -10,6 +10,8 @@ _ADDED = list(zip(_ADDED_MEASURES, _ADDED_KEYS, strict=True))
 
 # Where b_min or b_max is left empty, this holds the config's pair, on which the seeds depend.
 UNUSED_RANGE = "unused_range"
+# Under a search: which trials succeeded. With it the summary alone gives the counts' intervals.
+OUTCOMES = "outcomes"
 MEDIANS = {name: f"{name}_median" for name in ("kappa", "tau", "max_variance")}
 
 TRIAL_COLUMNS_BY_FORMAT = list(
@@ -32,6 +34,6 @@ _SUMMARY_TO_FORMAT_4 = (
     for measures, keys in _ADDED
     for column in (*measures, *(f"{name}_se" for name in measures), *keys)
 )
-ADDED_SUMMARY_COLUMNS = (*_SUMMARY_TO_FORMAT_4, UNUSED_RANGE, *MEDIANS.values())
+ADDED_SUMMARY_COLUMNS = (*_SUMMARY_TO_FORMAT_4, UNUSED_RANGE, *MEDIANS.values(), OUTCOMES)
 SUMMARY_COLUMNS = (*_FIRST_SUMMARY, *ADDED_SUMMARY_COLUMNS)
 TIMING_COLUMNS = (*_KEYS, "learner", "seconds", *(key for keys in _ADDED_KEYS for key in keys))

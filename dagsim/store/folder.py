@@ -84,6 +84,7 @@ class Store:
             if parts:
                 self._check_origin(old, local, parts)
         self._old = old
+        summary.plan_round()
 
     def _read(self, origin: Record | None) -> set[Part]:
         """Tally the rows that stay, and return the parts that the finished ones came from."""
@@ -162,6 +163,8 @@ class Store:
         """Rows on disk have been checked already. A clone has none, but has their record."""
         if not self._old:
             return False
+        if self.summary.search and self._old["config"].get("m") != self.record["config"]["m"]:
+            return True
         shared = {
             (section, label): now
             for (section, label), now in self._fingerprints.items()
@@ -274,7 +277,7 @@ class Store:
                 write_text(self.folder / "timings.csv", self.summary.timings_text())
             else:
                 (self.folder / "timings.csv").unlink(missing_ok=True)
-            ending = {"complete": True, "summary_rows": self.summary.row_count}
+            ending = {"complete": True, "summary_rows": len(self.summary.cells)}
             write_record(self.folder, self.record | ending)
 
     @contextmanager

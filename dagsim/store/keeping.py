@@ -37,13 +37,15 @@ def stored_trials(folder: Path) -> dict[tuple[str, ...], int]:
 
 def covers(plan: Summary, stored: dict[tuple[str, ...], int]) -> bool:
     """Whether the planned summary has each stored row, from at least as many trials."""
-    planned = {
-        (*setting_cells(setting).values(), protect(label))
-        for setting in plan.settings
-        for label in plan.labels
-        if plan.cell(setting, label)
-    }
-    return stored.keys() <= planned and max(stored.values(), default=0) <= plan.trials
+    planned = {(*setting_cells(setting).values(), protect(label)) for setting, label in plan.cells}
+    wanted = set(stored)
+    if plan.search:  # its rungs are not known yet
+        planned, wanted = set(map(_without_m, planned)), set(map(_without_m, wanted))
+    return wanted <= planned and max(stored.values(), default=0) <= plan.trials
+
+
+def _without_m(key: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(cell for name, cell in zip(CELL_KEYS, key, strict=True) if name != "m")
 
 
 def keep(folder: Path, files: Iterable[Path], trials: int) -> Path:

@@ -76,6 +76,10 @@ WHY_NO_COVARIANCE = (
 MEASURES_AND_TIME = MEASURES | {"seconds": Measure("seconds", sign=-1)}
 
 
+# The m at which a recovery reaches a target. It belongs to a curve over m, and to no one trial.
+SAMPLE_COMPLEXITY = "sample_complexity"
+
+
 def misses(returns_class: bool) -> dict[str, float]:
     """What a trial scores if it gives no graph."""
     return {name: 0 for name in RECOVERIES if not (MEASURES[name].needs_dag and returns_class)}

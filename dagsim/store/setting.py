@@ -20,7 +20,7 @@ class Setting(NamedTuple):
     sigma: float
     variance_ratio: float
     standardize: bool
-    m: int | None  # None where a config measures κ, τ and R only
+    m: int | None  # None where a config measures κ, τ and R only, or has yet to search for it
     weights: str = "uniform"
     variance_range: str = ""  # as in "0.5 to 2"
     scenario: str = "ideal"
@@ -52,6 +52,15 @@ def range_text(ends: tuple[float, ...]) -> str:
     return " to ".join(str(float(end)).removesuffix(".0") for end in ends)
 
 
+class Search(NamedTuple):
+    """For the m, from `fewest` to `most`, at which the mean of `measure` reaches `target`."""
+
+    fewest: int = 20
+    most: int = 100_000
+    target: float = 0.9
+    measure: str = "exact"
+
+
 class Limit(NamedTuple):
     """The m that one learner can take on graphs of one size."""
 
@@ -63,9 +72,10 @@ class Limit(NamedTuple):
     most: int
 
 
-def skipped_sentence(limits: Sequence[Limit]) -> str:
+def skipped_sentence(limits: Sequence[Limit], search: Search | None) -> str:
+    """A search that has part of its range left skips nothing."""
     needs: dict[str, list[int]] = {}
-    for limit in limits:
+    for limit in (x for x in limits if not search or x.fewest > min(x.most, search.most)):
         needs.setdefault(limit.learner.partition("[")[0], []).append(limit.fewest)
     parts = [
         f"{label} needs {' to '.join(map(str, sorted({min(own), max(own)})))} samples or more"
@@ -82,16 +92,25 @@ class Grid:
     labels: Sequence[str]  # one empty label where there are no learners
     only: Mapping[str, Collection[Setting]]  # for the labels that do not run in every setting
 
+    search: Search | None = None
     limits: Sequence[Limit] = ()  # those that rule out some m of the config
 
     @cached_property
     def _ends(self) -> dict[tuple, tuple[int, int]]:
         return {limit[:4]: (limit.fewest, limit.most) for limit in self.limits}
 
-    def m_range(self, label: str, setting: Setting) -> tuple[int, int]:
+    def _m_range(self, label: str, setting: Setting) -> tuple[int, int]:
         return self._ends.get((label, setting.family, setting.n, setting.d), (1, sys.maxsize))
+
+    def search_range(self, label: str, setting: Setting) -> tuple[int, int]:
+        assert self.search
+        fewest, most = self._m_range(label, setting)
+        return max(fewest, self.search.fewest), min(most, self.search.most)
 
     def runs(self, label: str, setting: Setting) -> bool:
         if label in self.only and setting not in self.only[label]:
             return False
-        return setting.m is None or setting.m >= self.m_range(label, setting)[0]
+        if self.search:
+            fewest, most = self.search_range(label, setting)
+            return fewest <= most
+        return setting.m is None or setting.m >= self._m_range(label, setting)[0]

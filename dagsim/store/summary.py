@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from math import inf, sqrt
 from statistics import median
 from typing import Any
@@ -55,13 +56,17 @@ class _Mean:
 class Cell:
     """One setting and learner."""
 
-    def __init__(self, trials: int) -> None:
-        self.done = bytearray(trials)
+    def __init__(self) -> None:
+        self.done = bytearray()  # an entry for each planned trial
         self.count = self.failed = 0
         self.lacking: set[str] = set()  # the recoveries that some finished row has no value of
         self.format_version = len(MEASURES_BY_FORMAT)  # of its oldest row
         self.means: dict[str, _Mean] = {}
         self.seconds = _Mean()
+
+    @property
+    def planned(self) -> int:
+        return len(self.done)
 
     @property
     def is_class(self) -> bool:
@@ -80,26 +85,37 @@ class Summary:
 
     def __init__(self, grid: Grid, trials: int) -> None:
         self.settings, self.labels, self.trials = grid.settings, grid.labels, trials
-        self._cells = {
-            (setting, label): Cell(trials)
-            for setting in grid.settings
-            for label in sorted(grid.labels)
-            if grid.runs(label, setting)
-        }
-        self.planned, self.count, self.faults = len(self._cells) * trials, 0, 0
+        self.search = grid.search
+        self.cells: dict[tuple[Setting, str], Cell] = {}
+        self.planned = self.count = self.faults = 0
+        for setting, label in product(grid.settings, sorted(grid.labels)):
+            if grid.runs(label, setting):
+                self.plan(setting, label, trials)
         self._has_new_rows = False
         self._unused: dict[str, list[str]] = {}
         # For a setting at any m, and each trial: the values that `MEDIANS` are taken of.
         self._quantities: defaultdict[Setting, dict[int, tuple]] = defaultdict(dict)
         self.notes: Counter[tuple[str, str, str]] = Counter()
 
+    def plan(self, setting: Setting, label: str, trials: int) -> None:
+        """Give a cell so many trials in all."""
+        cell = self.cells.setdefault((setting, label), Cell())
+        self.planned += trials - cell.planned
+        cell.done += bytes(trials - cell.planned)
+
+    def plan_round(self) -> bool:
+        """Plan all that the rows so far allow, and say whether any planned row is missing."""
+        return self.count < self.planned
+
+    def rows_left(self) -> dict[tuple[Setting, str], int]:
+        return {place: cell.planned - cell.count for place, cell in self.cells.items()}
+
+    def most_rows(self) -> int:
+        return self.count + sum(self.rows_left().values())
+
     def cell(self, setting: Setting, label: str) -> Cell | None:
         """None where the config keeps this learner from this setting."""
-        return self._cells.get((setting, label))
-
-    @property
-    def row_count(self) -> int:
-        return len(self._cells)
+        return self.cells.get((setting, label))
 
     def note_unused(self, by_family: Mapping[str, Sequence[str]]) -> None:
         """Those ends of the weights' range are left empty, unless they tell settings apart."""
@@ -112,16 +128,21 @@ class Summary:
     def cells_of(self, setting: Setting) -> dict[str, str]:
         return reported_cells(setting, self._unused.get(setting.family, ()))
 
+    def is_planned(self, key: Key) -> bool:
+        cell = self.cells.get((key.setting, key.learner))
+        return cell is not None and key.trial < cell.planned
+
     def covers(self, key: Key) -> bool:
-        return (key.setting, key.learner) in self._cells and key.trial < self.trials
+        """Whether it is planned, or may yet be."""
+        return self.is_planned(key)
 
     def holds(self, key: Key) -> bool:
-        return self.covers(key) and bool(self._cells[key.setting, key.learner].done[key.trial])
+        return self.is_planned(key) and bool(self.cells[key.setting, key.learner].done[key.trial])
 
     def add(self, row: Row) -> None:
         setting, trial, label = row.key
-        cell = self._cells.get((setting, label))
-        if cell is None or trial >= self.trials or cell.done[trial]:
+        cell = self.cells.get((setting, label))
+        if cell is None or trial >= cell.planned or cell.done[trial]:
             return
         cell.done[trial] = True
         cell.count += 1
@@ -164,7 +185,7 @@ class Summary:
     ) -> str:
         rows = (
             {**self.cells_of(setting), "learner": protect(label), **describe(setting, cell)}
-            for (setting, label), cell in self._cells.items()
+            for (setting, label), cell in self.cells.items()
         )
         return csv_text([columns, *([row.get(name) for name in columns] for row in rows)])
 
@@ -179,7 +200,7 @@ class Summary:
         if "exact" in found:
             low, high = (round(end, 12) + 0.0 for end in wilson(found["exact"], cell.count))
             found |= {"exact_low": low, "exact_high": high}
-        counts = {"trials": cell.count, "failed": cell.failed, "planned": self.trials}
+        counts = {"trials": cell.count, "failed": cell.failed, "planned": cell.planned}
         return counts | {name: _number(value) for name, value in found.items()}
 
 

@@ -106,17 +106,22 @@ class _Respelling:
 
     def key(self, key: Key) -> Key:
         if not self._settings:
-            for setting in self._grid.settings:
-                self._settings.setdefault(tuple(map(_roughly, setting)), []).append(setting)
+            for setting in {setting._replace(m=None) for setting in self._grid.settings}:
+                self._settings.setdefault(_rough_model(setting), []).append(setting)
             for label in self._grid.labels:
                 self._labels.setdefault(_roughly(label), []).append(label)
-        settings = self._settings.get(tuple(map(_roughly, key.setting)), [])
+        settings = self._settings.get(_rough_model(key.setting), [])
         labels = self._labels.get(_roughly(key.learner), [])
         return Key(
-            settings[0] if len(settings) == 1 else key.setting,
+            settings[0]._replace(m=key.setting.m) if len(settings) == 1 else key.setting,
             key.trial,
             labels[0] if len(labels) == 1 else key.learner,
         )
+
+
+def _rough_model(setting: Setting) -> tuple[object, ...]:
+    """Without m, which a search's grid does not know."""
+    return tuple(map(_roughly, setting._replace(m=None)))
 
 
 def _roughly(value: object) -> object:

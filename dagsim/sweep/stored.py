@@ -12,12 +12,19 @@ import numpy as np
 import pandas as pd
 
 from dagsim.errors import DagsimWarning, InputError, listed, unknown
-from dagsim.store.columns import ADDED_SUMMARY_COLUMNS, SUMMARY_COLUMNS, TRIAL_COLUMNS, UNUSED_RANGE
+from dagsim.store.columns import (
+    ADDED_SUMMARY_COLUMNS,
+    MEDIANS,
+    OUTCOMES,
+    SUMMARY_COLUMNS,
+    TRIAL_COLUMNS,
+    UNUSED_RANGE,
+)
 from dagsim.store.migrations import voided, with_corrections
 from dagsim.store.record import Record, damaged, limits_in, read_record, unused_in
 from dagsim.store.rows import Key, Row, row_line
-from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Setting, range_text
-from dagsim.store.shares import wilson
+from dagsim.store.search import new_summary
+from dagsim.store.setting import CELL_KEYS, MODEL_KEYS, TEXT_KEYS, Search, Setting, range_text
 from dagsim.store.summary import Summary
 from dagsim.store.trials import HEADER, read_rows
 from dagsim.sweep.plan.config import Config, expand, plain, validate_config
@@ -26,7 +33,7 @@ from dagsim.sweep.plan.grid import grid_of, matching
 from dagsim.text.cells import unprotect
 from dagsim.text.decoding import read_text
 
-_TEXT_COLUMNS = (*TEXT_KEYS, "learner", "status", "note", UNUSED_RANGE)
+_TEXT_COLUMNS = (*TEXT_KEYS, "learner", "status", "note", UNUSED_RANGE, OUTCOMES)
 _MAX_BYTES = 10**9
 
 
@@ -36,6 +43,20 @@ class StoredSweep(NamedTuple):
     config: Config | None = None
     record: Record | None = None
     folder: Path | None = None
+
+    @property
+    def search(self) -> Search | None:
+        return self.config.search if self.config else None
+
+    @property
+    def has_learners(self) -> bool:
+        return bool((self.summary["learner"] != "").any())
+
+    @property
+    def ceilings(self) -> set[str]:
+        """The labels of `limit`, which is no rival of the learners."""
+        entries = self.record["learners"].items() if self.record else ()
+        return {label for label, stored in entries if stored["name"] == "limit"}
 
     @property
     def users_learners(self) -> set[str]:
@@ -109,7 +130,7 @@ def _corrected(table: pd.DataFrame, record: Record | None) -> pd.DataFrame:
 def _lost_rows(table: pd.DataFrame, record: Record | None, folder: Path) -> int:
     assert record
     try:
-        expected = record.get("summary_rows") or empty_summary(record, folder).row_count
+        expected = record.get("summary_rows") or len(empty_summary(record, folder).cells)
     except InputError:
         return 0
     return max(int(expected) - len(table), 0)
@@ -142,6 +163,9 @@ def stored_rows(folder: Path) -> list[Row]:
     for line in read_rows(path, grid, record):
         if grid.covers(line.row.key):
             rows.setdefault(line.row.key, line.row)
+    if grid.search:
+        _tally(rows.values(), grid)
+        rows = {key: row for key, row in rows.items() if grid.is_planned(key)}
     if any(row.format_version >= 3 for row in rows.values()):
         rows = {key: row.without_old_distances() for key, row in rows.items()}
     return [rows[key] for key in sorted(rows)]
@@ -156,9 +180,31 @@ def trials_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFr
 
 def summary_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFrame:
     summary = empty_summary(record, folder)
+    _tally(rows, summary)
+    return _table(summary.text(), folder / "summary.csv", SUMMARY_COLUMNS)
+
+
+def _tally(rows: Iterable[Row], summary: Summary) -> None:
     for row in rows:
         summary.add(row)
-    return _table(summary.text(), folder / "summary.csv", SUMMARY_COLUMNS)
+    summary.plan_round()
+
+
+def with_medians(results: StoredSweep) -> pd.DataFrame:
+    """The summary. One of a format before 5 gets its medians from trials.csv, if that is there."""
+    summary, record, folder = results.summary, results.record, results.folder
+    if not (record and folder and record["format_version"] < 5):
+        return summary
+    if (folder / "trials.csv").exists():
+        medians = summary_table(stored_rows(folder), record, folder)[
+            [*CELL_KEYS, *MEDIANS.values()]
+        ]
+        return summary.drop(columns=list(MEDIANS.values())).merge(medians, "left")
+    # Where a quantity has no scatter its mean is its median.
+    is_fixed = {name: summary[f"{name}_se"].fillna(0) <= 1e-9 * summary[name] for name in MEDIANS}
+    return summary.assign(
+        **{MEDIANS[name]: summary[name].where(is_fixed[name]) for name in MEDIANS}
+    )
 
 
 def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
@@ -182,11 +228,13 @@ def select(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def in_config_order(table: pd.DataFrame, config: Config | None) -> pd.DataFrame:
-    """With each setting's scenarios as the config lists them, and not by the alphabet."""
-    places = {label: i for i, label in enumerate(expand(config.scenario) if config else ())}
-    if len(places) < 2:
+    """With the scenarios and each family's grid as the config lists them, not by the alphabet."""
+    if not config:
         return table
-    ranked = table.assign(scenario=table["scenario"].map(places)).reset_index(drop=True)
+    families = sorted(config.family, key=lambda entry: entry.label)
+    ranked = table[list(MODEL_KEYS)].reset_index(drop=True)
+    for key, labels in (("family", expand(families)), ("scenario", expand(config.scenario))):
+        ranked[key] = ranked[key].map({label: place for place, label in enumerate(labels)})
     return table.iloc[ranked.sort_values(list(MODEL_KEYS), kind="stable").index]
 
 
@@ -199,7 +247,7 @@ def empty_summary(record: Record, folder: Path) -> Summary:
             for label in expand(config.family)
         }
         grid = replace(grid_of(config, families), limits=limits_in(record))
-        summary = Summary(grid, config.trials)
+        summary = new_summary(grid, config.trials)
     except (InputError, KeyError, TypeError):
         raise damaged(folder / "run.json") from None
     summary.note_unused(unused_in(record))
@@ -233,22 +281,3 @@ def _column(name: str, cells: list[str]) -> Any:
     if name == "standardize":
         return [text.lower() == "true" for text in texts]
     return pd.to_numeric(np.array([text or np.nan for text in texts], object))
-
-
-def samples_needed(curve: pd.DataFrame, measure: str, level: float = 0.9) -> list[float]:
-    """The m at which a curve first reaches `level`, and where its Wilson bounds do.
-
-    Interpolates in log m. NaN where the level is not reached.
-    """
-    curve = curve.dropna(subset=measure).sort_values("m")
-    sizes, shares = np.log(curve["m"].to_numpy(float)), curve[measure].to_numpy(float)
-    low, high = wilson(shares, curve["trials"].to_numpy(float))
-    crossings = []
-    for values in (shares, high, low):
-        reached = np.flatnonzero(values >= level)
-        if not len(reached):
-            crossings.append(np.nan)
-            continue
-        span = slice(max(reached[0] - 1, 0), reached[0] + 1)
-        crossings.append(float(np.exp(np.interp(level, values[span], sizes[span]))))
-    return crossings

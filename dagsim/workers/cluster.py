@@ -6,7 +6,7 @@ import queue
 import threading
 import uuid
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import find_spec
@@ -82,9 +82,25 @@ def _mismatch(wanted: Versions, dask_worker: Any) -> str | None:
     return None
 
 
+@contextmanager
+def pools_on(client: Any) -> Iterator[str]:
+    """Yields the name of a sweep, whose processes on the workers last until the end."""
+    sweep = uuid.uuid4().hex
+    try:
+        yield sweep
+    finally:
+        if client.status == "running":
+            with suppress(Exception):
+                client.run(_end_sweep, sweep, on_error="ignore", callback_timeout=3)
+
+
 def map_on_cluster(
-    client: Any, function: Callable[[Pool, Any], Any], tasks: Iterable[Any], wanted: Versions
-) -> Generator[Any, None, None]:
+    client: Any,
+    sweep: str,
+    function: Callable[[Pool, Any], Any],
+    tasks: Iterable[Any],
+    wanted: Versions,
+) -> Iterator[Any]:
     """`function(pool, task)` for each task, in the order of finishing."""
     from joblib._dask import DaskDistributedBackend
 
@@ -97,7 +113,6 @@ def map_on_cluster(
         def effective_n_jobs(self, n_jobs: int) -> int:
             return max(2, threads)  # at 1, joblib would do the work here instead
 
-    sweep = uuid.uuid4().hex
     results: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def dispatch() -> None:
@@ -119,13 +134,8 @@ def map_on_cluster(
 
     # joblib waits for ever on a scheduler that is gone, so this thread keeps watch.
     threading.Thread(target=dispatch, daemon=True).start()
-    try:
-        while (result := _next_result(results, client)) is not None:
-            yield result
-    finally:
-        if client.status == "running":
-            with suppress(Exception):
-                client.run(_end_sweep, sweep, on_error="ignore", callback_timeout=3)
+    while (result := _next_result(results, client)) is not None:
+        yield result
 
 
 def _next_result(results: "queue.SimpleQueue[Any]", client: Any) -> Any:

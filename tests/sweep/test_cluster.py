@@ -101,3 +101,11 @@ def test_a_worker_with_another_library_version_is_refused(cli, cluster):
     assert process.returncode in (1, 2) and row_count(TRIALS) <= 0  # 1 if it joined late
     assert "the worker tcp://127.0.0.1" in error and "causal-learn 0.0.1" in error
     assert f"causal-learn {version('causal-learn')}" in error and "Traceback" not in error
+
+
+@pytest.mark.slow
+def test_a_search_equals_a_local_one(cli, cluster):
+    Path("c.yaml").write_text("trials: 30\nn: 4\nd: 2\nm: search\nlearners: [alg1, limit]\n")
+    cli("run", "c.yaml", "--out", "local")
+    cli("run", "c.yaml", "--scheduler", cluster[0])
+    assert Path("results/c/summary.csv").read_bytes() == Path("local/c/summary.csv").read_bytes()

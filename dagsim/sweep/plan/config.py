@@ -14,7 +14,9 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     ValidationError,
     field_validator,
     model_validator,
@@ -22,6 +24,8 @@ from pydantic import (
 
 from dagsim.errors import InputError, about, listed, unknown
 from dagsim.learners.learner import Count, Positive, Whole
+from dagsim.store.measures import RECOVERIES
+from dagsim.store.setting import Search
 from dagsim.text.bundled import bundled_folder
 from dagsim.text.decoding import read_text
 from dagsim.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
@@ -176,6 +180,51 @@ def expand(entries: Sequence[Named]) -> dict[str, Named]:
     return points
 
 
+class SearchConfig(_Strict):
+    """`m: search`, or a mapping of these keys."""
+
+    search: tuple[Count, Count] = Search()[:2]
+    target: Annotated[float, Field(gt=0, lt=1)] = Search().target
+    measure: str = Search().measure
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_word(cls, value: Any) -> Any:
+        return {} if value == "search" else value
+
+    @field_validator("search", mode="before")
+    @classmethod
+    def _is_a_pair(cls, ends: Any) -> Any:
+        if not (isinstance(ends, list | tuple) and len(ends) == 2):
+            raise ValueError("must be [fewest, most] samples")
+        return ends
+
+    @field_validator("search")
+    @classmethod
+    def _rises(cls, ends: tuple[int, int]) -> tuple[int, int]:
+        if ends[0] >= ends[1]:
+            raise ValueError("must be [fewest, most] samples, the smaller first")
+        return ends
+
+    @field_validator("measure")
+    @classmethod
+    def _is_a_share(cls, name: str) -> str:
+        if name not in RECOVERIES:
+            raise ValueError(f"must be a share of trials: {', '.join(RECOVERIES)}")
+        return name
+
+
+def _kind_of_m(value: Any) -> str:
+    """The brackets keep these tags out of messages."""
+    return "[search]" if value == "search" or isinstance(value, dict | SearchConfig) else "[list]"
+
+
+SampleSizes: TypeAlias = Annotated[
+    Annotated[Many[Count], Tag("[list]")] | Annotated[SearchConfig, Tag("[search]")],
+    Discriminator(_kind_of_m),
+]
+
+
 class Config(_Strict):
     name: Line
     seed: Whole = 0
@@ -193,7 +242,7 @@ class Config(_Strict):
     variance_range: Many[tuple[Positive, Positive]] | None = None
     weights: Many[str] = ["uniform"]
     standardize: Many[bool] = [False]
-    m: Many[Count] | None = None
+    m: SampleSizes | None = None
     scenario: Annotated[list[ScenarioConfig], Field(min_length=1)] = [
         ScenarioConfig(name="ideal", label="ideal")
     ]
@@ -235,6 +284,17 @@ class Config(_Strict):
             raise ValueError("must be [low, high], or a list of such ranges")
         return pairs
 
+    @property
+    def search(self) -> Search | None:
+        if not isinstance(self.m, SearchConfig):
+            return None
+        return Search(*self.m.search, self.m.target, self.m.measure)
+
+    @property
+    def sample_sizes(self) -> list[int]:
+        """Empty under a search, and without learners."""
+        return self.m if isinstance(self.m, list) else []
+
     def by_column(self) -> dict[str, Sequence[NamedConfig]]:
         """The entries that can have a grid, by the column that holds their labels."""
         return {"learner": self.learners, "family": self.family, "scenario": self.scenario}
@@ -242,6 +302,8 @@ class Config(_Strict):
     def stored(self) -> dict[str, Any]:
         """For run.json. A family that is only a name stays one, as in format 1."""
         values = self.model_dump()
+        if self.search:
+            values["m"]["search"] = list(values["m"]["search"])  # as it reads back
         entries = values["family"] + values["scenario"] + values["learners"]
         for entry in entries:
             entries += entry.get("all", [])
@@ -318,9 +380,13 @@ def _explain(error: ValidationError) -> str:
     if problem["type"] == "extra_forbidden":
         if len(keys) == 1:
             return unknown("key", keys[0], Config.model_fields)
+        if keys[0] == "m":
+            return "m: " + unknown("key", keys[-1], SearchConfig.model_fields)
         own = {"learners": ["where"], "scenario": ["all"]}.get(keys[0], [])
         return f"{keys[0]}: " + unknown("key", keys[-1], ["name", "label", "options", "grid", *own])
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if keys == ["m"] and problem["type"] == "int_parsing":
+        message = "must be whole numbers, or the word search"
     if problem["type"] == "too_short":
         return f"{'.'.join(keys)}: needs at least one value"
     shown = "" if problem["type"] == "missing" else f" (found {str(problem['input'])[:80]!r})"

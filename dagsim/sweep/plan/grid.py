@@ -8,6 +8,7 @@ from typing import Any
 from dagsim.errors import InputError, about, unknown
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Family, check_shape
+from dagsim.store.ladder import MOST_CALLS
 from dagsim.store.rows import is_point_of
 from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS, Grid, Setting, range_text
 from dagsim.sweep.plan.config import Config, expand
@@ -23,7 +24,9 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
     ranges = [range_text(ends) for ends in config.variance_range or []] or [""]
     with about("scenario"):
         scenarios = {label: scenario_outline(x) for label, x in expand(config.scenario).items()}
-    given = {"family": list(families), "variance_range": ranges, "scenario": list(scenarios)}
+    given: dict[str, list[Any]] = {"family": list(families), "scenario": list(scenarios)}
+    given["variance_range"] = ranges
+    given["m"] = config.sample_sizes or [None]
     axes: list[list[Any]] = [given.get(key) or getattr(config, key) or [None] for key in MODEL_KEYS]
     count = prod(map(len, axes))
     if count > MAX_SETTINGS:
@@ -31,7 +34,8 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
         raise InputError(
             f"{swept}: {count:,} settings are past the limit of {MAX_SETTINGS:,} cells"
         )
-    if (rows := count * config.trials * max(1, len(expand(config.learners)))) > MAX_ROWS:
+    calls = config.trials * (MOST_CALLS if config.search else 1)
+    if (rows := count * calls * max(1, len(expand(config.learners)))) > MAX_ROWS:
         raise InputError(
             f"trials: settings × trials × learners is {rows:,}, past the limit of {MAX_ROWS:,}"
         )
@@ -40,10 +44,11 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
         family = families[label]
         setting = Setting(label, *check_shape(family, n, d, b_min, b_max), *rest)
         setting.mechanism.check(family)
-        check_sample_size(setting.n, setting.m or 0)
+        m = config.search.fewest if config.search else setting.m
+        check_sample_size(setting.n, m or 0)
         if family.table is not None:
-            _check_table(setting, len(family.table), scenarios[setting.scenario])
-        if setting.m is None and not scenarios[setting.scenario].is_ideal:
+            _check_table(setting._replace(m=m), len(family.table), scenarios[setting.scenario])
+        if m is None and not scenarios[setting.scenario].is_ideal:
             raise InputError("scenario: changes only the samples, so it needs m and learners")
         settings.add(setting)
     return sorted(settings)
@@ -52,8 +57,10 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
 def grid_of(config: Config, families: Mapping[str, Family]) -> Grid:
     settings, learners = settings_of(config, families), expand(config.learners)
     with about("learners"):
+        if config.search and any("m" in learner.where for learner in learners.values()):
+            raise InputError("where: cannot name m, which the search chooses")
         only = {label: _chosen(settings, x.where) for label, x in learners.items() if x.where}
-    return Grid(settings, list(learners) or [""], only)
+    return Grid(settings, list(learners) or [""], only, config.search)
 
 
 def _chosen(settings: list[Setting], where: Mapping[str, list[Any]]) -> set[Setting]:

@@ -16,7 +16,7 @@ from dagsim.sweep.plan.config import Config, expand, overridden, read_config
 from dagsim.sweep.plan.family_sources import Source, find_source
 from dagsim.sweep.plan.grid import grid_of
 from dagsim.sweep.plan.learner_entries import Entry, find_entry
-from dagsim.sweep.plan.readiness import checked_grid
+from dagsim.sweep.plan.readiness import check_search, checked_grid
 from dagsim.sweep.plan.rerun import home_of
 from dagsim.sweep.plan.scenario_sources import ScenarioSource, find_scenario_source
 from dagsim.sweep.simulation import warn_of_unused_d
@@ -56,7 +56,10 @@ class Plan:
 
     @property
     def built_in(self) -> list[Learner]:
-        return [find_learner(e.name) for e in self.trial.entries.values() if not e.plugin]
+        """With those that they call."""
+        own = [(find_learner(e.name), e) for e in self.trial.entries.values() if not e.plugin]
+        helpers = (learner.helper(entry.options) for learner, entry in own)
+        return [*(learner for learner, _ in own), *filter(None, helpers)]
 
     @property
     def reads_files(self) -> bool:
@@ -113,10 +116,11 @@ def plan_of(config: Config, folder: Path) -> Plan:
         }
     with about("learners"):
         entries = {label: find_entry(p, folder, config.timeout) for label, p in points.items()}
-    trial = TrialPlan(
-        config.seed, sources, scenarios, entries, config.timeout, len(config.m or ()) > 1
-    )
-    grid = checked_grid(grid, entries, families)
+    sweeps_m = bool(config.search) or len(config.sample_sizes) > 1
+    trial = TrialPlan(config.seed, sources, scenarios, entries, config.timeout, sweeps_m)
+    grid = checked_grid(grid, entries, sources, scenarios)
+    if config.search:
+        check_search(config.search, config.trials, entries.values())
     return Plan(
         name=config.name,
         grid=grid,

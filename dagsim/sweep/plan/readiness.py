@@ -1,15 +1,18 @@
 """Whether each learner can run in each setting of a grid, and with how few samples."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 from dagsim.errors import DagsimWarning, InputError, about, listed
+from dagsim.learners.learner import Ensemble
 from dagsim.learners.registry import find_learner
-from dagsim.models.family import Family
-from dagsim.store.setting import Grid, Limit, Setting, skipped_sentence
+from dagsim.store.measures import MEASURES
+from dagsim.store.setting import Grid, Limit, Search, Setting, skipped_sentence
+from dagsim.store.shares import few_trials_sentence, fewest_trials
 from dagsim.sweep.plan.facts import facts_of
+from dagsim.sweep.plan.family_sources import Source
 from dagsim.sweep.plan.grid import MAX_SAMPLE_CELLS
 from dagsim.sweep.plan.learner_entries import Entry
 from dagsim.sweep.plan.scenario_sources import ScenarioSource
@@ -17,24 +20,33 @@ from dagsim.sweep.plan.scenario_sources import ScenarioSource
 _FEWEST_FOR_A_PLUGIN = 2
 
 
-def checked_grid(grid: Grid, entries: Mapping[str, Entry], families: Mapping[str, Family]) -> Grid:
+def checked_grid(
+    grid: Grid,
+    entries: Mapping[str, Entry],
+    sources: Mapping[str, Source],
+    scenarios: Mapping[str, ScenarioSource],
+) -> Grid:
     """With its `limits`. A learner that lacks a fact is refused; too small an m is only skipped."""
     _check_where(grid)
     limits: dict[Limit, None] = {}
     largest: dict[str, tuple[int, int]] = {}
     for setting in grid.settings:
-        family = families[setting.family]
+        name, _, family, _ = sources[setting.family]
+        is_ideal = scenarios[setting.scenario].is_ideal
+        ensemble = Ensemble(name, setting.shape, setting.mechanism, is_ideal, setting.standardize)
         # A scenario that withholds a needed fact costs only its own rows, which say so.
         facts = facts_of(setting, family, ScenarioSource())
         facts["d"] = facts["d"] or 1  # otherwise each draw has its own
         for entry in (x for x in entries.values() if grid.runs(x.label, setting)):
             options = facts | entry.options
             with about("learners"):
-                limit = _limit(entry, options, setting, family)
-            assert setting.m
-            if setting.m < limit.fewest:
+                fewest = _fewest_rows(entry, options, ensemble)
+            most = MAX_SAMPLE_CELLS // setting.n if family.table is None else len(family.table)
+            limit = Limit(entry.label, setting.family, setting.n, setting.d, fewest, most)
+            smallest, largest_m = _asked(grid, setting)
+            if smallest < fewest or largest_m > most:
                 limits[limit] = None
-            elif not entry.plugin:
+            if largest_m >= fewest and not entry.plugin:
                 size = (setting.n, options["d"] or 0)
                 largest[entry.name] = max(size, largest.get(entry.name, size))
     grid = replace(grid, limits=list(limits))
@@ -42,6 +54,27 @@ def checked_grid(grid: Grid, entries: Mapping[str, Entry], families: Mapping[str
     for name, (n, d) in largest.items():
         find_learner(name).warn_if_endless({"d": d}, n)
     return grid
+
+
+def check_search(search: Search, trials: int, entries: Collection[Entry]) -> None:
+    classes = [entry.label for entry in entries if entry.returns_class]
+    if classes and MEASURES[search.measure].needs_dag:
+        raise InputError(
+            f"m: {listed(classes)} return(s) an equivalence class, which has no {search.measure}; "
+            "write m: {measure: class_exact}"
+        )
+    if search.measure != "exact" and any(entry.name == "limit" for entry in entries):
+        raise InputError(f"m: limit has no {search.measure}; only its exact recovery has a meaning")
+    if trials < fewest_trials(search.target):
+        warnings.warn(few_trials_sentence(trials, search.target), DagsimWarning, stacklevel=2)
+
+
+def _asked(grid: Grid, setting: Setting) -> tuple[int, int]:
+    """The fewest and the most samples that the config has for this setting."""
+    if grid.search:
+        return grid.search.fewest, grid.search.most
+    assert setting.m
+    return setting.m, setting.m
 
 
 def _check_where(grid: Grid) -> None:
@@ -52,14 +85,13 @@ def _check_where(grid: Grid) -> None:
         warnings.warn(message, DagsimWarning, stacklevel=2)
 
 
-def _limit(entry: Entry, options: Mapping[str, Any], setting: Setting, family: Family) -> Limit:
-    fewest = _FEWEST_FOR_A_PLUGIN
-    if not entry.plugin:
-        learner = find_learner(entry.name)
-        learner.check_options(options)
-        fewest = learner.fewest_rows(options, setting.n)
-    most = MAX_SAMPLE_CELLS // setting.n if family.table is None else len(family.table)
-    return Limit(entry.label, setting.family, setting.n, setting.d, fewest, most)
+def _fewest_rows(entry: Entry, options: Mapping[str, Any], ensemble: Ensemble) -> int:
+    if entry.plugin:
+        return _FEWEST_FOR_A_PLUGIN
+    learner = find_learner(entry.name)
+    learner.check_ensemble(ensemble)
+    learner.check_options(learner.on_columns(options, range(ensemble.shape.n)))
+    return learner.fewest_rows(options, ensemble.shape.n)
 
 
 def _check_limits(grid: Grid) -> None:
@@ -67,9 +99,10 @@ def _check_limits(grid: Grid) -> None:
         return
     if not any(grid.runs(label, setting) for setting in grid.settings for label in grid.labels):
         limit = min(grid.limits, key=lambda limit: limit.fewest)
-        largest = max(setting.m or 0 for setting in grid.settings)
+        largest = max(_asked(grid, setting)[1] for setting in grid.settings)
         size = f"d = {limit.d} and n = {limit.n}" if limit.d else f"n = {limit.n}"
         raise InputError(
             f"m: {largest} is too few samples for {size}; {limit.learner} needs {limit.fewest}"
         )
-    warnings.warn(skipped_sentence(grid.limits), DagsimWarning, stacklevel=2)
+    if skipped := skipped_sentence(grid.limits, grid.search):
+        warnings.warn(skipped, DagsimWarning, stacklevel=2)

@@ -35,8 +35,7 @@ def forecast(plan: TrialPlan, summary: Summary) -> Forecast:
 
     try:
         for label in summary.labels:
-            cells = {setting: summary.cell(setting, label) for setting in summary.settings}
-            left = {s: summary.trials - cell.count for s, cell in cells.items() if cell}
+            left = {s: count for (s, own), count in summary.rows_left().items() if own == label}
             settings = [setting for setting, count in left.items() if count]
             if not settings:
                 continue

@@ -9,21 +9,23 @@ from typing import Any, TypeAlias
 
 from joblib import Parallel, delayed
 
-from dagsim.errors import DagsimWarning, InputError, flag, same_again, unknown
+from dagsim.errors import DagsimWarning, InputError, flag, listed, same_again, unknown
 from dagsim.store.folder import Store, locked
 from dagsim.store.record import new_record
 from dagsim.store.rows import Key, is_point_of
+from dagsim.store.search import new_summary
 from dagsim.store.summary import Summary
 from dagsim.sweep.plan.plan import Plan, TrialPlan
 from dagsim.sweep.run.schedule import batches_for, by_model, by_samples
 from dagsim.sweep.run.supervisor import Drawn, FileRun, News, Remark, Sink, Unused, supervise
 from dagsim.sweep.trial.draw import TRIAL_REVISION
 from dagsim.text.paths import portable_path
-from dagsim.workers.cluster import check_workers, connected, map_on_cluster, versions_of
+from dagsim.text.progress import Advance
+from dagsim.workers.cluster import check_workers, connected, map_on_cluster, pools_on, versions_of
 from dagsim.workers.pool import Pool
 
-# Is entered while a sweep runs, and gives the function to call after each row.
-Watcher: TypeAlias = Callable[[Plan, Summary], AbstractContextManager[Callable[[], None]]]
+# Is entered while a sweep runs, and gives the function to call after each row and each round.
+Watcher: TypeAlias = Callable[[Plan, Summary], AbstractContextManager[Advance]]
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def open_store(folder: Path, plan: Plan, options: RunOptions) -> Store:
         record["m_limits"] = [limit._asdict() for limit in plan.grid.limits]
     if plan.reads_files:
         record["config_folder"] = portable_path(plan.folder, folder)  # for a replay or a rerun
-    summary = Summary(plan.grid, plan.trials)
+    summary = new_summary(plan.grid, plan.trials)
     return Store(folder, record, summary, plan.fingerprints, options.fresh, options.redo)
 
 
@@ -81,10 +83,16 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
                 used = "--fresh" if options.fresh else "--redo"
                 without = f", without {flag(used)}," if options.fresh or options.redo else ""
                 raise KeyboardInterrupt(
-                    f"{store.summary.count:,} of {store.summary.planned:,} rows are saved in "
+                    f"{store.summary.count:,} of {extent(store.summary)} rows are saved in "
                     f"{folder}. {same_again().capitalize()}{without} to resume."
                 ) from None
             yield store
+
+
+def extent(summary: Summary) -> str:
+    """The number of rows that the sweep will have in the end."""
+    is_open = summary.search and summary.count < summary.planned
+    return f"{'at most ' if is_open else ''}{summary.most_rows():,}"
 
 
 def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) -> None:
@@ -93,7 +101,7 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
         warnings.warn(kept, DagsimWarning, stacklevel=2)
     with store.appending():
         if summary.count < summary.planned:
-            with watch(plan, summary) as advance:
+            with watch(plan, summary) as advance, closing(Pool()) as pool:
 
                 def sink(news: News) -> None:
                     if isinstance(news, FileRun):
@@ -109,33 +117,53 @@ def _complete(plan: Plan, store: Store, jobs: int, client: Any, watch: Watcher) 
                         advance()
 
                 if client:
-                    _run_on_cluster(plan, summary, sink, client)
+                    _run_on_cluster(plan, summary, sink, client, _rounds(summary, advance))
                 else:
-                    _run_locally(plan.trial, summary, sink, jobs)
+                    for _ in _rounds(summary, advance):
+                        _run_locally(plan.trial, summary, sink, jobs, pool)
     store.finish()
+    if summary.search:
+        _warn_of_unsearched(summary, summary.search.measure)
     for (label, _), text in sorted(remarks.items()):
         warnings.warn(f"{label}: {text}", DagsimWarning, stacklevel=2)
 
 
-def _run_locally(plan: TrialPlan, summary: Summary, sink: Sink, jobs: int) -> None:
-    pool = Pool()
-    try:
-        # The threads only wait: each drives a worker process.
-        run = Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
-        batches = batches_for(plan, summary, jobs)
-        for _ in run(delayed(supervise)(pool, plan, keys, sink) for keys in batches):
-            pass
-    finally:
-        pool.close()
+def _warn_of_unsearched(summary: Summary, measure: str) -> None:
+    labels = {label for (_, label), cell in summary.cells.items() if cell.mean(measure) is None}
+    if labels:
+        message = (
+            f"{listed(sorted(labels))} gave no value of {measure}, so no m was searched. Every "
+            "learner has class_exact and skeleton_exact; name one as in m: {measure: class_exact}"
+        )
+        warnings.warn(message, DagsimWarning, stacklevel=2)
 
 
-def _run_on_cluster(plan: Plan, summary: Summary, sink: Sink, client: Any) -> None:
+def _rounds(summary: Summary, advance: Advance) -> Iterator[None]:
+    """Pauses whenever there are rows to compute. A grid has one round."""
+    while summary.plan_round():
+        advance(0, summary.most_rows())
+        yield
+    advance(0, summary.count)
+
+
+def _run_locally(plan: TrialPlan, summary: Summary, sink: Sink, jobs: int, pool: Pool) -> None:
+    # The threads only wait: each drives a worker process.
+    run = Parallel(jobs, backend="threading", batch_size=1, return_as="generator_unordered")
+    batches = batches_for(plan, summary, jobs)
+    for _ in run(delayed(supervise)(pool, plan, keys, sink) for keys in batches):
+        pass
+
+
+def _run_on_cluster(
+    plan: Plan, summary: Summary, sink: Sink, client: Any, rounds: Iterator[None]
+) -> None:
     versions = versions_of(plan.libraries)
-    tasks = ((plan.trial, keys) for keys in by_samples(by_model(plan.trial, summary)))
-    with closing(map_on_cluster(client, _collect, tasks, versions)) as results:
-        for result in results:
-            for news in result:
-                sink(news)
+    with pools_on(client) as sweep:
+        for _ in rounds:
+            tasks = ((plan.trial, keys) for keys in by_samples(by_model(plan.trial, summary)))
+            for result in map_on_cluster(client, sweep, _collect, tasks, versions):
+                for news in result:
+                    sink(news)
 
 
 def _collect(pool: Pool, task: tuple[TrialPlan, list[Key]]) -> list[News]:

@@ -27,13 +27,18 @@ def by_model(plan: TrialPlan, summary: Summary) -> Iterator[list[Key]]:
 
 def _by_model(summary: Summary, labels: list[str]) -> Iterator[list[Key]]:
     models: dict[Setting, list[tuple[Setting, str, bytearray]]] = {}
-    for setting in summary.settings:
+    for setting in dict.fromkeys(setting for setting, _ in summary.cells):
         for label in labels:
-            if cell := summary.cell(setting, label):
+            if (cell := summary.cell(setting, label)) and cell.count < cell.planned:
                 models.setdefault(setting.model, []).append((setting, label, cell.done))
     for trial in range(summary.trials if summary.count < summary.planned else 0):
         for cells in models.values():
-            if keys := [Key(s, trial, label) for s, label, done in cells if not done[trial]]:
+            keys = [
+                Key(setting, trial, label)
+                for setting, label, done in cells
+                if trial < len(done) and not done[trial]
+            ]
+            if keys:
                 yield keys
 
 

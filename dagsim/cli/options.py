@@ -1,7 +1,7 @@
 """Flags that several commands share, and checks on them."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +17,40 @@ measure_option = click.option(
     "measures",
     metavar="NAME",
     multiple=True,
-    help="A measure, such as shd or f1. Repeat it for more.  [default: the SHD]",
+    help="Such as shd, f1 or sample_complexity. Repeat it for more.  [default: the SHD]",
 )
 all_nodes_option = click.option(
     "--all-nodes", is_flag=True, help="In a CSV graph, add a row for each node without edges."
 )
 
 
-def parse_where(assignments: Iterable[str]) -> dict[str, list[Any]]:
+_COUNT_OPTIONS = (
+    click.option(
+        "--target",
+        type=float,
+        metavar="SHARE",
+        help="For sample_complexity: the share to reach.  [default: the search's, or 0.9]",
+    ),
+    click.option(
+        "--of",
+        metavar="MEASURE",
+        help="What those trials achieve, such as order_valid.  [default: the search's, or exact]",
+    ),
+    click.option(
+        "--exponent",
+        metavar="KEY",
+        help="Fit the count's power law in a model key, or in log_n, tau or kappa.",
+    ),
+)
+
+
+def count_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_COUNT_OPTIONS):
+        command = option(command)
+    return command
+
+
+def parse_where(assignments: Iterable[str]) -> dict[str, Any]:
     from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
     from dagsim.text.yaml_text import parse_assignment
 

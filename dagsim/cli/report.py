@@ -1,16 +1,18 @@
 """dagsim report"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from dagsim.cli.options import measure_option
+from dagsim.cli.options import count_options, measure_option
 
 
 @click.command()
 @click.argument("folder", type=Path)
 @measure_option
-def report(folder: Path, measures: tuple[str, ...]) -> None:
+@count_options
+def report(folder: Path, measures: tuple[str, ...], **of_counts: Any) -> None:
     """Put a sweep on one HTML page.
 
     FOLDER/report.html has the ranking, figures, tables and failures. The first --measure ranks the
@@ -21,5 +23,5 @@ def report(folder: Path, measures: tuple[str, ...]) -> None:
     from dagsim.text.writing import write_text
 
     for path in sweep_folders(folder):
-        write_text(path / "report.html", load(path).report(measures))
+        write_text(path / "report.html", load(path).report(measures, **of_counts))
         click.echo(path / "report.html")

@@ -1,19 +1,21 @@
 """dagsim table"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from dagsim.cli.options import measure_option, parse_where, where_option
+from dagsim.cli.options import count_options, measure_option, parse_where, where_option
 
 
 @click.command()
 @click.argument("folder", type=Path)
 @measure_option
+@count_options
 @click.option("--side-by-side", is_flag=True, help="Put all the measures in one table.")
 @click.option("--transpose", is_flag=True, help="Make the learners the rows.")
 @click.option(
-    "--against", metavar="LABEL", help="Add each learner's paired difference from this one."
+    "--against", metavar="LABEL", help="Add each learner's difference from this one, or its ratio."
 )
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
@@ -39,11 +41,20 @@ def table(
     kind: str,
     side_by_side: bool,
     transpose: bool,
+    **of_counts: Any,
 ) -> None:
     """Print a sweep's means as a table, with the best marked."""
     from dagsim.api import load
 
     text = load(folder).table(
-        measures, against, kind, learners, tune, side_by_side, transpose, **parse_where(where)
+        measures,
+        against,
+        kind,
+        learners,
+        tune,
+        side_by_side,
+        transpose,
+        **of_counts,
+        **parse_where(where),
     )
     click.echo(text, nl=False)

@@ -2,7 +2,7 @@
 
 import base64
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from io import BytesIO
 from pathlib import Path
@@ -10,18 +10,22 @@ from string import Template
 
 import pandas as pd
 import yaml
+from matplotlib.figure import Figure
 
 from dagsim.canvas import styled
 from dagsim.report.compare.best import best_learners, with_time
+from dagsim.report.compare.caveats import shows_ceilings, without_ceilings
 from dagsim.report.compare.paired import filled_in, find_measure, has_values
-from dagsim.report.figures.curves import title_of
+from dagsim.report.figures.counts import count_figures
 from dagsim.report.figures.custom import measure_figures
 from dagsim.report.figures.panels import value_text
 from dagsim.report.figures.standard import figures_of
+from dagsim.report.figures.titles import title_of
 from dagsim.report.tables.cells import Cell, Layout, Numbers, Table
+from dagsim.report.tables.counts import CountTables
 from dagsim.report.tables.formats import as_html
 from dagsim.report.tables.request import tabulation
-from dagsim.store.measures import default_measure, has_class_learner
+from dagsim.store.measures import SAMPLE_COMPLEXITY, default_measure, has_class_learner
 from dagsim.store.setting import MODEL_KEYS
 from dagsim.sweep.stored import StoredSweep, in_config_order
 
@@ -34,31 +38,23 @@ def page(
     trials: pd.DataFrame | None,
     labels: Sequence[str],
     asked: Sequence[str],
+    counts: CountTables | None,
+    exponent: str | None,
 ) -> str:
     """`asked` are the measures to show; without any, the usual ones."""
-    ordered = in_config_order(results.summary, results.config)
+    ordered = results._replace(summary=in_config_order(results.summary, results.config))
     trials = None if trials is None else in_config_order(trials, results.config)
-    rows, sections = tabulation(results, ordered, trials, Layout(labels)), {}
-    summary, trials, record = rows.summary, rows.trials, results.record
-    has_learners = summary["m"].notna().any()
-    measures = asked or _usual_measures(summary, trials, has_learners)
-    tables = [as_html(rows.means(name)) for name in measures]
-    ranked = next((name for name in asked if find_measure(name).sign), None)
-    if has_learners:
-        ranked = ranked or default_measure(filled_in(summary))
-        ranking = _ranking(summary, trials, ranked)
-        sections["Ranking"] = [as_html(rows.remarked(ranking, ranked))]
-    sections["Figures"] = list(_figures(results, asked))
-    sections["Tables"] = tables
-    if ranked and has_learners and trials is not None:
-        scored = [label for label in labels if has_values(trials, label, ranked)]
-        if scored and trials["learner"].nunique() > 1:
-            best = next(row[0].text for row in ranking.rows if row[0].text in scored)
-            # A class has no value of a measure that needs a DAG.
-            unscored = set(trials.loc[trials["status"] == "ok", "learner"]) - set(scored)
-            others = rows._replace(trials=trials[~trials["learner"].isin(unscored)])
-            sections["Paired comparisons"] = [as_html(others.differences(ranked, best))]
-    if has_learners:
+    summary, record, sections = ordered.summary, results.record, {}
+    if counts:
+        with styled():
+            figures = _as_html(SAMPLE_COMPLEXITY, count_figures(results, counts.counts, exponent))
+            sections["Samples needed"] = [*map(as_html, counts.all(None, exponent)), *figures]
+    means = [name for name in asked if name != SAMPLE_COMPLEXITY]
+    if means or not counts:
+        sections |= _sections_of_means(ordered, trials, labels, means)
+    else:
+        sections["Figures"] = list(_figures(results, (), skipped=SAMPLE_COMPLEXITY))
+    if results.has_learners:
         sections["Failures"] = list(_failures(folder, summary, trials))
     if record:
         origin = {
@@ -77,6 +73,33 @@ def page(
         body += [f'<h2 id="part{i}">{name}</h2><div class="parts">', *parts, "</div>"]
     template = Template(Path(__file__).with_suffix(".html").read_text("utf-8"))
     return template.substitute(title=escape(results.name), body="\n".join(body))
+
+
+def _sections_of_means(
+    results: StoredSweep, trials: pd.DataFrame | None, labels: Sequence[str], asked: Sequence[str]
+) -> dict[str, list[str]]:
+    everyone = tabulation(results, results.summary, trials, Layout(labels))
+    has_rivals = results.has_learners and not without_ceilings(results).summary.empty
+    rows = everyone.of_rivals() if has_rivals else everyone
+    summary, trials, sections = rows.summary, rows.trials, {}
+    measures = asked or _usual_measures(summary, trials, results.has_learners)
+    tables = [as_html(everyone.means(name)) for name in measures]
+    ranked = next((name for name in asked if find_measure(name).sign), None)
+    if has_rivals:
+        ranked = ranked or default_measure(filled_in(summary))
+        ranking = _ranking(summary, trials, ranked)
+        sections["Ranking"] = [as_html(rows.remarked(ranking, ranked))]
+    sections["Figures"] = list(_figures(results, asked))
+    sections["Tables"] = tables
+    if ranked and has_rivals and trials is not None:
+        scored = [label for label in labels if has_values(trials, label, ranked)]
+        if scored and trials["learner"].nunique() > 1:
+            best = next(row[0].text for row in ranking.rows if row[0].text in scored)
+            # A class has no value of a measure that needs a DAG.
+            unscored = set(trials.loc[trials["status"] == "ok", "learner"]) - set(scored)
+            others = rows._replace(trials=trials[~trials["learner"].isin(unscored)])
+            sections["Paired comparisons"] = [as_html(others.differences(ranked, best))]
+    return sections
 
 
 def _usual_measures(
@@ -130,17 +153,28 @@ def _ranking(summary: pd.DataFrame, trials: pd.DataFrame | None, measure: str) -
     return Table(f"{name}: {title}", legend, header, rows)
 
 
-def _figures(results: StoredSweep, asked: Sequence[str]) -> Iterator[str]:
+def _figures(results: StoredSweep, asked: Sequence[str], skipped: str = "") -> Iterator[str]:
     with styled():
-        figures = {f"plot_{x}": measure_figures(results, x) for x in asked if x != "seconds"}
+        figures = {
+            f"plot_{x}": measure_figures(
+                results if shows_ceilings(x) else without_ceilings(results), x
+            )
+            for x in asked
+            if x != "seconds"
+        }
         first = (*figures, "scenarios", "shd", "f1", "tpr_fdr")
         figures |= figures_of(results)
+        figures.pop(skipped, None)
         for stem in sorted(figures, key=lambda stem: stem not in first):
-            for figure in figures[stem]:
-                figure.savefig(picture := BytesIO(), format="png", dpi=150)
-                source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-                width = f"--width: {100 * figure.get_figwidth():.0f}px"
-                yield f'<figure style="{width}"><img alt="{stem}" src="{source}"></figure>'
+            yield from _as_html(stem, figures[stem])
+
+
+def _as_html(stem: str, pages: Iterable[Figure]) -> Iterator[str]:
+    for figure in pages:
+        figure.savefig(picture := BytesIO(), format="png", dpi=150)
+        source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
+        width = f"--width: {100 * figure.get_figwidth():.0f}px"
+        yield f'<figure style="{width}"><img alt="{stem}" src="{source}"></figure>'
 
 
 def _failures(folder: Path, summary: pd.DataFrame, trials: pd.DataFrame | None) -> Iterator[str]:

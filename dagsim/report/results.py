@@ -1,19 +1,18 @@
 """A results folder, as Python and the commands ask about it."""
 
 import warnings
-from collections.abc import Callable, Collection, Mapping, Sequence
-from copy import copy
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import compress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dagsim.canvas import StyledFigure, styled
 from dagsim.errors import DagsimWarning, InputError, flag, listed, unknown, wording
+from dagsim.report.axis import along
 from dagsim.report.compare import paired
-from dagsim.report.compare.best import with_time
 from dagsim.report.compare.caveats import (
     OVERLAP,
     on_one_scale,
@@ -22,40 +21,38 @@ from dagsim.report.compare.caveats import (
     with_overlaps,
 )
 from dagsim.report.compare.paired import filled_in
-from dagsim.report.figures.custom import custom_figure
+from dagsim.report.counts.counts import (
+    public_table,
+    ratios,
+)
+from dagsim.report.counts.exponent import exponents
+from dagsim.report.figures.counts import count_figures
+from dagsim.report.figures.custom import chosen_frame, measure_figures, one_page
+from dagsim.report.figures.heat_map import count_shading, heat_maps, measure_shading
 from dagsim.report.figures.style import display_name
-from dagsim.report.on_request import with_pag_shd
+from dagsim.report.figures.titles import told_note
 from dagsim.report.page import page
+from dagsim.report.reading import Reading
 from dagsim.report.tables.cells import Layout
+from dagsim.report.tables.counts import CountTables
 from dagsim.report.tables.formats import FORMATS
-from dagsim.report.tables.request import tabulation
-from dagsim.store.estimates import Estimates
-from dagsim.store.measures import MEASURES, default_measure
+from dagsim.report.tables.request import csv_of
+from dagsim.store.columns import MEDIANS
+from dagsim.store.measures import SAMPLE_COMPLEXITY, default_measure
 from dagsim.store.rows import Key
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
-from dagsim.sweep.plan.config import expand
 from dagsim.sweep.replay import Trial, replay
 from dagsim.sweep.stored import (
     empty_summary,
-    in_config_order,
     keyed,
-    read_results,
     select,
-    stored_rows,
-    summary_table,
-    sweep_folders,
-    trials_table,
-    warn_if_partial,
 )
 from dagsim.workers.freezing import name_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Label = str | Callable[..., Any]
 
 
-class Results:
+class Results(Reading):
     """What `dagsim.run` and `dagsim.load` return.
 
     Attributes
@@ -75,56 +72,9 @@ class Results:
     'F1'
     """
 
-    def __init__(self, folder: Path) -> None:
-        if (found := sweep_folders(folder)) != [folder]:
-            raise InputError(
-                f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
-            )
-        self.folder, self.stored = folder, read_results(folder)
-        self.record = self.stored.record
-        self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
-        self._place = folder.absolute()  # a notebook may change its working folder
-        warn_if_partial(folder, self.stored)
-
     def __repr__(self) -> str:
         rows = self.summary["trials"].sum()
         return f"<Results in {self.folder}: {listed(self.labels)}, {rows:,} rows>"
-
-    @cached_property
-    def trials(self) -> pd.DataFrame:
-        rows = stored_rows(self._place)
-        assert self.record
-        return trials_table(rows, self.record, self._place)
-
-    def _scored(self, names: Collection[str | None], where: Mapping[str, Any]) -> "Results":
-        """With these measures in the rows that `where` selects, if they can still be computed."""
-        summary = select(self.summary, where)
-        is_lacking = summary["pag_shd"].isna() & summary["shd"].notna()
-        if "pag_shd" not in names or not is_lacking.any():
-            return self
-        if not self.record or self.trials_if_stored is None:
-            message = "where nothing is hidden, pag_shd needs trials.csv; run the config again"
-            warnings.warn(message, DagsimWarning, stacklevel=3)
-            return self
-        wanted = select(self.trials, where).index
-        rows = with_pag_shd(self._place, self.record, stored_rows(self._place), wanted)
-        means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, "pag_shd", "pag_shd_se"]]
-        scored = copy(self)
-        scored.trials = trials_table(rows, self.record, self._place)
-        scored.summary = self.summary.drop(columns=["pag_shd", "pag_shd_se"]).merge(means, "left")
-        scored.stored = self.stored._replace(summary=scored.summary)
-        return scored
-
-    @property
-    def trials_if_stored(self) -> pd.DataFrame | None:
-        return self.trials if (self._place / "trials.csv").exists() else None
-
-    @property
-    def labels(self) -> list[str]:
-        """In the config's order."""
-        present = self.summary["learner"].unique().tolist()
-        given = expand(self.stored.config.learners) if self.stored.config else {}
-        return [label for label in dict.fromkeys([*given, *present]) if label in present]
 
     def trial(self, trial: int | str, learner: Label | None = None, **where: Any) -> Trial:
         """One trial again.
@@ -142,6 +92,7 @@ class Results:
         -------
         Trial
             With `model`, `truth`, the exact `data`, the estimate as `graph`, `status` and `error`.
+            Its `reasons` say what went wrong.
         """
         if not self.record:
             raise InputError(f"{self.folder}: has no run.json, which a replay needs")
@@ -151,7 +102,9 @@ class Results:
             rows = select(self.trials, where)
             worst = (
                 rows.assign(failed=rows["status"] != "ok")
-                .sort_values(["failed", "shd"], ascending=False, kind="stable")
+                .sort_values(
+                    ["failed", "shd", "exact"], ascending=[False, False, True], kind="stable"
+                )
                 .iloc[0]
             )
             trial, cells = worst["trial"], cells[_matches(cells, worst)]
@@ -166,15 +119,15 @@ class Results:
             raise InputError(
                 f"trial: must be from 0 to {cell['planned'] - 1}, or worst, not {trial!r}"
             )
-        status, note = None, ""
+        row = None
         if rows is not None:
             rows = rows[rows["trial"] == trial]
-            for row in rows[_matches(rows, cell)].itertuples():
-                status, note = row.status, row.note
-        is_its = _matches(pd.DataFrame(self._settings), keyed(cells).iloc[0])
-        (setting,) = compress(self._settings, is_its)
+            row = next(rows[_matches(rows, cell)].itertuples(), None)
+        is_its = _matches(pd.DataFrame(self._settings).drop(columns="m"), keyed(cells).iloc[0])
+        setting = next(compress(self._settings, is_its))
+        setting = setting._replace(m=None if pd.isna(cell["m"]) else int(cell["m"]))
         key_ = Key(setting, int(trial), cell["learner"])
-        found, missing = replay(self._place, self.record, self._estimates, key_, status, note)
+        found, missing = replay(self._place, self.record, self._estimates, key_, row)
         if missing:
             warnings.warn(missing, DagsimWarning, stacklevel=2)
         return found
@@ -198,9 +151,13 @@ class Results:
         -------
         DataFrame
             A row a setting: `difference` (first minus second), its 95% interval from `low` to
-            `high`, a `p_value` corrected for the number of settings, and the failed trials.
+            `high`, a `p_value` corrected for the number of settings, and the failed trials. For
+            "sample_complexity" it has the `ratio` of first to second, with `low` and `high`.
         """
         labels = [_label(first), _label(second)]
+        if measure == SAMPLE_COMPLEXITY:
+            _, counts = self._counts(None, None, {"learner": labels})
+            return ratios(counts, labels[1]).drop(columns=["m", "learner"])
         measure = measure or default_measure(filled_in(self.summary))
         summary = self.summary[self.summary["learner"].isin(labels)]
         warn_of_mixed_scales(summary, measure)
@@ -209,6 +166,56 @@ class Results:
         scored = self._scored([measure], _learners([x for x in labels if x in self.labels]))
         trials = with_overlaps(on_one_scale(scored.trials), self.stored)
         return paired.compare(trials, labels[0], labels[1], measure)
+
+    def sample_complexity(
+        self, target: float | None = None, measure: str | None = None, **where: Any
+    ) -> pd.DataFrame:
+        """The number of samples that each learner needs, from a search or from a grid of m.
+
+        Parameters
+        ----------
+        target, measure
+            The count is the m at which the mean of `measure` reaches `target`. The measure is a
+            share of trials, such as "order_valid". By default they are those of the sweep's search,
+            or else 0.9 and "exact".
+        where
+            Only these values of model keys, or of `learner`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each setting and learner: `m`, and its 95% interval from `low` to `high`. An
+            open end is 0 or infinite. Beyond the m that were tried, `m` is empty, and `over` or
+            `under` holds the bound. `kappa`, `tau` and `max_variance` are the setting's medians.
+
+        Examples
+        --------
+        >>> counts = Results(Path("results/main")).sample_complexity(learner="alg1", n=10)
+        >>> bool(300 < counts["low"].item() < counts["m"].item() < counts["high"].item() < 700)
+        True
+        """
+        return public_table(self._counts(target, measure, where, needs_medians=True)[1].table)
+
+    def exponent(
+        self, key: str, target: float | None = None, measure: str | None = None, **where: Any
+    ) -> pd.DataFrame:
+        """The exponent of the power law that `sample_complexity` follows in `key`.
+
+        Parameters
+        ----------
+        key
+            A swept model key or an option of a grid; or "log_n", "tau", "kappa" or "max_variance".
+        target, measure, where
+            As for `sample_complexity`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each learner and each value of the other swept keys: `exponent`, and its 95%
+            interval from `low` to `high`. It rests on so many `points`; the `left_out` are bounds.
+        """
+        _, counts = self._counts(target, measure, where, needs_medians=key in MEDIANS)
+        return exponents(*along(counts.table, key, self.stored.config)).drop(columns="m")
 
     def table(
         self,
@@ -219,6 +226,10 @@ class Results:
         tune: bool = False,
         side_by_side: bool = False,
         transpose: bool = False,
+        *,
+        target: float | None = None,
+        of: str | None = None,
+        exponent: str | None = None,
         **where: Any,
     ) -> str:
         """Means with their errors, with the best marked.
@@ -226,7 +237,7 @@ class Results:
         Parameters
         ----------
         measures
-            One table for each; by default the SHD.
+            One table for each; by default the SHD, or under a search "sample_complexity".
         against
             A label: adds every other learner's paired difference from it.
         format
@@ -240,6 +251,9 @@ class Results:
             Put all the measures in one table.
         transpose
             Make the learners the rows.
+        target, of, exponent
+            For "sample_complexity": the share to reach, its measure, and a key to add the
+            exponent in. See `sample_complexity` and `exponent`.
 
         Returns
         -------
@@ -249,42 +263,51 @@ class Results:
             raise InputError(unknown("format", format, (*FORMATS, "csv")))
         other = None if against is None else _label(against)
         where |= _learners([*_listed(learners), other] if learners and other else learners)
-        scored = self._scored(_listed(measures), where)
-        trials = scored.trials if other or tune else scored.trials_if_stored
-        summary = self._selected(scored.summary, where)
-        trials = None if trials is None else self._selected(trials, where)
-        names = _listed(measures) or (
-            ["kappa", "tau"] if self.labels == [""] else [default_measure(filled_in(summary))]
-        )
-        for name in names:
-            warn_of_mixed_scales(summary, name)
+        names = self._measures(_listed(measures), target, of, exponent)
         title = partial(display_name, self.stored) if format == "latex" else str
         layout = Layout(self.labels, title, transpose)
-        rows = tabulation(self.stored, summary, trials, layout, names[0] if tune else None)
-        if format == "csv":
-            if OVERLAP in rows.remark:
+        parts: list[Any] = []
+        if SAMPLE_COMPLEXITY in names:
+            needs_medians = format == "csv" or exponent in MEDIANS
+            counts = CountTables(*self._counts(target, of, where, tune, needs_medians), layout)
+            parts += (
+                [counts.tidy(other, exponent)] if format == "csv" else counts.all(other, exponent)
+            )
+        if names != [SAMPLE_COMPLEXITY]:
+            names = [name for name in names if name != SAMPLE_COMPLEXITY]
+            rows, names = self._tabulation(names, where, layout, tune, is_paired=bool(other))
+            if format == "csv" and OVERLAP in rows.remark:
                 warnings.warn(OVERLAP, DagsimWarning, stacklevel=2)
-            return rows.csv(names, other)
-        found = [rows.means(*names)] if side_by_side else [rows.means(name) for name in names]
-        found += [rows.differences(name, other) for name in names] if other else []
-        return "\n".join(map(FORMATS[format], [*found, *filter(None, [rows.picks])]))
+            tidy = (rows.tidy(name, other) for name in names)
+            parts += tidy if format == "csv" else rows.all(names, other, side_by_side)
+        return csv_of(parts) if format == "csv" else "\n".join(map(FORMATS[format], parts))
 
-    def report(self, measures: str | Sequence[str] = ()) -> str:
+    def report(
+        self,
+        measures: str | Sequence[str] = (),
+        *,
+        target: float | None = None,
+        of: str | None = None,
+        exponent: str | None = None,
+    ) -> str:
         """The page that `dagsim report` writes, as HTML.
 
         Parameters
         ----------
         measures
             A table for each. The first ranks the learners; by default that is the SHD.
+        target, of, exponent
+            As for `table`.
         """
-        names = _listed(measures)
-        for name in names:
+        names, counts = self._measures(_listed(measures), target, of, exponent), None
+        if SAMPLE_COMPLEXITY in names:
+            found = self._counts(target, of, {}, needs_medians=exponent in MEDIANS)
+            counts = CountTables(*found, Layout(self.labels))
+        for name in set(names) - {SAMPLE_COMPLEXITY}:
             warn_of_mixed_scales(self.summary, name)
         scored = self._scored(names, {})
-        return page(self.folder, scored.stored, scored.trials_if_stored, self.labels, names)
-
-    def _selected(self, table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
-        return in_config_order(on_one_scale(select(table, where)), self.stored.config)
+        trials = scored.trials_if_stored
+        return page(self.folder, scored.stored, trials, self.labels, names, counts, exponent)
 
     def plot(
         self,
@@ -293,16 +316,30 @@ class Results:
         learners: Sequence[Label] = (),
         size: Any = None,
         title: str | None = None,
+        *,
+        color: str | None = None,
+        target: float | None = None,
+        of: str | None = None,
+        exponent: str | None = None,
+        caption: bool = False,
         **where: Any,
-    ) -> "Figure":
+    ) -> StyledFigure:
         """One figure, with a panel for each value of any other swept key.
 
         Parameters
         ----------
         x
-            A model key, or an option that a grid sweeps.
+            A model key or an option that a grid sweeps; or "log_n", or each setting's median
+            "tau", "kappa" or "max_variance".
         y
-            A measure or "seconds"; by default the SHD. Also "roc" or "precision_recall".
+            A measure, "seconds" or "sample_complexity"; by default the SHD, or under a search
+            the last. Also "roc" or "precision_recall". With `color`, a second key.
+        color
+            A measure to draw as a heat map over `x` and `y`.
+        target, of, exponent
+            As for `table`. The figure of the counts shows their exponents in `x`.
+        caption
+            Leave the line on who was told what out of the figure. It is always `figure.caption`.
         learners, where
             Only these labels, and these values of model keys.
         size
@@ -313,11 +350,35 @@ class Results:
         matplotlib.figure.Figure
         """
         where |= _learners(learners)
-        summary = on_one_scale(select(self._scored([y], where).summary, where))
-        if y in MEASURES:
-            warn_of_mixed_scales(summary, y)
-        summary = with_time(summary, self.trials_if_stored) if y == "seconds" else summary
-        return custom_figure(self.stored._replace(summary=summary), x, y, size, title)
+        frame = chosen_frame(size, title, caption)
+        if color and not (x and y):
+            raise InputError(
+                f"{flag('--color')} needs a key in both {flag('--x')} and {flag('--y')}"
+            )
+        if exponent and (color or x not in (None, exponent)):
+            raise InputError(f"{flag('--exponent')} names the x axis of a curve; give that alone")
+        x = exponent or x
+        asked = self._measures(_listed(color or y or ()), target, of, exponent)
+        name = (asked or self._usual_measures(where))[-1]
+        needs_medians = x in MEDIANS or bool(color and y in MEDIANS)
+        with styled():
+            if name == SAMPLE_COMPLEXITY:
+                stored, counts = self._counts(target, of, where, needs_medians=needs_medians)
+            else:
+                stored = self._with_values(name, where, needs_medians)
+            if color and x and y:
+                is_count = name == SAMPLE_COMPLEXITY
+                shading = (
+                    count_shading(counts) if is_count else measure_shading(stored.summary, name)
+                )
+                pages = heat_maps(stored, shading, x, y, frame)
+            elif name == SAMPLE_COMPLEXITY:
+                pages = count_figures(stored, counts, x, frame)
+            else:
+                pages = measure_figures(stored, name, x, frame)
+            figure = one_page(pages)
+        figure.caption = told_note(stored)
+        return figure
 
 
 def _label(learner: Label) -> str:

@@ -45,13 +45,17 @@ def best_learners(summary: pd.DataFrame, trials: pd.DataFrame | None, name: str)
     table = summary[[*CELL_KEYS, "trials", "failed"]].assign(
         mean=summary[name], se=summary[f"{name}_se"].mask(overlaps), overlaps=overlaps
     )
+    table["is_ceiling"] = summary.get("is_ceiling", False)
     table = _with_extent(table, trials, name)
     if trials is None or not sign:
         table["charged"] = table["mean"].where(table["failed"] == 0)
-        merits = sign * table["charged"]
+        merits = sign * table["charged"].mask(table["is_ceiling"])
         top = merits.groupby([table[key] for key in MODEL_KEYS], dropna=False).transform("max")
         return table.assign(best=bool(sign) & (merits == top), is_tested=False)
-    table = table.merge(_tests(trials, name), "left", list(CELL_KEYS))
+    rivals = trials[~trials["learner"].isin(table.loc[table["is_ceiling"], "learner"])]
+    if rivals.empty:
+        return table.assign(charged=np.nan, best=False, is_tested=False)
+    table = table.merge(_tests(rivals, name), "left", list(CELL_KEYS))
     return table.assign(best=table["best"].eq(True), is_tested=table["is_tested"].eq(True))
 
 

@@ -10,13 +10,13 @@ from dagsim.errors import DagsimWarning, InputError, listed
 from dagsim.graphs.adjustment import DISTANCES
 from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 from dagsim.report.compare.paired import find_measure
-from dagsim.store.measures import OF_THE_COVARIANCE, WHY_NO_COVARIANCE
+from dagsim.store.measures import OF_THE_COVARIANCE, SAMPLE_COMPLEXITY, WHY_NO_COVARIANCE
 from dagsim.store.migrations import changes_covariance
 from dagsim.store.record import Record, limits_in, steps_of
 from dagsim.store.setting import Setting, skipped_sentence
 from dagsim.store.staleness import redo_words
 from dagsim.sweep.stored import StoredSweep, keyed
-from dagsim.sweep.told import told_in, told_sentence
+from dagsim.sweep.told import UNCHANGED_GRAPH, told_in, told_sentence
 
 OVERLAP = (
     "Trials that draw over half of one table's rows are nearly the same sample, so they get no "
@@ -38,6 +38,43 @@ def with_overlaps(table: pd.DataFrame, stored: StoredSweep) -> pd.DataFrame:
             sizes = scatter.index[scatter == 0]
         overlaps |= (table["family"] == label) & table["m"].isin(sizes)
     return table.assign(overlaps=overlaps)
+
+
+def shows_ceilings(name: str) -> bool:
+    """Of what a learner does, only the limit's exact recovery has a meaning."""
+    return name in ("exact", SAMPLE_COMPLEXITY, "seconds", *OF_THE_COVARIANCE, "tau")
+
+
+def rivals_in(summary: pd.DataFrame, ceilings: set[str]) -> pd.DataFrame:
+    rivals = summary[~summary["learner"].isin(ceilings)]
+    if rivals.empty:
+        raise InputError("these rows are the limit's, and only its exact recovery has a meaning")
+    return rivals
+
+
+def without_ceilings(stored: StoredSweep) -> StoredSweep:
+    summary = stored.summary
+    return stored._replace(summary=summary[~summary["learner"].isin(stored.ceilings)])
+
+
+def ceiling_remark(stored: StoredSweep, title: Callable[[str], str]) -> str:
+    labels = sorted(stored.ceilings.intersection(stored.summary["learner"]))
+    if not labels:
+        return ""
+    remark = f"{title(labels[0])}: no learner can beat it on average, and it is never marked."
+    return f"{remark} {passing_remark(stored)}".strip()
+
+
+def passing_remark(stored: StoredSweep) -> str:
+    """On the lower bounds' families the limit is told no order: that may give the answer away."""
+    if not stored.ceilings:
+        return ""
+    told = told_of(stored, stored.summary)
+    limit_lacks_it = any(UNCHANGED_GRAPH in told.get(label, ()) for label in stored.ceilings)
+    rivals = [own for label, own in told.items() if label not in stored.ceilings]
+    if limit_lacks_it and any("order" in own for own in rivals):
+        return "A learner that is told the order knows more, and may pass the limit."
+    return ""
 
 
 def _fixed_tables(stored: StoredSweep) -> list[str]:
@@ -70,7 +107,7 @@ def skipped_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:
     """Of the sizes that these rows have."""
     sizes = set(zip(summary["family"], summary["n"], strict=True))
     limits = [limit for limit in limits_in(stored.record) if (limit.family, limit.n) in sizes]
-    return skipped_sentence(limits)
+    return skipped_sentence(limits, stored.search)
 
 
 def _hides_causes(record: Record | None, scenario: str) -> bool:

@@ -10,7 +10,7 @@ import scipy
 
 from dagsim.array_types import Floats
 from dagsim.errors import InputError, unknown
-from dagsim.store.measures import MEASURES_AND_TIME, Filled, Measure
+from dagsim.store.measures import MEASURES_AND_TIME, SAMPLE_COMPLEXITY, Filled, Measure
 from dagsim.store.setting import MODEL_KEYS
 
 LEVEL = 0.05
@@ -22,7 +22,7 @@ _ALL_SIGNS, _RANDOM_SIGNS, _DRAWS = 15, 100, 2**15
 
 def find_measure(name: str) -> Measure:
     if name not in MEASURES_AND_TIME:
-        raise InputError(unknown("measure", name, MEASURES_AND_TIME))
+        raise InputError(unknown("measure", name, [*MEASURES_AND_TIME, SAMPLE_COMPLEXITY]))
     return MEASURES_AND_TIME[name]
 
 

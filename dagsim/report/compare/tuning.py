@@ -10,6 +10,7 @@ from dagsim.errors import InputError, flag
 from dagsim.report.compare.paired import charged_values, find_measure
 from dagsim.store.measures import MEASURES
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
+from dagsim.sweep.stored import StoredSweep
 
 _MOST_TIES = 3  # that a cell names
 
@@ -20,17 +21,36 @@ class Tuned(NamedTuple):
     remark: str
 
 
+def grids_of(stored: StoredSweep) -> dict[str, list[str]]:
+    """For each learner with a grid, its points' labels."""
+    entries = stored.config.learners if stored.config else []
+    return {x.label: [point.label for point in x.points()] for x in entries if x.grid}
+
+
+def first_half(trials: pd.DataFrame, grids: Mapping[str, Sequence[str]]) -> int:
+    """The number of trials that the points are picked on."""
+    if not trials["learner"].isin([x for points in grids.values() for x in points]).any():
+        raise InputError(f"{flag('--tune')}: none of these learners has a grid of options")
+    if not (half := (int(trials["trial"].max()) + 1) // 2):
+        raise InputError(f"{flag('--tune')}: needs two trials or more")
+    return half
+
+
+def tuning_remark(name: str, half: int) -> str:
+    return (
+        f"Each grid's point was picked by {name} on the first {half} trials, and all learners are "
+        "reported on the other trials."
+    )
+
+
 def tuned(trials: pd.DataFrame, grids: Mapping[str, Sequence[str]], name: str) -> Tuned:
     """Each grid's label stands for its best point in each setting. A tie goes to the first.
 
     Learners without a grid are reported on the same trials, so that all stay paired.
     """
-    sign, half = find_measure(name).sign, (int(trials["trial"].max()) + 1) // 2
-    if not trials["learner"].isin([x for points in grids.values() for x in points]).any():
-        raise InputError(f"{flag('--tune')}: none of these learners has a grid of options")
-    if not half or not sign:
-        why = "needs two trials or more" if sign else f"no value of {name} is better than another"
-        raise InputError(f"{flag('--tune')}: {why}")
+    sign, half = find_measure(name).sign, first_half(trials, grids)
+    if not sign:
+        raise InputError(f"{flag('--tune')}: no value of {name} is better than another")
     parts = []
     for _, rows in trials.groupby(list(MODEL_KEYS), dropna=False, sort=False):
         labels, ties = {label: label for label in rows["learner"]}, {}
@@ -46,10 +66,7 @@ def tuned(trials: pd.DataFrame, grids: Mapping[str, Sequence[str]], name: str) -
         tied = [ties.get(label, "") for label in picks]
         parts.append(kept.assign(picked=picks, tied=tied, learner=picks.map(labels)))
     held_out = pd.concat(parts)
-    remark = (
-        f"Each grid's point was picked by {name} on the first {half} trials, and all learners are "
-        "reported on the other trials."
-    )
+    remark = tuning_remark(name, half)
     if held_out["tied"].any():
         remark += (
             " Where points tied on the first trials, the earliest in the grid stands for them."

@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dagsim.report.axis import swept_keys
 from dagsim.report.compare.best import best_learners
 from dagsim.report.compare.paired import FEWEST_TRIALS, compare, find_measure, scenario_last
-from dagsim.report.figures.panels import swept_keys, value_text
+from dagsim.report.figures.panels import value_text
+from dagsim.store.measures import SAMPLE_COMPLEXITY
 from dagsim.store.setting import CELL_KEYS, MODEL_KEYS
 
 
@@ -110,14 +112,23 @@ def mean_table(
             " Failed trials count against their learner in the marks, and in shares recovered."
         )
     title = ", ".join(find_measure(name).title for name in names)
-    arrange = _by_learner if layout.learners_are_rows else _by_setting
-    return arrange(Table(title, legend, keys, []), settings, cells, names, layout)
+    return arranged(Table(title, legend, keys, []), settings, cells, names, layout)
 
 
 _Cells = Mapping[tuple[int, str, str], Cell]  # by a setting's number, a label and a measure
 
 
+def arranged(
+    table: Table, settings: list[pd.Series], cells: _Cells, names: Sequence[str], layout: Layout
+) -> Table:
+    """`table` with its rows. So far its header holds the keys that tell the settings apart."""
+    arrange = _by_learner if layout.learners_are_rows else _by_setting
+    return arrange(table, settings, cells, names, layout)
+
+
 def _short_title(name: str) -> str:
+    if name == SAMPLE_COMPLEXITY:
+        return "samples"
     return find_measure(name).short or find_measure(name).title
 
 
@@ -174,7 +185,7 @@ def _legend(table: pd.DataFrame, names: Sequence[str], most: int, has_trials: bo
         return legend
     if not has_trials:
         return f"{legend} Marked: the best. Paired tests need trials.csv, which is not here."
-    is_short = ~table["is_tested"] & ~table["overlaps"]
+    is_short = ~table["is_tested"] & ~table["overlaps"] & ~table["is_ceiling"]
     if not table["is_tested"].any():
         why = "; the trials are too few for a test to tell learners apart" if is_short.any() else ""
         return f"{legend} Marked: the best mean{why}."

@@ -1,19 +1,23 @@
 """The tables that a user asks of a sweep, as text."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
 
 from dagsim.report.compare.caveats import (
+    ceiling_remark,
     measure_remark,
+    rivals_in,
     sample_remark,
+    shows_ceilings,
     skipped_remark,
     told_of,
+    told_remark,
     with_overlaps,
 )
-from dagsim.report.compare.tuning import tuned
+from dagsim.report.compare.tuning import grids_of, tuned
 from dagsim.report.tables.cells import (
     Layout,
     Table,
@@ -24,7 +28,6 @@ from dagsim.report.tables.cells import (
 )
 from dagsim.store.rows import is_point_of
 from dagsim.sweep.stored import StoredSweep
-from dagsim.sweep.told import told_sentence
 from dagsim.text.cells import csv_text, protect
 
 
@@ -38,26 +41,69 @@ class Tabulation(NamedTuple):
     picks: Table | None = None
     caveats: Callable[[Sequence[str]], str] = lambda names: ""  # on these measures
 
+    def all(self, names: Sequence[str], against: str | None, side_by_side: bool) -> list[Table]:
+        tables = [self.means(*names)] if side_by_side else [self.means(name) for name in names]
+        tables += [self.differences(name, against) for name in names] if against else []
+        return tables + ([self.picks] if self.picks else [])
+
+    def _for(self, *names: str) -> "Tabulation":
+        return self if any(map(shows_ceilings, names)) else self.of_rivals()
+
+    def of_rivals(self) -> "Tabulation":
+        """Without the limit."""
+        summary = rivals_in(self.summary, set(self.summary["learner"][self.summary["is_ceiling"]]))
+        labels = [label for label in self.layout.labels if (summary["learner"] == label).any()]
+        trials = None if self.trials is None else self.trials[self.trials["learner"].isin(labels)]
+        return self._replace(
+            summary=summary, trials=trials, layout=self.layout._replace(labels=labels)
+        )
+
     def means(self, *names: str) -> Table:
-        return self.remarked(mean_table(self.summary, self.trials, names, self.layout), *names)
+        own = self._for(*names)
+        return self.remarked(mean_table(own.summary, own.trials, names, own.layout), *names)
 
     def differences(self, name: str, against: str) -> Table:
-        assert self.trials is not None
-        present = [x for x in self.layout.labels if (self.trials["learner"] == x).any()]
+        trials = self._for(name).trials
+        assert trials is not None
+        present = [x for x in self.layout.labels if (trials["learner"] == x).any()]
         layout = self.layout._replace(labels=present)
-        return self.remarked(difference_table(self.trials, name, layout, against), name)
+        return self.remarked(difference_table(trials, name, layout, against), name)
 
     def remarked(self, table: Table, *names: str) -> Table:
         parts = table.legend, self.caveats(names), self.remark
         return table._replace(legend=" ".join(filter(None, parts)))
 
-    def csv(self, names: Sequence[str], against: str | None) -> str:
-        tidy = pd.concat(tidy_table(self.summary, self.trials, name, against) for name in names)
-        rows = (
-            ["" if pd.isna(v) else protect(v) if isinstance(v, str) else v for v in row]
-            for row in tidy.itertuples(index=False)
-        )
-        return csv_text([list(tidy), *rows])
+    def tidy(self, name: str, against: str | None) -> pd.DataFrame:
+        own = self._for(name)
+        return tidy_table(own.summary, own.trials, name, against)
+
+
+def general_remark(stored: StoredSweep, layout: Layout) -> str:
+    """What holds of these rows, whatever the measure."""
+    summary = stored.summary
+    told = told_remark(stored, summary, layout.title)
+    parts = [skipped_remark(stored, summary), sample_remark(stored, summary)]
+    parts += [ceiling_remark(stored, layout.title), told]
+    return " ".join(filter(None, parts))
+
+
+def csv_of(tables: Iterable[pd.DataFrame]) -> str:
+    tidy = pd.concat(tables)
+    rows = (
+        ["" if pd.isna(v) else protect(v) if isinstance(v, str) else v for v in row]
+        for row in tidy.itertuples(index=False)
+    )
+    return csv_text([list(tidy), *rows])
+
+
+def tuned_layout(
+    stored: StoredSweep, summary: pd.DataFrame, layout: Layout, how: str
+) -> tuple[list[str], Table]:
+    """The labels once each grid has one, and the table of the points picked."""
+    grids = grids_of(stored)
+    labels = [next((x for x in grids if is_point_of(label, x)), label) for label in layout.labels]
+    picked = [x for x in grids if (summary["learner"] == x).any()]
+    return labels, picks_table(summary, layout._replace(labels=picked), how)
 
 
 def tabulation(
@@ -69,18 +115,14 @@ def tabulation(
 ) -> Tabulation:
     """With the measure `tune_by`, a grid stands for its best point."""
     told, picks, labels = told_of(stored, summary), None, layout.labels
-    remarks = [skipped_remark(stored, summary), sample_remark(stored, summary)]
-    remarks.append(told_sentence(told, layout.title))
+    remarks = [general_remark(stored._replace(summary=summary), layout)]
     if tune_by and trials is not None:
-        entries = stored.config.learners if stored.config else []
-        grids = {x.label: [point.label for point in x.points()] for x in entries if x.grid}
-        summary, trials, how = tuned(trials, grids, tune_by)
-        labels = [next((x for x in grids if is_point_of(label, x)), label) for label in labels]
-        picked = [x for x in grids if (summary["learner"] == x).any()]
-        picks = picks_table(summary, layout._replace(labels=picked), how)
+        summary, trials, how = tuned(trials, grids_of(stored), tune_by)
+        labels, picks = tuned_layout(stored, summary, layout, how)
         remarks.insert(0, how)
     own = summary.get("picked", summary["learner"])
     summary = summary.assign(told=[", ".join(told.get(label, ())) for label in own])
+    summary["is_ceiling"] = summary["learner"].isin(stored.ceilings)
     present = [label for label in dict.fromkeys(labels) if (summary["learner"] == label).any()]
     return Tabulation(
         with_overlaps(summary, stored),

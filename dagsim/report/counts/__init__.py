@@ -1,0 +1,1 @@
+"""How many samples a learner needs, and how that count grows."""

@@ -47,6 +47,8 @@ def styled() -> Iterator[None]:
 class StyledFigure(Figure):
     """Keeps its look when a user saves it, and shows in a notebook without pyplot."""
 
+    caption = ""  # what a reader must be told besides
+
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with styled():
             super().savefig(*arguments, **options)

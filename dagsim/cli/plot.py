@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dagsim.cli.options import check_output, parse_where, where_option
+from dagsim.cli.options import check_output, count_options, parse_where, where_option
 
 if TYPE_CHECKING:
     from dagsim.sweep.stored import StoredSweep
@@ -25,16 +25,25 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
     show_default=True,
 )
 @click.option("--all", "redraw", is_flag=True, help="Also draw the figures that are up to date.")
-@click.option("--x", metavar="KEY", help="A model key, or an option that a grid sweeps.")
+@click.option(
+    "--x", metavar="KEY", help="A model key, a grid's option, log_n, tau, kappa or max_variance."
+)
 @click.option(
     "--y",
     metavar="MEASURE",
-    help="A measure, seconds, roc or precision_recall.  [default: the SHD]",
+    help="A measure, sample_complexity, seconds, roc or precision_recall.  [default: the SHD]",
 )
+@click.option("--color", metavar="MEASURE", help="Draw a heat map of it; --y is then a key too.")
+@count_options
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @click.option("--size", metavar="WxH", help="In inches, such as 3.3x2.5; or 8.5x6cm.")
 @click.option("--title", metavar="TEXT", help="In place of the one that describes the sweep.")
+@click.option(
+    "--caption",
+    is_flag=True,
+    help="Print the line on who was told what, and keep it off the figure.",
+)
 @click.option("--out", type=Path, help="A .pdf, .svg or .png file.")
 def plot(
     folder: Path,
@@ -49,24 +58,33 @@ def plot(
     FOLDER holds one sweep, or several. Figures that are up to date are left alone. With any option
     but --format and --all, draw one figure of your choice.
     """
-    if out or where or any(value not in (None, ()) for value in choices.values()):
-        name = re.sub(
-            r"\W", "_", "_".join(filter(None, ["plot", choices["y"] or "shd", choices["x"]]))
-        )
-        _draw_one(folder, out or folder / f"{name}.{extension}", choices | parse_where(where))
+    if (
+        out
+        or where
+        or any(value not in (None, ()) and value is not False for value in choices.values())
+    ):
+        _draw_one(folder, out, extension, choices | parse_where(where))
     else:
         _draw_all(folder, extension, redraw)
 
 
-def _draw_one(folder: Path, out: Path, choices: dict[str, Any]) -> None:
+def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str, Any]) -> None:
     from dagsim.api import load
     from dagsim.canvas import save
 
+    results = load(folder)
+    is_count = results.stored.search or any(choices[key] for key in ("target", "of", "exponent"))
+    y = choices["y"] or ("sample_complexity" if is_count else "shd")
+    words = ["plot", choices["color"], y, choices["x"] or choices["exponent"]]
+    name = re.sub(r"\W", "_", "_".join(filter(None, words)))
+    out = out or folder / f"{name}.{extension}"
     check_output("--out", out, (".pdf", ".svg", ".png"))
-    figure = load(folder).plot(**choices)
+    figure = results.plot(**choices)
     out.parent.mkdir(parents=True, exist_ok=True)
     save(figure, out, dpi=300)
     click.echo(out)
+    if choices["caption"]:
+        click.echo(figure.caption)
 
 
 def _draw_all(folder: Path, extension: str, redraw: bool) -> None:

@@ -3,7 +3,6 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -15,7 +14,7 @@ from dagsim.report.figures.legend import add_title
 from dagsim.report.figures.stamp import current_figures, source_of, stamps_in
 from dagsim.report.figures.standard import figures_of
 from dagsim.report.figures.style import looks
-from dagsim.sweep.stored import read_results, samples_needed
+from dagsim.sweep.stored import read_results
 from dagsim.sweep.told import told_sentence
 
 RESULTS = Path(__file__).parents[2] / "results"
@@ -45,13 +44,13 @@ def test_any_sweep_in_any_format(cli, extension, magic):
     )
     Path("g.yaml").write_text("trials: 1\nn: 4\nd: 2")
     cli("run", "c.yaml", "g.yaml")
-    stems = ["accuracy", "false_positives", "shd", "f1", "time"]
+    stems = ["accuracy", "false_positives", "shd", "f1", "time", "accuracy_time"]
     assert cli("plot", "results", "--format", extension).stdout.splitlines() == [
         f"{Path('results/c')}: drew " + ", ".join(f"{stem}.{extension}" for stem in stems),
         f"{Path('results/g')}: drew growth.{extension}",
     ]
     assert "drew" not in cli("plot", "results", "--format", extension).stdout
-    assert len(paths := sorted(Path("results").glob(f"*/*.{extension}"))) == 6
+    assert len(paths := sorted(Path("results").glob(f"*/*.{extension}"))) == 7
     assert all(Path(path).read_bytes().startswith(magic) for path in paths)
     assert extension != "svg" or "_$\\oops$" in Path(paths[0]).read_text()
 
@@ -116,13 +115,6 @@ def test_bad_folders(cli):
     assert "lacks the columns" in cli("plot", ".", code=2).stderr
 
 
-def test_samples_needed_interpolates_in_log_m():
-    curve = pd.DataFrame({"m": [100, 400, 1600], "exact": [0.8, 1, 1], "trials": 200})
-    middle, low, high = samples_needed(curve, "exact")
-    assert low < middle == pytest.approx(200) and middle < high
-    assert np.isnan(samples_needed(curve.head(1), "exact")[0])
-
-
 def test_layers_put_parents_above_and_nodes_apart():
     edges = dagsim.random_model(30, 3, seed=0).graph.edges
     places, _ = layered_layout([1.0] * 30, edges, gap=0.2)
@@ -162,14 +154,15 @@ def test_users_text_is_never_markup(cli):
     assert "<b>*x*" not in (results.folder / "report.html").read_text("utf-8")
 
 
-def test_error_axes_are_linear_and_each_learner_has_bars_of_its_own():
+def test_error_axes_are_linear_and_each_bar_is_under_its_mark():
     with styled():
         (figure,) = figures_of(read_results(RESULTS / "bmax1"))["false_positives"]
     assert {axes.get_yscale() for axes in figure.axes} == {"linear"}
     assert "each panel has its own scale" in figure.get_suptitle()
     bars = figure.axes[0].collections
     places = [own.get_transform().transform(own.get_segments()[0])[0, 0] for own in bars]
-    assert len(places) == 3 and min(np.diff(places)) > 2  # in pixels, past a bar's width
+    marks = [x.get_transform().transform(x.get_xydata())[0, 0] for x in figure.axes[0].lines]
+    assert len(places) == 3 and places == marks
 
 
 def test_edge_scores_get_curves_whose_areas_are_the_measures(cli):
@@ -188,3 +181,17 @@ def test_edge_scores_get_curves_whose_areas_are_the_measures(cli):
     assert (
         "needs" in cli("plot", "results/sweep", "--y", "roc", "--learner", "gao22", code=2).stderr
     )
+
+
+def test_curves_of_scores_are_drawn_once_the_estimates_are_back(cli):
+    def scored(data):
+        sizes = np.triu(np.abs(np.corrcoef(data.T)), 1)
+        return dagsim.Graph.from_numpy(sizes > 0.5, probabilities=sizes)
+
+    folder = dagsim.run({"n": 4, "d": 2, "m": 50, "trials": 2, "learners": [scored]}, jobs=1).folder
+    (folder / "estimates.txt").rename("aside")
+    assert "roc.png" not in cli("plot", folder).stdout
+    Path("aside").rename(folder / "estimates.txt")
+    assert "drew roc.png" in cli("plot", folder).stdout
+    (folder / "estimates.txt").unlink()
+    assert "up to date" in cli("plot", folder).stdout

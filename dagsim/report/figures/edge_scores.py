@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 
 from dagsim.array_types import Floats
 from dagsim.graphs.metrics import ranked_pairs
-from dagsim.report.figures.curves import title_of, told_note
-from dagsim.report.figures.panels import paged_panels, swept_keys
+from dagsim.report.axis import swept_keys
+from dagsim.report.figures.panels import paged_panels
 from dagsim.report.figures.style import looks_in, nested
-from dagsim.store.estimates import FILE_NAME
+from dagsim.report.figures.titles import USUAL, Frame
 from dagsim.store.rows import Row
 from dagsim.store.setting import CELL_KEYS
 from dagsim.sweep.replay import scored_graphs
@@ -33,13 +33,6 @@ CURVES = {
 }
 GRID = np.linspace(0, 1, 1001)
 _MARKS = 8  # on a curve
-
-
-def has_edge_scores(results: StoredSweep) -> bool:
-    """A summary holds only the areas. The curves need the stored estimates."""
-    folder = results.folder
-    are_stored = folder and all((folder / name).exists() for name in (FILE_NAME, "trials.csv"))
-    return bool(are_stored and results.record and results.summary["auroc"].notna().any())
 
 
 def heights(kind: str, is_edge: np.ndarray, scores: Floats) -> Floats:
@@ -70,12 +63,7 @@ def _with_curves(results: StoredSweep, kind: str) -> pd.DataFrame:
     return results.summary.merge(cells.assign(curve=[sums[x] / counts[x] for x in firsts]))
 
 
-def edge_score_figures(
-    results: StoredSweep,
-    kind: str,
-    size: tuple[float, float] | None = None,
-    title: str | None = None,
-) -> Iterator[Figure]:
+def edge_score_figures(results: StoredSweep, kind: str, frame: Frame = USUAL) -> Iterator[Figure]:
     summary, (x_title, y_title, area) = _with_curves(results, kind), CURVES[kind]
     if summary.empty:
         return
@@ -94,7 +82,6 @@ def edge_score_figures(
             axes.plot([0, 1], [0, 1], color="0.75", linewidth=0.8, zorder=1)
         axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
 
-    if title is None:
-        title = title_of(results, "mean curves over ordered pairs of nodes")
-    note = told_note(results._replace(summary=summary))
-    yield from paged_panels(summary, keys, paint, title, (x_title, y_title), note, size)
+    title = frame.title_for(results, "mean curves over ordered pairs of nodes")
+    note = frame.note_for(results._replace(summary=summary))
+    yield from paged_panels(summary, keys, paint, title, (x_title, y_title), note, frame.size)

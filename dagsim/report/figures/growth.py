@@ -7,13 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dagsim.report.axis import best_key, key_axis, swept_keys
 from dagsim.report.figures.panels import (
-    AXIS_TITLES,
-    best_axis,
     log_axis,
     paged_panels,
     positions,
-    swept_keys,
 )
 from dagsim.report.figures.style import Look
 
@@ -33,7 +31,7 @@ def log_slope(x: pd.Series, y: pd.Series) -> float:
 
 def growth_figures(summary: pd.DataFrame, title: str) -> Iterator[Figure]:
     swept = swept_keys(summary)
-    x = "n" if "n" in swept else best_axis(summary, swept, "n")
+    x = "n" if "n" in swept else best_key(summary, swept, "n")
     highest = np.fmax(10.0, summary[list(QUANTITIES)].where(lambda x: x < 1e250).max().max())
 
     def paint(axes: Axes, panel: pd.DataFrame) -> None:
@@ -54,5 +52,5 @@ def growth_figures(summary: pd.DataFrame, title: str) -> Iterator[Figure]:
         axes.legend(loc="upper left")
 
     keys = [key for key in swept if key != x]
-    labels = (AXIS_TITLES.get(x, x), "κ, R and τ")
+    labels = (key_axis(x).title, "κ, R and τ")
     return paged_panels(summary, keys, paint, title, labels)

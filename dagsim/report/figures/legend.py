@@ -4,8 +4,10 @@ from math import ceil
 from textwrap import fill
 
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 SMALL_WIDTH = 4.5  # inches; a journal's column is about 3.3
+MARK_GREY = "0.45"
 
 
 def add_legend(figure: Figure, note: str = "") -> None:
@@ -17,8 +19,7 @@ def add_legend(figure: Figure, note: str = "") -> None:
     if not entries:
         add_note(figure, note)
         return
-    # Entries that explain a mark, which have no line, go last.
-    titles = sorted(entries, key=lambda title: entries[title].get_linestyle() == "None")
+    titles = sorted(entries, key=lambda title: _explains_a_mark(entries[title]))
     is_small = figure.get_figwidth() < SMALL_WIDTH
     points = 6.5 if is_small else 9 if max(map(len, titles)) < 25 else 8
     tight = {"labelspacing": 0.25, "columnspacing": 1, "handletextpad": 0.5, "borderpad": 0}
@@ -40,6 +41,11 @@ def add_legend(figure: Figure, note: str = "") -> None:
         wrapped, points = _wrapped(figure, note)
         legend.set_title(wrapped)
         legend.get_title().set(fontsize=points, color="0.3", multialignment="center")
+
+
+def _explains_a_mark(line: Line2D) -> bool:
+    """Such an entry has no line, and is grey. It goes after the learners'."""
+    return line.get_linestyle() == "None" and line.get_color() == MARK_GREY
 
 
 def add_title(figure: Figure, title: str, points: float) -> None:

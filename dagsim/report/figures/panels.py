@@ -1,15 +1,17 @@
 """Laying out one panel per setting, for whatever keys a config sweeps."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from math import ceil
+from itertools import pairwise
+from math import ceil, inf
 from textwrap import fill
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import Formatter, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from dagsim.canvas import StyledFigure
 from dagsim.report.figures.legend import SMALL_WIDTH, add_legend, add_title
@@ -19,18 +21,16 @@ from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
 Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
 
 PANELS_PER_PAGE = 36
-AXIS_TITLES = {
-    "m": "samples m",
-    "n": "nodes n",
-    "d": "largest in-degree d",
-    "variance_ratio": "largest / smallest noise variance",
-    "b_min": "smallest weight",
-    "b_max": "largest weight",
-    "sigma": "noise deviation σ",
-    "family": "graphs",
-    "standardize": "standardised",
-    "variance_range": "range of the noise variances",
-    "learner": "",
+_NAMED = (*TEXT_KEYS, "learner")
+_NARROWEST_PANEL = 1.1  # inches
+_LETTER_WIDTH = 0.64  # of a digit, over the font's size
+# By an axis's largest value over its smallest: the ticks within each power of ten.
+_LOG_STEPS: dict[float, tuple[float, ...]] = {
+    2.5: (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    6: (1, 2, 3, 5, 7),
+    40: (1, 2, 5),
+    400: (1, 3),
+    inf: (1,),
 }
 _PHRASES = {
     "family": "{} graphs",
@@ -54,23 +54,6 @@ _WORDS = {
     "student_t": "Student's t",
     "file": "own",
 }
-
-
-def swept_keys(summary: pd.DataFrame) -> list[str]:
-    """The keys that vary, less `n` and `d` where they only follow the family."""
-    keys = [key for key in MODEL_KEYS if summary[key].nunique() > 1]
-    follows = summary.groupby("family")[["n", "d"]].nunique().max() <= 1
-    return [key for key in keys if not follows.get(key, False)]
-
-
-def best_axis(summary: pd.DataFrame, keys: Sequence[str], default: str) -> str:
-    """Of `keys`, a numeric one with the most values."""
-    named = (*TEXT_KEYS, "standardize")
-    return max(
-        keys,
-        key=lambda k: (k not in named and summary[k].notna().all(), summary[k].nunique()),
-        default=default,
-    )
 
 
 def describe(row: pd.Series, keys: Sequence[str]) -> str:
@@ -98,19 +81,54 @@ def value_text(value: Any) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value)
 
 
-def positions(axes: Axes, values: pd.Series, everything: pd.Series) -> np.ndarray:
+class Thinned(Formatter):
+    """Labels every second or third tick, or fewer, where they would touch at the size drawn."""
+
+    def __init__(self, axes: Axes, text: Callable[[float], str] = "{:g}".format) -> None:
+        self._axes, self._text = axes, text
+
+    def __call__(self, value: float, position: int | None = None) -> str:
+        return self._text(value)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        axes, texts = self._axes, [self(value) for value in values]
+        low, high = sorted(axes.get_xlim())
+        shown = [k for k, value in enumerate(values) if low <= value <= high]
+        if len(shown) < 2:
+            return texts
+        points = axes.xaxis.get_major_ticks(1)[0].label1.get_fontproperties().get_size_in_points()
+        letter = _LETTER_WIDTH * points * axes.figure.dpi / 72
+        centres = axes.get_xaxis_transform().transform([(value, 0) for value in values])[:, 0]
+
+        def touch(a: int, b: int) -> bool:
+            return bool(centres[b] - centres[a] < letter * ((len(texts[a] + texts[b])) / 2 + 0.5))
+
+        for step in range(1, len(shown) + 1):
+            if not any(touch(a, b) for a, b in pairwise(shown[::step])):
+                break
+        return [text if k in shown[::step] else "" for k, text in enumerate(texts)]
+
+
+def positions(
+    axes: Axes, values: pd.Series, everything: pd.Series, is_log: bool = False
+) -> np.ndarray:
     """Where `values` go on the x axis, which is set up to suit `everything`."""
-    distinct = sorted(everything.dropna().unique())
     if everything.dtype.kind not in "if":
-        return named_positions(axes, values, {value: _word(value) for value in distinct})
+        return named_positions(axes, values, {x: _word(x) for x in everything.dropna().unique()})
+    distinct = sorted(everything.dropna().unique())
     steps = np.diff(distinct)
-    if len(distinct) > 2 and distinct[-1] >= 4 * distinct[0] and steps.max() > 2.5 * steps.min():
+    is_wide = len(distinct) > 2 and distinct[-1] >= 4 * distinct[0]
+    is_round = all(value == float(f"{value:.4g}") for value in distinct)
+    if distinct[0] > 0 and (is_log or (is_wide and steps.max() > 2.5 * steps.min())):
         log_axis(axes, "x", distinct[-1] / distinct[0])
-    elif len(distinct) <= 6:
+        if is_log and is_round and len(distinct) <= 8:
+            axes.set_xticks(distinct)
+    elif len(distinct) <= 6 and is_round:
         axes.set_xticks(distinct)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=everything.dtype.kind == "i"))
-    # Learners' marks are nudged sideways, which matplotlib's own limits do not allow for.
+    axes.xaxis.set_major_formatter(Thinned(axes))
+    # A bound has no point, and still belongs within the axis.
     axes.update_datalim([(value, 1) for value in distinct], updatey=False)
     axes.margins(x=0.08)
     return values.to_numpy(float)
@@ -128,22 +146,42 @@ def named_positions(axes: Axes, values: pd.Series, titles: Mapping[Any, str]) ->
 
 def in_order_of_merit(summary: pd.DataFrame, name: str) -> list[str]:
     """Best first, by the mean rank. A learner that skips a setting comes last in it."""
-    sign = MEASURES_AND_TIME[name].sign
+    sign = MEASURES_AND_TIME[name].sign if name in MEASURES_AND_TIME else -1  # a sample count
     means = summary.groupby([*MODEL_KEYS, "learner"], dropna=False)[name].mean().unstack()
     ranks = (-sign * means).rank(axis=1, na_option="bottom").mean()
     return list(ranks.sort_values(kind="stable").index)
 
 
 def log_axis(axes: Axes, which: str, span: float) -> None:
-    """With plain labels, since math text is switched off. `span` is largest over smallest."""
     axes.set(**{f"{which}scale": "log"})
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    steps = (
-        (1, 2, 3, 5, 7) if span < 6 else (1, 2, 5) if span < 40 else (1, 3) if span < 400 else (1,)
-    )
+    log_ticks(axes.xaxis if which == "x" else axes.yaxis, span)
+
+
+def log_ticks(axis: Axis, span: float) -> None:
+    """With plain labels, since math text is switched off. `span` is largest over smallest."""
+    steps = next(own for widest, own in _LOG_STEPS.items() if span < widest or widest == inf)
     axis.set_major_locator(LogLocator(subs=steps, numticks=9))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _groups(summary: pd.DataFrame, keys: Sequence[str]) -> list[pd.DataFrame]:
+    """Numbers rise, and names keep the order that they have in the summary."""
+    if not keys:
+        return [summary]
+    places = [pd.factorize(summary[key])[0] if key in _NAMED else summary[key] for key in keys]
+    return [group for _, group in summary.groupby(places, dropna=False)]
+
+
+def _tighten(axes: Axes, is_lowest: bool, has_rows: bool) -> None:
+    """For a journal's column."""
+    points = 6.5 if has_rows else 7.5
+    axes.tick_params(labelsize=points - 0.5, length=2, pad=1.5, labelbottom=is_lowest)
+    axes.tick_params(which="minor", length=1)
+    axes.set_title(axes.get_title(), fontsize=points, pad=3)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.label.set_fontsize(points)
+        axis.labelpad = 2
 
 
 def paged_panels(
@@ -162,10 +200,13 @@ def paged_panels(
     """
     # The key with the most values runs along the rows.
     keys = sorted(keys, key=lambda key: summary[key].nunique())
-    groups = [group for _, group in summary.groupby(keys, dropna=False)] if keys else [summary]
+    groups = _groups(summary, keys)
     across = summary[keys[-1]].nunique() if keys else 1
     if across > 6:
         across = ceil(across / ceil(across / 5))
+    if size and size[0] / across < _NARROWEST_PANEL:
+        rows = ceil(across / max(int(size[0] / _NARROWEST_PANEL), 1))
+        across = ceil(across / rows)
     per_page = PANELS_PER_PAGE // across * across
     for start in range(0, len(groups), per_page):
         page = groups[start : start + per_page]
@@ -186,9 +227,7 @@ def paged_panels(
             room = int(12 * (figure.get_figheight() - 0.8) / down)  # in letters
             axes.set_ylabel("" if index % across else fill(labels[1], max(room, 14)))
             if figure.get_figwidth() < SMALL_WIDTH:
-                axes.tick_params(labelsize=7)
-                for text in (axes.title, axes.xaxis.label, axes.yaxis.label):
-                    text.set_fontsize(7.5)
+                _tighten(axes, is_lowest=index + across >= len(page), has_rows=down > 1)
         if title:
             add_title(figure, title, 9 if size else 10)
         add_legend(figure, note)

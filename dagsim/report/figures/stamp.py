@@ -9,15 +9,22 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from dagsim.store.columns import UNUSED_RANGE
+from dagsim.store.estimates import FILE_NAME
 from dagsim.store.folder import drawn_figures
 from dagsim.sweep.stored import StoredSweep
 
 # Raise this when a change alters how a standard figure looks: stored ones then go out of date.
-FIGURE_REVISION = 3
+FIGURE_REVISION = 4
 _STAMP = re.compile(rb"dagsim figure from (\w+); (\d+) so far(, the last)?")
 _ENDINGS = (b"IEND\xaeB`\x82", b"%%EOF", b"</svg>")
 _UNDRAWN = ("versions", "complete", "config_folder", "summary_rows", "invented_orders")
+
+
+def has_edge_scores(results: StoredSweep) -> bool:
+    """A summary holds only the areas. The curves need the stored estimates."""
+    folder = results.folder
+    are_stored = folder and all((folder / name).exists() for name in (FILE_NAME, "trials.csv"))
+    return bool(are_stored and results.record and results.summary["auroc"].notna().any())
 
 
 class Stamp(NamedTuple):
@@ -33,7 +40,7 @@ class Stamp(NamedTuple):
 def source_of(results: StoredSweep) -> str:
     """A digest of all that the figures show. Columns without values draw nothing."""
     record = {key: value for key, value in (results.record or {}).items() if key not in _UNDRAWN}
-    table = results.summary.drop(columns=UNUSED_RANGE).dropna(axis="columns", how="all")
+    table = results.summary.dropna(axis="columns", how="all")
     cells = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
     text = json.dumps([FIGURE_REVISION, results.name, record, cells], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
@@ -54,6 +61,8 @@ def current_figures(results: StoredSweep, folder: Path, extension: str) -> list[
     """All of the sweep's figures, or None if any is missing or out of date."""
     source = source_of(results)
     current = {path: x for path, x in stamps_in(folder, extension).items() if x.source == source}
+    if has_edge_scores(results) and not any(path.stem == "roc" for path in current):
+        return None  # they were drawn where the estimates were absent
     numbers = {stamp.number for stamp in current.values()}
     is_whole = any(stamp.is_last and stamp.number == len(numbers) for stamp in current.values())
     return sorted(current, key=current.__getitem__) if is_whole else None

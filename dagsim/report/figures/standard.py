@@ -8,15 +8,20 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from dagsim.canvas import save, styled
+from dagsim.report.axis import swept_keys
+from dagsim.report.compare.caveats import without_ceilings
 from dagsim.report.compare.paired import filled_in
-from dagsim.report.figures.curves import Curves, title_of
-from dagsim.report.figures.edge_scores import CURVES, edge_score_figures, has_edge_scores
+from dagsim.report.counts.counts import counts_of, goal_of
+from dagsim.report.figures.counts import count_figures
+from dagsim.report.figures.curves import Curves
+from dagsim.report.figures.edge_scores import CURVES, edge_score_figures
 from dagsim.report.figures.growth import growth_figures
 from dagsim.report.figures.scenarios import scenario_figures
-from dagsim.report.figures.stamp import Stamp, source_of, stamps_in
+from dagsim.report.figures.stamp import Stamp, has_edge_scores, source_of, stamps_in
+from dagsim.report.figures.titles import title_of
 from dagsim.report.figures.tpr_fdr import grid_figures, grid_paths
-from dagsim.store.measures import default_measure, has_class_learner
-from dagsim.sweep.stored import StoredSweep
+from dagsim.store.measures import SAMPLE_COMPLEXITY, default_measure, has_class_learner
+from dagsim.sweep.stored import StoredSweep, in_config_order
 
 _STEMS = {
     "exact": "accuracy",
@@ -56,9 +61,17 @@ def _named_pages(results: StoredSweep) -> Iterator[_Page]:
 
 def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     """Each figure's pages by its file's stem; consume them inside `styled`."""
+    results = results._replace(summary=in_config_order(results.summary, results.config))
     summary = results.summary
-    if summary["m"].isna().all():
+    if not results.has_learners:
         return {"growth": growth_figures(summary, title_of(results, "mean ± 2 standard errors"))}
+    if results.search:
+        return _figures_of_a_search(results)
+    recoveries = Curves(results)
+    whole, results = results, without_ceilings(results)
+    summary = results.summary
+    if summary.empty:
+        return {"accuracy": recoveries.share("exact")} | _count_figures(whole, "exact")
     plots = Curves(results)
     figures: dict[str, Iterator[Figure]] = {}
     if has_edge_scores(results):
@@ -73,7 +86,8 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
         measures += ["class_exact", "skeleton_exact"]
     if "noise" in plots.swept and summary["order_valid"].notna().any():
         measures.append("order_valid")
-    figures |= {_STEMS[measure]: plots.share(measure) for measure in measures}
+    for measure in measures:
+        figures[_STEMS[measure]] = (recoveries if measure == "exact" else plots).share(measure)
     is_mixed = has_class and summary["exact"].notna().any()
     caveat = "\nA class is scored on the true class, and a DAG on the true DAG" if is_mixed else ""
     figures["false_positives"] = plots.errors("false_positives", caveat)
@@ -85,10 +99,28 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
             remark = "means; a line joins a grid's points"
             figures["tpr_fdr"] = grid_figures(results, *grids, title_of(results, remark + caveat))
     common = "class_exact" if has_class else "exact"
-    if summary["m"].nunique() >= 3 and len(plots.swept) > 1:
-        figures["sample_complexity"] = plots.sample_complexity(common)
+    figures |= _count_figures(whole, common)
     if "seconds" in summary and summary["seconds"].notna().any():
         figures["time"] = plots.time()
-        if plots.x == "m":
-            figures["accuracy_time"] = plots.accuracy_against_time(common)
+        figures["accuracy_time"] = plots.accuracy_against_time(common)
     return figures
+
+
+def _count_figures(results: StoredSweep, measure: str) -> dict[str, Iterator[Figure]]:
+    """From the summary alone, like every standard figure that a clone can draw."""
+
+    def pages() -> Iterator[Figure]:
+        counts = counts_of(results, None, goal_of(results, None, measure))
+        yield from count_figures(results, counts, has_exponents=bool(results.search))
+
+    summary = results.summary
+    is_due = results.search or (summary["m"].nunique() >= 3 and len(swept_keys(summary)) > 1)
+    return {SAMPLE_COMPLEXITY: pages()} if is_due and summary[measure].notna().any() else {}
+
+
+def _figures_of_a_search(results: StoredSweep) -> dict[str, Iterator[Figure]]:
+    """The counts, and the shares that they come from. Each learner has other m."""
+    assert results.search
+    measure = results.search.measure
+    results = results if measure == "exact" else without_ceilings(results)
+    return _count_figures(results, measure) | {_STEMS[measure]: Curves(results).share(measure)}

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from dagsim.report.figures.curves import told_note
-from dagsim.report.figures.panels import paged_panels, swept_keys
+from dagsim.report.axis import swept_keys
+from dagsim.report.figures.panels import paged_panels
 from dagsim.report.figures.style import Look, looks_in, nested
+from dagsim.report.figures.titles import told_note
 from dagsim.store.measures import MEASURES
 from dagsim.sweep.stored import StoredSweep
 

@@ -57,6 +57,8 @@ def prepare(
     condition: Any = None,
     sample_size: int | None = None,
 ) -> Task:
+    if learner.is_ceiling:
+        raise InputError(f"{learner.name} is told how a graph was drawn, so only sweeps have it")
     learner.require_installed()
     options = dict(options)
     # A user's function may have options of its own under these names.
@@ -97,6 +99,7 @@ def prepare(
     )
     columns = columns.only(order)
     values, names = columns.values, columns.names
+    valid = learner.on_columns(valid, names)
     if sample_size is None:
         learner.check_ready(valid, len(names), len(values))
         check_cells(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
+from heapq import heappop, heappush
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -35,3 +36,20 @@ def topological_order(nodes: Iterable[Node], edges: Iterable[Edge]) -> list[Node
         cycle = " -> ".join(str(node) for node in error.args[1])
         edges = ((parent, child) for child in parents for parent in parents[child])
         raise CyclicGraph(f"the graph has a cycle: {cycle}", edges) from None
+
+
+def nearest_valid_order(order: Sequence[Node], edges: Iterable[Edge]) -> list[Node]:
+    """Again and again the earliest node of `order` whose parents are placed."""
+    place = {node: i for i, node in enumerate(order)}
+    sorter = TopologicalSorter[int](dict.fromkeys(place.values(), ()))
+    for parent, child in edges:
+        sorter.add(place[child], place[parent])
+    sorter.prepare()
+    ready: list[int] = []
+    found = []
+    while sorter.is_active():
+        for i in sorter.get_ready():
+            heappush(ready, i)
+        found.append(heappop(ready))
+        sorter.done(found[-1])
+    return [order[i] for i in found]

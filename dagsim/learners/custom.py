@@ -23,7 +23,17 @@ from dagsim.learners.learner import (
 from dagsim.regression.factor import Samples
 from dagsim.search.driver import Progress
 
-_SUPPLIED = (*FACTS, "rng", CONDITIONS, KINDS, "condition", "targets", "missing", "kinds")
+_SUPPLIED = (
+    *FACTS,
+    "rng",
+    CONDITIONS,
+    KINDS,
+    "condition",
+    "targets",
+    "missing",
+    "kinds",
+    "true_order",
+)
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
 
@@ -77,6 +87,10 @@ class CustomLearner(Learner):
     def _supplies(self, rng: np.random.Generator, progress: Progress) -> dict[str, Any]:
         return {"rng": rng}  # `progress` may be an option of its own
 
+    def _lacks_true_order(self, arguments: Mapping[str, Any]) -> bool:
+        asked = self.parameters.get("true_order")
+        return bool(asked and asked.default is Parameter.empty and "true_order" not in arguments)
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {
             name: value
@@ -88,6 +102,8 @@ class CustomLearner(Learner):
             # An unknown fact leaves the function's own default in place.
             if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
                 del arguments[fact]
+        if self._lacks_true_order(arguments):
+            raise InputError(f"{self.name} asks for true_order, which only a sweep on a DAG knows")
         data = np.array(samples.data, order="C")
         supplies = given_conditions(options, samples.m)
         supplies |= {"missing": np.isnan(data), "kinds": given_kinds(options, samples.n)}

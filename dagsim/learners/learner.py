@@ -1,14 +1,14 @@
 """What a learner is: a function of the samples whose signature states its options."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
 from inspect import Parameter, signature
 from math import comb
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
@@ -20,6 +20,8 @@ from dagsim.checks.registry import ASSUMPTION_CHECKS, Checks
 from dagsim.errors import DagsimWarning, InputError, TooFewSamples, missing_extra, unknown, wording
 from dagsim.graphs.edges import Edge
 from dagsim.graphs.graph import Graph
+from dagsim.models.drawing import Mechanism
+from dagsim.models.family import Shape
 from dagsim.regression.factor import Samples
 from dagsim.scores.statistic import Statistic
 from dagsim.search.driver import Progress
@@ -45,11 +47,11 @@ FACTS: dict[str, TypeAdapter[Any]] = {
     "sigma": TypeAdapter(Positive | None),
 }
 # All that a sweep may tell a learner besides the data.
-TRUTHS = (*FACTS, "tau", "condition", "targets")
+TRUTHS = (*FACTS, "tau", "condition", "targets", "true_order")
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
-_SUPPLIED = ("rng", "tau", "constraints", "progress", "condition", "targets", "kinds")
+_SUPPLIED = ("rng", "tau", "drawing", "constraints", "progress", "condition", "targets", "kinds")
 CONDITIONS, KINDS = "(conditions)", "(kinds)"
 ENDLESS_SUBSETS = 10**11
 
@@ -88,6 +90,16 @@ def fewest_for_parents(n: int, d: int | None) -> int:
     return min(d or 1, n - 1) + 1
 
 
+class Ensemble(NamedTuple):
+    """What a sweep's setting draws its data from."""
+
+    family: str
+    shape: Shape
+    mechanism: Mechanism
+    is_ideal: bool
+    is_standardised: bool
+
+
 @dataclass(frozen=True)
 class Learner:
     """`function(samples, **options)` returns a Graph on column indices."""
@@ -100,6 +112,7 @@ class Learner:
     equal_variance: bool = True
     weighs_variances: bool = False  # it estimates how alike they are
     returns_class: bool = False
+    is_ceiling: bool = False  # it is no rival of the others, and only its exact recovery counts
     needs_rows: bool = False  # a covariance matrix and a count of rows will not do
     searches_subsets: bool = False
     slow_kernels: tuple[Any, ...] = ()  # the kernels that take long to compile
@@ -109,6 +122,19 @@ class Learner:
     fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3
     check: Callable[[Mapping[str, Any]], None] = lambda options: None
     takes_missing: Callable[[Mapping[str, Any]], bool] = lambda options: False
+    # Of (samples, order, options): the nodes at which no candidate set of parents passed its test.
+    unpassed: Callable[..., list[int]] | None = None
+
+    def helper(self, options: Mapping[str, Any]) -> "Learner | None":
+        """Another learner that these options make it call."""
+        return None
+
+    def on_columns(self, options: Mapping[str, Any], names: Sequence[Hashable]) -> dict[str, Any]:
+        """The options, with the place of each column that they name."""
+        return dict(options)
+
+    def check_ensemble(self, ensemble: Ensemble) -> None:
+        """Refuse a sweep's setting in which its answers would mean nothing."""
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         """Whether, with these options, it can learn from rows with missing cells."""

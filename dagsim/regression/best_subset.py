@@ -1,6 +1,7 @@
 """Each node's best subset of at most d placed nodes, and the greedy order built from them."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +53,10 @@ class SubsetSearch:
     def place(self, node: int) -> None:
         self.best_mse(node)
         call_place(self.prefix, node)
+
+    def place_all(self, order: Iterable[Any]) -> None:
+        for node in order:
+            self.place(node)
 
     def place_greedily(self) -> None:
         """Again and again append the node of smallest best-subset MSE, ties to the lower index."""

@@ -10,6 +10,7 @@ import numpy as np
 from dagsim.errors import InputError
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import find_learner
+from dagsim.models.families import ENSEMBLES
 from dagsim.store.record import Record
 from dagsim.store.rows import is_point_of
 from dagsim.store.setting import Setting
@@ -18,7 +19,15 @@ from dagsim.sweep.plan.facts import facts_of
 from dagsim.sweep.plan.family_sources import stand_in
 from dagsim.sweep.plan.scenario_sources import scenario_outline
 
-_WORDS = {"sigma": "σ", "tau": "τ", "condition": "conditions"}
+UNCHANGED_GRAPH = "graph before its one change"
+_WORDS = {
+    "sigma": "σ",
+    "tau": "τ",
+    "condition": "conditions",
+    "true_order": "order",
+    "drawn_order": "order",
+    "ensemble": UNCHANGED_GRAPH,
+}
 _UNRECORDED = "whichever of d, b_min and σ it names"
 
 
@@ -35,7 +44,8 @@ def told_in(record: Record, cells: Iterable[tuple[Setting, str]]) -> dict[str, l
         if "table" in stored:
             family = replace(family, table=np.empty(0))
         facts = facts_of(setting, family, scenario, only_true)
-        found = {"d", "tau", *(name for name in FACTS if facts[name])}
+        found = {"d", "tau", "b_max", "true_order", *(name for name in FACTS if facts[name])}
+        found.add("ensemble" if stored.get("name") in ENSEMBLES else "drawn_order")
         found |= {
             k
             for k in ("condition", "targets")

@@ -1,13 +1,15 @@
 """The paper's Algorithm 1: order by best subsets, then test candidate parent sets."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import numpy as np
 
-from dagsim.array_types import Floats, Ints
+from dagsim.array_types import Flags, Floats, Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, fewest_for_candidate_test
+from dagsim.learners.learner import fewest_for_candidate_test
+from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
 from dagsim.regression.best_subset import SubsetSearch, set_edges
 from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples
@@ -21,23 +23,37 @@ def alg1(
     d: int,
     b_min: float,
     sigma: float | None = None,
-    ordering: Literal["greedy", "threshold"] = "greedy",
+    ordering: Ordering = "greedy",
     k_sizes: Literal["largest", "all"] = "largest",
     fallback: Literal["last", "best_subset"] = "last",
 ) -> Graph:
     search = SubsetSearch(samples.factor, d)
-    if ordering == "greedy":
+    if isinstance(ordering, list):
+        search.place_all(ordering)
+    elif ordering == "greedy":
         search.place_greedily()
     while len(search.order) < samples.n:
         if not search.place_round(samples.noise_variance(sigma) * (1 + b_min**2 / 2)):
             raise stalled_round(len(search.order), samples.n)
 
     order, best = search.order, search.subsets.regressors
-    rule = Rule(search.d, b_min / 2, 0.0, k_sizes == "all")
-    chosen, passed = passing_sets(samples.factor, rule, order, best, stop_at_failure=False)
+    chosen, passed = _test_candidates(search, b_min, k_sizes)
     # The last J tried is the earliest d nodes.
     chosen[~passed] = best[~passed] if fallback == "best_subset" else order[: search.d]
     return strong_regressors(samples.factor.vectors, order, chosen, b_min / 2)
+
+
+def _test_candidates(search: SubsetSearch, b_min: float, k_sizes: str) -> tuple[Ints, Flags]:
+    rule = Rule(search.d, b_min / 2, 0.0, k_sizes == "all")
+    hints = search.subsets.regressors
+    return passing_sets(search.factor, rule, search.order, hints, stop_at_failure=False)
+
+
+def _unpassed(samples: Samples, order: list[int], options: Mapping[str, Any]) -> list[int]:
+    search = SubsetSearch(samples.factor, options["d"])
+    search.place_all(order)
+    _, passed = _test_candidates(search, options["b_min"], options.get("k_sizes", "largest"))
+    return [node for node in order if not passed[node]]
 
 
 def strong_regressors(vectors: Floats, order: Ints, sets: Ints, least: float) -> Graph:
@@ -51,11 +67,12 @@ def stalled_round(placed: int, n: int) -> Stalled:
     return Stalled(f"a round placed no node, with {placed} of {n} placed")
 
 
-LEARNER = Learner(
+LEARNER = TwoPhaseLearner(
     "alg1",
     alg1,
     "Algorithm 1: best-subset order, then a test of each parent set",
     searches_subsets=True,
     slow_kernels=(find_passing_sets,),
     fewest_samples=fewest_for_candidate_test,
+    unpassed=_unpassed,
 )

@@ -32,8 +32,7 @@ def alg1_adaptive(
     search = SubsetSearch(samples.factor, d or degree)
     if samples.dof < fewest_for_candidate_test(samples.n, search.d):
         raise Stalled(f"d̂ = {search.d} is too large for {samples.m} samples")
-    for node in order.tolist():
-        search.place(node)
+    search.place_all(order.tolist())
 
     # The standard error of a coefficient on a regressor of the noise's own variance.
     standard_error = 1 / sqrt(samples.m)

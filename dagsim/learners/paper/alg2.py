@@ -4,15 +4,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from math import inf, isnan, log, sqrt
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from dagsim.array_types import Floats, Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive, fewest_for_parents, ordered_graph
+from dagsim.learners.learner import Positive, fewest_for_parents, ordered_graph
 from dagsim.learners.paper.alg1 import stalled_round
+from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
 from dagsim.regression.least_squares import call_regress, new_regression
@@ -31,7 +32,7 @@ def alg2(
     b_min: float,
     d: int | None = None,
     sigma: float | None = None,
-    ordering: Literal["greedy", "threshold"] = "greedy",
+    ordering: Ordering = "greedy",
     alpha: Positive | Literal["theory"] = 0.01,
     solver: Literal["default", "exact"] = "default",
     cap: Literal["index", "largest", "none"] = "index",
@@ -49,7 +50,10 @@ def alg2(
     with _unchecked_sklearn() if solver == "default" else nullcontext():
         while len(parents) < samples.n:
             placed = fits.placed()
-            chosen = fits.best() if ordering == "greedy" else fits.all_within(limit)
+            if isinstance(ordering, list):
+                chosen = fits.of(ordering[len(placed)])
+            else:
+                chosen = fits.best() if ordering == "greedy" else fits.all_within(limit)
             if not chosen:
                 raise stalled_round(len(parents), samples.n)
             for node, coefficients in chosen:
@@ -78,6 +82,9 @@ class _Fits:
 
     def placed(self) -> Ints:
         return self.prefix.order[: self.prefix.filled[0]]
+
+    def of(self, node: Any) -> list[tuple[int, Floats]]:
+        return [(node, self._fit(node)[0])]
 
     def best(self) -> list[tuple[int, Floats]]:
         """The node of smallest MSE, ties to the higher index; none if no fit is admissible."""
@@ -133,7 +140,7 @@ def _unchecked_sklearn() -> Iterator[None]:
         yield
 
 
-LEARNER = Learner(
+LEARNER = TwoPhaseLearner(
     "alg2",
     alg2,
     "Algorithm 2: order and parents from the Lasso",

@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from dagsim.errors import InputError
 from dagsim.graphs.graph import Graph
-from dagsim.learners.learner import Learner, Positive, fewest_for_parents, missing_facts
+from dagsim.learners.learner import Positive, fewest_for_parents, missing_facts
+from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
 from dagsim.regression.best_subset import SubsetSearch, place_all_greedily, set_edges
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
@@ -18,6 +19,7 @@ def gao22(
     b_min: float | None = None,
     sigma: float | None = None,
     gamma: Positive | Literal["oracle"] | None = None,
+    ordering: Ordering = "greedy",
     tau: float | None = None,
 ) -> Graph:
     """Keep a regressor of the best subset if leaving it alone out raises the MSE by γσ² or more."""
@@ -28,7 +30,10 @@ def gao22(
         gamma = b_min**2 / (2 * tau if gamma and tau else 2)
     least_rise = gamma * samples.noise_variance(sigma)
     search = SubsetSearch(samples.factor, d)
-    search.place_greedily()
+    if isinstance(ordering, list):
+        search.place_all(ordering)
+    else:
+        search.place_greedily()
     edges = set_edges(search.order, search.subsets.regressors)
     kept = fit_graph(samples.factor.vectors, edges).rises >= least_rise
     return Graph(samples.n, edges[kept].tolist(), order=search.order.tolist())
@@ -39,7 +44,7 @@ def _check(options: Mapping[str, Any]) -> None:
         raise missing_facts("gao22", "b_min")
 
 
-LEARNER = Learner(
+LEARNER = TwoPhaseLearner(
     "gao22",
     gao22,
     "Gao'22: best subsets, pruned by the rise in MSE",
@@ -47,4 +52,5 @@ LEARNER = Learner(
     slow_kernels=(place_all_greedily,),
     fewest_samples=fewest_for_parents,
     check=_check,
+    rules=("greedy",),
 )

@@ -41,7 +41,11 @@ class Entry(NamedTuple):
             return self.plugin.fingerprint(values | ({"bound": self.bound} if self.bound else {}))
         learner = find_learner(self.name)
         values["revision"] = learner.revision
-        values["packages"] = {package: version(package) for package in learner.packages}
+        packages = learner.packages
+        if helper := learner.helper(self.options):
+            values["revision"] = [learner.revision, helper.revision]
+            packages += helper.packages
+        values["packages"] = {package: version(package) for package in packages}
         return Fingerprint(values | ({"programs": self.command[1]} if self.command else {}))
 
 
@@ -101,8 +105,10 @@ def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:
                 import_module(module)
         return
     toy = Samples(random_model(3, family="chain", seed=0).sample(20_000, seed=0))
-    known = {"d": 1, "b_min": 1.0, "sigma": 1.0, "tau": 2.0}
+    known = {"d": 1, "b_min": 1.0, "sigma": 1.0, "tau": 2.0, "true_order": [0, 1, 2]}
     own = {k: v for k, v in options.items() if k not in FACTS}
+    if isinstance(own.get("ordering"), list):
+        own["ordering"] = known["true_order"]
     with suppress(Stalled):
         learner.run(toy, own | known)
         if learner.weighs_variances:  # other kernels serve unequal variances

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dagsim.array_types import Ints
 from dagsim.errors import InputError
+from dagsim.graphs.edges import nearest_valid_order
 from dagsim.graphs.graph import Graph
 from dagsim.models.drawing import draw_model
 from dagsim.models.family import Family
@@ -88,6 +90,18 @@ class Draw:
         truth = self.model.graph if self.model else family.truth
         assert truth
         self.truth = truth
+
+    @property
+    def drawn_order(self) -> Ints:
+        """The columns, as the family drew them."""
+        return np.argsort(self.shuffle)
+
+    @cached_property
+    def true_order(self) -> list[int] | None:
+        """That of the drawing, as far as the true graph allows. A class has none."""
+        if self.truth.is_class:
+            return None
+        return nearest_valid_order(self.drawn_order.tolist(), self.truth.edges)
 
     def rng(self, *purpose: object) -> np.random.Generator:
         return keyed_rng(*self._keys, *purpose)

@@ -15,6 +15,7 @@ _MODULES = (
     "paper.alg2",
     "paper.alg1_adaptive",
     "paper.gao22",
+    "bayes.limit",
     "peers.top_down",
     "peers.sortnregress",
     "peers.pc",

@@ -9,9 +9,15 @@ from dagsim.models.field_graphs import ER, SF
 from dagsim.models.weights import uniform_weights
 
 
+def parent_chance(positions: NDArray, shape: Shape) -> NDArray:
+    """In the family `random`: the chance that the node at a position takes an earlier one."""
+    assert shape.d
+    return np.minimum(shape.d / (positions + 2), 0.5)
+
+
 def _random(shape: Shape, rng: np.random.Generator) -> NDArray:
     assert shape.d
-    chance = np.minimum(shape.d / (np.arange(shape.n) + 2), 0.5)
+    chance = parent_chance(np.arange(shape.n), shape)
     drawn = np.triu(rng.random((shape.n, shape.n)) < chance, k=1)
     return uniform_weights(drawn & (drawn.cumsum(axis=0) <= shape.d), shape, rng)
 
@@ -69,9 +75,17 @@ def triangle_pair(b_min: float, b_max: float) -> tuple[NDArray, NDArray]:
     return triple(b_max, middle, b_min), triple(b_max, raised, 0)
 
 
+def _reversed_pair(b_min: float, b_max: float) -> tuple[NDArray, NDArray]:
+    pair = b_min * np.eye(2, k=1)
+    return pair, pair.T
+
+
+# The lower bounds' families. Each gives its usual block, and the block that may replace one copy.
+ENSEMBLES = {"matching": _reversed_pair, "triangles": triangle_pair}
+
+
 def _matching(shape: Shape, rng: np.random.Generator) -> NDArray:
-    pair = shape.b_min * np.eye(2, k=1)
-    return _ensemble(shape.n, pair, pair.T, rng)
+    return _ensemble(shape.n, *_reversed_pair(shape.b_min, shape.b_max), rng)
 
 
 def _triangles(shape: Shape, rng: np.random.Generator) -> NDArray:

@@ -21,7 +21,8 @@ def table(m=400):
 # The slow peers are tried in tests/learners/test_peers.py, and `command` in sweeps. `cam`
 # needs curves.
 @pytest.mark.parametrize(
-    "name", sorted(set(NAMES) - {"command", "cam", "direct_lingam", "dagma", "notears", "golem"})
+    "name",
+    sorted(set(NAMES) - {"command", "limit", "cam", "direct_lingam", "dagma", "notears", "golem"}),
 )
 def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.

@@ -98,7 +98,10 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
             remarks = score_remarks(answer, truth)
             yield from (("remark", (label.partition("[")[0], *x)) for x in remarks.items())
             said = " ".join([*answer.notes, *remarks.values()])
-            answer = Outcome("ok", said, None, _scores(answer, truth), pack_estimate(answer))
+            scores = (
+                {"exact": int(answer == truth)} if learner.is_ceiling else _scores(answer, truth)
+            )
+            answer = Outcome("ok", said, None, scores, pack_estimate(answer))
         if files := newly_run():
             yield "files", files
         if is_spent:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dagsim.errors import InputError, Stalled
+from dagsim.learners.bayes.limit import Drawing
 from dagsim.learners.learner import Learner, condition_options, kind_options
 from dagsim.models.scenarios.scenario import Sample
 from dagsim.regression.factor import Samples
@@ -59,6 +60,11 @@ def _options(
     options = draw.facts(scenario, only_true=learner.weighs_variances)
     if entry.plugin or "rng" in learner.parameters:
         options["rng"] = draw.rng("learner", m)
+    if "true_order" in entry.takes and draw.true_order:
+        options["true_order"] = list(draw.true_order)
+    if learner.is_ceiling and draw.model:
+        family, shape = draw.family.seed_key, draw.setting.shape
+        options["drawing"] = Drawing(family, shape, draw.drawn_order, draw.model.weights)
     if entry.plugin:
         seed_globally(options["rng"])
         supplied = {name: value for name, value in options.items() if name not in entry.bound}

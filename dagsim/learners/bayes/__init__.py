@@ -1,0 +1,1 @@
+"""The limit: Bayes rules that no learner can beat on average."""

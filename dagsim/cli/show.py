@@ -28,7 +28,8 @@ def show(
 ) -> None:
     """Replay one trial of a sweep.
 
-    It writes the trial's data, its true graph, the estimate, and a picture of their difference.
+    It says what went wrong, and writes the trial's data, its true graph, the estimate, and a
+    picture of their difference.
     """
     from dagsim.api import load
     from dagsim.files.graphs.formats import graph_text
@@ -49,6 +50,8 @@ def show(
     click.echo(setting)
     if trial.error:
         click.echo(trial.error.rstrip())
+    for line in trial.reasons:
+        click.echo(line)
     if out is None:
         out = folder / f"trial-{trial.number}"
         for name in _FILES:  # another learner's files must not pass for this one's

@@ -1,9 +1,10 @@
 """Any trial of a stored sweep again: its model and data from seeds, the rest from the store."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -12,19 +13,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.errors import InputError, listed
+from dagsim.files.layout import default_names
 from dagsim.graphs.ancestral import pag_of
 from dagsim.graphs.graph import Graph
+from dagsim.learners.registry import find_learner
 from dagsim.models.family import Family
 from dagsim.models.model import Model
+from dagsim.models.scenarios.scenario import Sample
 from dagsim.store.estimates import MAX_STORED_CELLS, Estimates
 from dagsim.store.record import Record
 from dagsim.store.rows import Key, Row
 from dagsim.store.staleness import redo_words
+from dagsim.sweep.diagnosis import error_lines, order_line, unpassed_line
 from dagsim.sweep.plan.config import expand, validate_config
 from dagsim.sweep.plan.family_sources import find_source, stand_in
+from dagsim.sweep.plan.learner_entries import Entry
 from dagsim.sweep.plan.rerun import family_files, places_of
-from dagsim.sweep.plan.scenario_sources import scenario_outline
+from dagsim.sweep.plan.scenario_sources import ScenarioSource, scenario_outline
 from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
+from dagsim.sweep.trial.inputs import inputs_of
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,13 @@ class Trial:
     targets: list[list[int]] | None = field(default=None, repr=False)  # of each condition
     kinds: tuple[str, ...] | None = field(default=None, repr=False)  # None if all are numbers
 
+    _explain: Callable[[], list[str]] = field(default=list, repr=False, compare=False)
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """Its errors, and how far each phase went right, as `dagsim show` prints them."""
+        return self._explain()
+
     @property
     def pag(self) -> Graph | None:
         """The true partial ancestral graph, under the hidden causes of `truth`."""
@@ -51,9 +65,10 @@ class Trial:
 
 
 def replay(
-    folder: Path, record: Record, estimates: Estimates, key: Key, status: str | None, note: str
+    folder: Path, record: Record, estimates: Estimates, key: Key, row: Any = None
 ) -> tuple[Trial, str | None]:
-    """The trial, and what of it is missing. `status` and `note` are its row's."""
+    """The trial, and what of it is missing. `row` is its row of the table of trials, if any."""
+    status, note = (row.status, row.note) if row else (None, "")
     if record["trial_revision"] != TRIAL_REVISION:
         raise InputError(f"{folder}: this release of dagsim draws its trials differently")
     setting, number, label = key
@@ -90,6 +105,10 @@ def replay(
         targets,
         kinds,
     )
+    if draw and graph:
+        has_order = not np.isnan(row.order_valid) and status == "ok"
+        explain = partial(_reasons, trial, has_order, record, draw, scenario, sample)
+        trial = replace(trial, _explain=explain)
     if not family:
         return trial, _lost_files(record, setting.family)
     if status == "ok" and not sample and not missing and scenario.function:
@@ -98,6 +117,32 @@ def replay(
             f"samples of your own scenario are stored only up to {MAX_STORED_CELLS:,} cells",
         )
     return trial, missing and f"{missing}; {redo_words([label])} computes it"
+
+
+def _reasons(
+    trial: Trial,
+    has_order: bool,
+    record: Record,
+    draw: Draw,
+    scenario: ScenarioSource,
+    sample: Sample | None,
+) -> list[str]:
+    assert trial.graph and trial.truth
+    names, stored = default_names(len(trial.truth.nodes)), record["learners"][trial.learner]
+    found, truth = trial.graph.renamed(names), trial.truth.renamed(names)
+    learner = find_learner(stored["name"]) if "revision" in stored else None
+    as_classes = trial.status == "ok" and (found.is_class or truth.is_class)
+    lines = list(error_lines(found, truth, as_classes))
+    if learner and learner.is_ceiling and found != truth:
+        lines.append("That is one graph which is likelier than the truth; there may be others.")
+    if has_order and found.order:
+        lines.append(order_line(found.order, truth.edges))
+    if learner and learner.unpassed and sample:
+        entry = Entry(trial.learner, learner.name, stored["options"])
+        samples, options, _ = inputs_of(entry, learner, draw, scenario, sample)
+        nodes = learner.unpassed(samples, trial.graph.order, options)
+        lines.append(unpassed_line([names[node] for node in nodes]))
+    return lines
 
 
 def scored_graphs(
@@ -110,7 +155,7 @@ def scored_graphs(
         for row in own:
             graph, _ = estimates.estimate(row.key) or (None, "")
             if graph and row.status == "ok":
-                truth = truth or replay(folder, record, estimates, row.key, None, "")[0].truth
+                truth = truth or replay(folder, record, estimates, row.key)[0].truth
                 if truth:
                     yield row, graph, truth
 

@@ -5,11 +5,12 @@ READY := .venv/.ready
 GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
-CLAIMS := $(filter-out $(FIGURES) scaling stress wider hidden_pairs real_data field% variances% peers% search_%,$(CONFIGS))
+SAMPLES := $(filter samples_% order_%,$(CONFIGS)) chain tree
+CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress wider hidden_pairs real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: figures paper-figures paper claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-slow test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper samples claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-slow test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: figure-main figure-growth
 
@@ -27,8 +28,14 @@ paper: $(READY)
 	$(BIN)/dagsim run $(FIGURES) $(CLAIMS)
 	$(BIN)/dagsim plot results
 
+samples: $(READY)
+	$(BIN)/dagsim run $(SAMPLES)
+	$(BIN)/dagsim plot results
+	$(BIN)/python -m scripts.samples
+
 claims: $(READY)
 	$(BIN)/python -m scripts.claims
+	$(BIN)/python -m scripts.samples
 
 plots: $(READY)
 	$(BIN)/dagsim plot results --all

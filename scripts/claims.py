@@ -37,7 +37,7 @@ wrong side, and is otherwise undecided. A claim **holds** if all its rules pass,
 passes, and otherwise **does not hold**.
 
 *Exact recovery* is the share of trials in which a learner returns the true graph, and m₉₀ is the
-number of samples at which that first reaches 90%, interpolated in log m. The
+number of samples at which that first reaches 90% ([sample counts](samples.md) has more). The
 manual has [the other terms](../docs/terms.md). Our own learners are measured in
 [the ranking](ranking.md), and [their speed](benchmark.md) has a page of its own.
 """

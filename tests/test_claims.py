@@ -3,22 +3,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import dagsim
 from scripts import claims
 from scripts.claim_checks import evidence, findings, lemmas, simulations, theory
-from scripts.claim_checks.evidence import Check, Claim, Value, exponent, proportion
+from scripts.claim_checks.evidence import Check, Claim, Value, log_slope, proportion
+from scripts.samples.page import page as samples_page
 
 MEASURED = [build for build in (*claims.PAPERS, *claims.OURS) if build is not lemmas.claim]
 SHARES = ["exact", "class_exact", "skeleton_exact", "order_valid"]
 
 
-@pytest.fixture(autouse=True)
-def _no_figure(monkeypatch):
-    monkeypatch.setattr(theory, "_draw_rates", lambda tables: None)
-
-
 def alter(monkeypatch, summary):
+    def stored(name):
+        results = dagsim.load(evidence.clone_of(name))
+        results.summary = summary(results.summary.assign(outcomes=""))
+        results.stored = results.stored._replace(summary=results.summary)
+        return results
+
     for module in (simulations, theory, findings):
         monkeypatch.setattr(module, "load", lambda name: summary(evidence.load(name).copy()))
+    for module in (evidence, theory):
+        monkeypatch.setattr(module, "stored", stored)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +41,7 @@ def test_verdicts(passes, verdict):
 
 def test_intervals():
     x = np.array([1, np.e, np.e**2])
-    assert exponent(x, 3 / x**4, [2**0.5] * 3) == pytest.approx((-4, -5, -3))
+    assert log_slope(x, 3 / x**4, [2**0.5] * 3) == pytest.approx((-4, -5, -3))
     assert [Value(2, 1, 3).above(x) for x in (0, 2, 3)] == [True, None, False]
     assert (proportion(1, 2).above(0.95), proportion(1, 200).above(0.95)) == (None, True)
 
@@ -46,7 +51,7 @@ def test_no_claim_holds_on_two_trials(monkeypatch, build):
     def thinned(summary):
         for column in summary.filter(like="_se"):
             summary[column] *= np.sqrt(summary["trials"] / 2)
-        return summary.assign(trials=2)
+        return summary.assign(trials=2, planned=2)
 
     alter(monkeypatch, thinned)
     # This one pools nine settings, and Algorithm 2's failures show even in so few trials.
@@ -86,3 +91,4 @@ def test_the_signs_claim_can_go_either_way(monkeypatch, gain, verdict):
 
 def test_the_page_is_up_to_date():
     assert claims.page() == (Path(__file__).parents[1] / "results/README.md").read_text("utf-8")
+    assert samples_page() == (evidence.RESULTS / "samples.md").read_text("utf-8")

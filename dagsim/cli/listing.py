@@ -7,6 +7,7 @@ import click
 # A config goes under the first purpose whose pattern it fits.
 _PURPOSES = {
     "Configs: the paper's figures": ("main", "bmax?", "growth", "pc"),
+    "Configs: how many samples a learner needs": ("samples_*", "order_*", "chain", "tree"),
     "Configs: learners on data that break the assumptions": (
         "stress",
         "wider",

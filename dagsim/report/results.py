@@ -65,7 +65,8 @@ class Results(Reading):
 
     Examples
     --------
-    >>> results = Results(Path("results/main"))
+    >>> import dagsim
+    >>> results = dagsim.load("results/main")
     >>> results.table("exact", format="markdown", learners="alg1", n=10).splitlines()[0]
     '| m | alg1 |'
     >>> results.plot(x="m", y="f1", n=10).axes[0].get_ylabel()
@@ -190,7 +191,8 @@ class Results(Reading):
 
         Examples
         --------
-        >>> counts = Results(Path("results/main")).sample_complexity(learner="alg1", n=10)
+        >>> import dagsim
+        >>> counts = dagsim.load("results/main").sample_complexity(learner="alg1", n=10)
         >>> bool(300 < counts["low"].item() < counts["m"].item() < counts["high"].item() < 700)
         True
         """

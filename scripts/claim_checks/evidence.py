@@ -1,20 +1,26 @@
 """What a claim is made of, and the statistics that the rules share."""
 
+import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+import dagsim
+from dagsim.report.counts.wording import bound_text, ends_text, samples_text
+from dagsim.report.results import Results
 from dagsim.store.measures import MEASURES
 from dagsim.store.shares import wilson
-from dagsim.sweep.stored import read_results, samples_needed
+from dagsim.sweep.stored import read_results
 
 RESULTS = Path(__file__).parents[2] / "results"
+_CLONE = TemporaryDirectory()
 
 
 # Whether a rule passes. None where its interval has the threshold inside it.
@@ -130,27 +136,45 @@ def share(rows: pd.DataFrame, measure: str = "exact") -> str:
     return str(mean(rows, measure))
 
 
-def needed(curve: pd.DataFrame) -> str:
-    middle, low, high = samples_needed(curve, "exact")
-    if np.isnan(middle):
-        return f"over {curve['m'].max():,}"
-    return f"{middle:,.0f} [{low:,.0f}, {'beyond the grid' if np.isnan(high) else f'{high:,.0f}'}]"
+@cache
+def clone_of(name: str) -> Path:
+    """That sweep as a clone has it, without trials.csv, so every machine writes the same page."""
+    load(name)
+    place = Path(_CLONE.name, name)
+    place.mkdir()
+    for file in ("summary.csv", "run.json"):
+        shutil.copy(RESULTS / name / file, place)
+    return place
 
 
-def exponent(x: Any, y: Any, log_radii: Any) -> Value:
-    """The least-squares slope of log y on log x, from the half-widths of log y's intervals."""
+@cache
+def stored(name: str) -> Results:
+    return dagsim.load(clone_of(name))
+
+
+def count(name: str, **values: Any) -> Any:
+    """One row of that sweep's sample counts."""
+    (row,) = stored(name).sample_complexity(**values).itertuples()
+    return row
+
+
+def needed(row: Any) -> str:
+    if np.isnan(row.m):
+        return bound_text(row)
+    return (
+        f"{samples_text(row.m)} [{ends_text(row.low, row.high, samples_text).replace(' to', ',')}]"
+    )
+
+
+def count_exponent(name: str, key: str, learner: str) -> Value:
+    (row,) = stored(name).exponent(key, learner=learner).itertuples()
+    return Value(row.exponent, row.low, row.high)
+
+
+def log_slope(x: Any, y: Any, log_radii: Any) -> Value:
+    """Of a mean, such as κ's: the slope of log y on log x, from the half-widths of log y."""
     centred = np.log(np.asarray(x, float)) - np.log(np.asarray(x, float)).mean()
     weights = centred / (centred @ centred)
     slope = weights @ np.log(np.asarray(y))
     radius = float(np.linalg.norm(weights * np.asarray(log_radii)))
     return Value(slope, slope - radius, slope + radius)
-
-
-def complexity(summary: pd.DataFrame, key: str) -> pd.DataFrame:
-    """For each value of `key`: m₉₀ with its interval, and the means of κ and τ."""
-    rows = [
-        (value, *samples_needed(curve, "exact"), curve["kappa"].mean(), curve["tau"].mean())
-        for value, curve in summary.groupby(key)
-    ]
-    table = pd.DataFrame(rows, columns=["value", "m", "low", "high", "kappa", "tau"])
-    return table.assign(log_radius=np.log(table["high"] / table["low"]) / 2)

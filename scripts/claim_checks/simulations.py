@@ -7,8 +7,8 @@ from scripts.claim_checks.evidence import (
     Claim,
     Value,
     every,
-    exponent,
     load,
+    log_slope,
     mean,
     reach,
     share,
@@ -29,7 +29,7 @@ def lead(rows: pd.DataFrame, first: str, second: str, measure: str = "exact") ->
 def slope(summary: pd.DataFrame, quantity: str) -> Value:
     """Of its mean against n, on log-log axes."""
     radii = reach(summary["trials"]) * summary[f"{quantity}_se"] / summary[quantity]
-    return exponent(summary["n"], summary[quantity], radii)
+    return log_slope(summary["n"], summary[quantity], radii)
 
 
 def overtaking() -> Claim:

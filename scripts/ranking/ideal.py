@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scripts.claim_checks.evidence import load, mean, needed, where
+from scripts.claim_checks.evidence import load, mean, needed, stored, where
 from scripts.markdown import header, row
 from scripts.ranking.cells import error_cells, failures, source, title
 
@@ -16,8 +16,8 @@ def papers_graphs() -> Iterator[str]:
         f"([figure](search/accuracy.png)). {source('search')}",
         *("Learner", "b_max = 1", "b_max = 2"),
     )
-    for label, rows in summary.groupby("learner"):
-        yield row(title(str(label)), *(needed(curve) for _, curve in rows.groupby("b_max")))
+    for label, rows in stored("search").sample_complexity().groupby("learner"):
+        yield row(title(str(label)), *map(needed, rows.itertuples()))
 
 
 def field() -> Iterator[str]:

@@ -19,8 +19,8 @@ def test_a_file_in_the_way_is_named(cli):
 
 
 def test_each_config_is_listed_once_under_its_purpose(cli):
-    groups = [part.splitlines() for part in cli("list").stdout.split("\n\n")[:4]]
+    groups = [part.splitlines() for part in cli("list").stdout.split("\n\n")[:5]]
     names = [[line.split()[0] for line in lines[1:]] for lines in groups]
-    assert names[0][0] == "main" and names[1][0] == "stress" and "chain" in names[3]
+    assert names[0][0] == "main" and "chain" in names[1] and names[2][0] == "stress"
     listed = sorted(name for own in names for name in own)
     assert listed == sorted(path.stem for path in (ROOT / "configs").glob("*.yaml"))

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+import dagsim
 from dagsim.errors import DagsimWarning, InputError
 from dagsim.sweep.plan.config import bundled_configs, read_config
 from dagsim.sweep.plan.plan import read_plan
@@ -98,7 +99,10 @@ def test_bundled_configs_match_their_committed_results(name):
     count = sum(plan.grid.runs(x, s) for x in plan.grid.labels for s in plan.grid.settings)
     stored = Path(__file__).parents[2] / "results" / name / "summary.csv"
     assert count > 0  # only the sweeps that a page uses are stored
-    assert not stored.exists() or len(stored.read_text().splitlines()) - 1 == count
+    if stored.exists():
+        results = dagsim.load(stored.parent)
+        assert results.stored.search == plan.grid.search
+        assert len(results.sample_complexity() if plan.grid.search else results.summary) == count
 
 
 def test_an_endless_search_warns():

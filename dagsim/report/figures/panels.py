@@ -22,7 +22,7 @@ Painter: TypeAlias = Callable[[Axes, pd.DataFrame], None]
 
 PANELS_PER_PAGE = 36
 _NAMED = (*TEXT_KEYS, "learner")
-_NARROWEST_PANEL = 1.1  # inches
+_NARROWEST_PANEL, _LEGEND_ROOM = 1.1, 1.2  # inches
 _LETTER_WIDTH = 0.64  # of a digit, over the font's size
 # By an axis's largest value over its smallest: the ticks within each power of ten.
 _LOG_STEPS: dict[float, tuple[float, ...]] = {
@@ -231,4 +231,7 @@ def paged_panels(
         if title:
             add_title(figure, title, 9 if size else 10)
         add_legend(figure, note)
+        if not size and figure.legends:  # a long legend must not squeeze the panels
+            excess = figure.legends[0].get_window_extent().height / figure.dpi - _LEGEND_ROOM
+            figure.set_figheight(figure.get_figheight() + max(excess, 0))
         yield figure

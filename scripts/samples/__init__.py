@@ -1,0 +1,1 @@
+"""The page on sample counts, results/samples.md, and its figures."""

@@ -1,0 +1,70 @@
+"""The page's figures, which set several sweeps side by side."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from dagsim.canvas import save, styled
+from dagsim.report.figures.counts import draw_bounds
+from dagsim.report.figures.legend import add_legend
+from dagsim.report.figures.panels import log_axis, positions
+from dagsim.report.figures.style import nested
+from scripts.claim_checks.evidence import RESULTS, stored
+from scripts.samples.studies import LOOKS, PHASES, STUDIES
+
+_COUNTS = ["m", "low", "high", "over", "under"]
+
+
+def _draw(axes: Axes, counts: pd.DataFrame, x: str) -> None:
+    ends = counts[_COUNTS].to_numpy(float)
+    shown = ends[np.isfinite(ends) & (ends > 0)]
+    room = (shown.max() / shown.min()) ** 0.12
+    bottom, top = shown.min() / room, shown.max() * room
+    for label, look in nested(LOOKS, 0.85).items():
+        curve = counts[counts["learner"] == label]
+        if curve.empty:
+            continue
+        at = positions(axes, curve[x], counts[x], is_log=True)
+        axes.plot(at, curve["m"], gid=look.title, **look.line())
+        low, high = (
+            curve[end].clip(bottom, top).where(curve["m"].notna()) for end in ("low", "high")
+        )
+        axes.vlines(at, low, high, look.color, linewidth=0.8)
+        draw_bounds(axes, at, curve, look, axes.transData)
+        if label == "limit":
+            axes.fill_between(at, curve["m"], bottom, color="0.5", alpha=0.16, linewidth=0)
+    log_axis(axes, "y", top / bottom)
+    axes.set_ylim(bottom, top)
+
+
+def _rates() -> Figure:
+    figure = Figure(figsize=(9.5, 8.6), layout="constrained")
+    for study, row in zip(STUDIES, figure.subplots(len(STUDIES), len(PHASES)), strict=True):
+        for phase, axes in zip(PHASES, row, strict=True):
+            labels = [label + phase.suffix for label in phase.learners]
+            counts = stored(f"{phase.prefix}_{study.key}").sample_complexity(learner=labels)
+            counts["learner"] = counts["learner"].str.removesuffix(phase.suffix)
+            _draw(axes, counts, study.key)
+            axes.set_xlabel(f"{study.symbol}, on {study.family}")
+            axes.set_title(phase.title if study is STUDIES[0] else "")
+        row[0].set_ylabel("samples for 90% of the trials")
+    add_legend(figure)
+    return figure
+
+
+def _chains() -> Figure:
+    counts = stored("chain").sample_complexity()
+    counts[_COUNTS] = counts[_COUNTS].div(np.log(counts["n"]), axis=0)
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.subplots()
+    _draw(axes, counts, "kappa")
+    axes.set(xlabel="κ, on chains with τ = 5", ylabel="samples for 90% exact recovery, over log n")
+    add_legend(figure)
+    return figure
+
+
+def draw_all() -> None:
+    with styled():
+        save(_rates(), RESULTS / "rates.png")
+        save(_chains(), RESULTS / "free_of_kappa.png")

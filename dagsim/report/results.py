@@ -192,8 +192,8 @@ class Results(Reading):
         Examples
         --------
         >>> import dagsim
-        >>> counts = dagsim.load("results/main").sample_complexity(learner="alg1", n=10)
-        >>> bool(300 < counts["low"].item() < counts["m"].item() < counts["high"].item() < 700)
+        >>> counts = dagsim.load("results/main").sample_complexity(learner="alg1", n=25)
+        >>> bool(300 < counts["low"].item() < counts["m"].item() < counts["high"].item() < 900)
         True
         """
         return public_table(self._counts(target, measure, where, needs_medians=True)[1].table)

@@ -82,15 +82,18 @@ def sweep_folders(folder: Path) -> list[Path]:
 
 
 def read_results(folder: Path) -> StoredSweep:
-    record, config = read_record(folder), None
+    record, config, planned_rows = read_record(folder), None, 0
     with suppress(InputError):
         if record:
             config = validate_config(record["config"])
-            record = with_corrections(record, folder, empty_summary(record, folder).settings)
+            planned_rows = record.get("summary_rows", 0)
+        if record and record["format_version"] < 5:
+            grid = empty_summary(record, folder)
+            record, planned_rows = with_corrections(record, folder, grid.settings), len(grid.cells)
     has_rows = bool(record) and (folder / "trials.csv").exists()
     is_finished = bool(record and record["complete"]) and (folder / "summary.csv").exists()
     table = _stored_summary(folder, record) if is_finished or not has_rows else None
-    if table is not None and is_finished and (lost := _lost_rows(table, record, folder)):
+    if table is not None and is_finished and (lost := planned_rows - len(table)) > 0:
         remedy = "so trials.csv is read instead" if has_rows else "so run its config again"
         message = f"{folder / 'summary.csv'}: has lost {lost:,} of its rows, {remedy}"
         warnings.warn(message, DagsimWarning, stacklevel=4)
@@ -125,15 +128,6 @@ def _corrected(table: pd.DataFrame, record: Record | None) -> pd.DataFrame:
             table = table.assign(**{key: table[key].mask(own) for key in fixed})
             table[UNUSED_RANGE] = table[UNUSED_RANGE].mask(own, pd.Series(ends, table.index))
     return table
-
-
-def _lost_rows(table: pd.DataFrame, record: Record | None, folder: Path) -> int:
-    assert record
-    try:
-        expected = record.get("summary_rows") or len(empty_summary(record, folder).cells)
-    except InputError:
-        return 0
-    return max(int(expected) - len(table), 0)
 
 
 def keyed(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from dagsim.store.estimates import FILE_NAME
 from dagsim.store.folder import drawn_figures
 from dagsim.sweep.stored import StoredSweep
@@ -41,9 +43,12 @@ def source_of(results: StoredSweep) -> str:
     """A digest of all that the figures show. Columns without values draw nothing."""
     record = {key: value for key, value in (results.record or {}).items() if key not in _UNDRAWN}
     table = results.summary.dropna(axis="columns", how="all")
-    cells = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
-    text = json.dumps([FIGURE_REVISION, results.name, record, cells], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+    words = table.select_dtypes(exclude="number").to_numpy().tolist()
+    text = json.dumps([FIGURE_REVISION, results.name, record, list(table), words], sort_keys=True)
+    # Single precision hides the last bit, in which readers of a CSV may differ.
+    numbers = table.select_dtypes("number").to_numpy(float).clip(-1e38, 1e38)
+    cells = np.nan_to_num(numbers, nan=-1).astype("<f4").tobytes()
+    return hashlib.sha256(text.encode() + cells).hexdigest()[:16]
 
 
 def stamps_in(folder: Path, extension: str) -> dict[Path, Stamp]:

@@ -10,8 +10,8 @@ from dagsim.jit.inner import inner
 from dagsim.jit.kernels import kernel
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Regression, new_regression, regress
-from dagsim.regression.prefix import Prefix, call_place, new_prefix, place, smallest
-from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, start_walk
+from dagsim.regression.prefix import Prefix, bounding_prefix, call_place, place, smallest
+from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, retarget, start_walk
 
 
 class Subsets(NamedTuple):
@@ -20,8 +20,10 @@ class Subsets(NamedTuple):
     regressors: Ints  # [node]: the first min(d, seen[node]) entries count
     mse: Floats
     seen: Ints
+    # Without bounds, all the unplaced nodes are searched together, and share each elimination.
+    products: Floats  # [node, position]: the Gram matrix, with its columns in the order
     # Scratch space, an entry a node.
-    tried: Flags
+    targets: Ints
     taken: Flags
     savings: Floats
 
@@ -30,8 +32,8 @@ class SubsetSearch:
     """An order in the making. A placed node's subset is its best among its predecessors."""
 
     def __init__(self, factor: Factor, d: int) -> None:
-        self.factor, self.n = factor, len(factor.gram)
-        self.prefix = new_prefix(factor.vectors)
+        self.n = len(factor.gram)
+        self.factor, self.prefix = bounding_prefix(factor, d)
         self.set_degree(d)
 
     def set_degree(self, d: int) -> None:
@@ -39,8 +41,8 @@ class SubsetSearch:
         self.d = max(1, min(d, self.n - 1))
         regressors = np.zeros((self.n, self.d), np.int64)
         mse, seen = self.factor.gram.diagonal().copy(), np.zeros(self.n, np.int64)
-        tried, taken = np.zeros((2, self.n), bool)
-        self.subsets = Subsets(regressors, mse, seen, tried, taken, np.zeros(self.n))
+        scratch = np.zeros(self.n, np.int64), np.zeros(self.n, bool), np.zeros(self.n)
+        self.subsets = Subsets(regressors, mse, seen, np.zeros((self.n, self.n)), *scratch)
         self._scratch = (new_walk(self.n, self.d), new_regression(self.factor.vectors, self.d))
 
     @property
@@ -83,20 +85,18 @@ def set_edges(order: Ints, sets: Ints) -> Ints:
 def place_all_greedily(
     factor: Factor, prefix: Prefix, subsets: Subsets, walk: Walk, fit: Regression
 ) -> None:
-    n, tried = len(prefix.order), subsets.tried
-    trust = 1 - min(factor.vectors_error, 1.0)
+    n, trust = len(prefix.order), 1 - min(factor.vectors_error, 1.0)
     while prefix.filled[0] < n:
-        for node in range(n):
-            tried[node] = prefix.placed[node]
-        winner, record = -1, np.inf
-        node = smallest(prefix.mse, tried)
         # The MSE on all placed nodes is a lower bound, which rules most candidates out.
-        while node >= 0 and not prefix.mse[node] * trust > record:
-            mse = _update(factor, prefix, subsets, walk, fit, node)
-            if winner < 0 or mse < record or (mse == record and node < winner):
-                winner, record = node, mse
-            tried[node] = True
-            node = smallest(prefix.mse, tried)
+        winner = smallest(prefix.mse, prefix.placed)
+        record = _update(factor, prefix, subsets, walk, fit, winner)
+        for node in range(n):
+            if not (prefix.placed[node] or prefix.mse[node] * trust > record):
+                mse = subsets.mse[node]
+                if subsets.seen[node] < prefix.filled[0]:
+                    mse = _update(factor, prefix, subsets, walk, fit, node)
+                if mse < record or (mse == record and node < winner):
+                    winner, record = node, mse
         place(prefix, winner)
 
 
@@ -108,23 +108,46 @@ def _update(
     count, seen, d = prefix.filled[0], subsets.seen[target], subsets.regressors.shape[1]
     if seen == count:
         return subsets.mse[target]
-    subsets.seen[target] = count
-    if seen < d:
-        subsets.mse[target] = np.inf
+    is_alone = factor.vectors_error < np.inf
+    subsets.targets[0] = target
+    targets = subsets.targets[: 1 if is_alone else _list_unplaced(factor, prefix, subsets, seen)]
+    for node in targets:
+        subsets.seen[node] = count
+        if seen < d:
+            subsets.mse[node] = np.inf
+            _consider(factor, subsets, fit, node, prefix.order, min(count, d))
     if count <= d:
-        _consider(factor, subsets, fit, target, prefix.order, count)
         return subsets.mse[target]
-    _guess(prefix, subsets, target, walk.regressors)
-    _consider(factor, subsets, fit, target, walk.regressors, d)
-    slack = subsets.mse[target] * (1 + 4 * factor.vectors_error) - prefix.mse[target]
-    fixed, special = _line_up(prefix, subsets, walk, seen, slack)
+
+    if is_alone:
+        _guess(prefix, subsets, target, walk.regressors)
+        _consider(factor, subsets, fit, target, walk.regressors, d)
+        slack = subsets.mse[target] * (1 + 4 * factor.vectors_error) - prefix.mse[target]
+        fixed, special = _line_up(prefix, subsets, walk, seen, slack)
+    else:
+        fixed, special = 0, count - seen
+        for i in range(count):
+            walk.nodes[i] = prefix.order[i]
     if fixed < d:
         start_walk(factor.gram, target, walk, count, fixed, special, d)
-        _search(factor, subsets, walk, fit, target, d)
+        _search(factor, subsets, walk, fit, targets, is_alone)
     return subsets.mse[target]
 
 
 _call_update = kernel(_update)
+
+
+@inner
+def _list_unplaced(factor: Factor, prefix: Prefix, subsets: Subsets, seen: int) -> int:
+    """Put them in `targets` with their `products` filled in, and count them."""
+    listed = 0
+    for node in range(len(prefix.order)):
+        if not prefix.placed[node]:
+            subsets.targets[listed] = node
+            listed += 1
+            for position in range(seen, prefix.filled[0]):
+                subsets.products[node, position] = factor.gram[prefix.order[position], node]
+    return listed
 
 
 @inner
@@ -165,26 +188,29 @@ def _line_up(
 
 @inner
 def _search(
-    factor: Factor, subsets: Subsets, walk: Walk, fit: Regression, target: int, d: int
+    factor: Factor, subsets: Subsets, walk: Walk, fit: Regression, targets: Ints, is_alone: bool
 ) -> None:
-    gram, variances, covariances, last = factor.gram, walk.variances, walk.covariances, d - 1
-    first, trusted = walk.floors[last], factor.gram_error < 1
+    gram, variances, covariances = factor.gram, walk.variances, walk.covariances
+    d = subsets.regressors.shape[1]
+    last = d - 1
     while True:
         stop = next_stem(gram, walk, d)
         if stop == 0:
-            break
-        needed = walk.mse[last] - subsets.mse[target] * (1 + factor.gram_error)
-        needed -= walk.mse[last] * factor.gram_error
-        if trusted:
-            contenders = 0
+            return
+        for target in targets:
+            if not is_alone:
+                retarget(walk, d, stop, subsets.products[target], gram[target, target])
+            # Written so that NaN, or a variance of 0 or less, is never ruled out.
+            needed, ruled_out = max(walk.mse[last] - subsets.mse[target], 0.0), 0
             for i in range(stop):
-                contenders += covariances[last, i] ** 2 >= needed * variances[last, i]
-            if not contenders:
+                ruled_out += covariances[last, i] ** 2 < needed * variances[last, i]
+            if ruled_out == stop:
                 continue
-        for i in range(first, stop):
-            if not trusted or covariances[last, i] ** 2 >= needed * variances[last, i]:
-                list_regressors(walk, d, i)
-                _consider(factor, subsets, fit, target, walk.regressors, d)
+            for i in range(walk.floors[last], stop):
+                if not covariances[last, i] ** 2 < needed * variances[last, i]:
+                    list_regressors(walk, d, i)
+                    _consider(factor, subsets, fit, target, walk.regressors, d)
+                    needed = max(walk.mse[last] - subsets.mse[target], 0.0)
 
 
 @inner

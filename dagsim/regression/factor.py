@@ -10,7 +10,7 @@ import scipy  # it loads a subpackage on first use, which spares every worker's 
 from dagsim.array_types import Floats, Ints
 
 _BLOCK_CELLS = 400_000  # a block of rows this large stays in the processor's cache
-_ROUNDING = 200 * np.finfo(float).eps  # covers the constants of small eliminations
+ROUNDING = 200 * np.finfo(float).eps  # covers the constants of small eliminations
 _USELESS_ERROR = 0.01
 
 
@@ -103,7 +103,7 @@ class Samples:
                 condition = float(np.einsum("ij,ij->", inverse, inverse))
         vectors_error, gram_error = (
             error if error < _USELESS_ERROR else np.inf
-            for error in (_ROUNDING * condition**0.5, _ROUNDING * condition)
+            for error in (ROUNDING * condition**0.5, ROUNDING * condition)
         )
         gram = np.ascontiguousarray((ranked @ ranked.T)[rank][:, rank])
         return Factor(ranked[rank], gram, float(vectors_error), float(gram_error))

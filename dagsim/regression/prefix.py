@@ -7,6 +7,7 @@ import numpy as np
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.inner import inner
 from dagsim.jit.kernels import kernel
+from dagsim.regression.factor import Factor
 
 
 class Prefix(NamedTuple):
@@ -34,6 +35,17 @@ def new_prefix(vectors: Floats) -> Prefix:
     )
 
 
+def bounding_prefix(factor: Factor, d: int) -> tuple[Factor, Prefix]:
+    """A prefix to bound a search over subsets of d nodes, and the factor that says how far.
+
+    It costs as much as trying all pairs. Where it would not pay, or bounds nothing, it only keeps
+    the order, and the factor's `vectors_error` is infinite.
+    """
+    if factor.vectors_error < np.inf and (d > 2 or factor.gram_error == np.inf):
+        return factor, new_prefix(factor.vectors)
+    return factor._replace(vectors_error=np.inf), new_prefix(factor.vectors[:, :0])
+
+
 def place_by_conditional_variance(vectors: Floats) -> Prefix:
     """Again and again append the node of smallest MSE on all placed nodes."""
     prefix = new_prefix(vectors)
@@ -54,6 +66,8 @@ def place(prefix: Prefix, node: int) -> None:
     position, length = filled[0], residuals.shape[1]
     order[position], placed[node] = node, True
     filled[0] += 1
+    if not length:
+        return
     inverse = 1 / mse[node] if mse[node] > 0 else 0.0
     for i in range(position):
         precisions[i] += coefficients[node, i] ** 2 * inverse

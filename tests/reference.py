@@ -5,6 +5,7 @@ subset. Each returns (order, set of (parent, child) edges), or None where the me
 """
 
 import warnings
+from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations, product
 from math import log, sqrt
@@ -14,18 +15,33 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso, LassoLars
 
 
-def regressions(data):
+def exact_fit(design, response):
+    """The normal equations in fractions, for data whose conditioning float64 cannot bear."""
+    design, response = (np.vectorize(Fraction, [object])(x) for x in (design, response))
+    system = np.column_stack([design.T @ design, design.T @ response])
+    for i in range(len(system)):
+        system[i] /= system[i, i]
+        for j in set(range(len(system))) - {i}:
+            system[j] -= system[j, i] * system[i]
+    residuals = response - design @ system[:, -1]
+    return system[:, -1].astype(float), float(residuals @ residuals) / len(response)
+
+
+def normal_equations(design, response):
+    coefficients = np.linalg.solve(design.T @ design, design.T @ response)
+    return coefficients, np.mean((response - design @ coefficients) ** 2)
+
+
+def regressions(data, solve=normal_equations):
     """A function of (node, members) that gives ({member: coefficient}, MSE)."""
 
     @cache
-    def solve(node, members):
-        design, response = data[:, members], data[:, node]
-        coefficients = np.linalg.solve(design.T @ design, design.T @ response)
-        return coefficients, np.mean((response - design @ coefficients) ** 2)
+    def solved(node, members):
+        return solve(data[:, members], data[:, node])
 
     def fit(node, members):
         members = tuple(sorted(members))
-        coefficients, mse = solve(node, members)
+        coefficients, mse = solved(node, members)
         return dict(zip(members, coefficients, strict=True)), mse
 
     return fit
@@ -53,8 +69,8 @@ def find_order(fit, n, d, limit=None):
     return order
 
 
-def gao22(data, d, b_min, sigma=1.0, gamma=None):
-    fit = regressions(data)
+def gao22(data, d, b_min, sigma=1.0, gamma=None, solve=normal_equations):
+    fit = regressions(data, solve)
     least_rise = (b_min**2 / 2 if gamma is None else gamma) * noise_variance(data, sigma)
     order, edges = find_order(fit, data.shape[1], d), set()
     for position, node in enumerate(order):
@@ -77,8 +93,17 @@ def first_passing(fit, node, earlier, d, all_sizes, passes):
     return None
 
 
-def alg1(data, d, b_min, sigma=1.0, ordering="greedy", k_sizes="largest", fallback="last"):
-    fit = regressions(data)
+def alg1(
+    data,
+    d,
+    b_min,
+    sigma=1.0,
+    ordering="greedy",
+    k_sizes="largest",
+    fallback="last",
+    solve=normal_equations,
+):
+    fit = regressions(data, solve)
     limit = noise_variance(data, sigma) * (1 + b_min**2 / 2)
     order = find_order(fit, data.shape[1], d, None if ordering == "greedy" else limit)
     if order is None:

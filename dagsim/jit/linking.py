@@ -10,7 +10,9 @@ import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_MANY_FUNCTIONS = 40  # unrolling the loops of so large a kernel costs seconds, and gains nothing
+# Unrolling the loops of the search over orders, with about 70 functions, costs seconds and gains
+# nothing. Algorithm 1's test has about 40, and is twice as fast with it.
+_MANY_FUNCTIONS = 55
 
 
 class _Library(JITCodeLibrary):

@@ -1,38 +1,30 @@
 """Phase 2 of Algorithm 1: the first candidate set J that passes against every set K."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dagsim.array_types import Flags, Ints
-from dagsim.jit.inner import inner
+from dagsim.jit.inner import by_reference, inner
 from dagsim.jit.kernels import kernel
 from dagsim.regression.candidate_test import (
     CandidateTest,
-    Rule,
     coefficient_range,
     find_failing_set,
     new_test,
-    offends,
 )
 from dagsim.regression.factor import Factor
-from dagsim.regression.least_squares import regress, regress_fully
+from dagsim.regression.least_squares import regress_fully
+from dagsim.regression.offence import NONE, Rule, margin_of
 from dagsim.regression.prefix import place
+from dagsim.regression.witnesses import (
+    Witnesses,
+    new_witnesses,
+    remember,
+    screen_run,
+    start_with,
+    unseat,
+)
 
-_WITNESSES = 8
-
-
-class _Candidates(NamedTuple):
-    """J is some fixed regressors and a choice from a pool.
-
-    A witness lists nodes, and its first few outside J make a K. One that unseated some J tends to
-    unseat the next, so witnesses are tried before any search.
-    """
-
-    pool: Ints
-    picks: Ints  # indices into the pool
-    witnesses: Ints
-    regressors: Ints  # room for one K ∪ J
+_SHORTEST_RUN = 3  # of candidates that are worth screening together
 
 
 def passing_sets(
@@ -43,68 +35,89 @@ def passing_sets(
     J runs in reverse lexicographic order, and fills the first min(d, position) entries of the
     node's row. A row of `hints` is any such set: a good one is fast, and none changes the answer.
     """
-    n = len(order)
+    # With the nodes numbered by their places, the walks read the Gram matrix in sequence.
+    n, places = len(order), np.argsort(order)
+    factor = factor._replace(vectors=factor.vectors[order], gram=factor.gram[np.ix_(order, order)])
     chosen, passed = np.zeros((n, rule.d), np.int64), np.zeros(n, bool)
-    pool, picks, regressors = np.zeros((3, max(n, 2 * rule.d)), np.int64)
-    candidates = _Candidates(pool, picks, np.zeros((_WITNESSES, 2 * rule.d), np.int64), regressors)
-    test = new_test(factor, rule, order)
-    find_passing_sets(test, candidates, order, hints, stop_at_failure, chosen, passed)
-    return chosen, passed
+    test, witnesses = new_test(factor, rule), new_witnesses(n, rule.d)
+    picks = np.zeros(rule.d, np.int64)
+    find_passing_sets(test, witnesses, picks, places[hints[order]], stop_at_failure, chosen, passed)
+    return order[chosen[places]], passed[places]
 
 
 @kernel
 def find_passing_sets(
-    test: CandidateTest,
-    candidates: _Candidates,
-    order: Ints,
+    given_test: CandidateTest,
+    given_witnesses: Witnesses,
+    picks: Ints,
     hints: Ints,
     stop_at_failure: bool,
     chosen: Ints,
     passed: Flags,
 ) -> None:
-    prefix, suspects = test.prefix, test.suspects
-    for count, node in enumerate(order):
-        for i in range(count):
-            j, size = i, abs(prefix.coefficients[node, i])
-            while j > 0 and abs(prefix.coefficients[node, suspects[j - 1]]) > size:
-                suspects[j] = suspects[j - 1]
-                j -= 1
-            suspects[j] = i
-        passed[node] = _first_passing(test, candidates, node, hints[node], chosen[node][:count])
+    test, witnesses = by_reference(given_test), by_reference(given_witnesses)
+    for node in range(len(passed)):
+        own = chosen[node][:node]
+        fixed = _fix_regressors(test, witnesses.walk.nodes, node, hints[node], own)
+        start_with(witnesses, hints[node][: len(own)], node)
+        passed[node] = _first_passing(test, witnesses, node, own, picks[: len(own) - fixed])
         if stop_at_failure and not passed[node]:
             return
-        place(prefix, node)
+        place(given_test.prefix, node)
 
 
 @inner
 def _first_passing(
-    test: CandidateTest, candidates: _Candidates, target: int, hint: Ints, chosen: Ints
+    test: CandidateTest, witnesses: Witnesses, target: int, chosen: Ints, picks: Ints
 ) -> bool:
-    """Try each J in turn in `chosen`, and leave the first that passes there. False if none does."""
-    count, d, inside = test.prefix.filled[0], len(chosen), test.inside
-    fixed, size = _fix_regressors(test, candidates.pool, target, hint, chosen), min(count, 2 * d)
-    pool, picks, witnesses = candidates.pool, candidates.picks[: d - fixed], candidates.witnesses
+    """Try each J in turn in `chosen`, and leave the first that passes there. False if none does.
+
+    J is some fixed regressors and `picks`: descending indices into the pool, which runs from the
+    latest node to the earliest. A run of candidates differ in their last pick alone.
+    """
+    if not len(picks):
+        return _try(test, witnesses, target, chosen, picks) == NONE
+    pooled = target - len(chosen) + len(picks)
+    coefficients = witnesses.walk.coefficients[2 * test.rule.d - len(picks) - 1]
+    surely_large = test.rule.small + margin_of(test.rule)
     for j in range(len(picks)):
-        picks[j] = count - d + j
-    _first_witness(test.prefix.order[:count], hint[:d], witnesses[0, :size])
-    known = 1
+        picks[j] = len(picks) - 1 - j
     while True:
-        for j in range(len(picks)):
-            chosen[fixed + j] = pool[picks[j]]
-            inside[pool[picks[j]]] = True
-        if not _witness_unseats(test, candidates, min(known, _WITNESSES), target, chosen):
-            found = find_failing_set(test, target, chosen)
-            if found < 0:
+        stop = picks[-2] if len(picks) > 1 else pooled
+        is_screened, tried = False, 0
+        for last in range(stop):
+            if is_screened and abs(coefficients[last]) > surely_large:
+                continue
+            picks[-1] = last
+            found = _try(test, witnesses, target, chosen, picks)
+            if found == NONE:
                 return True
-            if found == size:
-                slot = 1 + (known - 1) % (_WITNESSES - 1)
-                for j in range(size):
-                    witnesses[slot, j] = test.walk.regressors[(d + j) % size]
-                known += 1
-        for j in range(len(picks)):
-            inside[pool[picks[j]]] = False
-        if not _step_back(picks, count - fixed):
+            # A screen that leaves many candidates gives way to another witness's.
+            is_due = not is_screened or tried % 16 == 15
+            if is_due and found == 2 * test.rule.d - 1 and stop - last > _SHORTEST_RUN:
+                screen_run(witnesses, test, target, pooled, picks)
+                is_screened = True
+            tried += 1
+        if not _next_run(picks, pooled):
             return False
+
+
+@inner
+def _try(test: CandidateTest, witnesses: Witnesses, target: int, chosen: Ints, picks: Ints) -> int:
+    """`NONE` if J passes; else the place of a witness's offender, or 0 if no witness has one."""
+    d, pool = len(chosen), witnesses.walk.nodes
+    for j in range(len(picks)):
+        chosen[d - len(picks) + j] = pool[picks[j]]
+        test.inside[pool[picks[j]]] = True
+    found = unseat(witnesses, test, target, chosen)
+    if found == NONE:
+        size, place = find_failing_set(test, target, chosen)
+        if place != NONE and size == min(target, 2 * d):
+            remember(witnesses, test.walk.regressors, d, size, place)
+        found = NONE if place == NONE else 0
+    for j in range(len(picks)):
+        test.inside[pool[picks[j]]] = False
+    return found
 
 
 @inner
@@ -113,69 +126,32 @@ def _fix_regressors(test: CandidateTest, pool: Ints, target: int, hint: Ints, ch
 
     A regressor of the hint that stays large in every wider fit would unseat any J without it.
     """
-    factor, rule, prefix, _, fit, position, inside, _, _ = test
+    factor, rule, fit, inside = test.factor, test.rule, test.fit, test.inside
     mse = regress_fully(factor.vectors, target, hint, len(chosen), fit)
     for node in range(len(inside)):
         inside[node] = False
     fixed = pooled = 0
     for j in range(len(chosen)):
         middle, radius = coefficient_range(
-            test, target, position[hint[j]], mse, fit.coefficients[j], fit.precisions[j]
+            test, target, hint[j], mse, fit.coefficients[j], fit.precisions[j]
         )
         if abs(middle) - radius > rule.small:
             chosen[fixed], inside[hint[j]] = hint[j], True
             fixed += 1
-    for i in range(prefix.filled[0]):
-        if not inside[prefix.order[i]]:
-            pool[pooled] = prefix.order[i]
+    for node in range(target - 1, -1, -1):
+        if not inside[node]:
+            pool[pooled] = node
             pooled += 1
     return fixed
 
 
 @inner
-def _first_witness(placed: Ints, hint: Ints, witness: Ints) -> None:
-    """The hint, filled up with the earliest nodes."""
-    filled = len(hint)
-    for j in range(filled):
-        witness[j] = hint[j]
-    for node in placed:
-        hinted = False
-        for regressor in hint:
-            hinted |= regressor == node
-        if filled < len(witness) and not hinted:
-            witness[filled] = node
-            filled += 1
-
-
-@inner
-def _witness_unseats(
-    test: CandidateTest, candidates: _Candidates, known: int, target: int, chosen: Ints
-) -> bool:
-    d, regressors, witnesses = len(chosen), candidates.regressors, candidates.witnesses
-    size = min(test.prefix.filled[0], 2 * d)
-    for witness in range(known):
-        k_size = 0
-        for j in range(size):
-            if k_size < size - d and not test.inside[witnesses[witness, j]]:
-                regressors[k_size] = witnesses[witness, j]
-                k_size += 1
-        for j in range(d):
-            regressors[k_size + j] = chosen[j]
-        regress(test.factor.vectors, target, regressors, size, test.fit)
-        for j in range(size):
-            if offends(test.fit.coefficients[j], test.rule, j < k_size):
-                return True
-    return False
-
-
-@inner
-def _step_back(picks: Ints, count: int) -> bool:
-    """Move to the lexicographically previous combination; False at the first one."""
-    size = len(picks)
-    for j in range(size - 1, -1, -1):
-        if picks[j] > (picks[j - 1] + 1 if j else 0):
-            picks[j] -= 1
-            for later in range(j + 1, size):
-                picks[later] = count - size + later
+def _next_run(picks: Ints, pooled: int) -> bool:
+    """Move all picks but the last to the next combination; False after the last one."""
+    for j in range(len(picks) - 2, -1, -1):
+        if picks[j] + 1 < (picks[j - 1] if j else pooled):
+            picks[j] += 1
+            for later in range(j + 1, len(picks)):
+                picks[later] = len(picks) - 1 - later
             return True
     return False

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dagsim
@@ -44,6 +44,28 @@ def problems(draw):
     return model.sample(m, seed + 1), d
 
 
+@st.composite
+def wide_problems(draw):
+    """Fewer rows than nodes, with enough nodes for whole runs of candidates to be screened."""
+    d, seed = draw(st.integers(1, 3)), draw(st.integers(0, 10**6))
+    n = draw(st.integers(10, [40, 24, 13][d - 1]))
+    model = dagsim.random_model(n, d, 0.5, draw(st.sampled_from([1, 2, 6])), seed)
+    return model.sample(draw(st.integers(2 * d + 1, n - 1)), seed + 1), d
+
+
+@st.composite
+def ill_conditioned_problems(draw):
+    """Chains and trees with κ from 1e15 to 1e26, where the Gram matrix has lost the noise."""
+    family, n, weight = draw(
+        st.sampled_from(
+            [("chain", 13, 10), ("chain", 17, 4), ("tree", 15, 3000), ("tree", 16, 200)]
+        )
+    )
+    seed, d = draw(st.integers(0, 10**6)), draw(st.integers(1, 2))
+    model = dagsim.random_model(n, b_max=weight, family=family, seed=seed)
+    return model.sample(draw(st.sampled_from([6, 12])), seed), d, weight
+
+
 def outcome(name, data, **options):
     try:
         graph = dagsim.learn(data, name, center=False, **options)
@@ -59,7 +81,7 @@ def choices(**values):
 SIGMAS, ORDERINGS = [1.0, None], ["greedy", "greedy", "threshold"]
 
 
-@given(problems(), choices(sigma=SIGMAS, gamma=[None, 0.03]))
+@given(problems() | wide_problems(), choices(sigma=SIGMAS, gamma=[None, 0.03]))
 def test_gao22_equals_the_reference(problem, options):
     data, d = problem
     assert outcome("gao22", data, d=d, b_min=0.5, **options) == reference.gao22(
@@ -101,6 +123,43 @@ def test_alg2_equals_the_reference(problem, options):
     assert outcome("alg2", data, d=d, b_min=0.5, **options) == reference.alg2(
         data, d, 0.5, **options
     )
+
+
+@given(wide_problems(), st.sampled_from([0.5, 1, 2, 4]))
+def test_alg1_equals_the_reference_with_fewer_rows_than_nodes(problem, b_min):
+    """With so few rows a set passes only under a high threshold."""
+    data, d = problem
+    assert outcome("alg1", data, d=d, b_min=b_min) == reference.alg1(data, d, b_min, None)
+
+
+@settings(max_examples=20)
+@given(ill_conditioned_problems(), st.sampled_from(["gao22", "alg1"]))
+def test_bad_conditioning_and_few_rows_change_no_graph(problem, name):
+    data, d, weight = problem
+    options = {"d": d, "b_min": weight, "sigma": 1.0}
+    expected = getattr(reference, name)(data, **options, solve=reference.exact_fit)
+    graph = find_learner(name).run(Samples(data), options)
+    assert (graph.order, set(graph.edges)) == expected
+
+
+@pytest.mark.parametrize("name", ["alg1", "alg2"])
+def test_rounds_go_on_once_the_placed_nodes_outnumber_the_rows(name):
+    options = {"d": 1, "b_min": 1.0, "sigma": 1.0, "ordering": "threshold"}
+    for seed in range(6):
+        data = dagsim.random_model(70, 1, seed=seed).sample(4, seed)
+        graph = find_learner(name).run(Samples(data), options)
+        assert (graph.order, set(graph.edges)) == getattr(reference, name)(data, **options)
+
+
+def test_the_gram_matrix_alone_goes_wrong_on_those():
+    def on_the_gram_matrix(design, response):
+        products = design.T @ response
+        weights = np.linalg.pinv(design.T @ design) @ products
+        return weights, (response @ response - weights @ products) / len(response)
+
+    data = dagsim.random_model(13, b_max=10, family="chain", seed=0).sample(12, 0)
+    exact = reference.alg1(data, 2, 10, solve=reference.exact_fit)
+    assert reference.alg1(data, 2, 10, solve=on_the_gram_matrix) != exact
 
 
 @pytest.mark.parametrize("solver", ["default", "exact"])

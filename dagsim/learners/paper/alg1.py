@@ -11,9 +11,9 @@ from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import fewest_for_candidate_test
 from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
 from dagsim.regression.best_subset import SubsetSearch, set_edges
-from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples
 from dagsim.regression.least_squares import fit_graph
+from dagsim.regression.offence import Rule
 from dagsim.regression.passing_set import find_passing_sets, passing_sets
 
 
@@ -37,22 +37,26 @@ def alg1(
             raise stalled_round(len(search.order), samples.n)
 
     order, best = search.order, search.subsets.regressors
-    chosen, passed = _test_candidates(search, b_min, k_sizes)
+    chosen, passed = _test_candidates(samples, search, b_min, k_sizes)
     # The last J tried is the earliest d nodes.
     chosen[~passed] = best[~passed] if fallback == "best_subset" else order[: search.d]
     return strong_regressors(samples.factor.vectors, order, chosen, b_min / 2)
 
 
-def _test_candidates(search: SubsetSearch, b_min: float, k_sizes: str) -> tuple[Ints, Flags]:
+def _test_candidates(
+    samples: Samples, search: SubsetSearch, b_min: float, k_sizes: str
+) -> tuple[Ints, Flags]:
     rule = Rule(search.d, b_min / 2, 0.0, k_sizes == "all")
     hints = search.subsets.regressors
-    return passing_sets(search.factor, rule, search.order, hints, stop_at_failure=False)
+    return passing_sets(samples.factor, rule, search.order, hints, stop_at_failure=False)
 
 
 def _unpassed(samples: Samples, order: list[int], options: Mapping[str, Any]) -> list[int]:
     search = SubsetSearch(samples.factor, options["d"])
     search.place_all(order)
-    _, passed = _test_candidates(search, options["b_min"], options.get("k_sizes", "largest"))
+    _, passed = _test_candidates(
+        samples, search, options["b_min"], options.get("k_sizes", "largest")
+    )
     return [node for node in order if not passed[node]]
 
 

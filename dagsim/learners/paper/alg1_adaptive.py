@@ -11,8 +11,8 @@ from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_candidate_test
 from dagsim.learners.paper.alg1 import strong_regressors
 from dagsim.regression.best_subset import SubsetSearch
-from dagsim.regression.candidate_test import Rule
 from dagsim.regression.factor import Samples
+from dagsim.regression.offence import Rule
 from dagsim.regression.passing_set import find_passing_sets, passing_sets
 
 # On data outside the model d̂ would climb towards n, through searches that never end.

@@ -10,7 +10,14 @@ from dagsim.jit.inner import inner
 from dagsim.jit.kernels import kernel
 from dagsim.regression.factor import Factor
 from dagsim.regression.least_squares import Regression, new_regression, regress
-from dagsim.regression.prefix import Prefix, bounding_prefix, call_place, place, smallest
+from dagsim.regression.prefix import (
+    Prefix,
+    bounding_prefix,
+    call_place,
+    mse_floors,
+    place,
+    smallest,
+)
 from dagsim.regression.walk import Walk, list_regressors, new_walk, next_stem, retarget, start_walk
 
 
@@ -66,7 +73,7 @@ class SubsetSearch:
 
     def place_round(self, limit: float) -> bool:
         """Append every node whose best-subset MSE is at most `limit`; False if there is none."""
-        floors = self.prefix.mse * (1 - min(self.factor.vectors_error, 1))
+        floors = mse_floors(self.factor, self.prefix)
         hopeful = np.flatnonzero(~self.prefix.placed & (floors <= limit)).tolist()
         ready = [node for node in hopeful if self.best_mse(node) <= limit]
         for node in ready:

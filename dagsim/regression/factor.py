@@ -11,7 +11,7 @@ from dagsim.array_types import Floats, Ints
 
 _BLOCK_CELLS = 400_000  # a block of rows this large stays in the processor's cache
 ROUNDING = 200 * np.finfo(float).eps  # covers the constants of small eliminations
-_USELESS_ERROR = 0.01
+USELESS_ERROR = 0.01
 
 
 class Factor(NamedTuple):
@@ -102,7 +102,7 @@ class Samples:
             if not singular:
                 condition = float(np.einsum("ij,ij->", inverse, inverse))
         vectors_error, gram_error = (
-            error if error < _USELESS_ERROR else np.inf
+            error if error < USELESS_ERROR else np.inf
             for error in (ROUNDING * condition**0.5, ROUNDING * condition)
         )
         gram = np.ascontiguousarray((ranked @ ranked.T)[rank][:, rank])

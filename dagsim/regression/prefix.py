@@ -7,7 +7,7 @@ import numpy as np
 from dagsim.array_types import Flags, Floats, Ints
 from dagsim.jit.inner import inner
 from dagsim.jit.kernels import kernel
-from dagsim.regression.factor import Factor
+from dagsim.regression.factor import ROUNDING, USELESS_ERROR, Factor
 
 
 class Prefix(NamedTuple):
@@ -46,6 +46,21 @@ def bounding_prefix(factor: Factor, d: int) -> tuple[Factor, Prefix]:
     return factor._replace(vectors_error=np.inf), new_prefix(factor.vectors[:, :0])
 
 
+def mse_floors(factor: Factor, prefix: Prefix) -> Floats:
+    """For each node, a number that no fit on the placed nodes can go below, despite rounding."""
+    if factor.vectors_error < np.inf:
+        return prefix.mse * (1 - factor.vectors_error)
+    # The whole table bounds nothing, as with fewer rows than nodes, but the placed nodes may.
+    count, squares = prefix.filled[0], factor.gram.diagonal()
+    if count >= prefix.residuals.shape[1]:
+        return np.zeros(len(squares))
+    placed = squares[prefix.order[:count]]
+    with np.errstate(all="ignore"):
+        own = (np.square(prefix.coefficients[:, :count]) @ placed + squares) / prefix.mse
+        errors = ROUNDING * np.sqrt(prefix.precisions[:count] @ placed + own)
+        return np.where(errors < USELESS_ERROR, prefix.mse * (1 - errors), 0.0)
+
+
 def place_by_conditional_variance(vectors: Floats) -> Prefix:
     """Again and again append the node of smallest MSE on all placed nodes."""
     prefix = new_prefix(vectors)
@@ -66,7 +81,7 @@ def place(prefix: Prefix, node: int) -> None:
     position, length = filled[0], residuals.shape[1]
     order[position], placed[node] = node, True
     filled[0] += 1
-    if not length:
+    if position >= length:  # the placed nodes already span every column
         return
     inverse = 1 / mse[node] if mse[node] > 0 else 0.0
     for i in range(position):

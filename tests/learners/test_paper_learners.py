@@ -162,6 +162,14 @@ def test_the_gram_matrix_alone_goes_wrong_on_those():
     assert reference.alg1(data, 2, 10, solve=on_the_gram_matrix) != exact
 
 
+@pytest.mark.parametrize(("m", "b_max", "alpha"), [(25, 1, 0.1), (30, 2, 0.01), (200, 2, 0.05)])
+def test_alg2_equals_the_reference_where_bounds_spare_most_fits(m, b_max, alpha):
+    data = dagsim.random_model(36, 2, b_max=b_max, seed=m).sample(m, 0)
+    for options in ({"solver": "exact"}, {"solver": "exact", "ordering": "threshold"}, {}):
+        found = outcome("alg2", data, d=2, b_min=0.5, sigma=1, alpha=alpha, **options)
+        assert found == reference.alg2(data, 2, 0.5, alpha=alpha, **options)
+
+
 @pytest.mark.parametrize("solver", ["default", "exact"])
 def test_alg2_breaks_true_ties_by_index(solver):
     for seed in range(16, 22):

@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 import dagsim
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import exact_lasso
+from dagsim.regression.lasso_floor import new_descent, note_placed, raise_floors
 from dagsim.regression.least_squares import fit_graph, new_regression
+from dagsim.regression.prefix import call_place, mse_floors, new_prefix
 
 
 @pytest.mark.parametrize("m", [3, 50, 100_001])
@@ -40,3 +42,23 @@ def test_exact_lasso_meets_the_kkt_conditions(seed, m, alpha, warm):
     assert mse == pytest.approx(np.mean(residual**2), rel=1e-6)
     assert np.abs(slopes).max() <= alpha * (1 + 1e-5)
     assert slopes[weights != 0] == pytest.approx(alpha * np.sign(weights[weights != 0]), rel=1e-5)
+
+
+@given(st.integers(0, 10**6), st.integers(4, 60), st.sampled_from([0.01, 0.3]), st.integers(1, 9))
+def test_the_floors_are_below_the_lassos_mse(seed, m, alpha, b_max):
+    factor = Samples(dagsim.random_model(24, 3, b_max=b_max, seed=seed).sample(m, seed)).factor
+    prefix, descent = (
+        new_prefix(factor.vectors),
+        new_descent(factor.gram, alpha, np.zeros((24, 24))),
+    )
+    placed, targets, fit = np.arange(16), np.arange(16, 24), new_regression(factor.vectors, 24)
+    for node in range(16):
+        note_placed(descent, node, node)
+        call_place(prefix, node)
+    floors = mse_floors(factor, prefix)
+    raise_floors(descent, placed, targets, np.inf, False, floors)
+    exact = np.array(
+        [exact_lasso(factor.vectors, x, placed, alpha, np.zeros(16), fit) for x in targets]
+    )
+    assert not (floors[targets] > exact).any()
+    assert b_max > 1 or m < 20 or alpha < 0.3 or floors[targets] == pytest.approx(exact, rel=0.02)

@@ -16,14 +16,16 @@ from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
 from dagsim.regression.factor import Samples
 from dagsim.regression.lasso import default_lasso, exact_lasso
+from dagsim.regression.lasso_floor import new_descent, note_placed, raise_floors
 from dagsim.regression.least_squares import call_regress, new_regression
-from dagsim.regression.prefix import call_place, new_prefix
+from dagsim.regression.prefix import call_place, mse_floors, new_prefix
 
 # The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
 THEORY_CONSTANT = 0.05
 THEORY_DELTA = 0.05
 # With m < n, fits on one support of size m have just the same MSE; rounding must not choose.
 _TIE = 1e-9
+_FEW_REGRESSORS = 20  # on so few an exact fit is as quick as a bound
 
 
 def alg2(
@@ -63,25 +65,33 @@ def alg2(
                     rank = -sizes[strong] if cap == "largest" else placed[strong]
                     strong = strong[np.argsort(rank)[:most]]
                 parents[node] = placed[strong].tolist()
-                call_place(fits.prefix, node)
+                fits.place(node)
     return ordered_graph(fits.placed(), parents)
 
 
 class _Fits:
-    """Lasso fits on the placed nodes. Least squares bounds their MSE below, which spares most."""
+    """Lasso fits on the placed nodes. Lower bounds on their MSE spare most of them."""
 
     def __init__(
         self, samples: Samples, alpha: float, exact: bool, least: float, refit_most: int | None
     ) -> None:
-        self.vectors, self.variances = samples.factor.vectors, samples.variances
+        self.factor, self.vectors = samples.factor, samples.factor.vectors
+        self.variances = samples.variances
         self.alpha, self.exact, self.least, self.refit_most = alpha, exact, least, refit_most
         self.prefix = new_prefix(self.vectors)
-        self.trust = 1 - min(samples.factor.vectors_error, 1)
         self.warm_starts = np.zeros((samples.n, samples.n))
+        # Least squares bounds any fit. The descent's bound is tighter, but of the optimum alone.
+        descends = exact and refit_most is None
+        self.descent = new_descent(self.factor.gram, alpha, self.warm_starts) if descends else None
         self.scratch = new_regression(self.vectors, samples.n)
 
     def placed(self) -> Ints:
         return self.prefix.order[: self.prefix.filled[0]]
+
+    def place(self, node: int) -> None:
+        if self.descent:
+            note_placed(self.descent, node, len(self.placed()))
+        call_place(self.prefix, node)
 
     def of(self, node: Any) -> list[tuple[int, Floats]]:
         return [(node, self._fit(node)[0])]
@@ -90,8 +100,7 @@ class _Fits:
         """The node of smallest MSE, ties to the higher index; none if no fit is admissible."""
         if not len(self.placed()):
             return [(int(self.variances.argmin()), np.empty(0))]
-        floors = np.where(self.prefix.placed, inf, self.prefix.mse * self.trust)
-        limit, fits = inf, {}
+        floors, limit, fits = self._floors(), inf, {}
         for node in np.argsort(floors)[: len(floors) - len(self.placed())].tolist():
             if floors[node] > limit:
                 break
@@ -103,19 +112,39 @@ class _Fits:
         return [(node, fits[node][0])]
 
     def all_within(self, limit: float) -> list[tuple[int, Floats]]:
-        hopeful = np.flatnonzero(~self.prefix.placed & (self.prefix.mse * self.trust <= limit))
+        hopeful = np.flatnonzero(self._floors(limit) <= limit)
         fits = ((node, *self._fit(node)) for node in hopeful.tolist())
         return [(node, coefficients) for node, coefficients, mse in fits if mse <= limit]
+
+    def _floors(self, limit: float = inf) -> Floats:
+        """Infinite for a placed node. They need only pass `limit`, or else the smallest MSE."""
+        floors = np.where(self.prefix.placed, inf, mse_floors(self.factor, self.prefix))
+        if self.descent and len(self.placed()) > _FEW_REGRESSORS:
+            nodes = np.argsort(self.descent.guesses)
+            nodes = nodes[~self.prefix.placed[nodes]]
+            raise_floors(self.descent, self.placed(), nodes, limit, limit == inf, floors)
+        return floors
+
+    def _exact(self, node: int) -> tuple[Floats, float]:
+        placed = self.placed()
+        coefficients = self.warm_starts[node, : len(placed)]
+        # The active-set method needs independent regressors to start from.
+        if np.count_nonzero(coefficients) > (most := self.vectors.shape[1]):
+            coefficients[np.argsort(np.abs(coefficients))[:-most]] = 0
+        mse = exact_lasso(self.vectors, node, placed, self.alpha, coefficients, self.scratch)
+        if isnan(mse) and self.descent:
+            coefficients[:] = 0
+            mse = exact_lasso(self.vectors, node, placed, self.alpha, coefficients, self.scratch)
+        if isnan(mse):
+            raise Stalled("rounding keeps the Lasso from meeting its KKT conditions")
+        return coefficients, mse
 
     def _fit(self, node: int) -> tuple[Floats, float]:
         placed = self.placed()
         if not len(placed):
             return np.empty(0), float(self.variances[node])
         if self.exact:
-            coefficients = self.warm_starts[node, : len(placed)]
-            mse = exact_lasso(self.vectors, node, placed, self.alpha, coefficients, self.scratch)
-            if isnan(mse):
-                raise Stalled("rounding keeps the Lasso from meeting its KKT conditions")
+            coefficients, mse = self._exact(node)
         else:
             coefficients, mse = default_lasso(self.vectors, node, placed, self.alpha)
         if self.refit_most is None:

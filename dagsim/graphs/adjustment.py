@@ -1,5 +1,6 @@
 """gadjid's adjustment identification distances, where that package is installed."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
 
@@ -14,7 +15,9 @@ def _installed() -> bool:
     return find_spec("gadjid") is not None
 
 
-def adjustment_distances(estimate: Graph, truth: Graph) -> dict[str, float]:
+def adjustment_distances(
+    estimate: Graph, truth: Graph, names: Sequence[str] = DISTANCES
+) -> dict[str, float]:
     """The share of ordered pairs whose effect `estimate` would get wrong, and as `sid` their count.
 
     A class is held to the true DAG like any other estimate, so an effect that it leaves open is a
@@ -28,9 +31,9 @@ def adjustment_distances(estimate: Graph, truth: Graph) -> dict[str, float]:
         estimate = estimate.on_nodes(truth.nodes)
     has_sid = not (estimate.is_class or truth.is_class)
     if estimate.edges == truth.edges and estimate.undirected == truth.undirected:
-        return dict.fromkeys(DISTANCES, 0.0) | ({"sid": 0} if has_sid else {})
+        return dict.fromkeys(names, 0.0) | ({"sid": 0} if has_sid else {})
     import gadjid
 
     graphs, way = (truth.to_matrix(), estimate.to_matrix()), "from row to column"
-    found = {name: getattr(gadjid, name)(*graphs, edge_direction=way)[0] for name in DISTANCES}
+    found = {name: getattr(gadjid, name)(*graphs, edge_direction=way)[0] for name in names}
     return found | ({"sid": gadjid.sid(*graphs, edge_direction=way)[1]} if has_sid else {})

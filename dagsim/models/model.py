@@ -13,6 +13,7 @@ from dagsim.models.noise import NOISES
 from dagsim.models.precision import precision_problem
 
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+_MOST_NODES_FOR_ALL_EIGENVALUES = 300
 
 
 class Model:
@@ -132,4 +133,20 @@ class Model:
 def _squared_norm(matrix: NDArray[np.float64]) -> float:
     scale = float(np.abs(matrix).max())
     scaled = matrix / scale
+    if len(matrix) > _MOST_NODES_FOR_ALL_EIGENVALUES and (largest := _by_lanczos(scaled)):
+        return scale * scale * largest
     return scale * scale * float(np.linalg.eigvalsh(scaled.T @ scaled)[-1])
+
+
+def _by_lanczos(matrix: NDArray[np.float64]) -> float | None:
+    """The squared norm; or None if it does not settle soon, as where the top values crowd."""
+    from scipy.sparse import csr_array, linalg
+
+    rows = csr_array(matrix) if np.count_nonzero(matrix) < matrix.size / 5 else matrix
+    square = linalg.LinearOperator(matrix.shape, lambda x: rows.T @ (rows @ x), dtype=float)
+    start = np.random.default_rng(0).standard_normal(len(matrix))
+    try:
+        (value,) = linalg.eigsh(square, 1, v0=start, maxiter=15, return_eigenvectors=False)
+    except linalg.ArpackError:
+        return None
+    return float(value)

@@ -1,34 +1,63 @@
-"""`pag_shd` for the rows that a sweep did not score so, from their stored estimates."""
+"""Measures that a sweep leaves out where they are costly or idle, from the stored estimates."""
 
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from dagsim.errors import DagsimWarning
+from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.graphs.ancestral import MAX_PAG_NODES, pag_of, pag_shd
+from dagsim.graphs.graph import Graph
+from dagsim.models.family import MAX_NODES
 from dagsim.store.record import Record
 from dagsim.store.rows import Row
 from dagsim.sweep.replay import scored_graphs
 from dagsim.text.progress import progress_bar
 
-_MANY_ROWS = 500  # take a few seconds
+_MANY_NODES = 5000  # in all the rows together; they take a few seconds
 
 
-def with_pag_shd(
-    folder: Path, record: Record, rows: Sequence[Row], wanted: Collection[int]
+class OnRequest(NamedTuple):
+    score: Callable[[Graph, Graph], float]  # of an estimate and the truth
+    beside: str  # a measure that a row has just if it can have this one
+    most_nodes: int
+    where: str  # it is left out
+
+
+ON_REQUEST = {
+    "pag_shd": OnRequest(
+        lambda graph, truth: pag_shd(pag_of(graph), pag_of(truth)),
+        "shd",
+        MAX_PAG_NODES,
+        "where nothing is hidden",
+    ),
+    "oset_aid": OnRequest(
+        lambda graph, truth: adjustment_distances(graph, truth)["oset_aid"],
+        "parent_aid",
+        MAX_NODES,
+        "on so many nodes",
+    ),
+}
+
+
+def with_measure(
+    name: str, folder: Path, record: Record, rows: Sequence[Row], wanted: Collection[int]
 ) -> list[Row]:
     """`wanted` are the places of the rows that need it. Nothing is stored."""
-    lacking = [rows[k] for k in wanted if rows[k].status == "ok" and rows[k].format_version < 4]
-    due, found = [row for row in lacking if row.key.setting.n <= MAX_PAG_NODES], {}
-    with progress_bar("scoring PAGs", len(due), is_shown=len(due) > _MANY_ROWS) as advance:
+    score, beside, most_nodes, _ = ON_REQUEST[name]
+    scored = (rows[k] for k in wanted if rows[k].status == "ok" and beside in rows[k].measures)
+    lacking = [row for row in scored if name not in row.measures]
+    due, found = [row for row in lacking if row.key.setting.n <= most_nodes], {}
+    is_slow = sum(row.key.setting.n for row in due) > _MANY_NODES
+    with progress_bar(f"computing {name}", len(due), is_shown=is_slow) as advance:
         for row, graph, truth in scored_graphs(folder, record, due):
-            errors = pag_shd(pag_of(graph), pag_of(truth))
-            found[row.key] = row._replace(measures={**row.measures, "pag_shd": errors})
+            found[row.key] = row._replace(measures={**row.measures, name: score(graph, truth)})
             advance()
     if count := len(lacking) - len(found):
         message = (
-            f"{count:,} row(s) get no pag_shd: it needs their stored estimates and true graphs, of "
-            f"at most {MAX_PAG_NODES} nodes"
+            f"{count:,} row(s) get no {name}: it needs their stored estimates and true graphs, of "
+            f"at most {most_nodes:,} nodes"
         )
         warnings.warn(message, DagsimWarning, stacklevel=4)
     return [found.get(row.key, row) for row in rows]

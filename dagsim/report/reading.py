@@ -26,7 +26,7 @@ from dagsim.report.counts.counts import (
     tuned_counts,
 )
 from dagsim.report.figures.edge_scores import CURVES
-from dagsim.report.on_request import with_pag_shd
+from dagsim.report.on_request import ON_REQUEST, with_measure
 from dagsim.report.tables.cells import Layout
 from dagsim.report.tables.request import Tabulation, tabulation
 from dagsim.store.estimates import Estimates
@@ -84,19 +84,25 @@ class Reading:
     def _scored(self, names: Collection[str | None], where: Mapping[str, Any]) -> Self:
         """With these measures in the rows that `where` selects, if they can still be computed."""
         summary = select(self.summary, where)
-        is_lacking = summary["pag_shd"].isna() & summary["shd"].notna()
-        if "pag_shd" not in names or not is_lacking.any():
+        due = [
+            name
+            for name, measure in ON_REQUEST.items()
+            if name in names and (summary[name].isna() & summary[measure.beside].notna()).any()
+        ]
+        if not due:
             return self
         if not self.record or self.trials_if_stored is None:
-            message = "where nothing is hidden, pag_shd needs trials.csv; run the config again"
+            message = f"{ON_REQUEST[due[0]].where}, {due[0]} needs trials.csv; run the config again"
             warnings.warn(message, DagsimWarning, stacklevel=3)
             return self
-        wanted = select(self.trials, where).index
-        rows = with_pag_shd(self._place, self.record, stored_rows(self._place), wanted)
-        means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, "pag_shd", "pag_shd_se"]]
+        rows, wanted = stored_rows(self._place), select(self.trials, where).index
+        for name in due:
+            rows = with_measure(name, self._place, self.record, rows, wanted)
+        columns = [column for name in due for column in (name, f"{name}_se")]
+        means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, *columns]]
         scored = copy(self)
         scored.trials = trials_table(rows, self.record, self._place)
-        scored.summary = self.summary.drop(columns=["pag_shd", "pag_shd_se"]).merge(means, "left")
+        scored.summary = self.summary.drop(columns=columns).merge(means, "left")
         scored.stored = self.stored._replace(summary=scored.summary)
         return scored
 

@@ -59,7 +59,7 @@ class Cell:
     def __init__(self) -> None:
         self.done = bytearray()  # an entry for each planned trial
         self.count = self.failed = 0
-        self.lacking: set[str] = set()  # the recoveries that some finished row has no value of
+        self.lacking: set[str] = set()  # the measures whose mean would be of some rows only
         self.format_version = len(MEASURES_BY_FORMAT)  # of its oldest row
         self.means: dict[str, _Mean] = {}
         self.seconds = _Mean()
@@ -158,6 +158,8 @@ class Summary:
             self._quantities[setting._replace(m=None)][trial] = (*map(row.measures.get, MEDIANS),)
         if row.status == "ok":
             cell.lacking.update(RECOVERIES - row.measures.keys())
+            if "parent_aid" in row.measures and "oset_aid" not in row.measures:
+                cell.lacking.add("oset_aid")
             cell.seconds.add(float(f"{row.seconds or 0:.6g}"))  # as it reads back
             return
         cell.failed += 1

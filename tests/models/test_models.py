@@ -79,3 +79,9 @@ def test_samples_that_float64_cannot_hold(n):
         data = model.sample(200, seed=0)
     with pytest.raises(InputError, match="float64" if n == 80 else None):
         dagsim.learn(data, "alg1", d=1, b_min=2)
+
+
+@pytest.mark.parametrize("family", ["random", "tree", "chain", "matching"])
+def test_kappa_of_a_large_model(family):
+    model = dagsim.random_model(320, 2, family=family, seed=0)
+    assert model.kappa == pytest.approx(np.linalg.cond(np.eye(320) - model.weights) ** 2, rel=1e-10)

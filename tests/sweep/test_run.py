@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 from pathlib import Path
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import dagsim
+from dagsim.graphs.adjustment import adjustment_distances
 from dagsim.store.shares import wilson
 
 SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
@@ -233,6 +235,17 @@ def test_a_draw_with_too_many_parents_for_m_is_no_fault(tmp_path):
     config = {"family": "er", "n": 12, "m": 6, "trials": 2, "learners": "alg1"}
     rows = dagsim.run(config, out=tmp_path, jobs=1).trials
     assert (rows["status"] == "stalled").all() and rows["note"].str.contains("too few").all()
+
+
+def test_a_costly_measure_waits_to_be_asked_for(tmp_path):
+    pytest.importorskip("gadjid")
+    config = {"n": [8, 501], "d": 1, "m": 60, "trials": 2, "learners": "gao22"}
+    results = dagsim.run(config, out=tmp_path, jobs=1)
+    assert results.summary["oset_aid"].isna().tolist() == [False, True]
+    trials = [results.trial(k, n=501) for k in (0, 1)]
+    expected = np.mean([adjustment_distances(x.graph, x.truth)["oset_aid"] for x in trials])
+    table = pd.read_csv(io.StringIO(results.table("oset_aid", format="csv")))
+    assert 0 < expected == pytest.approx(table["mean"][1])
 
 
 def test_dry_run_writes_nothing(run):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from dagsim.array_types import Floats
 from dagsim.errors import CyclicGraph, InputError, Stalled
-from dagsim.graphs.adjustment import adjustment_distances
+from dagsim.graphs.adjustment import DISTANCES, adjustment_distances
 from dagsim.graphs.graph import Graph
 from dagsim.graphs.metrics import cyclic_counts, score, score_remarks
 from dagsim.models.model import Model
@@ -28,6 +28,7 @@ from dagsim.workers.plugins import Plugin, load_function, newly_run
 
 _reserve = [bytes(2**23)]  # given up when memory runs out, to leave room for saying so
 _TRACEBACK_LENGTH = 100_000
+_MOST_NODES_FOR_OSET = 500  # beyond, it would outlast the learners, so it waits to be asked for
 _UNPAIRED = (
     "what it draws from rng is not paired across m. To keep a structure, such as the nodes that a "
     "cause reaches, the same at every m of a trial, draw it from an argument named structure_rng"
@@ -152,7 +153,8 @@ def draw_for_user(
 
 
 def _scores(graph: Graph, truth: Graph) -> dict[str, Any]:
-    scores = vars(score(graph, truth)) | adjustment_distances(graph, truth)
+    names = [x for x in DISTANCES if x != "oset_aid" or len(truth.nodes) <= _MOST_NODES_FOR_OSET]
+    scores = vars(score(graph, truth)) | adjustment_distances(graph, truth, names)
     if not graph.has_own_order:
         scores["order_valid"] = None
     return _stored(scores)

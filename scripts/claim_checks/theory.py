@@ -1,10 +1,13 @@
 """What the paper's theorems predict, put to the test in simulations of our own."""
 
+from typing import Any
+
 import numpy as np
 
 from scripts.claim_checks.evidence import (
     Check,
     Claim,
+    Value,
     count,
     count_exponent,
     every,
@@ -16,6 +19,7 @@ from scripts.claim_checks.evidence import (
     stored,
     where,
 )
+from scripts.samples.studies import LARGE_SWEEPS
 
 
 def free_of_kappa() -> Claim:
@@ -64,6 +68,39 @@ def rates() -> Claim:
         f"{np.nanmax(ratios):.1f} times the samples of the best possible learner. [The page on "
         "sample counts](samples.md) has the figures, the other learners and each phase.",
     )
+
+
+def fewer_samples_than_nodes() -> Claim:
+    checks = []
+    for family, sweep in LARGE_SWEEPS.items():
+        first, *_, last = stored(sweep).sample_complexity(learner="alg1").itertuples()
+        start, end = _over_the_bound(first), _over_the_bound(last)
+        checks += [
+            Check(
+                f"`{family}`: m₉₀ over τ log n rises by under a quarter from {first.n} to "
+                f"{last.n:,} nodes",
+                f"from {start:.1f} to {end:.1f}",
+                end.minus(start.times(1.25)).below(0),
+            ),
+            Check(
+                f"`{family}`: with {last.n:,} nodes, m₉₀ is below n",
+                needed(last),
+                Value(last.m, last.low, last.high).below(last.n),
+            ),
+        ]
+    return Claim(
+        "Algorithm 1 recovers a large graph from fewer samples than nodes",
+        "At a fixed d and b_min its bound is a constant times τ log n, which n soon overtakes.",
+        list(LARGE_SWEEPS.values()),
+        checks,
+        [],
+        "[The page on sample counts](samples.md#up-to-a-thousand-nodes) has the figure, with the "
+        "other learners.",
+    )
+
+
+def _over_the_bound(row: Any) -> Value:
+    return Value(row.m, row.low, row.high).times(1 / (row.tau * np.log(row.n)))
 
 
 def extensions() -> Claim:

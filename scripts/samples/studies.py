@@ -30,3 +30,4 @@ PHASES = (
     Phase("Phase 2: parents, given the order", "samples", _PAPERS, "-true-order"),
 )
 LOOKS = looks(PHASES[0].learners)
+LARGE_SWEEPS = {"random": "samples_large_random", "tree": "samples_large_tree"}  # by family

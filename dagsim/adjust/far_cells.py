@@ -18,6 +18,7 @@ from dagsim.tables.subsets import some_rows
 _FAR = 4.0  # 1 normal cell in 16,000 lies farther
 _TAIL, _GROSS = 5.0, 7.0  # normal cells hardly pass the first, and never the second
 _SHOULDER, _SHOULDER_SHARE = 3.5, 0.00047  # so many normal cells lie past this distance
+_WITHIN_A_DEVIATION = 0.68  # the share of normal cells
 _TAIL_INDEX = 3.5  # noise is taken to have tails no heavier than this power
 _LEVEL = 1e-3  # for the whole table
 _ECHO = 0.15  # the share of a far cell that the other columns may bear out
@@ -54,6 +55,15 @@ def far_cells(
         if not found[was_gross].any():
             return None
     return found
+
+
+def has_no_far_cell(scores: Floats) -> bool:
+    """A quick look at standardised [column, row], with a wide margin below `_GROSS`."""
+    m = scores.shape[1]
+    errors = np.abs(shrunk_inverse(scores @ scores.T / m, m) @ scores)
+    place = int(_WITHIN_A_DEVIATION * m)
+    spreads = np.partition(errors, place, axis=1)[:, place]
+    return bool((errors.max(axis=1) < _TAIL * spreads).all())
 
 
 class _Forecast:

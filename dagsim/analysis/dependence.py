@@ -20,6 +20,7 @@ _LEAST_PART = 0.2  # of the largest weight in a near dependence, for a column to
 # A rounding error's variance is a twelfth of its step squared. It may be a fifth more where the
 # errors are not uniform, and its estimate errs by √(2/dof), of which about two are allowed.
 _ROUNDING_MARGIN, _SAMPLING_MARGIN = 1.2, 3.0
+_MOST_PLACES = 6
 _CLOSE = 0.01  # the unexplained share of a variance, under which rounding is considered
 
 
@@ -150,11 +151,12 @@ def _steps(cells: Floats) -> Floats:
     head, steps = np.nan_to_num(cells[:100]), np.zeros(cells.shape[1])
     with np.errstate(over="ignore"):
         is_single = (head == head.astype(np.float32)).all(axis=0)
-    for places in range(6, -1, -1):
+    for places in range(_MOST_PLACES, -1, -1):
         scaled = head * 10.0**places
         # Stata keeps numbers in single precision, which blurs their eighth digit.
         blur = np.where(is_single, np.minimum(np.abs(scaled) * _SINGLE_EPSILON, 0.05), 0)
-        if not (is_whole := (np.abs(scaled - scaled.round()) < 1e-4 + blur).all(axis=0)).any():
-            continue
+        is_whole = (np.abs(scaled - scaled.round()) < 1e-4 + blur).all(axis=0)
+        if not is_whole.any() and not is_single.any():
+            break  # what is not whole at this place is not at an earlier one
         steps[is_whole] = 10.0**-places
     return steps

@@ -10,7 +10,6 @@ from dagsim.graphs.ends import has_circles
 from dagsim.graphs.graph import find_cycle
 from dagsim.regression.least_squares import edge_array, fit_graph
 from dagsim.scores.terms import Terms
-from dagsim.search.equivalents import parent_sets
 
 _BOTH_WAYS = 0.2  # a curve is mixed if its smaller movement is this share of its larger one
 _BULK = np.linspace(0.02, 0.98, 25)  # a curve's ends are too unsure to count
@@ -63,22 +62,14 @@ def details_of(fit: Fit, was_checked: bool) -> dict[Edge, EdgeDetails]:
 
 
 def _linear_details(fit: Fit) -> dict[Edge, EdgeDetails]:
-    details, vectors, weights = {}, fit.statistic.samples.factor.vectors, fit.graph.weights
+    weights = fit.graph.weights
     if not weights:
         return {}
-    slopes = dict(zip(fit.graph.edges, fit.regression.weights.tolist(), strict=True))
-    by_size: dict[int, dict[int, list[int]]] = {}  # families of one size are factored together
-    for child, own in enumerate(parent_sets(fit.graph)):
-        if (parents := sorted(own)) and (parents[0], child) in weights:
-            by_size.setdefault(len(parents), {})[child] = parents
-    for families in by_size.values():
-        triangles = np.linalg.qr(vectors[list(families.values())].swapaxes(1, 2), mode="r")
-        unshared = 1 / np.square(np.linalg.pinv(np.asarray(triangles), 1e-300)).sum(axis=2)
-        for (child, parents), variances in zip(families.items(), unshared.tolist(), strict=True):
-            for parent, variance in zip(parents, variances, strict=True):
-                explained, edge = slopes[parent, child] ** 2 * variance, (parent, child)
-                strength = float(explained / (explained + fit.regression.mse[child]))
-                details[edge] = EdgeDetails("line", _sign(weights[edge]), strength)
+    mse = fit.regression.mse.tolist()
+    details = {}
+    for edge, rise in zip(fit.graph.edges, fit.regression.rises.tolist(), strict=True):
+        if edge in weights:
+            details[edge] = EdgeDetails("line", _sign(weights[edge]), rise / (rise + mse[edge[1]]))
     return dict(sorted(details.items(), key=lambda item: item[0][::-1]))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dagsim.adjust.far_cells import has_no_far_cell
 from dagsim.adjust.fit import Fit
 from dagsim.adjust.outliers import find_outliers
 from dagsim.findings import Finding
@@ -19,8 +20,15 @@ def check(fit: Fit) -> Iterator[Finding]:
     precision = None
     if len(table.cells) < _ROWS_A_COLUMN * samples.n + _SPARE_ROWS:
         precision = fitted_precision(edge_array(fit.graph), samples.factor.gram)
-    elif fit.settings.runs("outliers"):
+    elif fit.settings.runs("outliers") or _is_plainly_clean(fit):
         return
     for finding in find_outliers(table, precision).findings:
         is_wrong = finding.name == "outliers"
         yield replace(finding, name="gross-outliers", gravity="warning") if is_wrong else finding
+
+
+def _is_plainly_clean(fit: Fit) -> bool:
+    """The full search for outliers takes longer than the paper's learners do."""
+    table, scores = fit.table, fit.statistic.scores
+    is_whole_table = scores.shape[1] == len(table.cells) and not table.has_holes
+    return is_whole_table and not table.conditions and has_no_far_cell(scores)

@@ -10,12 +10,14 @@ import pandas as pd
 import pytest
 
 import dagsim
+from dagsim.adjust.far_cells import has_no_far_cell
 from dagsim.analysis.wording.verdict import verdict
 from dagsim.checks import directions
 from dagsim.errors import InputError
 from dagsim.findings import Finding
 from dagsim.graphs.probabilities import likely_absent_edges
 from dagsim.posterior.edge_probabilities import Posterior
+from dagsim.tables.quantiles import standardised
 from scripts.twins import tried
 from tests.adjust.tables import FIVE, drawn, found, learned
 
@@ -208,3 +210,13 @@ def test_keep_leaves_the_named_columns_and_the_conditions(cli):
     )
     assert json.loads(effect.stdout)["estimate"] == pytest.approx(0.8, abs=0.06)
     assert "--keep: unknown column 'z'" in cli("learn", "t.csv", "--keep", "z", code=2).stderr
+
+
+def test_the_quick_look_for_outliers_clears_a_clean_table_and_no_other():
+    table = chain()
+    assert has_no_far_cell(standardised(table.to_numpy()).T)
+    table.loc[7, "b"] += 7  # nine deviations from its forecast, and five from the column's mean
+    assert not has_no_far_cell(standardised(table.to_numpy()).T)
+    with pytest.warns(UserWarning):
+        graph = dagsim.learn(table, "alg1", d=1, b_min=0.5)
+    assert "gross-outliers" in faults(graph)

@@ -33,12 +33,13 @@ def listing() -> None:
     from dagsim.sweep.plan.config import bundled_configs
 
     left = bundled_configs()
+    width = max(map(len, left))
     for purpose, patterns in _PURPOSES.items():
         paths = [left.pop(name) for x in patterns for name in [*left] if fnmatch(name, x)]
         # A bundled config says what it is for in its first line.
         rows = [(x.stem, x.read_text("utf-8").partition("\n")[0].removeprefix("# ")) for x in paths]
         click.echo(purpose)
-        click.echo("".join(f"  {name:<20}{text}\n" for name, text in rows))
+        click.echo("".join(f"  {name:<{width}}  {text}\n" for name, text in rows))
     print_table(
         ["Learners", "", "Options"],
         [(one.name, one.summary, ", ".join(one.own_options)) for one in map(find_learner, NAMES)],

@@ -61,6 +61,21 @@ def coefficient_range(
 
 
 @inner
+def bound_all_fits(test: CandidateTest, target: int, walk: Walk) -> None:
+    """Tell a walk what the whole table's conditioning guarantees."""
+    factor, largest = test.factor, 0.0
+    if factor.vectors_error == np.inf:
+        return
+    for node in range(target):  # no fit gives a node more precision than that on all of S
+        largest = max(largest, test.prefix.precisions[node])
+    walk.most_precision[0] = largest * (1 + 4 * factor.vectors_error)
+    # The walk's lowered diagonal counts as one more rounding for each regressor.
+    error = (2 * test.rule.d + 2) * factor.gram_error
+    scale = np.sqrt(factor.gram[target, target] * walk.most_precision[0])
+    walk.most_error[0] = 2 * error * scale if error < 0.5 else np.inf
+
+
+@inner
 def find_failing_set(test: CandidateTest, target: int, chosen: Ints) -> tuple[int, int]:
     """The size of a J ∪ K on which J fails, left in `walk.regressors`, and its offender's place.
 

@@ -7,6 +7,7 @@ from dagsim.jit.inner import by_reference, inner
 from dagsim.jit.kernels import kernel
 from dagsim.regression.candidate_test import (
     CandidateTest,
+    bound_all_fits,
     coefficient_range,
     find_failing_set,
     new_test,
@@ -57,6 +58,8 @@ def find_passing_sets(
 ) -> None:
     test, witnesses = by_reference(given_test), by_reference(given_witnesses)
     for node in range(len(passed)):
+        bound_all_fits(test, node, test.walk)
+        bound_all_fits(test, node, witnesses.walk)
         own = chosen[node][:node]
         fixed = _fix_regressors(test, witnesses.walk.nodes, node, hints[node], own)
         start_with(witnesses, hints[node][: len(own)], node)

@@ -27,10 +27,11 @@ def may_reach(walk: Walk, lowest: int, size: int, stop: int, mse: float, limit: 
     """
     variances, covariances, last = walk.variances, walk.covariances, size - 1
     largest, saved, cleared = _largest_precision(walk, lowest, last), mse - walk.mse[last], 0
+    cap = walk.most_precision[0]
     for i in range(stop):
         variance = variances[last, i]
         gain = abs(saved * variance + covariances[last, i] ** 2)
-        precision = max(largest * variances[lowest, i], 1.0)
+        precision = min(max(largest * variances[lowest, i], 1.0), cap * abs(variance))
         cleared += gain * precision < limit * limit * variance * abs(variance)
     return cleared < stop
 
@@ -43,12 +44,14 @@ def fill_coefficients(walk: Walk, lowest: int, size: int, stop: int, margin: flo
     largest = _largest_precision(walk, lowest, last)
     of_target, of_last = _amplitudes(walk, last)
     allowed = margin * margin / (4 * lowering(size))
+    are_all_sure = walk.most_error[0] < margin  # the bounds of a stem alone worsen with its depth
     for i in range(stop):
         variance = variances[last, i]
         coefficient = covariances[last, i] / variance
         # As in `offence`: the error² is at most the precision times what rounding adds to the MSE.
         squares = of_target + of_last * coefficient * coefficient * variances[0, i]
         is_sure = squares * max(largest * variances[lowest, i], 1.0) < allowed * variance
+        is_sure |= are_all_sure & (variance > 0)  # a node that the stem already holds has none left
         coefficients[last, i] = coefficient if is_sure else np.nan
     for level in range(last - 1, lowest - 1, -1):
         own = covariances[level, picks[level]] / variances[level, picks[level]]

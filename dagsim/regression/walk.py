@@ -33,6 +33,9 @@ class Walk(NamedTuple):
     # For `stem_coefficients`.
     coefficients: Floats  # [level, last regressor]
     amplitudes: Floats
+    # One entry each, for all of a target's fits. They are infinite where nothing is known.
+    most_precision: Floats
+    most_error: Floats  # of a coefficient
 
 
 def new_walk(count: int, size: int) -> Walk:
@@ -40,9 +43,8 @@ def new_walk(count: int, size: int) -> Walk:
     variances, covariances, slopes, coefficients = np.zeros((4, size + 1, count))
     mse, amplitudes = np.zeros((2, size + 1))
     tables = variances, covariances, slopes, mse
-    return Walk(
-        np.zeros(count, np.int64), picks, floors, *tables, regressors, coefficients, amplitudes
-    )
+    for_coefficients = coefficients, amplitudes, np.full(1, np.inf), np.full(1, np.inf)
+    return Walk(np.zeros(count, np.int64), picks, floors, *tables, regressors, *for_coefficients)
 
 
 @inner

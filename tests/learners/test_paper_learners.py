@@ -190,10 +190,11 @@ def test_adaptive_equals_the_reference(seed, m, options):
 
 @pytest.mark.parametrize("name", ["gao22", "alg1"])
 @pytest.mark.parametrize("error", [np.inf, 1e-3])
-def test_answers_do_not_depend_on_how_far_the_gram_matrix_is_trusted(name, error):
-    learner, options = find_learner(name), {"d": 3, "b_min": 0.5, "sigma": 1.0}
+@pytest.mark.parametrize(("d", "b_max"), [(3, 2), (6, 1)])
+def test_answers_do_not_depend_on_how_far_the_gram_matrix_is_trusted(name, error, d, b_max):
+    learner, options = find_learner(name), {"d": d, "b_min": 0.5, "sigma": 1.0}
     for seed in range(10):
-        data = dagsim.random_model(20, 3, b_max=2, seed=seed).sample(300, seed)
+        data = dagsim.random_model(20, d, b_max=b_max, seed=seed).sample(300, seed)
         wary = Samples(data)
         wary.factor = wary.factor._replace(vectors_error=error, gram_error=error)
         assert learner.run(wary, options) == learner.run(Samples(data), options)

@@ -111,7 +111,7 @@ def prepare(
             values[order] if len(values) == len(order) else values, names, sample_size
         )
         learner.check_ready(valid, len(names), sample_size)
-    learner.warn_if_endless(valid, len(names))
+    learner.warn_if_slow(len(names), valid.get("d"), samples.m)
     if knowledge is not None:
         if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
             raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
 from inspect import Parameter, signature
-from math import comb
+from math import comb, inf
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -53,7 +53,6 @@ _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the wea
 # Arguments that come from the caller of a learner, never from a user's options.
 _SUPPLIED = ("rng", "tau", "drawing", "constraints", "progress", "condition", "targets", "kinds")
 CONDITIONS, KINDS = "(conditions)", "(kinds)"
-ENDLESS_SUBSETS = 10**11
 
 
 def missing_facts(learner: str, *facts: str) -> InputError:
@@ -114,7 +113,8 @@ class Learner:
     returns_class: bool = False
     is_ceiling: bool = False  # it is no rival of the others, and only its exact recovery counts
     needs_rows: bool = False  # a covariance matrix and a count of rows will not do
-    searches_subsets: bool = False
+    # Of (n, m): how many sets of d + 1 nodes there may be, for its search to end in about a minute.
+    most_subsets: Callable[[int, int], float] = lambda n, m: inf
     slow_kernels: tuple[Any, ...] = ()  # the kernels that take long to compile
     packages: tuple[str, ...] = ()  # distributions whose version can alter the output
     modules: tuple[str, ...] = ()  # to import in place of a warm-up run
@@ -203,12 +203,14 @@ class Learner:
                 f"and has {m}"
             )
 
-    def warn_if_endless(self, options: Mapping[str, Any], n: int) -> None:
-        d = options.get("d")
-        if self.searches_subsets and d and comb(n, min(d + 1, n // 2)) > ENDLESS_SUBSETS:
+    def is_slow(self, n: int, d: int | None, m: int) -> bool:
+        return d is not None and comb(n, min(d + 1, n // 2)) > self.most_subsets(n, m)
+
+    def warn_if_slow(self, n: int, d: int | None, m: int) -> None:
+        if self.is_slow(n, d, m):
             warnings.warn(
-                f"{self.name} at n = {n}, d = {d} may have to search over {ENDLESS_SUBSETS:.0e} "
-                "subsets and never finish; lower d or n, set a timeout, or use auto",
+                f"{self.name} at n = {n}, d = {d} has so many subsets to search that one table may "
+                "take minutes, or never finish; lower d or n, set a timeout, or use auto",
                 DagsimWarning,
                 stacklevel=2,
             )

@@ -105,6 +105,18 @@ def test_bundled_configs_match_their_committed_results(name):
         assert len(results.sample_complexity() if plan.grid.search else results.summary) == count
 
 
-def test_an_endless_search_warns():
-    with pytest.warns(DagsimWarning, match="alg1 at n = 200, d = 12.*never finish"):
-        read_plan(bundled_configs()["main"], ["n=200", "d=12", "learners=alg1"])
+@pytest.mark.parametrize(
+    ("n", "d", "m", "warned"),
+    [
+        (2000, 2, 800, []),
+        (1000, 3, 800, ["alg1"]),
+        (100, 10, 10_000, ["gao22"]),
+        (200, 12, 1000, ["alg1", "gao22"]),
+    ],
+)
+def test_only_a_slow_subset_search_warns(n, d, m, warned, recwarn):
+    read_plan(bundled_configs()["main"], [f"n={n}", f"d={d}", f"m={m}", "learners=alg1,gao22"])
+    said = [str(one.message) for one in recwarn if one.category is DagsimWarning]
+    assert [text.partition(" has so many")[0] for text in said] == [
+        f"{name} at n = {n}, d = {d}" for name in warned
+    ]

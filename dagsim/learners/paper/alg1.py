@@ -71,11 +71,16 @@ def stalled_round(placed: int, n: int) -> Stalled:
     return Stalled(f"a round placed no node, with {placed} of {n} placed")
 
 
+def most_subsets(n: int, m: int) -> float:
+    """With 100 rows a node, the bounds on the coefficients clear nearly all sets unseen."""
+    return 1e15 if m >= 100 * n else 1e10
+
+
 LEARNER = TwoPhaseLearner(
     "alg1",
     alg1,
     "Algorithm 1: best-subset order, then a test of each parent set",
-    searches_subsets=True,
+    most_subsets=most_subsets,
     slow_kernels=(find_passing_sets,),
     fewest_samples=fewest_for_candidate_test,
     unpassed=_unpassed,

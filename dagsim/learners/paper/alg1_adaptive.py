@@ -9,7 +9,7 @@ from dagsim.array_types import Ints
 from dagsim.errors import Stalled
 from dagsim.graphs.graph import Graph
 from dagsim.learners.learner import Learner, Positive, fewest_for_candidate_test
-from dagsim.learners.paper.alg1 import strong_regressors
+from dagsim.learners.paper.alg1 import most_subsets, strong_regressors
 from dagsim.regression.best_subset import SubsetSearch
 from dagsim.regression.factor import Samples
 from dagsim.regression.offence import Rule
@@ -72,7 +72,7 @@ LEARNER = Learner(
     "alg1_adaptive",
     alg1_adaptive,
     "Algorithm 1 without σ, d or b_min",
-    searches_subsets=True,
+    most_subsets=most_subsets,
     slow_kernels=(find_passing_sets,),
     fewest_samples=fewest_for_candidate_test,
 )

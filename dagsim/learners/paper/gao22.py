@@ -48,7 +48,7 @@ LEARNER = TwoPhaseLearner(
     "gao22",
     gao22,
     "Gao'22: best subsets, pruned by the rise in MSE",
-    searches_subsets=True,
+    most_subsets=lambda n, m: 5e10,
     slow_kernels=(place_all_greedily,),
     fewest_samples=fewest_for_parents,
     check=_check,

@@ -29,7 +29,7 @@ def checked_grid(
     """With its `limits`. A learner that lacks a fact is refused; too small an m is only skipped."""
     _check_where(grid)
     limits: dict[Limit, None] = {}
-    largest: dict[str, tuple[int, int]] = {}
+    slow: dict[str, tuple[int, int, int]] = {}  # each learner's smallest such (n, d, m)
     for setting in grid.settings:
         name, _, family, _ = sources[setting.family]
         is_ideal = scenarios[setting.scenario].is_ideal
@@ -46,13 +46,13 @@ def checked_grid(
             smallest, largest_m = _asked(grid, setting)
             if smallest < fewest or largest_m > most:
                 limits[limit] = None
-            if largest_m >= fewest and not entry.plugin:
-                size = (setting.n, options["d"] or 0)
-                largest[entry.name] = max(size, largest.get(entry.name, size))
+            size = (setting.n, options["d"] or 0, smallest)
+            if largest_m >= fewest and not entry.plugin and find_learner(entry.name).is_slow(*size):
+                slow[entry.name] = min(size, slow.get(entry.name, size))
     grid = replace(grid, limits=list(limits))
     _check_limits(grid)
-    for name, (n, d) in largest.items():
-        find_learner(name).warn_if_endless({"d": d}, n)
+    for name, size in slow.items():
+        find_learner(name).warn_if_slow(*size)
     return grid
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import dagsim
-from scripts.benchmark import adjustments, effects, learners, processes, releases, wider
+from scripts.benchmark import adjustments, effects, learners, many_nodes, processes, releases, wider
 from scripts.benchmark.learners import TOLD, D, M, cases
 
 SECTIONS = {
@@ -22,6 +22,7 @@ SECTIONS = {
     "effects": effects.commands,
     "releases": releases.against_releases,
     "reference": learners.against_reference,
+    "nodes": many_nodes.fewer_samples_than_nodes,
     "start": processes.start_up,
     "runner": processes.sweeps,
     "file": processes.large_file,

@@ -99,7 +99,7 @@ test-numba: $(READY)
 	$(BIN)/pytest -q -m plain_numba
 
 # Run this before adding a version to PATCHED_VERSIONS; NUMBA="0.70.0" tries that one alone.
-NUMBA ?= $$($(BIN)/python -c "from dagsim.jit.kernels import *; print(*sorted(PATCHED_VERSIONS))")
+NUMBA ?= $$($(BIN)/python -c "from dagsim.core.jit.kernels import *; print(*sorted(PATCHED_VERSIONS))")
 test-numba-versions: $(READY)
 	$(PYTHON) -m venv .venv-numba
 	for version in $(NUMBA); do \

@@ -4,27 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dagsim.analysis.effect import effect
+    from dagsim.analysis.effects.api import effect
     from dagsim.analysis.pipeline import learn
-    from dagsim.api import load, run
-    from dagsim.graphs.graph import Graph
-    from dagsim.graphs.metrics import score
+    from dagsim.core.graphs.graph import Graph
+    from dagsim.core.graphs.metrics import score
+    from dagsim.experiments.api import load, run
+    from dagsim.experiments.sweep.simulation import random_model
     from dagsim.models.model import Model
-    from dagsim.sweep.simulation import random_model
 
 __version__ = "0.1.0"
 __all__ = ["Graph", "Model", "effect", "learn", "load", "random_model", "run", "score"]
 
 # Loaded on first use, so that `dagsim --help` imports no numeric library.
 _HOMES = {
-    "Graph": "graphs.graph",
+    "Graph": "core.graphs.graph",
     "Model": "models.model",
-    "effect": "analysis.effect",
+    "effect": "analysis.effects.api",
     "learn": "analysis.pipeline",
-    "load": "api",
-    "run": "api",
-    "random_model": "sweep.simulation",
-    "score": "graphs.metrics",
+    "load": "experiments.api",
+    "run": "experiments.api",
+    "random_model": "experiments.sweep.simulation",
+    "score": "core.graphs.metrics",
 }
 
 

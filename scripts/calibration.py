@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 import dagsim
 from dagsim.analysis.bootstrap import confidences
 from dagsim.analysis.task import prepare
-from dagsim.array_types import Floats
+from dagsim.core.array_types import Floats
 from dagsim.learners.auto import LEARNER
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import ADJUSTED_SCENARIOS, TEN_SETTINGS, Case

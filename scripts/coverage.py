@@ -10,8 +10,8 @@ from joblib import Parallel, delayed
 from scipy import stats
 
 import dagsim
-from dagsim.array_types import Floats
-from dagsim.graphs.equivalence import equivalence_class
+from dagsim.core.array_types import Floats
+from dagsim.core.graphs.equivalence import equivalence_class
 from scripts.claim_checks.evidence import RESULTS
 from scripts.studies import STUDIES
 from scripts.ten_settings import Case

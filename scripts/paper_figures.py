@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dagsim.store.measures import MEASURES
-from dagsim.store.setting import CELL_KEYS
-from dagsim.sweep.stored import read_results
+from dagsim.experiments.store.measures import MEASURES
+from dagsim.experiments.store.setting import CELL_KEYS
+from dagsim.experiments.sweep.stored import read_results
 from scripts.markdown import row
 
 RESULTS = Path(__file__).parents[1] / "results"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from dagsim.array_types import Floats
+from dagsim.core.array_types import Floats
 
 Rng: TypeAlias = np.random.Generator
 

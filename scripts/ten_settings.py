@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dagsim.experiments.sweep.plan.config import find_config
+from dagsim.experiments.sweep.plan.plan import read_plan
+from dagsim.experiments.sweep.trial.draw import Draw
 from dagsim.models.scenarios.scenario import Sample
-from dagsim.sweep.plan.config import find_config
-from dagsim.sweep.plan.plan import read_plan
-from dagsim.sweep.trial.draw import Draw
 from scripts.claim_checks.evidence import load, where
 
 

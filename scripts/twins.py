@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import dagsim
-from dagsim.array_types import Floats
+from dagsim.core.array_types import Floats
 
 _MENDING_STEPS = {"logarithms", "outliers", "hidden-causes", "measurement-error"}
 

@@ -7,9 +7,9 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import dagsim
-from dagsim.errors import DagsimWarning
-from dagsim.sweep.plan.config import find_config
-from dagsim.sweep.plan.plan import read_plan
+from dagsim.core.errors import DagsimWarning
+from dagsim.experiments.sweep.plan.config import find_config
+from dagsim.experiments.sweep.plan.plan import read_plan
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ten_settings import Case
 from scripts.twins import TWINS, tried

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from dagsim.cli import main
-from dagsim.sweep.run import runner
-from dagsim.workers.pool import Pool
+from dagsim.experiments.sweep.run import runner
+from dagsim.experiments.workers.pool import Pool
 
 # The tests run side by side, and on small matrices more threads only wait for each other.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError
-from dagsim.workers.freezing import freeze
+from dagsim.core.errors import DagsimWarning, InputError
+from dagsim.experiments.workers.freezing import freeze
 
 SWEEP = {"name": "c", "trials": 3, "n": 5, "d": 2, "m": [60, 200]}
 CELL = """

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from dagsim.sweep.stored import read_results
+from dagsim.experiments.sweep.stored import read_results
 from scripts.paper_figures import FIGURES, RESULTS, disagreements
 
 STORED = read_results(RESULTS / "bmax1").summary

@@ -1,1 +1,1 @@
-"""One table -> one graph: data checks, the fit, diagnostics and the bootstrap."""
+"""One table to an answer in words: a graph with its verdict, or an effect."""

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
-from dagsim.adjust.fit import Fit
 from dagsim.analysis.dependence import check_independence
-from dagsim.analysis.refusals import check_cells
 from dagsim.analysis.task import Task
-from dagsim.errors import DagsimWarning, InputError, Stalled
-from dagsim.graphs.edges import Node
-from dagsim.graphs.graph import Graph
+from dagsim.auto.fit import Fit
+from dagsim.core.errors import DagsimWarning, InputError, Stalled
+from dagsim.core.graphs.edges import Node
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.subsets import resampled_rows
+from dagsim.core.tables.table import Table
+from dagsim.files.tables.refusals import check_cells
 from dagsim.learners.learner import Learner
-from dagsim.regression.factor import Samples
-from dagsim.tables.subsets import resampled_rows
-from dagsim.tables.table import Table
 
 
 def confidences(

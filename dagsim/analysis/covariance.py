@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dagsim.array_types import Floats
-from dagsim.errors import InputError, flag
-from dagsim.graphs.edges import Node
-from dagsim.regression.factor import Moments
+from dagsim.core.array_types import Floats
+from dagsim.core.errors import InputError, flag
+from dagsim.core.graphs.edges import Node
+from dagsim.core.regression.factor import Moments
 
 _ROUNDING = 1e-3  # papers print correlations to two or three places
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dagsim.array_types import Floats, Ints
-from dagsim.errors import InputError, flag, listed
-from dagsim.graphs.edges import Node
-from dagsim.regression.factor import Samples
-from dagsim.regression.prefix import place_by_conditional_variance
-from dagsim.tables.groups import Groups
-from dagsim.tables.quantiles import standardised
-from dagsim.tables.table import Table
+from dagsim.core.array_types import Floats, Ints
+from dagsim.core.errors import InputError, flag, listed
+from dagsim.core.graphs.edges import Node
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.prefix import place_by_conditional_variance
+from dagsim.core.tables.groups import Groups
+from dagsim.core.tables.quantiles import standardised
+from dagsim.core.tables.table import Table
 
 _EPSILON, _SINGLE_EPSILON = float(np.finfo(float).eps), float(np.finfo(np.float32).eps)
 _SPARE_ROWS = 8  # with fewer degrees of freedom left, any column looks derived

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit, WiderFit
-from dagsim.checks.soundness import sound_edges
-from dagsim.graphs.details import EdgeDetails, Sign
-from dagsim.graphs.edges import Edge
-from dagsim.graphs.ends import has_circles
-from dagsim.graphs.graph import find_cycle
-from dagsim.regression.least_squares import edge_array, fit_graph
-from dagsim.scores.terms import Terms
+from dagsim.auto.additive.terms import Terms
+from dagsim.auto.checks.soundness import sound_edges
+from dagsim.auto.fit import Fit, WiderFit
+from dagsim.core.graphs.details import EdgeDetails, Sign
+from dagsim.core.graphs.edges import Edge
+from dagsim.core.graphs.ends import has_circles
+from dagsim.core.graphs.graph import find_cycle
+from dagsim.core.regression.least_squares import edge_array, fit_graph
 
 _BOTH_WAYS = 0.2  # a curve is mixed if its smaller movement is this share of its larger one
 _BULK = np.linspace(0.02, 0.98, 25)  # a curve's ends are too unsure to count

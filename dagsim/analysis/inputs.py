@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dagsim.errors import InputError, flag
-from dagsim.graphs.edges import Node
-from dagsim.graphs.knowledge import Knowledge
+from dagsim.core.errors import InputError, flag
+from dagsim.core.graphs.edges import Node
+from dagsim.core.graphs.knowledge import Knowledge
 
 if TYPE_CHECKING:
-    from dagsim.tables.conditions import Conditions
+    from dagsim.core.tables.conditions import Conditions
 
 
 def as_table(

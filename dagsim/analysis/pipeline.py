@@ -7,23 +7,23 @@ from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
 
-from dagsim.adjust.fit import Fit
-from dagsim.analysis.columns import kinds_findings
 from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
-from dagsim.analysis.estimation import Estimator
+from dagsim.analysis.effects.estimation import Estimator
+from dagsim.analysis.effects.study import Study
 from dagsim.analysis.relations import relation_source
-from dagsim.analysis.study import Study
 from dagsim.analysis.task import Task, prepare
 from dagsim.analysis.wording.report import report_of
-from dagsim.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
-from dagsim.errors import DagsimWarning
-from dagsim.graphs.graph import Graph, give_table
-from dagsim.graphs.knowledge import Constraints, Knowledge
+from dagsim.auto.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
+from dagsim.auto.fit import Fit
+from dagsim.auto.search.driver import Progress, no_progress
+from dagsim.core.errors import DagsimWarning
+from dagsim.core.graphs.graph import Graph, give_table
+from dagsim.core.graphs.knowledge import Constraints, Knowledge
+from dagsim.files.tables.columns import kinds_findings
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
-from dagsim.search.driver import Progress, no_progress
 
 
 def learn(

@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from dagsim.adjust.donors import filled_by_donors
-from dagsim.adjust.fit import Fit
-from dagsim.array_types import Floats
-from dagsim.errors import InputError
-from dagsim.graphs.details import Relation, Relations
-from dagsim.graphs.edges import Node
-from dagsim.scores.logit import fit_logit, levels_of
-from dagsim.scores.terms import Terms, block_of
-from dagsim.search.equivalents import parent_sets
-from dagsim.search.settings import Settings
-from dagsim.tables.kinds import Kind
-from dagsim.tables.subsets import rows_by_group
-from dagsim.tables.table import Table
+from dagsim.auto.additive.imputation import filled_by_donors
+from dagsim.auto.additive.logit import fit_logit, levels_of
+from dagsim.auto.additive.terms import Terms, block_of
+from dagsim.auto.fit import Fit
+from dagsim.auto.search.equivalents import parent_sets
+from dagsim.auto.search.settings import Settings
+from dagsim.core.array_types import Floats
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.details import Relation, Relations
+from dagsim.core.graphs.edges import Node
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.subsets import rows_by_group
+from dagsim.core.tables.table import Table
 
 _MOST_ROWS = 20_000  # more would show no more
 

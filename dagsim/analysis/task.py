@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
-from dagsim.adjust.wider_model import MOST_COLUMNS
-from dagsim.analysis.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_columns
 from dagsim.analysis.inputs import as_knowledge, as_table, sample_size_of
-from dagsim.analysis.refusals import check_cells, check_precision, text_refusal
-from dagsim.errors import DagsimWarning, InputError, flag, wording
-from dagsim.findings import Finding
-from dagsim.graphs.edges import Node
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.knowledge import Constraints
+from dagsim.auto.fit import Fit
+from dagsim.auto.search.driver import Progress, no_progress
+from dagsim.auto.steps.additive_model import MOST_COLUMNS
+from dagsim.core.errors import DagsimWarning, InputError, flag, wording
+from dagsim.core.findings import Finding
+from dagsim.core.graphs.edges import Node
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.table import Table
+from dagsim.files.tables.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
+from dagsim.files.tables.refusals import check_cells, check_precision, text_refusal
 from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import FACTS, Learner
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Progress, no_progress
-from dagsim.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from dagsim.cli import (
     simulate,
     table,
 )
-from dagsim.errors import DagsimWarning, InputError, RunError, Stalled, in_the_shell
+from dagsim.core.errors import DagsimWarning, InputError, RunError, Stalled, in_the_shell
 
 
 class _Commands(click.Group):

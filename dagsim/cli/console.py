@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from dagsim.jit.kernels import uses_patches
+from dagsim.core.jit.kernels import uses_patches
+from dagsim.experiments.store.summary import Summary
 from dagsim.learners.learner import Learner
-from dagsim.store.summary import Summary
 
 if TYPE_CHECKING:
-    from dagsim.store.folder import Store
-    from dagsim.sweep.plan.plan import Plan
-    from dagsim.text.progress import Advance
+    from dagsim.core.text.progress import Advance
+    from dagsim.experiments.store.folder import Store
+    from dagsim.experiments.sweep.plan.plan import Plan
 
 
 def note_first_use(*learners: Learner) -> bool:
@@ -25,14 +25,14 @@ def note_first_use(*learners: Learner) -> bool:
 
 
 def sweep_progress(plan: "Plan", summary: Summary) -> AbstractContextManager["Advance"]:
-    from dagsim.text.progress import progress_bar
+    from dagsim.core.text.progress import progress_bar
 
     note_first_use(*plan.built_in)
     return progress_bar(plan.name, summary.planned, summary.count)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    from dagsim.text.columns import aligned
+    from dagsim.core.text.columns import aligned
 
     for number, line in enumerate(aligned([header, *rows])):
         click.secho(line, bold=number == 0)
@@ -40,7 +40,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def print_summary(store: "Store") -> None:
     from dagsim.cli.overview import overview, search_overview
-    from dagsim.sweep.told import told_in, told_sentence
+    from dagsim.experiments.sweep.told import told_in, told_sentence
 
     summary, folder = store.summary, shlex.quote(str(store.folder))
     if summary.search:

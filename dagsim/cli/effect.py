@@ -11,10 +11,10 @@ import click
 from dagsim.cli.options import check_output
 from dagsim.cli.sections import SectionedCommand
 from dagsim.cli.table_options import learner_options, read_with_knowledge, table_options
-from dagsim.errors import InputError, about
+from dagsim.core.errors import InputError, about
 
 if TYPE_CHECKING:
-    from dagsim.graphs.effect import Effect
+    from dagsim.analysis.effects.effect import Effect
 
 
 @click.command(cls=SectionedCommand)
@@ -39,9 +39,9 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
     DATA is a table, as for `dagsim learn`. Say with --knowledge what comes before the cause, or
     give --randomised. Otherwise graphs are searched, and there may be several answers.
     """
-    from dagsim.analysis.effect import effect as estimate
+    from dagsim.analysis.effects.api import effect as estimate
     from dagsim.cli.status_line import status_line
-    from dagsim.text.decoding import tidy_name
+    from dagsim.core.text.decoding import tidy_name
 
     if plot:
         check_output("--plot", plot, (".png", ".pdf", ".svg"), data, flags["knowledge"])
@@ -82,7 +82,7 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
 
 def _noting_first_use(show: Callable[[str], None]) -> Callable[[str], None]:
     """Only a search compiles anything, and it says when it starts."""
-    from dagsim.analysis.study import SEARCH_STARTS
+    from dagsim.analysis.effects.study import SEARCH_STARTS
 
     def progress(stage: str) -> None:
         if stage != SEARCH_STARTS:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from dagsim.text.bundled import bundled_folder
+from dagsim.core.text.bundled import bundled_folder
 
 
 @click.command()

@@ -12,11 +12,11 @@ import click
 from dagsim.cli.options import all_nodes_option, check_output
 from dagsim.cli.sections import SectionedCommand
 from dagsim.cli.table_options import prepared, running, solved, table_options
-from dagsim.errors import InputError, about, unknown
+from dagsim.core.errors import InputError, about, unknown
 
 if TYPE_CHECKING:
-    from dagsim.adjust.fit import Fit
     from dagsim.analysis.task import Task
+    from dagsim.auto.fit import Fit
     from dagsim.learners.learner import Learner
 
 
@@ -56,10 +56,10 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     DATA is a CSV, Excel, Stata or like file, with a column for each variable. Text is taken as
     categories. The edges go to standard output, and how far to trust them to standard error.
     """
+    from dagsim.core.text.decoding import tidy_name
+    from dagsim.core.text.writing import write_text
+    from dagsim.experiments.workers.jobs import check_jobs
     from dagsim.files.graphs.formats import EXTENSIONS, graph_text
-    from dagsim.text.decoding import tidy_name
-    from dagsim.text.writing import write_text
-    from dagsim.workers.jobs import check_jobs
 
     for flag, path, extensions in (
         ("--out", out, EXTENSIONS),
@@ -76,7 +76,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     if column and column not in task.table.names:
         raise InputError("--plot-column: " + unknown("column", column, map(str, task.table.names)))
     if plot and not column:
-        from dagsim.graphs.picture import check_size
+        from dagsim.core.graphs.picture import check_size
 
         with about("--plot"):
             check_size(task.samples.n)
@@ -100,11 +100,11 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
 
 
 def _loader(name: str) -> Callable[[], "Learner"]:
+    from dagsim.experiments.workers.plugins import is_plugin, read_plugin
     from dagsim.learners.registry import find_learner
-    from dagsim.workers.plugins import is_plugin, read_plugin
 
     if is_plugin(name):
-        from dagsim.sweep.plan.learner_entries import plugin_learner
+        from dagsim.experiments.sweep.plan.learner_entries import plugin_learner
 
         return partial(plugin_learner, read_plugin(name, Path()))
     return partial(find_learner, name)
@@ -114,8 +114,8 @@ def _bootstrap(
     task: "Task", fit: "Fit", load: Callable[[], "Learner"], flags: dict[str, Any]
 ) -> dict[tuple[str, Any], float]:
     from dagsim.analysis.bootstrap import confidences
-    from dagsim.text.progress import progress_bar
-    from dagsim.workers.jobs import worker_count
+    from dagsim.core.text.progress import progress_bar
+    from dagsim.experiments.workers.jobs import worker_count
 
     jobs = worker_count(flags["jobs"])
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:

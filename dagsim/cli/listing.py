@@ -24,13 +24,13 @@ _PURPOSES = {
 def listing() -> None:
     """List the configs, learners, families and scenarios."""
     from dagsim.cli.console import print_table
+    from dagsim.experiments.sweep.plan import table_family
+    from dagsim.experiments.sweep.plan.config import bundled_configs
     from dagsim.learners.registry import NAMES, find_learner
     from dagsim.models.families import FAMILIES
     from dagsim.models.noise import NOISES
     from dagsim.models.scenarios.registry import SCENARIOS
     from dagsim.models.weights import WEIGHTS
-    from dagsim.sweep.plan import table_family
-    from dagsim.sweep.plan.config import bundled_configs
 
     left = bundled_configs()
     width = max(map(len, left))

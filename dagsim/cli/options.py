@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 
 where_option = click.option(
     "--where", metavar="KEY=VALUE", multiple=True, help="Only settings with this value."
@@ -51,8 +51,8 @@ def count_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def parse_where(assignments: Iterable[str]) -> dict[str, Any]:
-    from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS
-    from dagsim.text.yaml_text import parse_assignment
+    from dagsim.core.text.yaml_text import parse_assignment
+    from dagsim.experiments.store.setting import MODEL_KEYS, TEXT_KEYS
 
     where: dict[str, list[Any]] = {}
     for assignment in assignments:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagsim.errors import InputError
-from dagsim.store.measures import MEASURES, SAMPLE_COMPLEXITY, default_measure
-from dagsim.store.setting import MODEL_KEYS, TEXT_KEYS, Setting
-from dagsim.store.summary import Cell, Summary
-from dagsim.text.columns import aligned
+from dagsim.core.errors import InputError
+from dagsim.core.text.columns import aligned
+from dagsim.experiments.store.measures import MEASURES, SAMPLE_COMPLEXITY, default_measure
+from dagsim.experiments.store.setting import MODEL_KEYS, TEXT_KEYS, Setting
+from dagsim.experiments.store.summary import Cell, Summary
 
 # A terminal has 24 lines, and the tables share them with the title and the next commands.
 _MOST_LINES, _MOST_LETTERS, _MOST_COLUMNS = 17, 100, 8
@@ -40,7 +40,7 @@ def overview(name: str, summary: Summary) -> Overview:
 
 def search_overview(folder: Path) -> Overview:
     """The table of the counts that were found, cut to a screen."""
-    from dagsim.api import load
+    from dagsim.experiments.api import load
 
     try:
         *lines, legend = load(folder).table(SAMPLE_COMPLEXITY).splitlines()

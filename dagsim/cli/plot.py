@@ -10,7 +10,7 @@ import click
 from dagsim.cli.options import check_output, count_options, parse_where, where_option
 
 if TYPE_CHECKING:
-    from dagsim.sweep.stored import StoredSweep
+    from dagsim.experiments.sweep.stored import StoredSweep
 
 _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 
@@ -69,8 +69,8 @@ def plot(
 
 
 def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str, Any]) -> None:
-    from dagsim.api import load
-    from dagsim.canvas import save
+    from dagsim.core.canvas import save
+    from dagsim.experiments.api import load
 
     results = load(folder)
     is_count = results.stored.search or any(choices[key] for key in ("target", "of", "exponent"))
@@ -88,8 +88,8 @@ def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str,
 
 
 def _draw_all(folder: Path, extension: str, redraw: bool) -> None:
-    from dagsim.report.figures.stamp import current_figures
-    from dagsim.sweep.stored import read_results, sweep_folders, warn_if_partial
+    from dagsim.experiments.report.figures.stamp import current_figures
+    from dagsim.experiments.sweep.stored import read_results, sweep_folders, warn_if_partial
 
     due, current = {}, {}
     for path in sweep_folders(folder):
@@ -112,8 +112,8 @@ def _draw_all(folder: Path, extension: str, redraw: bool) -> None:
 def _draw(sweeps: Mapping[Path, "StoredSweep"], extension: str, redraw: bool) -> list[list[Path]]:
     from joblib import Parallel, delayed
 
-    from dagsim.report.figures.standard import draw_results
-    from dagsim.text.progress import progress_bar
+    from dagsim.core.text.progress import progress_bar
+    from dagsim.experiments.report.figures.standard import draw_results
 
     run = Parallel(-1 if len(sweeps) > _FEW_SWEEPS else 1, return_as="generator")
     tasks = (delayed(draw_results)(x, path, extension, redraw) for path, x in sweeps.items())

@@ -18,9 +18,9 @@ def report(folder: Path, measures: tuple[str, ...], **of_counts: Any) -> None:
     FOLDER/report.html has the ranking, figures, tables and failures. The first --measure ranks the
     learners.
     """
-    from dagsim.api import load
-    from dagsim.sweep.stored import sweep_folders
-    from dagsim.text.writing import write_text
+    from dagsim.core.text.writing import write_text
+    from dagsim.experiments.api import load
+    from dagsim.experiments.sweep.stored import sweep_folders
 
     for path in sweep_folders(folder):
         write_text(path / "report.html", load(path).report(measures, **of_counts))

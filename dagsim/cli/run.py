@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from dagsim.store.folder import Store
-    from dagsim.sweep.plan.plan import Plan
+    from dagsim.experiments.store.folder import Store
+    from dagsim.experiments.sweep.plan.plan import Plan
 
 
 @click.command()
@@ -44,10 +44,10 @@ def run(
     folder to run again. An unfinished sweep goes on from where it stopped.
     """
     from dagsim.cli.console import print_summary, sweep_progress
-    from dagsim.sweep.plan.config import find_config
-    from dagsim.sweep.plan.plan import read_plan
-    from dagsim.sweep.run.runner import RunOptions, folders_of, open_store, run_sweeps
-    from dagsim.workers.jobs import worker_count
+    from dagsim.experiments.sweep.plan.config import find_config
+    from dagsim.experiments.sweep.plan.plan import read_plan
+    from dagsim.experiments.sweep.run.runner import RunOptions, folders_of, open_store, run_sweeps
+    from dagsim.experiments.workers.jobs import worker_count
 
     options = RunOptions(out, worker_count(jobs), fresh, scheduler, redo)
     plans = [read_plan(find_config(name), overrides) for name in configs]
@@ -65,10 +65,10 @@ def run(
 
 def _describe(plan: "Plan", store: "Store", jobs: int) -> None:
     from dagsim.cli.console import duration, print_table
-    from dagsim.store.ladder import MOST_CALLS
-    from dagsim.store.setting import MODEL_KEYS
-    from dagsim.sweep.run.forecast import forecast
-    from dagsim.sweep.run.runner import extent
+    from dagsim.experiments.store.ladder import MOST_CALLS
+    from dagsim.experiments.store.setting import MODEL_KEYS
+    from dagsim.experiments.sweep.run.forecast import forecast
+    from dagsim.experiments.sweep.run.runner import extent
 
     summary = store.summary
     grid = {

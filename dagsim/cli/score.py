@@ -24,10 +24,10 @@ def score(
 
     ESTIMATE and TRUTH are graph files. Their nodes are matched by name.
     """
+    from dagsim.core.graphs import metrics
+    from dagsim.core.graphs.adjustment import adjustment_distances
+    from dagsim.core.graphs.ancestral import allows_hidden_causes
     from dagsim.files.graphs.pair import read_pair
-    from dagsim.graphs import metrics
-    from dagsim.graphs.adjustment import adjustment_distances
-    from dagsim.graphs.ancestral import allows_hidden_causes
 
     found, true = read_pair(estimate, truth, transpose)
     measures = vars(metrics.score(found, true, pag)) | adjustment_distances(found, true)

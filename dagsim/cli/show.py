@@ -31,16 +31,16 @@ def show(
     It says what went wrong, and writes the trial's data, its true graph, the estimate, and a
     picture of their difference.
     """
-    from dagsim.api import load
+    from dagsim.core.graphs.ancestral import MAX_PAG_NODES, pag_of
+    from dagsim.core.graphs.ends import has_circles
+    from dagsim.core.graphs.equivalence import equivalence_class
+    from dagsim.core.graphs.picture import draw_difference
+    from dagsim.core.text.writing import write_text
+    from dagsim.experiments.api import load
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample
-    from dagsim.graphs.ancestral import MAX_PAG_NODES, pag_of
-    from dagsim.graphs.ends import has_circles
-    from dagsim.graphs.equivalence import equivalence_class
-    from dagsim.graphs.picture import draw_difference
     from dagsim.models.scenarios.scenario import Sample
-    from dagsim.text.writing import write_text
 
     trial = load(folder).trial(number, learner, **parse_where(where))
     setting = ", ".join(f"{k} = {v}" for k, v in trial.setting.items() if v not in (None, ""))

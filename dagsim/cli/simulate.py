@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dagsim.cli.options import all_nodes_option
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 
 
 @click.command()
@@ -65,13 +65,13 @@ def simulate(
 
     They are those of trial 0 in a sweep with these settings.
     """
+    from dagsim.core.graphs.ancestral import MAX_PAG_NODES, pag_of
+    from dagsim.core.text.writing import write_text
+    from dagsim.experiments.sweep.plan.config import validate_config
+    from dagsim.experiments.sweep.trial.single import first_trial
     from dagsim.files.graphs.formats import graph_text
     from dagsim.files.layout import default_names
     from dagsim.files.tables.writing import write_sample
-    from dagsim.graphs.ancestral import MAX_PAG_NODES, pag_of
-    from dagsim.sweep.plan.config import validate_config
-    from dagsim.sweep.trial.single import first_trial
-    from dagsim.text.writing import write_text
 
     family, *parts = _with_options([keys["family"], *(scenarios or ["ideal"])], options)
     entries = {"family": family, "scenario": {"all": parts}}
@@ -91,10 +91,10 @@ def simulate(
 
 def _with_options(names: list[str], assignments: tuple[str, ...]) -> list[dict[str, Any]]:
     """The family's entry, then the scenarios'. Each option goes to the one that has it."""
+    from dagsim.core.text.yaml_text import parse_assignment
+    from dagsim.experiments.workers.plugins import is_plugin
     from dagsim.models.families import FAMILIES
     from dagsim.models.scenarios.registry import SCENARIOS
-    from dagsim.text.yaml_text import parse_assignment
-    from dagsim.workers.plugins import is_plugin
 
     entries: list[dict[str, Any]] = [{"name": name, "options": {}} for name in names]
     known = [FAMILIES.get(names[0]), *map(SCENARIOS.get, names[1:])]

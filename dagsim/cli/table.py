@@ -44,7 +44,7 @@ def table(
     **of_counts: Any,
 ) -> None:
     """Print a sweep's means as a table, with the best marked."""
-    from dagsim.api import load
+    from dagsim.experiments.api import load
 
     text = load(folder).table(
         measures,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dagsim.errors import InputError, RunError, Stalled, about
+from dagsim.core.errors import InputError, RunError, Stalled, about
 
 if TYPE_CHECKING:
     from dagsim.analysis.pipeline import Answer
@@ -94,7 +94,7 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def learner_options(flags: dict[str, Any]) -> dict[str, Any]:
     """What the flags say to a learner, and of the columns' kinds."""
-    from dagsim.text.yaml_text import parse_assignment
+    from dagsim.core.text.yaml_text import parse_assignment
 
     options = {key: flags[key] for key in ("d", "b_min", "sigma") if flags[key] is not None}
     options |= {key: flags[key] for key in ("probabilities", "linear", "skip") if flags.get(key)}
@@ -139,8 +139,8 @@ def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
 
 def _kind_options(flags: dict[str, Any]) -> dict[str, dict[str, list[str]]]:
     """For each kind, its columns with any levels that were given."""
-    from dagsim.analysis.columns import KIND_OPTIONS
-    from dagsim.text.decoding import tidy_name
+    from dagsim.core.text.decoding import tidy_name
+    from dagsim.files.tables.columns import KIND_OPTIONS
 
     options: dict[str, dict[str, list[str]]] = {kind: {} for kind in KIND_OPTIONS}
     for kind, columns in options.items():

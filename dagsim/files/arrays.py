@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 
 
 def is_array(raw: bytes) -> bool:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import InputError, about
+from dagsim.core.errors import InputError, about
+from dagsim.core.graphs.knowledge import Knowledge
+from dagsim.core.text.decoding import read_text, tidy_name
+from dagsim.core.text.yaml_text import MAX_BYTES, parse_yaml
 from dagsim.files.tetrad_knowledge import is_tetrad, read_tetrad
-from dagsim.graphs.knowledge import Knowledge
-from dagsim.text.decoding import read_text, tidy_name
-from dagsim.text.yaml_text import MAX_BYTES, parse_yaml
 
 
 def read_knowledge(path: Path, columns: Sequence[str], dropped: Collection[str] = ()) -> Knowledge:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from dagsim.files.numbers import MISSING, TRUTHS, is_number
 
 SEPARATORS = ("\t", ";", ",", "|", " ")  # a space stands for any run of blanks

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from unicodedata import normalize
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 
 MISSING = frozenset(
     spelling

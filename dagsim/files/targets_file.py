@@ -4,9 +4,9 @@ import json
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from dagsim.errors import InputError, about, listed, unknown
-from dagsim.text.decoding import read_text, tidy_name
-from dagsim.text.yaml_text import MAX_BYTES, parse_yaml
+from dagsim.core.errors import InputError, about, listed, unknown
+from dagsim.core.text.decoding import read_text, tidy_name
+from dagsim.core.text.yaml_text import MAX_BYTES, parse_yaml
 
 
 def read_targets(

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from dagsim.errors import InputError, unknown
-from dagsim.graphs.knowledge import Knowledge
-from dagsim.text.decoding import tidy_name
+from dagsim.core.errors import InputError, unknown
+from dagsim.core.graphs.knowledge import Knowledge
+from dagsim.core.text.decoding import tidy_name
 
 _START = re.compile(r"(?im)^[ \t]*/knowledge(?:[ \t]+(\w+))?\s*?$")
 _SECTION = re.compile(

@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import DagsimWarning, InputError, listed, unknown
-from dagsim.text.cells import csv_text
-from dagsim.text.decoding import read_bytes
+from dagsim.core.errors import DagsimWarning, InputError, listed, unknown
+from dagsim.core.text.cells import csv_text
+from dagsim.core.text.decoding import read_bytes
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _HEAD_ROWS = 20

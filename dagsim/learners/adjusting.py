@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.adjust.fit import Fit
-from dagsim.adjust.steps import ROW_STEPS
-from dagsim.checks.directions import open_edges
-from dagsim.checks.registry import ASSUMPTION_CHECKS, FIT_CHECKS, Checks
-from dagsim.graphs.edges import Edge
+from dagsim.auto.checks.registry import ASSUMPTION_CHECKS, FIT_CHECKS, Checks
+from dagsim.auto.choice import ROW_STEPS
+from dagsim.auto.fit import Fit
+from dagsim.auto.linear.directions import open_edges
+from dagsim.auto.search.driver import Progress
+from dagsim.auto.search.settings import Settings
+from dagsim.core.graphs.edges import Edge
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.table import Table
 from dagsim.learners.learner import Learner
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Progress
-from dagsim.search.settings import Settings
-from dagsim.tables.table import Table
 
 
 @dataclass(frozen=True)

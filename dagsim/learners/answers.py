@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import CyclicGraph, InputError
-from dagsim.graphs.graph import Graph, class_from_marks
-from dagsim.graphs.marks import are_marks, causal_learn_graph
+from dagsim.core.errors import CyclicGraph, InputError
+from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.graphs.marks import are_marks, causal_learn_graph
 
 _FOR_A_CLASS = (
     "If an edge both ways stands for an undirected one, return the equivalence class as "

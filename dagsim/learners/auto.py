@@ -7,27 +7,27 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator
 
-from dagsim.adjust.fit import Fit
-from dagsim.adjust.steps import adjusted_fit, checked_steps
-from dagsim.array_types import Ints
-from dagsim.checks.directions import posterior_for
-from dagsim.checks.registry import FIT_CHECKS, checked
+from dagsim.auto.checks.registry import FIT_CHECKS, checked
+from dagsim.auto.choice import adjusted_fit, checked_steps
+from dagsim.auto.fit import Fit
+from dagsim.auto.linear.directions import posterior_for
+from dagsim.auto.posterior.edge_probabilities import agreeing_graph
+from dagsim.auto.posterior.exact import MOST_NODES, QUICK_NODES
+from dagsim.auto.posterior.mode import best_graph
+from dagsim.auto.search.driver import Progress, no_progress
+from dagsim.auto.search.settings import Settings
+from dagsim.auto.search.steps import take_steps
+from dagsim.core.array_types import Ints
+from dagsim.core.graphs.equivalence import equivalence_class
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.conditions import Conditions
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.table import Table
 from dagsim.files.layout import default_names
-from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import Graph
-from dagsim.graphs.knowledge import Constraints
 from dagsim.learners.adjusting import AdjustingLearner
 from dagsim.learners.learner import Positive
-from dagsim.posterior.edge_probabilities import agreeing_graph
-from dagsim.posterior.exact import MOST_NODES, QUICK_NODES
-from dagsim.posterior.mode import best_graph
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Progress, no_progress
-from dagsim.search.settings import Settings
-from dagsim.search.steps import take_steps
-from dagsim.tables.conditions import Conditions
-from dagsim.tables.kinds import Kind
-from dagsim.tables.table import Table
 
 Steps: TypeAlias = Annotated[Sequence[str], BeforeValidator(checked_steps)]
 

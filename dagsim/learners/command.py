@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.array_types import Ints
-from dagsim.errors import CyclicGraph, InputError
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Ints
+from dagsim.core.errors import CyclicGraph, InputError
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import (
     CONDITIONS,
     FACTS,
@@ -26,7 +27,6 @@ from dagsim.learners.learner import (
     given_kinds,
     validate_option,
 )
-from dagsim.regression.factor import Samples
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _EXTRA_FILES = {"condition": ".csv", "targets": ".json", "missing": ".csv", "kinds": ".csv"}

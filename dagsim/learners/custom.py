@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.errors import InputError, unknown
-from dagsim.graphs.graph import Graph
+from dagsim.auto.search.driver import Progress
+from dagsim.core.errors import InputError, unknown
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.answers import graph_from
 from dagsim.learners.learner import (
     CONDITIONS,
@@ -20,8 +22,6 @@ from dagsim.learners.learner import (
     given_kinds,
     validate_option,
 )
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Progress
 
 _SUPPLIED = (
     *FACTS,

@@ -13,21 +13,28 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from dagsim.adjust.fit import Fit
-from dagsim.adjust.reduction import statistic_of
-from dagsim.array_types import Ints
-from dagsim.checks.registry import ASSUMPTION_CHECKS, Checks
-from dagsim.errors import DagsimWarning, InputError, TooFewSamples, missing_extra, unknown, wording
-from dagsim.graphs.edges import Edge
-from dagsim.graphs.graph import Graph
+from dagsim.auto.checks.registry import ASSUMPTION_CHECKS, Checks
+from dagsim.auto.fit import Fit
+from dagsim.auto.linear.reduction import statistic_of
+from dagsim.auto.scores.statistic import Statistic
+from dagsim.auto.search.driver import Progress
+from dagsim.auto.search.settings import Settings
+from dagsim.core.array_types import Ints
+from dagsim.core.errors import (
+    DagsimWarning,
+    InputError,
+    TooFewSamples,
+    missing_extra,
+    unknown,
+    wording,
+)
+from dagsim.core.graphs.edges import Edge
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.table import Table
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Shape
-from dagsim.regression.factor import Samples
-from dagsim.scores.statistic import Statistic
-from dagsim.search.driver import Progress
-from dagsim.search.settings import Settings
-from dagsim.tables.kinds import Kind
-from dagsim.tables.table import Table
 
 
 def _plain_number(value: Any) -> Any:

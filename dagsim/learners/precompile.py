@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from dagsim.posterior.chain import new_chain, sweep_chain
-from dagsim.posterior.order_chain import Landscape, climb, new_ladder
-from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import fit_graph
-from dagsim.search.driver import Search
+from dagsim.auto.posterior.chain import new_chain, sweep_chain
+from dagsim.auto.posterior.order_chain import Landscape, climb, new_ladder
+from dagsim.auto.search.driver import Search
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.least_squares import fit_graph
 
 
 @contextmanager

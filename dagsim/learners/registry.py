@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from dagsim.learners.learner import Learner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.model import Model
 from dagsim.models.noise import NOISES, spread_sigmas

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.field_graphs import ER, SF
 from dagsim.models.weights import uniform_weights

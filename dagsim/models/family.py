@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
-from dagsim.graphs.graph import Graph
+from dagsim.core.errors import InputError, unknown
+from dagsim.core.graphs.graph import Graph
 from dagsim.models.model import Model
 
 MAX_NODES = 5000

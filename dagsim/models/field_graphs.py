@@ -5,7 +5,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.weights import uniform_weights
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
-from dagsim.graphs.graph import Graph
+from dagsim.core.errors import InputError, unknown
+from dagsim.core.graphs.graph import Graph
 from dagsim.models.family import MAX_NODES, Family, Shape
 from dagsim.models.model import Model
 

@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dagsim.errors import DagsimWarning, InputError, unknown
-from dagsim.graphs.graph import Graph
+from dagsim.core.errors import DagsimWarning, InputError, unknown
+from dagsim.core.graphs.graph import Graph
 from dagsim.models.noise import NOISES
 from dagsim.models.precision import precision_problem
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import dagsim
 from dagsim.analysis.task import prepare
-from dagsim.array_types import Floats
+from dagsim.core.array_types import Floats
 from dagsim.learners.auto import LEARNER
 from scripts.benchmark.timing import timed
 from scripts.markdown import header, row

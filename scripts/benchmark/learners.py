@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import dagsim
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.registry import find_learner
-from dagsim.regression.factor import Samples
 from scripts.benchmark.timing import timed, watch
 from scripts.markdown import header, row
 from tests import reference

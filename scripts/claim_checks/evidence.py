@@ -13,11 +13,11 @@ import pandas as pd
 from scipy import stats
 
 import dagsim
-from dagsim.report.counts.wording import bound_text, ends_text, samples_text
-from dagsim.report.results import Results
-from dagsim.store.measures import MEASURES
-from dagsim.store.shares import wilson
-from dagsim.sweep.stored import read_results
+from dagsim.experiments.report.counts.wording import bound_text, ends_text, samples_text
+from dagsim.experiments.report.results import Results
+from dagsim.experiments.store.measures import MEASURES
+from dagsim.experiments.store.shares import wilson
+from dagsim.experiments.sweep.stored import read_results
 
 RESULTS = Path(__file__).parents[2] / "results"
 _CLONE = TemporaryDirectory()

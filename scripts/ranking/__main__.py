@@ -1,4 +1,4 @@
-from dagsim.canvas import save, styled
+from dagsim.core.canvas import save, styled
 from scripts.claim_checks.evidence import RESULTS
 from scripts.ranking import page, trust, variances
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from dagsim.report.compare.caveats import told_remark
-from dagsim.report.figures.style import looks
-from dagsim.sweep.stored import read_results
+from dagsim.experiments.report.compare.caveats import told_remark
+from dagsim.experiments.report.figures.style import looks
+from dagsim.experiments.sweep.stored import read_results
 from scripts.claim_checks.evidence import RESULTS, Value
 
 

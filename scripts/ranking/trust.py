@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from dagsim.store.shares import wilson
+from dagsim.experiments.store.shares import wilson
 from scripts.calibration import RESAMPLES, TRIALS
 from scripts.claim_checks.evidence import Value, reach
 from scripts.coverage import LEAST_EFFECT, MOST_EFFECTS

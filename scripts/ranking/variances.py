@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
-from dagsim.report.figures.style import looks
+from dagsim.experiments.report.figures.style import looks
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
 from scripts.ranking.cells import error_cells, title

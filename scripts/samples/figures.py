@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dagsim.canvas import save, styled
-from dagsim.report.figures.counts import draw_bounds
-from dagsim.report.figures.legend import add_legend
-from dagsim.report.figures.panels import log_axis, positions
-from dagsim.report.figures.style import nested
+from dagsim.core.canvas import save, styled
+from dagsim.experiments.report.figures.counts import draw_bounds
+from dagsim.experiments.report.figures.legend import add_legend
+from dagsim.experiments.report.figures.panels import log_axis, positions
+from dagsim.experiments.report.figures.style import nested
 from scripts.claim_checks.evidence import RESULTS, stored
 from scripts.samples.studies import LOOKS, PHASES, STUDIES
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from dagsim.report.counts.wording import ends_text, exponent_text, samples_text
+from dagsim.experiments.report.counts.wording import ends_text, exponent_text, samples_text
 from scripts.claim_checks.evidence import stored
 from scripts.markdown import header, row
 from scripts.samples.studies import LOOKS, PHASES, STUDIES, Phase

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dagsim.report.figures.style import looks
+from dagsim.experiments.report.figures.style import looks
 
 
 class Study(NamedTuple):

@@ -3,8 +3,8 @@
 import warnings
 
 import dagsim
-from dagsim.sweep.plan.config import validate_config
-from dagsim.sweep.trial.single import first_trial
+from dagsim.experiments.sweep.plan.config import validate_config
+from dagsim.experiments.sweep.trial.single import first_trial
 
 FIVE = [
     {"name": "batches", "options": {"size": 0.5}},

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
-from dagsim.tables.groups import Groups
+from dagsim.core.errors import InputError
+from dagsim.core.tables.groups import Groups
 from tests.adjust.tables import drawn, learned
 
 MODEL, SAMPLE = drawn(

@@ -6,9 +6,9 @@ import pytest
 from numpy.linalg import LinAlgError
 
 import dagsim
-from dagsim.adjust import steps
-from dagsim.errors import InputError
-from dagsim.posterior import mode
+from dagsim.auto import choice
+from dagsim.auto.posterior import mode
+from dagsim.core.errors import InputError
 from tests.adjust.tables import drawn, found, learned
 
 
@@ -108,8 +108,8 @@ def _singular(*_):
 def test_a_step_that_fails_is_left_out_with_a_warning(monkeypatch):
     data = drawn(n=6)[1].data
     plain = learned(data)[0]
-    monkeypatch.setitem(steps.ROW_STEPS, "outliers", _singular)
-    monkeypatch.setitem(steps.MODEL_STEPS, "noisy-rows", _singular)
+    monkeypatch.setitem(choice.ROW_STEPS, "outliers", _singular)
+    monkeypatch.setitem(choice.MODEL_STEPS, "noisy-rows", _singular)
     graph, said = learned(data)
     assert graph == plain and "'outliers' was left out" in said and "'noisy-rows' was left" in said
     assert "fits" not in graph.verdict
@@ -117,7 +117,7 @@ def test_a_step_that_fails_is_left_out_with_a_warning(monkeypatch):
 
 def test_a_search_that_fails_names_the_likely_columns(monkeypatch):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 4)), columns=list("abcd"))
-    monkeypatch.setattr(steps, "best_graph", _singular)
+    monkeypatch.setattr(choice, "best_graph", _singular)
     with pytest.raises(InputError, match=r"because 'b', 'd' nearly follow.*DataFrame.drop"):
         learned(frame.assign(d=frame.b + 0.1 * frame.d))
 

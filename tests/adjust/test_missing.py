@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.adjust.reduction import statistic_of
-from dagsim.errors import InputError
-from dagsim.regression.factor import Samples
-from dagsim.tables.table import Table
+from dagsim.auto.linear.reduction import statistic_of
+from dagsim.core.errors import InputError
+from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.table import Table
 from tests.adjust.tables import drawn, learned
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.adjust.outliers import find_outliers
-from dagsim.tables.table import Table
+from dagsim.auto.steps.outliers import find_outliers
+from dagsim.core.tables.table import Table
 from scripts.twins import TWINS, learned, tried
 from tests.adjust.tables import drawn
 

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.adjust.donors import filled_by_donors
-from dagsim.search.settings import Settings
-from dagsim.tables.kinds import Kind
-from dagsim.tables.table import Table
+from dagsim.auto.additive.imputation import filled_by_donors
+from dagsim.auto.search.settings import Settings
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.table import Table
 from tests.adjust.tables import drawn, found, learned
 
 TWENTY = {"n": 20, "b_min": 0.5, "variance_range": None}
@@ -75,7 +75,7 @@ def test_a_linear_gaussian_table_stays_as_it_was():
 
 def test_straight_tables_load_none_of_the_wider_models_kernels():
     program = (
-        "import dagsim; from dagsim.regression.blocks import fit_blocks\n"
+        "import dagsim; from dagsim.core.regression.blocks import fit_blocks\n"
         "for noise in 'gaussian', 'exponential', 'uniform':\n"
         "    model = dagsim.Model([[0, 1, 0], [0, 0, 1], [0, 0, 0]], noise=noise)\n"
         "    dagsim.learn(model.sample(1000, 0) * [1, 30, 0.1])\n"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 
 
 def learned(data, learner="auto", **options):

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError
-from dagsim.graphs.graph import without_circles
+from dagsim.core.errors import DagsimWarning, InputError
+from dagsim.core.graphs.graph import without_circles
 from dagsim.learners import learner
 from dagsim.learners.registry import NAMES
 

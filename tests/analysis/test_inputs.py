@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 
 PATH = Path(__file__).parents[1] / "cases" / "tables" / "open-directions.csv"
 FRAME = pd.read_csv(PATH)

@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.adjust.far_cells import has_no_far_cell
 from dagsim.analysis.wording.verdict import verdict
-from dagsim.checks import directions
-from dagsim.errors import InputError
-from dagsim.findings import Finding
-from dagsim.graphs.probabilities import likely_absent_edges
-from dagsim.posterior.edge_probabilities import Posterior
-from dagsim.tables.quantiles import standardised
+from dagsim.auto.linear import directions
+from dagsim.auto.posterior.edge_probabilities import Posterior
+from dagsim.auto.steps.far_cells import has_no_far_cell
+from dagsim.core.errors import InputError
+from dagsim.core.findings import Finding
+from dagsim.core.graphs.probabilities import likely_absent_edges
+from dagsim.core.tables.quantiles import standardised
 from scripts.twins import tried
 from tests.adjust.tables import FIVE, drawn, found, learned
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dagsim.core.graphs.graph import class_from_marks
 from dagsim.files.graphs.formats import read_graph
-from dagsim.graphs.graph import class_from_marks
 from dagsim.models.families import FAMILIES
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError
+from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.files.tables.reading import TableOptions, read_table
 from tests.adjust.tables import found, learned
 from tests.adjust.test_wider_model import STUDY, links, study

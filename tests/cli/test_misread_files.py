@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from dagsim.files.knowledge_file import read_knowledge
 from dagsim.files.tables.reading import TableOptions, read_table
 

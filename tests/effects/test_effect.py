@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from scripts.coverage import tried
 from scripts.studies import STUDIES
 from tests.adjust.tables import drawn, found

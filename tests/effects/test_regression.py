@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
 import dagsim
-from dagsim.effects.regression import Design, Regression
-from dagsim.effects.sensitivity import sensitivity_from
-from dagsim.tables import blocks
+from dagsim.analysis.effects.regression import Design, Regression
+from dagsim.analysis.effects.sensitivity import sensitivity_from
+from dagsim.core.tables import blocks
 
 KNOWN = {"knowledge": {"tiers": ["*", "x", "y"]}, "linear": True}
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")

@@ -3,10 +3,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dagsim import Graph
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.cells import protect, unprotect
 from dagsim.files.graphs.formats import EXTENSIONS, graph_text, read_graph
 from dagsim.files.knowledge_file import read_knowledge
-from dagsim.text.cells import protect, unprotect
 
 COLLIDER = Graph("abc", ["ac", "bc"])
 NAMES = [

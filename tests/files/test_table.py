@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dagsim.errors import DagsimWarning, InputError
+from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.files.tables import binary, parsing, reading
 from dagsim.files.tables.reading import TableOptions, read_table
 

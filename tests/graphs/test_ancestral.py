@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 import dagsim
 from dagsim import Graph
-from dagsim.errors import InputError
-from dagsim.graphs.ancestral import pag_of, pag_shd
-from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.graph import without_circles
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.ancestral import pag_of, pag_shd
+from dagsim.core.graphs.equivalence import equivalence_class
+from dagsim.core.graphs.graph import without_circles
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.registry import find_learner
-from dagsim.regression.factor import Samples
 
 
 def with_causes(graph, *causes):

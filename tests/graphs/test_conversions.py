@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import dagsim
 from dagsim import Graph
-from dagsim.errors import InputError
-from dagsim.graphs.equivalence import equivalence_class
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.equivalence import equivalence_class
 
 CHAIN = Graph("cabz", [("a", "b"), ("b", "c")], weights={("a", "b"): -0.5})
 

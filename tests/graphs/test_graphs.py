@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import dagsim
 from dagsim import Graph
-from dagsim.errors import InputError
-from dagsim.graphs.adjustment import adjustment_distances
-from dagsim.graphs.equivalence import equivalence_class, is_valid_class
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.adjustment import adjustment_distances
+from dagsim.core.graphs.equivalence import equivalence_class, is_valid_class
 
 
 @st.composite

@@ -3,8 +3,8 @@ import pytest
 
 import dagsim
 from dagsim import Graph
-from dagsim.graphs.equivalence import equivalence_class
-from dagsim.graphs.metrics import cyclic_counts
+from dagsim.core.graphs.equivalence import equivalence_class
+from dagsim.core.graphs.metrics import cyclic_counts
 
 TRUTH = Graph(5, [(0, 1), (1, 2), (3, 2), (2, 4)])
 

@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
-from dagsim.jit.kernels import uses_patches
+from dagsim.core.jit.kernels import uses_patches
 
 PROGRAM = """
 import numba, numpy
 {change}
-from dagsim.regression import prefix
+from dagsim.core.regression import prefix
 placed = prefix.new_prefix(numpy.array([[1.0, 0], [3, 2]]))
 prefix.call_place(placed, 0)
 assert placed.mse[1] == 4
@@ -53,7 +53,7 @@ def test_kernels_run_with_nowhere_to_write(tmp_path):
     [
         "numba.__version__ = '0.99.0'",
         "del numba.core.codegen.JITCodeLibrary",  # fails on import
-        "from dagsim.jit import linking; linking._Library._finalize_final_module = None",  # later
+        "from dagsim.core.jit import linking; linking._Library._finalize_final_module = None",
     ],
 )
 def test_an_untested_numba_or_a_failing_patch_falls_back(tmp_path, change):

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from dagsim.jit.kernels import uses_patches
+from dagsim.core.jit.kernels import uses_patches
 
 PROGRAM = """
 import warnings
@@ -23,7 +23,7 @@ for seed in range(30):
         print(name, dagsim.learn(data, name, **options).edges)
     print(dagsim.learn(data / data.std(axis=0)).edges)
 print(dagsim.learn(data, probabilities=True).probabilities.round(2).tolist())
-from dagsim.search.steps import take_steps
+from dagsim.auto.search.steps import take_steps
 print("_nrt" in take_steps.dispatcher.targetoptions)
 """
 

@@ -7,7 +7,7 @@ from causallearn.search.ScoreBased.GES import ges
 
 import dagsim
 from dagsim import Graph
-from dagsim.errors import CyclicGraph
+from dagsim.core.errors import CyclicGraph
 from dagsim.learners.answers import graph_from
 
 TRUTH = Graph(5, [(0, 2), (1, 2), (3, 4)])

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.graphs.equivalence import equivalence_class
+from dagsim.auto.search.variance_prior import best_prior
+from dagsim.core.graphs.equivalence import equivalence_class
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.auto import auto
-from dagsim.regression.factor import Samples
-from dagsim.search.variance_prior import best_prior
 
 FIELD = {"family": "er", "k": 4, "b_min": 0.25, "variance_range": (0.5, 2)}
 

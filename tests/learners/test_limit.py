@@ -9,12 +9,12 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
 import dagsim
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.bayes.limit import Drawing, limit
 from dagsim.learners.bayes.random_graphs import ParentSet, log_posteriors
 from dagsim.models.drawing import Mechanism, draw_model
 from dagsim.models.families import FAMILIES
 from dagsim.models.family import Shape
-from dagsim.regression.factor import Samples
 
 
 def prior_of(position, d):

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from dagsim.files.graphs.formats import read_graph
 from tests import reference
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dagsim
-from dagsim.errors import InputError, Stalled
+from dagsim.core.errors import InputError, Stalled
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.registry import find_learner
-from dagsim.regression.factor import Samples
 from tests import reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.regression.factor import Samples
 from dagsim.learners import learner
 from dagsim.learners.registry import find_learner
-from dagsim.regression.factor import Samples
 from tests.adjust.tables import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")

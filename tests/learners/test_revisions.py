@@ -4,11 +4,11 @@ import hashlib
 
 import pytest
 
+from dagsim.core.regression.factor import Samples
+from dagsim.experiments.store.setting import Setting
+from dagsim.experiments.sweep.trial.draw import TRIAL_REVISION, Draw
 from dagsim.learners.registry import find_learner
 from dagsim.models.families import FAMILIES
-from dagsim.regression.factor import Samples
-from dagsim.store.setting import Setting
-from dagsim.sweep.trial.draw import TRIAL_REVISION, Draw
 
 SETTING = Setting("random", 12, 3, 0.5, 1.0, "gaussian", 1.0, 1.0, False, 80)
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from dagsim import Graph, Model, random_model
-from dagsim.errors import DagsimWarning, InputError
+from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.models.noise import NOISES
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError
+from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.models.families import FAMILIES
 from dagsim.models.noise import NOISES, spread_sigmas
 from dagsim.models.sortability import sortabilities

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import skew
 
-from dagsim.sweep.plan.config import validate_config
-from dagsim.sweep.trial.single import first_trial
+from dagsim.experiments.sweep.plan.config import validate_config
+from dagsim.experiments.sweep.trial.single import first_trial
 
 M, N = 40_000, 8
 

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.graphs.knowledge import Knowledge
-from dagsim.posterior.draws import Draws
-from dagsim.posterior.exact import AllDags, Sums
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Search
-from dagsim.search.variance_prior import Prior, unrelated
+from dagsim.auto.posterior.draws import Draws
+from dagsim.auto.posterior.exact import AllDags, Sums
+from dagsim.auto.search.driver import Search
+from dagsim.auto.search.variance_prior import Prior, unrelated
+from dagsim.core.graphs.knowledge import Knowledge
+from dagsim.core.regression.factor import Samples
 from tests import reference
 
 M, PENALTY = 40, 4.0

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
-from dagsim.posterior.chain import new_chain, sweep_chain
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Search
-from dagsim.search.problem import Objective
+from dagsim.auto.posterior.chain import new_chain, sweep_chain
+from dagsim.auto.search.driver import Search
+from dagsim.auto.search.problem import Objective
+from dagsim.core.errors import InputError
+from dagsim.core.regression.factor import Samples
 from tests import reference
 
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.posterior import sampling
-from dagsim.posterior.edge_probabilities import posterior_of
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Search
-from dagsim.search.variance_prior import unrelated
+from dagsim.auto.posterior import sampling
+from dagsim.auto.posterior.edge_probabilities import posterior_of
+from dagsim.auto.search.driver import Search
+from dagsim.auto.search.variance_prior import unrelated
+from dagsim.core.regression.factor import Samples
 from tests.adjust.tables import drawn, learned
 
 

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dagsim
-from dagsim.regression.factor import Samples
-from dagsim.regression.lasso import exact_lasso
-from dagsim.regression.lasso_floor import new_descent, note_placed, raise_floors
-from dagsim.regression.least_squares import fit_graph, new_regression
-from dagsim.regression.prefix import call_place, mse_floors, new_prefix
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.lasso import exact_lasso
+from dagsim.core.regression.lasso_floor import new_descent, note_placed, raise_floors
+from dagsim.core.regression.least_squares import fit_graph, new_regression
+from dagsim.core.regression.prefix import call_place, mse_floors, new_prefix
 
 
 @pytest.mark.parametrize("m", [3, 50, 100_001])

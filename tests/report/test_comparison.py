@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from dagsim.report.compare.paired import compare, holm, interval, sign_flip_test
-from dagsim.store.setting import Setting
+from dagsim.experiments.report.compare.paired import compare, holm, interval, sign_flip_test
+from dagsim.experiments.store.setting import Setting
 
 
 def trials(first, second, measure="shd", failed=()):

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.special import expit, logit
 
 import dagsim
-from dagsim.report.counts.crossing import log_crossing, weighted_sum
-from dagsim.store.ladder import Tally, ladder, next_round
+from dagsim.experiments.report.counts.crossing import log_crossing, weighted_sum
+from dagsim.experiments.store.ladder import Tally, ladder, next_round
 
 RUNGS = ladder(20, 100_000)
 RESULTS = Path(__file__).parents[2] / "results"

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.errors import DagsimWarning
-from dagsim.report.compare.best import best_learners
-from dagsim.report.compare.paired import compare
-from dagsim.report.compare.tuning import tuned
-from dagsim.report.tables.cells import Layout, mean_table
-from dagsim.store.measures import MEASURES
-from dagsim.store.setting import CELL_KEYS, Setting
+from dagsim.core.errors import DagsimWarning
+from dagsim.experiments.report.compare.best import best_learners
+from dagsim.experiments.report.compare.paired import compare
+from dagsim.experiments.report.compare.tuning import tuned
+from dagsim.experiments.report.tables.cells import Layout, mean_table
+from dagsim.experiments.store.measures import MEASURES
+from dagsim.experiments.store.setting import CELL_KEYS, Setting
 
 CASES = Path(__file__).parents[1] / "cases"
 

@@ -7,15 +7,15 @@ import pytest
 from matplotlib.figure import Figure
 
 import dagsim
-from dagsim.canvas import styled
-from dagsim.graphs.layout import layered_layout
+from dagsim.core.canvas import styled
+from dagsim.core.graphs.layout import layered_layout
+from dagsim.experiments.report.figures.legend import add_title
+from dagsim.experiments.report.figures.stamp import current_figures, source_of, stamps_in
+from dagsim.experiments.report.figures.standard import figures_of
+from dagsim.experiments.report.figures.style import looks
+from dagsim.experiments.sweep.stored import read_results
+from dagsim.experiments.sweep.told import told_sentence
 from dagsim.learners.registry import NAMES
-from dagsim.report.figures.legend import add_title
-from dagsim.report.figures.stamp import current_figures, source_of, stamps_in
-from dagsim.report.figures.standard import figures_of
-from dagsim.report.figures.style import looks
-from dagsim.sweep.stored import read_results
-from dagsim.sweep.told import told_sentence
 
 RESULTS = Path(__file__).parents[2] / "results"
 

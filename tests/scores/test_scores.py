@@ -9,18 +9,18 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 from sklearn.linear_model import LogisticRegression
 
-from dagsim.graphs.knowledge import Constraints
-from dagsim.scores.additive import AdditiveScore
-from dagsim.scores.counts import CountScore
-from dagsim.scores.independence import dependence
-from dagsim.scores.logit import fit_logit, levels_of
-from dagsim.scores.noise_shape import fit_noise, shape_gain
-from dagsim.scores.polychoric import Answers, hermite_of, hidden_correlations
-from dagsim.scores.terms import Terms
-from dagsim.search import any_score
-from dagsim.tables.blocks import curve_terms, orthonormal
-from dagsim.tables.kinds import Kind
-from dagsim.tables.table import Table
+from dagsim.auto.additive import order_search
+from dagsim.auto.additive.counts import CountScore
+from dagsim.auto.additive.logit import fit_logit, levels_of
+from dagsim.auto.additive.score import AdditiveScore
+from dagsim.auto.additive.terms import Terms
+from dagsim.auto.scores.independence import dependence
+from dagsim.auto.scores.noise_shape import fit_noise, shape_gain
+from dagsim.auto.scores.polychoric import Answers, hermite_of, hidden_correlations
+from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.tables.blocks import curve_terms, orthonormal
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.table import Table
 from tests import reference
 from tests.adjust.tables import drawn
 
@@ -53,13 +53,13 @@ def test_the_screen_is_least_squares(seed, parents):
 @given(st.integers(0, 1000), st.permutations(range(N)))
 def test_the_search_ends_where_no_plain_reinsertion_pays(seed, start):
     score = mixed_score(seed)
-    search = any_score.OrderSearch(score, Constraints.none(N), None)
+    search = order_search.OrderSearch(score, Constraints.none(N), None)
     search.start_from(start)
     search.descend()
 
     def families(order):
         return {
-            j: reference.grown_and_shrunk(score, j, order[:k], any_score._WEAK)
+            j: reference.grown_and_shrunk(score, j, order[:k], order_search._WEAK)
             for k, j in enumerate(order)
         }
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.regression.factor import Samples
-from dagsim.search.driver import Search
-from dagsim.search.problem import Objective
-from dagsim.search.variance_prior import Prior, has_scale, likeliest, weigh_priors
-from dagsim.search.weight_prior import bounded_objective, fitting_penalty, weight_range
+from dagsim.auto.search.driver import Search
+from dagsim.auto.search.problem import Objective
+from dagsim.auto.search.variance_prior import Prior, has_scale, likeliest, weigh_priors
+from dagsim.auto.search.weight_prior import bounded_objective, fitting_penalty, weight_range
+from dagsim.core.regression.factor import Samples
 
 
 def descended(seed, m=150, n=25, k=4):

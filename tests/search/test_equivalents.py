@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import dagsim
-from dagsim.regression.factor import Samples
-from dagsim.scores.statistic import Statistic
-from dagsim.search.equivalents import equivalents
-from dagsim.search.variance_prior import Prior, node_costs, unrelated
+from dagsim.auto.scores.statistic import Statistic
+from dagsim.auto.search.equivalents import equivalents
+from dagsim.auto.search.variance_prior import Prior, node_costs, unrelated
+from dagsim.core.regression.factor import Samples
 
 
 @pytest.mark.parametrize(("cost", "is_open"), [(0.5, True), (5.5, True), (6.5, False), (50, False)])

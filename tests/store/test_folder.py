@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from dagsim.store import folder
-from dagsim.store.folder import drawn_figures
+from dagsim.experiments.store import folder
+from dagsim.experiments.store.folder import drawn_figures
 
 CONFIG = """
 trials: 3

@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 
 import dagsim
-from dagsim.errors import DagsimWarning, InputError
-from dagsim.sweep.plan.config import bundled_configs, read_config
-from dagsim.sweep.plan.plan import read_plan
+from dagsim.core.errors import DagsimWarning, InputError
+from dagsim.experiments.sweep.plan.config import bundled_configs, read_config
+from dagsim.experiments.sweep.plan.plan import read_plan
 
 GOOD = "n: 6\nd: 2\nm: 100\nlearners: [alg1]\n"
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 9}]\n" for i in range(1, 12))

@@ -1,6 +1,6 @@
 import dagsim
-from dagsim.graphs.edges import nearest_valid_order
-from dagsim.sweep.diagnosis import error_lines, order_line
+from dagsim.core.graphs.edges import nearest_valid_order
+from dagsim.experiments.sweep.diagnosis import error_lines, order_line
 from tests import reference
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dagsim.experiments.sweep.plan.plan import read_plan
+from dagsim.experiments.sweep.plan.scenario_sources import ScenarioSource
+from dagsim.experiments.sweep.trial.draw import Draw
 from dagsim.files.graphs.formats import read_graph
-from dagsim.sweep.plan.plan import read_plan
-from dagsim.sweep.plan.scenario_sources import ScenarioSource
-from dagsim.sweep.trial.draw import Draw
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from dagsim.text import paths
-from dagsim.workers import process
+from dagsim.core.text import paths
+from dagsim.experiments.workers import process
 from tests.sweep.processes import is_gone, wait_until
 
 WITHOUT = "import os; del os.symlink; vars(os).pop('fork', None); "
@@ -27,7 +27,7 @@ def hangs(data):
 
 def test_plugins_and_timeouts_without_symlinks_forks_or_process_groups(cli, monkeypatch):
     # The libraries are imported first, since on this system some of them insist on both.
-    first = "sys.argv[1:]; import dagsim.sweep.trial.compute; "
+    first = "sys.argv[1:]; import dagsim.experiments.sweep.trial.compute; "
     monkeypatch.setattr(
         process, "_START", process._START.replace("sys.argv[1:]; ", first + WITHOUT)
     )

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.graphs.adjustment import adjustment_distances
-from dagsim.store.shares import wilson
+from dagsim.core.graphs.adjustment import adjustment_distances
+from dagsim.experiments.store.shares import wilson
 
 SMALL = "trials: 6\nn: [5, 7]\nd: 2\nm: [40, 200]\nlearners: [gao22, alg1]\n"
 TRIALS, SUMMARY, RECORD = (Path("results/c", n) for n in ("trials.csv", "summary.csv", "run.json"))

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 import dagsim
-from dagsim.errors import DagsimWarning
+from dagsim.core.errors import DagsimWarning
 
 MINE = """
 import numpy as np

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import dagsim
-from dagsim.errors import InputError
-from dagsim.sweep.plan.config import validate_config
-from dagsim.sweep.plan.plan import plan_of
+from dagsim.core.errors import InputError
+from dagsim.experiments.sweep.plan.config import validate_config
+from dagsim.experiments.sweep.plan.plan import plan_of
 
 SWEEP = {"n": 5, "d": 2, "m": 50, "trials": 1}
 STAR = "def star(count):\n    return [[0] + [1] * count + [0] * (4 - count)] + [[0] * 5] * 4\n"

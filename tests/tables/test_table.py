@@ -1,9 +1,9 @@
 import numpy as np
 
-from dagsim.tables.groups import Groups
-from dagsim.tables.kinds import Kind
-from dagsim.tables.subsets import rows_by_group, some_rows
-from dagsim.tables.table import Table
+from dagsim.core.tables.groups import Groups
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.subsets import rows_by_group, some_rows
+from dagsim.core.tables.table import Table
 from tests.adjust.tables import learned
 
 

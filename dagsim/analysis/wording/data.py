@@ -1,9 +1,9 @@
 """Warnings about the data: each fault in one line, with its remedy."""
 
 from dagsim.analysis.wording.phrases import cells_in_words, counted, resampling, with_column
-from dagsim.errors import flag, listed
-from dagsim.findings import Finding
-from dagsim.tables.kinds import MOST_LEVELS
+from dagsim.core.errors import flag, listed
+from dagsim.core.findings import Finding
+from dagsim.core.tables.kinds import MOST_LEVELS
 
 _SMALLEST_P = 1e-12
 

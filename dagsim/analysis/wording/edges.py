@@ -1,8 +1,8 @@
 """How far to trust single edges and their directions."""
 
 from dagsim.analysis.wording.phrases import links_in_words
-from dagsim.errors import listed
-from dagsim.findings import Finding
+from dagsim.core.errors import listed
+from dagsim.core.findings import Finding
 
 _MOST_NAMED = 12
 

@@ -1,8 +1,8 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
-from dagsim.adjust.wider_model import MOST_COLUMNS
-from dagsim.errors import flag, listed, wording
-from dagsim.findings import Finding
+from dagsim.auto.steps.additive_model import MOST_COLUMNS
+from dagsim.core.errors import flag, listed, wording
+from dagsim.core.findings import Finding
 
 
 def _hubs(finding: Finding) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from dagsim.analysis.wording.phrases import with_column
-from dagsim.errors import flag, listed, wording
-from dagsim.findings import Finding
+from dagsim.core.errors import flag, listed, wording
+from dagsim.core.findings import Finding
 
 _MOST_NAMED, _MOST_CONTRASTS = 8, 4
 _TAKEN_AS = {

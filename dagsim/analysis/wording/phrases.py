@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dagsim.errors import wording
+from dagsim.core.errors import wording
 
 
 def counted(count: int, noun: str) -> str:

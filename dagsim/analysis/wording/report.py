@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from dagsim.analysis.wording import data, edges, fit, model, steps
 from dagsim.analysis.wording.verdict import verdict
-from dagsim.checks.directions import MISFITS
-from dagsim.findings import Finding
-from dagsim.graphs.details import EdgeDetails
-from dagsim.graphs.edges import Edge
+from dagsim.auto.linear.directions import MISFITS
+from dagsim.core.findings import Finding
+from dagsim.core.graphs.details import EdgeDetails
+from dagsim.core.graphs.edges import Edge
 
 # In the order in which they are said: what the reader must act on comes first.
 _SENTENCES = data.SENTENCES | fit.SENTENCES | model.SENTENCES | steps.SENTENCES | edges.SENTENCES

@@ -1,10 +1,10 @@
 """What was done to a table."""
 
-from dagsim.adjust.steps import STEPS
 from dagsim.analysis.wording.phrases import cells_in_words, counted
-from dagsim.errors import flag, listed, wording
-from dagsim.findings import Finding
-from dagsim.text.ordering import natural_key
+from dagsim.auto.choice import STEPS
+from dagsim.core.errors import flag, listed, wording
+from dagsim.core.findings import Finding
+from dagsim.core.text.ordering import natural_key
 
 _MOST_GROUPS = 6
 

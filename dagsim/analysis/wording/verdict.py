@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from dagsim.analysis.wording.phrases import links_in_words
-from dagsim.errors import listed, wording
-from dagsim.findings import Finding
-from dagsim.graphs.details import EdgeDetails
-from dagsim.graphs.edges import Edge
+from dagsim.core.errors import listed, wording
+from dagsim.core.findings import Finding
+from dagsim.core.graphs.details import EdgeDetails
+from dagsim.core.graphs.edges import Edge
 
 _FAILURES = {
     "curves": "the relations there look curved",

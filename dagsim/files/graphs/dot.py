@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.graphs.edges import (
     BIDIRECTED,
     CLASS_MARK,
@@ -26,7 +27,6 @@ from dagsim.files.graphs.edges import (
     weight_of,
     with_labels,
 )
-from dagsim.text.decoding import tidy_name
 
 MAX_DEPTH = 100
 _START = re.compile(

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from dagsim.errors import CyclicGraph, listed
+from dagsim.core.errors import CyclicGraph, listed
+from dagsim.core.text.cells import csv_text, protect
 from dagsim.files.graphs.edges import (
     DIRECTED,
     Link,
@@ -21,7 +22,6 @@ from dagsim.files.graphs.edges import (
     weight_of,
 )
 from dagsim.files.layout import Row
-from dagsim.text.cells import csv_text, protect
 
 _ENDS = (
     *(

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any, NamedTuple
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.details import EdgeDetails
+from dagsim.core.graphs.ends import SYMMETRIC, edges_by_kind, kind_of
+from dagsim.core.graphs.graph import Graph, find_cycle, graph_of
+from dagsim.core.graphs.probabilities import edge_chances
+from dagsim.core.text.cells import unprotect
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.numbers import TRUTHS, parse_number
-from dagsim.graphs.details import EdgeDetails
-from dagsim.graphs.ends import SYMMETRIC, edges_by_kind, kind_of
-from dagsim.graphs.graph import Graph, find_cycle, graph_of
-from dagsim.graphs.probabilities import edge_chances
-from dagsim.text.cells import unprotect
-from dagsim.text.decoding import tidy_name
 
 # The values of the `directed` column.
 DIRECTED, UNDIRECTED, BIDIRECTED = "true", "false", "both"

@@ -5,7 +5,11 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from dagsim.errors import DagsimWarning, about
+from dagsim.core.errors import DagsimWarning, about
+from dagsim.core.graphs.details import EdgeDetails
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.text.decoding import as_text
+from dagsim.core.text.unpacking import read_unpacked
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.graphs.dot import dot_text, read_dot
 from dagsim.files.graphs.edge_table import edge_list_text
@@ -17,10 +21,6 @@ from dagsim.files.graphs.model_string import read_model_string
 from dagsim.files.graphs.tabular import read_tabular
 from dagsim.files.graphs.tetrad import read_tetrad, tetrad_text
 from dagsim.files.workbook import is_workbook, workbook_text
-from dagsim.graphs.details import EdgeDetails
-from dagsim.graphs.graph import Graph
-from dagsim.text.decoding import as_text
-from dagsim.text.unpacking import read_unpacked
 
 MAX_BYTES = 100_000_000
 _WRITERS = {".graphml": graphml_text, ".dot": dot_text, ".gv": dot_text, ".txt": tetrad_text}

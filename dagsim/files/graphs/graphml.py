@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.graphs.edge_table import KIND_COLUMNS, column_key
 from dagsim.files.graphs.edges import (
     CLASS_MARK,
@@ -21,7 +22,6 @@ from dagsim.files.graphs.edges import (
     weight_of,
     with_labels,
 )
-from dagsim.text.decoding import tidy_name
 
 _YED_ENDS = {"none": "-", "circle": "o", "transparent_circle": "o"} | dict.fromkeys(
     ("standard", "delta", "white_delta", "plain", "short", "concave", "convex"), ">"

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.graphs.edge_table import KIND_COLUMNS
 from dagsim.files.graphs.edges import (
     DIRECTED,
@@ -20,7 +21,6 @@ from dagsim.files.graphs.edges import (
     with_labels,
 )
 from dagsim.files.graphs.matrix import bare_matrix
-from dagsim.text.decoding import tidy_name
 
 
 def read_json(text: str) -> list[Reading] | None:

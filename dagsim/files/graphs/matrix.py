@@ -4,7 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from dagsim.errors import CyclicGraph, InputError, listed
+from dagsim.core.errors import CyclicGraph, InputError, listed
+from dagsim.core.graphs.edges import true_pairs
+from dagsim.core.graphs.graph import class_from_marks
+from dagsim.core.graphs.marks import are_marks, from_pcalg
 from dagsim.files.graphs.edges import (
     DIRECTED,
     UNDIRECTED,
@@ -17,9 +20,6 @@ from dagsim.files.graphs.edges import (
     weight_of,
 )
 from dagsim.files.layout import Row, default_names
-from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.graph import class_from_marks
-from dagsim.graphs.marks import are_marks, from_pcalg
 
 _CAUSAL_LEARNS = "is read as causal-learn's marks: 2 is a circle at the row's node, and 1 a head"
 _PCALGS = "is read as pcalg's marks: 1 is a circle at the column's node, 2 a head and 3 a tail"

@@ -2,9 +2,9 @@
 
 import re
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.graphs.edges import Link, Reading, reading_of
-from dagsim.text.decoding import tidy_name
 
 
 def read_model_string(text: str) -> list[Reading] | None:

@@ -5,11 +5,11 @@ from collections.abc import Collection
 from itertools import product
 from pathlib import Path
 
-from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.core.errors import DagsimWarning, InputError, listed
+from dagsim.core.graphs.ends import edges_by_kind
+from dagsim.core.graphs.graph import Graph, graph_of
+from dagsim.core.graphs.metrics import score
 from dagsim.files.graphs.formats import readings_of, taken
-from dagsim.graphs.ends import edges_by_kind
-from dagsim.graphs.graph import Graph, graph_of
-from dagsim.graphs.metrics import score
 
 
 def read_pair(estimate: Path, truth: Path, transpose: Collection[str] = ()) -> tuple[Graph, Graph]:

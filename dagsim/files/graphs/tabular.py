@@ -1,6 +1,6 @@
 """Text in rows and columns: which separator it has, and whether it is edges or a matrix."""
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from dagsim.files.graphs.arrows import read_arrows
 from dagsim.files.graphs.edge_table import read_other_table, read_with_known_header
 from dagsim.files.graphs.edges import Reading, weight_of

@@ -6,7 +6,8 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
-from dagsim.errors import DagsimWarning
+from dagsim.core.errors import DagsimWarning
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.graphs.edges import (
     BIDIRECTED,
     CLASS_MARK,
@@ -19,7 +20,6 @@ from dagsim.files.graphs.edges import (
     reading_of,
     with_labels,
 )
-from dagsim.text.decoding import tidy_name
 
 _ARROWS = {DIRECTED: "-->", UNDIRECTED: "---", BIDIRECTED: "<->"}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'

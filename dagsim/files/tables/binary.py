@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, missing_extra
+from dagsim.core.errors import InputError, missing_extra
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.layout import (
     default_names,
 )
 from dagsim.files.tables.options import MAX_BYTES, TableOptions
 from dagsim.files.tables.row_labels import without_index
 from dagsim.models.family import MAX_NODES
-from dagsim.text.decoding import tidy_name
 
 _OLD_STATA = re.compile(rb"[\x66-\x73][\0-\x02]\x01")
 _SAS = bytes(12) + b"\xc2\xea\x81\x60"

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dagsim.array_types import Floats
-from dagsim.errors import DagsimWarning, InputError, listed
+from dagsim.core.array_types import Floats
+from dagsim.core.errors import DagsimWarning, InputError, listed
+from dagsim.core.text.decoding import tidy_name
+from dagsim.core.text.ordering import natural_key
 from dagsim.files.numbers import is_number
-from dagsim.text.decoding import tidy_name
-from dagsim.text.ordering import natural_key
 
 _YES = frozenset(("yes", "true", "y", "t", "ja", "oui", "si", "sí", "+"))
 

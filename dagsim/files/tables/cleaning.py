@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError, flag, listed, unknown, wording
+from dagsim.core.errors import InputError, flag, listed, unknown, wording
+from dagsim.core.tables.kinds import FEW_VALUES
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.numbers import TRUTHS, decimal_mark, parse_number
 from dagsim.files.tables.options import TableOptions, note
-from dagsim.tables.kinds import FEW_VALUES
-from dagsim.text.decoding import tidy_name
 
 _TRUTH_LABELS = {0.0: "false", 1.0: "true"}
 _WITH_UNIT = re.compile(r"\s*(-?[$€£¥<>]\s?-?[\d.,]+|-?[\d.,]+\s?(%|[$€£]|°?[a-zA-Zµ/]{1,5}))\s*")

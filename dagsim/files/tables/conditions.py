@@ -5,11 +5,11 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError, flag, listed, unknown
+from dagsim.core.errors import InputError, flag, listed, unknown
+from dagsim.core.tables.conditions import Conditions
+from dagsim.core.text.decoding import tidy_name
+from dagsim.core.text.ordering import natural_key
 from dagsim.files.tables.categories import label_of, warn_of_spellings
-from dagsim.tables.conditions import Conditions
-from dagsim.text.decoding import tidy_name
-from dagsim.text.ordering import natural_key
 
 
 def split_conditions(

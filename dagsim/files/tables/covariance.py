@@ -7,12 +7,12 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.cells import unprotect
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.layout import SEPARATORS, Row, declared_separator, default_names, split_rows
 from dagsim.files.numbers import MISSING, decimal_mark, is_number, parse_number
 from dagsim.models.family import MAX_NODES
-from dagsim.text.cells import unprotect
-from dagsim.text.decoding import tidy_name
 
 _HEAD_LINES = 12
 

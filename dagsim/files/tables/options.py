@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from dagsim.errors import DagsimWarning
+from dagsim.core.errors import DagsimWarning
 
 MAX_BYTES = 2_000_000_000
 

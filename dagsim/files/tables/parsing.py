@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
 from dagsim.files.numbers import MISSING, TRUTHS, is_number
 
 LARGE_BYTES = 10_000_000

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError, about, flag
+from dagsim.core.errors import InputError, about, flag
+from dagsim.core.text.decoding import as_utf8
+from dagsim.core.text.unpacking import read_unpacked
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.tables.binary import from_array, from_other_program, refuse_foreign
 from dagsim.files.tables.categories import words_among
@@ -15,8 +17,6 @@ from dagsim.files.tables.options import MAX_BYTES, TableOptions, note
 from dagsim.files.tables.shapes import transposed
 from dagsim.files.tables.text import from_text
 from dagsim.files.workbook import is_workbook, workbook_text
-from dagsim.text.decoding import as_utf8
-from dagsim.text.unpacking import read_unpacked
 
 
 def read_table(path: Path, options: TableOptions) -> pd.DataFrame:

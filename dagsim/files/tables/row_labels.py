@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from dagsim.errors import DagsimWarning, flag
+from dagsim.core.errors import DagsimWarning, flag
 
 _INDEX_NAME = re.compile(r"|unnamed: 0(\.\d+)?|\.\.\.1", re.IGNORECASE)
 _COUNTER_NAME = re.compile(r"index|level_0|id|row|row\.?names?|obs|no\.?|#|x", re.IGNORECASE)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from dagsim.errors import InputError
+from dagsim.core.errors import InputError
+from dagsim.core.text.cells import csv_text
 from dagsim.files.layout import declared_separator, find_separator, split_rows
 from dagsim.files.numbers import is_number
-from dagsim.text.cells import csv_text
 
 
 def transposed(raw: bytes) -> bytes:

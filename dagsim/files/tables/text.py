@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from dagsim.errors import InputError, listed
+from dagsim.core.errors import InputError, listed
+from dagsim.core.text.cells import unprotect
+from dagsim.core.text.decoding import tidy_name
 from dagsim.files.layout import (
     Layout,
     Row,
@@ -22,8 +24,6 @@ from dagsim.files.tables.parsing import has_words, parse_body
 from dagsim.files.tables.row_labels import index_remark
 from dagsim.files.workbook import is_workbook
 from dagsim.models.family import MAX_NODES
-from dagsim.text.cells import unprotect
-from dagsim.text.decoding import tidy_name
 
 _HEAD_LINES = 100
 _LONGEST_LINE = 100 * MAX_NODES

@@ -6,10 +6,10 @@ from string import ascii_lowercase
 
 import pandas as pd
 
+from dagsim.core.text.cells import protect
+from dagsim.core.text.writing import replacing, write_text
 from dagsim.files.targets_file import targets_text
 from dagsim.models.scenarios.scenario import Sample
-from dagsim.text.cells import protect
-from dagsim.text.writing import replacing, write_text
 
 
 def write_sample(folder: Path, sample: Sample, names: Sequence[str]) -> list[str]:

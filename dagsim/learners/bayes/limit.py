@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dagsim.array_types import Floats, Ints
-from dagsim.errors import InputError, listed
-from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Floats, Ints
+from dagsim.core.errors import InputError, listed
+from dagsim.core.graphs.edges import true_pairs
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.bayes.random_graphs import likelier_rival
 from dagsim.learners.learner import FACTS, Ensemble, Learner, fewest_for_parents
 from dagsim.models.families import ENSEMBLES
 from dagsim.models.family import Shape
-from dagsim.regression.factor import Samples
 
 _FAMILIES = ("random", *ENSEMBLES)
 

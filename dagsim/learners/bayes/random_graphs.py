@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.array_types import Flags, Floats, Ints
+from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.learners.bayes.weight_range import log_chance_in_range
 from dagsim.models.families import parent_chance
 from dagsim.models.family import Shape

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from dagsim.array_types import Floats
+from dagsim.core.array_types import Floats
 
 _POINTS = 256
 

@@ -5,16 +5,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dagsim.array_types import Flags, Floats, Ints
-from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Flags, Floats, Ints
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.best_subset import SubsetSearch, set_edges
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.least_squares import fit_graph
+from dagsim.core.regression.offence import Rule
+from dagsim.core.regression.passing_set import find_passing_sets, passing_sets
 from dagsim.learners.learner import fewest_for_candidate_test
 from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
-from dagsim.regression.best_subset import SubsetSearch, set_edges
-from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import fit_graph
-from dagsim.regression.offence import Rule
-from dagsim.regression.passing_set import find_passing_sets, passing_sets
 
 
 def alg1(

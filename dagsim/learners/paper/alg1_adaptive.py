@@ -5,15 +5,15 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dagsim.array_types import Ints
-from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Ints
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.best_subset import SubsetSearch
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.offence import Rule
+from dagsim.core.regression.passing_set import find_passing_sets, passing_sets
 from dagsim.learners.learner import Learner, Positive, fewest_for_candidate_test
 from dagsim.learners.paper.alg1 import most_subsets, strong_regressors
-from dagsim.regression.best_subset import SubsetSearch
-from dagsim.regression.factor import Samples
-from dagsim.regression.offence import Rule
-from dagsim.regression.passing_set import find_passing_sets, passing_sets
 
 # On data outside the model d̂ would climb towards n, through searches that never end.
 MOST_SUBSETS = 10**8

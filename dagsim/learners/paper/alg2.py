@@ -8,17 +8,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dagsim.array_types import Floats, Ints
-from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Floats, Ints
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.lasso import default_lasso, exact_lasso
+from dagsim.core.regression.lasso_floor import new_descent, note_placed, raise_floors
+from dagsim.core.regression.least_squares import call_regress, new_regression
+from dagsim.core.regression.prefix import call_place, mse_floors, new_prefix
 from dagsim.learners.learner import Positive, fewest_for_parents, ordered_graph
 from dagsim.learners.paper.alg1 import stalled_round
 from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
-from dagsim.regression.factor import Samples
-from dagsim.regression.lasso import default_lasso, exact_lasso
-from dagsim.regression.lasso_floor import new_descent, note_placed, raise_floors
-from dagsim.regression.least_squares import call_regress, new_regression
-from dagsim.regression.prefix import call_place, mse_floors, new_prefix
 
 # The paper leaves both open in λ = O(sqrt(R log(n/δ) / m)).
 THEORY_CONSTANT = 0.05

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from dagsim.errors import InputError
-from dagsim.graphs.graph import Graph
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.best_subset import SubsetSearch, place_all_greedily, set_edges
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.least_squares import fit_graph
 from dagsim.learners.learner import Positive, fewest_for_parents, missing_facts
 from dagsim.learners.paper.ordering import Ordering, TwoPhaseLearner
-from dagsim.regression.best_subset import SubsetSearch, place_all_greedily, set_edges
-from dagsim.regression.factor import Samples
-from dagsim.regression.least_squares import fit_graph
 
 
 def gao22(

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from dagsim.errors import InputError, listed, unknown
-from dagsim.graphs.graph import Graph
+from dagsim.core.errors import InputError, listed, unknown
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import FACTS, Learner
 from dagsim.learners.registry import NAMES, find_learner
-from dagsim.regression.factor import Samples
 
 # A rule of the learner's own, or the columns from first to last. Users may also give "oracle" or
 # another learner's name, which `TwoPhaseLearner` turns into columns.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dagsim.graphs.graph import Graph, class_from_marks
+from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.peers.side_effects import seeded_globally
-from dagsim.regression.factor import Samples
 
 
 def boss(

@@ -10,10 +10,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from dagsim.array_types import Floats
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Floats
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Count, Learner
-from dagsim.regression.factor import Samples
 
 _ROWS_A_PARENT = 20  # as in the authors' program
 _MANY_NODES = 50  # from so many, neighbours are preselected

@@ -1,9 +1,9 @@
 """Linear DAGMA, from its authors' package, with that package's defaults."""
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.peers.side_effects import quietly
-from dagsim.regression.factor import Samples
 
 
 def dagma(samples: Samples, *, lambda1: Positive = 0.03, w_threshold: Positive = 0.3) -> Graph:

@@ -3,10 +3,10 @@
 Their own package, lingam, would hold SciPy back at 1.13.
 """
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
 from dagsim.learners.peers.side_effects import seeded_globally
-from dagsim.regression.factor import Samples
 
 
 def direct_lingam(samples: Samples) -> Graph:

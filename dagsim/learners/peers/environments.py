@@ -1,10 +1,10 @@
 """What GIES and GnIES share: a table for each condition in, and a partly directed graph out."""
 
-from dagsim.array_types import Floats, Ints
-from dagsim.errors import Stalled
-from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.equivalence import extension
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Floats, Ints
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.edges import true_pairs
+from dagsim.core.graphs.equivalence import extension
+from dagsim.core.graphs.graph import Graph
 
 
 def environments(

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from dagsim.graphs.graph import Graph, class_from_marks
-from dagsim.graphs.marks import from_pcalg
+from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.graphs.marks import from_pcalg
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Whole
-from dagsim.regression.factor import Samples
 
 
 def fci(

@@ -5,10 +5,10 @@ By default it makes no restarts, which is its fastest setting. Its documentation
 
 import numpy as np
 
-from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.edges import true_pairs
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive, Whole
-from dagsim.regression.factor import Samples
 
 
 def flop(samples: Samples, *, lambda_bic: Positive = 2.0, restarts: Whole = 0) -> Graph:

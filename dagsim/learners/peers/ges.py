@@ -1,8 +1,8 @@
 """causal-learn's GES with its defaults: the BIC score."""
 
-from dagsim.graphs.graph import Graph, class_from_marks
+from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
-from dagsim.regression.factor import Samples
 
 
 def ges(samples: Samples) -> Graph:

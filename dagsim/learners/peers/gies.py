@@ -1,11 +1,11 @@
 """GIES (Hauser and Bühlmann 2012), from gies, with BIC. It trusts the targets that it is told."""
 
-from dagsim.array_types import Ints
-from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Ints
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
 from dagsim.learners.peers.environments import environments, member_of
-from dagsim.regression.factor import Samples
 
 
 def gies(

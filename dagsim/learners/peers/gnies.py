@@ -5,11 +5,11 @@ It starts from the targets that it is told, and searches for more. Each one trie
 
 from typing import Any, Literal
 
-from dagsim.array_types import Ints
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Ints
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
 from dagsim.learners.peers.environments import environments, member_of
-from dagsim.regression.factor import Samples
 
 
 def gnies(

@@ -3,10 +3,10 @@
 import os
 from unittest.mock import patch
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Count, Learner, Positive
 from dagsim.learners.peers.side_effects import quietly, seeded_globally
-from dagsim.regression.factor import Samples
 
 
 def golem(

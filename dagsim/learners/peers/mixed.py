@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.array_types import Floats
-from dagsim.graphs.edges import true_pairs
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Floats
+from dagsim.core.graphs.edges import true_pairs
+from dagsim.core.graphs.graph import Graph
 
 
 def with_categories(data: Floats, kinds: Sequence[str] | None) -> tuple[Floats, list[int]]:

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.peers.mixed import class_from_output, with_categories
-from dagsim.regression.factor import Samples
 
 
 def mixed_boss(

@@ -1,9 +1,9 @@
 """Linear NOTEARS, from gCastle, whose defaults are the authors'."""
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.peers.side_effects import quietly
-from dagsim.regression.factor import Samples
 
 
 def notears(samples: Samples, *, lambda1: Positive = 0.1, w_threshold: Positive = 0.3) -> Graph:

@@ -5,10 +5,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from dagsim.errors import Stalled
-from dagsim.graphs.graph import Graph, class_from_marks
+from dagsim.core.errors import Stalled
+from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
-from dagsim.regression.factor import Samples
 
 
 def pc(

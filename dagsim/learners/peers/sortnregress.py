@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dagsim.array_types import Ints
-from dagsim.graphs.graph import Graph
+from dagsim.core.array_types import Ints
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, ordered_graph
-from dagsim.regression.factor import Samples
 
 
 def sortnregress(samples: Samples, *, b_min: float | None = None) -> Graph:

@@ -1,10 +1,10 @@
 """The top-down equal-variance ordering of Chen, Drton and Wang (2019)."""
 
-from dagsim.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.prefix import place_by_conditional_variance
 from dagsim.learners.learner import Learner
 from dagsim.learners.peers.sortnregress import regress_along
-from dagsim.regression.factor import Samples
-from dagsim.regression.prefix import place_by_conditional_variance
 
 
 def top_down(samples: Samples, *, b_min: float | None = None) -> Graph:

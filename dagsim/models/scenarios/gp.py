@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.graphs.edges import Edge
+from dagsim.core.graphs.edges import Edge
 from dagsim.models.scenarios.scenario import Equations, Number, Scenario
 
 _WAVES = 100  # random cosines stand in for the process, so a curve is the same at every m

@@ -1,6 +1,6 @@
 """The built-in scenarios, in the order in which they act when they are combined."""
 
-from dagsim.errors import InputError, unknown
+from dagsim.core.errors import InputError, unknown
 from dagsim.models.scenarios.batches import BATCHES
 from dagsim.models.scenarios.categories import CATEGORIES
 from dagsim.models.scenarios.curved import CURVED

@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError
-from dagsim.graphs.edges import Edge
+from dagsim.core.errors import InputError
+from dagsim.core.graphs.edges import Edge
 from dagsim.models.family import Shape
 from dagsim.models.model import Model
 from dagsim.models.scenarios.scenario import Equations, Sample, Scenario

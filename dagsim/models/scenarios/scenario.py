@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dagsim.errors import InputError, unknown
-from dagsim.graphs.edges import Edge
+from dagsim.core.errors import InputError, unknown
+from dagsim.core.graphs.edges import Edge
 from dagsim.models.family import Shape
 
 

@@ -1,0 +1,1 @@
+"""The default learner, from a table to candidate fits, one choice, and its checks."""

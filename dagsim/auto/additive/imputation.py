@@ -1,0 +1,87 @@
+"""Holes filled for the wider model, by predictive mean matching.
+
+A hole gets the value of a row that the other columns predict alike. So it is always a value that
+the column can take, whatever its kind, and it keeps the column's own scatter.
+"""
+
+from dataclasses import replace
+from math import log
+
+import numpy as np
+import scipy
+
+from dagsim.auto.additive.score import AdditiveScore
+from dagsim.auto.additive.terms import Terms
+from dagsim.auto.search.settings import Settings
+from dagsim.core.array_types import Flags, Floats, Ints
+from dagsim.core.tables.blocks import dummies
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.table import Table
+
+_ROUNDS = 4  # through all the columns; more changed no graph
+_DONORS = 5  # the nearest rows, of which one is drawn
+_ROWS_A_PREDICTOR = 20
+_JITTER = 1e-6  # so that rows which tie are all drawn
+
+
+def filled_by_donors(table: Table, settings: Settings, has_curves: bool) -> Table:
+    if not table.has_holes:
+        return table
+    # The user's seed is for the search: the same table is always filled alike.
+    rng, holes, cells = np.random.default_rng(0), np.isnan(table.cells), table.cells.copy()
+    holed = np.flatnonzero(holes.any(axis=0)).tolist()
+    for j in holed:
+        cells[holes[:, j], j] = rng.choice(cells[~holes[:, j], j], holes[:, j].sum())
+    for _ in range(_ROUNDS):
+        terms = Terms.of(replace(table, cells=cells.copy()), has_curves)
+        score = AdditiveScore(terms, log(terms.dof), np.ones((len(holes.T),) * 2), True)
+        values = terms.values.copy()
+        for j in holed:
+            settings.progress("filling in missing cells")
+            most = (~holes[:, j]).sum() // _ROWS_A_PREDICTOR
+            predicted = _predicted(table, j, values[_predictors(score, j, most)], ~holes[:, j])
+            donors = _donors(predicted, holes[:, j], rng)
+            cells[holes[:, j], j] = cells[donors, j]
+            block = values[terms.starts[j] : terms.starts[j + 1]]
+            block[:, holes[:, j]] = block[:, donors]
+    return replace(table, cells=cells)
+
+
+def _predictors(score: AdditiveScore, column: int, most: int) -> list[int]:
+    """The terms of any other columns, by forward selection."""
+    chosen: frozenset[int] = frozenset()
+    while len(chosen) < most:
+        gains = score.gains(column, chosen)
+        gains[[column, *chosen]] = 0
+        if gains.max() <= 0:
+            break
+        chosen |= {int(gains.argmax())}
+    return score.terms.first(score.sizes(column, chosen))
+
+
+def _predicted(table: Table, column: int, regressors: Floats, is_seen: Flags) -> Floats:
+    """[row, response], with the groups' means."""
+    seen = table.cells[is_seen, column]
+    own = (
+        dummies(seen).T
+        if table.kinds[column] is Kind.CATEGORY
+        else seen[:, None] / (seen.std() or 1)
+    )
+    responses = np.full((len(is_seen), own.shape[1]), np.nan)
+    responses[is_seen] = own
+    means = [
+        table.groups.means(responses, k)[0][codes] for k, codes in enumerate(table.groups.codes)
+    ]
+    design = np.hstack([regressors.T, *means, np.ones((len(is_seen), 1))])
+    return np.asarray(design @ np.linalg.lstsq(design[is_seen], own, rcond=None)[0])
+
+
+def _donors(predicted: Floats, is_hole: Flags, rng: np.random.Generator) -> Ints:
+    if not predicted.size:  # a category that shows one level only
+        predicted = np.zeros((len(is_hole), 1))
+    points, seen = predicted + rng.normal(0, _JITTER, predicted.shape), np.flatnonzero(~is_hole)
+    ranks = 1 + np.arange(min(_DONORS, len(seen)))
+    _, nearest = scipy.spatial.KDTree(points[seen]).query(points[is_hole], ranks)
+    return np.asarray(
+        seen[nearest[np.arange(len(nearest)), rng.integers(len(ranks), size=len(nearest))]]
+    )

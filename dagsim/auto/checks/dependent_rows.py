@@ -1,0 +1,35 @@
+"""Rows that resemble their neighbours, as in a time series or in pooled experiments."""
+
+from collections.abc import Iterator
+from math import log, sqrt
+
+import numpy as np
+
+from dagsim.auto.fit import Fit
+from dagsim.core.findings import Finding
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.quantiles import standardised
+
+_MOST_ROWS = 20_000  # the first, since neighbours must stay together
+_LEAST_CORRELATION = 0.25  # less widens a correlation's standard error by under 7%
+_LEVEL = 2e-4  # for the whole table
+_WIDESPREAD = 0.25  # of the columns; a table that is sorted by one has it in fewer
+
+
+def check(fit: Fit) -> Iterator[Finding]:
+    if fit.statistic.rows is None or fit.found("group-codes"):
+        return  # unmarked groups would explain it
+    rows = fit.statistic.rows
+    if fit.wider and len(fit.wider.table.cells) == len(rows):
+        # To be sorted by a category, such as the species, does no harm once that is a parent.
+        rows = np.array([own[0] for own in fit.wider.residuals]).T
+    scores = standardised(rows[:_MOST_ROWS])
+    m, n = scores.shape
+    lagged = np.einsum("ij,ij->j", scores[1:], scores[:-1]) / m
+    limit = max(_LEAST_CORRELATION, sqrt(2 * log(n / _LEVEL) / m))
+    # Many a table is sorted by a column of few values, such as the arm of a trial.
+    is_judged = fit.table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("missing-code")
+    if (is_dependent := (np.abs(lagged) > limit) & is_judged).any():
+        figures = {"is_widespread": bool(is_dependent.mean() > _WIDESPREAD)}
+        columns = fit.table.named(np.flatnonzero(is_dependent))
+        yield Finding("dependent-rows", columns, figures, "warning")

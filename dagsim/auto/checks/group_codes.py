@@ -1,0 +1,85 @@
+"""Columns that seem to mark groups of rows, such as sites or subjects."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from dagsim.auto.fit import Fit
+from dagsim.auto.scores.misfit import chi_square_z
+from dagsim.core.array_types import Floats
+from dagsim.core.findings import Finding
+from dagsim.core.tables.groups import Groups
+from dagsim.core.tables.kinds import MOST_LEVELS, Kind
+
+_NAME = re.compile(
+    r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"
+    r"condition|experiment)([\W_]*(id|no|code))?$"
+)
+_HEAD_ROWS, _MOST_ROWS, _RUN = 200, 5000, 50  # to see whole numbers; to see shifts; in one piece
+_FEWEST_ROWS = 20  # in fewer, any whole numbers repeat
+_MOST_TRIED = 30  # columns of whole numbers; with more, it is a table of counts
+_MOST_DISTINCT = 0.6  # of the rows; ids with two rows each have 0.5
+_CLEAR_Z, _LEAST_SHARE = 4.0, 0.1  # of the variance within groups
+_MOST_LONE = 0.15  # of the ids may have a single row
+_UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
+
+
+def check(fit: Fit) -> Iterator[Finding]:
+    rows, names = fit.given.cells, fit.given.names
+    head = np.nan_to_num(rows[:_HEAD_ROWS])
+    # The wider model gives each value of a column with few its own shift, where that is needed.
+    is_judged = (
+        fit.table.is_of_kind(Kind.NUMBER) if fit.wider else ~fit.table.is_of_kind(Kind.ORDERED)
+    )
+    whole = np.flatnonzero((head == head.round()).all(axis=0) & is_judged).tolist()
+    if len(rows) < _FEWEST_ROWS or not whole:
+        return
+    few = rows[:_MOST_ROWS] if len(rows) < 2 * _MOST_ROWS else _in_runs(rows)
+    # In a table of counts, only a name tells.
+    tried = (
+        whole if len(whole) <= _MOST_TRIED else [j for j in whole if _NAME.search(str(names[j]))]
+    )
+    for j in tried:
+        known = few[~np.isnan(few[:, j])]
+        count = len(np.unique(known[:, j]))
+        if not 1 < count <= _MOST_DISTINCT * len(known):
+            continue
+        shifted = 2 if _NAME.search(str(names[j])) else _recurs(rows[:, j]) * _shifted(known, j)
+        if shifted > 1:  # one shifted column alone gives no false edge
+            yield Finding("group-codes", (names[j],), {"groups": count}, "warning")
+        elif shifted and count <= MOST_LEVELS:
+            yield Finding("codes", (names[j],))
+
+
+def _in_runs(rows: Floats) -> Floats:
+    """Runs of rows from all over the table, since a subject's rows often lie together."""
+    starts = np.linspace(0, len(rows) - _RUN, _MOST_ROWS // _RUN).astype(int)
+    return rows[(starts[:, None] + np.arange(_RUN)).ravel()]
+
+
+def _recurs(column: Floats) -> bool:
+    """Nearly every id has several rows, while many of an instrument's readings occur once."""
+    sizes = np.unique(column, return_counts=True)[1]
+    return bool((sizes == 1).mean() < _MOST_LONE)
+
+
+def _shifted(rows: Floats, column: int) -> int:
+    """The other columns whose means jump from one code to the next, as an amount's would not."""
+    groups = Groups(rows[:, column].astype(int), len(rows))
+    (codes,), (sizes,) = groups.labels, groups.sizes
+    if len(codes) < 3 or sizes.std() > _UNEVEN * sizes.mean():
+        return 0
+    others = np.delete(rows, column, axis=1)
+    means, left = groups.means(others)[0], len(rows) - len(codes)
+    within = np.nansum(np.square(groups.centre(others)), axis=0) / left + 1e-300
+    # Each group's mean against the line through its two neighbours'.
+    before = ((codes[2:] - codes[1:-1]) / (codes[2:] - codes[:-2]))[:, None]
+    gaps = means[1:-1] - before * means[:-2] - (1 - before) * means[2:]
+    errors = (
+        1 / sizes[1:-1, None] + before**2 / sizes[:-2, None] + (1 - before) ** 2 / sizes[2:, None]
+    )
+    ratios = (np.square(gaps) / errors).mean(axis=0) / within
+    freedom = max(int(1 / (2 / len(gaps) + 1 / left)), 1)
+    is_large = (ratios - 1) / sizes.mean() > _LEAST_SHARE
+    return sum(chi_square_z(ratio * freedom, freedom) > _CLEAR_Z for ratio in ratios[is_large])

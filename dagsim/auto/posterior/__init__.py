@@ -1,0 +1,1 @@
+"""The posterior over linear DAGs: its mode, exact sums, and Markov chains."""

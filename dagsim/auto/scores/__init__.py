@@ -1,0 +1,1 @@
+"""What both models use: a table's statistic, misfit, and the shape of noise."""

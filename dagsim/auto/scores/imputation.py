@@ -1,0 +1,81 @@
+"""The covariance of rows with holes, and the holes' expected values, by EM."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from dagsim.auto.search.driver import Progress
+from dagsim.core.array_types import Flags, Floats, Ints
+from dagsim.core.tables.quantiles import ridge
+from dagsim.core.tables.subsets import some_rows
+
+_MOST_STEPS = 60  # enough unless a column is nearly all empty
+_SETTLED = 0.1  # the largest change in a step, in standard errors
+_CHUNK_CELLS = 1_000_000  # bounds the memory
+_WARM_UP_PAIRS = 5  # rows for each column that every pair must have among those of the warm-up
+_WARM_UP_ROWS = 60  # for each column
+
+
+def pair_counts(holes: Flags) -> Floats:
+    """For each pair of columns, the number of rows that have both."""
+    step = max(_CHUNK_CELLS // holes.shape[1], 1)
+    chunks = ((~holes[i : i + step]).astype(np.float32) for i in range(0, len(holes), step))
+    return np.asarray(sum((seen.T @ seen).astype(float) for seen in chunks))
+
+
+def fill(
+    rows: Floats,
+    holes: Flags,
+    centre: Callable[[Floats], Floats],
+    dof: int,
+    progress: Progress,
+    structure: Callable[[Floats], Floats] | None = None,
+    most_steps: int = _MOST_STEPS,
+) -> Floats:
+    """Put each hole's expected value into the centred `rows`, and return their covariance.
+
+    That holds the doubt about the holes too. `structure` turns a covariance into the precision
+    matrix of a model that is fitted to it; by default any columns may be linked.
+    """
+    (m, n), rows[holes & np.isnan(rows)] = rows.shape, 0
+    covariance = rows.T @ rows / dof
+    if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
+        few, few_holes = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
+        if pair_counts(few_holes).min() > _WARM_UP_PAIRS * n:
+            covariance = fill(few, few_holes, lambda x: x, len(few), progress, None, most_steps)
+    chunks = list(by_hole_count(holes))
+    for _ in range(most_steps):
+        deviations = np.sqrt(covariance.diagonal())
+        units = np.outer(deviations, deviations)
+        precision = (
+            structure(covariance)
+            if structure
+            else np.linalg.inv(covariance / units + ridge(n, dof) * np.eye(n)) / units
+        )
+        doubt = np.zeros(n * n)
+        for which, columns in chunks:
+            pairs = columns[:, :, None] * n + columns[:, None, :]
+            spread = np.linalg.inv(precision.ravel()[pairs])
+            pulls = np.take_along_axis(rows[which] @ precision, columns, axis=1)
+            rows[which[:, None], columns] -= np.einsum("rij,rj->ri", spread, pulls)
+            doubt += np.bincount(pairs.ravel(), spread.ravel(), n * n)
+            progress("filling in missing cells")
+        centre(rows)
+        before, covariance = covariance, (rows.T @ rows + doubt.reshape(n, n)) / dof
+        change = precision @ (covariance - before)
+        if (change * change.T).sum(axis=1).max() < _SETTLED**2 * n / dof:
+            break
+    return np.asarray((covariance + covariance.T) / 2)
+
+
+def by_hole_count(holes: Flags, width: int = 1) -> Iterator[tuple[Ints, Ints]]:
+    """Rows with the same number of holes, and for each row those columns.
+
+    A chunk is small enough to hold `width` numbers for each hole.
+    """
+    counts = holes.sum(axis=1)
+    for count in np.unique(counts[counts > 0]).tolist():
+        rows = np.flatnonzero(counts == count)
+        step = max(_CHUNK_CELLS // max(count * max(count, width), holes.shape[1]), 1)
+        for which in np.split(rows, range(step, len(rows), step)):
+            yield which, np.nonzero(holes[which])[1].reshape(-1, count)

@@ -1,0 +1,38 @@
+"""What a user has told the default learner, and what it runs with."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from dagsim.auto.search.driver import Progress, Search, no_progress
+from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.regression.factor import Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    d: int | None = None
+    b_min: float | None = None
+    sigma: float | None = None  # asserts equal noise variances
+    penalty: float | None = None  # turns the estimates from the edges off
+    constraints: Constraints | None = None
+    probabilities: bool = False
+    adjust: bool = True
+    linear: bool = False  # straight lines and Gaussian noise only
+    skip: Collection[str] = ()  # the names of steps
+    hidden_count: int | None = None  # in a resample: the hidden causes of the whole table
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    progress: Progress = no_progress
+
+    def runs(self, step: str) -> bool:
+        if step == "logarithms" and (self.b_min or self.sigma):
+            return False  # those are claims about the columns as they stand
+        return step not in self.skip and self.adjust
+
+    @property
+    def allows_curves(self) -> bool:
+        return not (self.linear or self.b_min)  # only a straight line has a weight
+
+    def search(self, samples: Samples) -> Search:
+        return Search(samples, self.d, self.constraints, self.progress)

@@ -1,0 +1,1 @@
+"""What both jobs share: graphs, tables, regression, compiled code, text and errors."""

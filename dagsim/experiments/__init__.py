@@ -1,0 +1,1 @@
+"""The runner, from a config to trials to results."""

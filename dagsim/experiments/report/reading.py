@@ -1,0 +1,171 @@
+"""A results folder, and the rows of it that a table or a figure is made from."""
+
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from dagsim.core.errors import DagsimWarning, InputError, flag, listed
+from dagsim.experiments.report.compare.best import with_time
+from dagsim.experiments.report.compare.caveats import (
+    on_one_scale,
+    rivals_in,
+    shows_ceilings,
+    warn_of_mixed_scales,
+)
+from dagsim.experiments.report.compare.paired import filled_in
+from dagsim.experiments.report.counts.counts import (
+    Counts,
+    counts_of,
+    goal_of,
+    needs_trials,
+    tuned_counts,
+)
+from dagsim.experiments.report.figures.edge_scores import CURVES
+from dagsim.experiments.report.on_request import ON_REQUEST, with_measure
+from dagsim.experiments.report.tables.cells import Layout
+from dagsim.experiments.report.tables.request import Tabulation, tabulation
+from dagsim.experiments.store.estimates import Estimates
+from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure
+from dagsim.experiments.store.setting import CELL_KEYS
+from dagsim.experiments.sweep.plan.config import expand
+from dagsim.experiments.sweep.stored import (
+    StoredSweep,
+    in_config_order,
+    read_results,
+    select,
+    stored_rows,
+    summary_table,
+    sweep_folders,
+    trials_table,
+    warn_if_partial,
+    with_medians,
+)
+
+
+class Reading:
+    """What `Results` rests on. `where` maps model keys, or `learner`, to the values to keep."""
+
+    def __init__(self, folder: Path) -> None:
+        if (found := sweep_folders(folder)) != [folder]:
+            raise InputError(
+                f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
+            )
+        self.folder, self.stored = folder, read_results(folder)
+        self.record = self.stored.record
+        self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
+        self._place = folder.absolute()  # a notebook may change its working folder
+        warn_if_partial(folder, self.stored)
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        rows = stored_rows(self._place)
+        assert self.record
+        return trials_table(rows, self.record, self._place)
+
+    @property
+    def trials_if_stored(self) -> pd.DataFrame | None:
+        return self.trials if (self._place / "trials.csv").exists() else None
+
+    @property
+    def labels(self) -> list[str]:
+        """In the config's order."""
+        present = self.summary["learner"].unique().tolist()
+        given = expand(self.stored.config.learners) if self.stored.config else {}
+        return [label for label in dict.fromkeys([*given, *present]) if label in present]
+
+    def _selected(self, table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+        return in_config_order(on_one_scale(select(table, where)), self.stored.config)
+
+    def _scored(self, names: Collection[str | None], where: Mapping[str, Any]) -> Self:
+        """With these measures in the rows that `where` selects, if they can still be computed."""
+        summary = select(self.summary, where)
+        due = [
+            name
+            for name, measure in ON_REQUEST.items()
+            if name in names and (summary[name].isna() & summary[measure.beside].notna()).any()
+        ]
+        if not due:
+            return self
+        if not self.record or self.trials_if_stored is None:
+            message = f"{ON_REQUEST[due[0]].where}, {due[0]} needs trials.csv; run the config again"
+            warnings.warn(message, DagsimWarning, stacklevel=3)
+            return self
+        rows, wanted = stored_rows(self._place), select(self.trials, where).index
+        for name in due:
+            rows = with_measure(name, self._place, self.record, rows, wanted)
+        columns = [column for name in due for column in (name, f"{name}_se")]
+        means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, *columns]]
+        scored = copy(self)
+        scored.trials = trials_table(rows, self.record, self._place)
+        scored.summary = self.summary.drop(columns=columns).merge(means, "left")
+        scored.stored = self.stored._replace(summary=scored.summary)
+        return scored
+
+    def _measures(self, given: Sequence[str], *count_options: Any) -> list[str]:
+        """Without any given, a search or an option of the sample counts asks for those."""
+        names = list(given)
+        is_asked = any(option is not None for option in count_options)
+        if is_asked and names and SAMPLE_COMPLEXITY not in names:
+            flags = f"{flag('--target')}, {flag('--of')} and {flag('--exponent')}"
+            raise InputError(f"{flags} go with the measure {SAMPLE_COMPLEXITY}")
+        return names or ([SAMPLE_COMPLEXITY] if is_asked or self.stored.search else [])
+
+    def _usual_measures(self, where: Mapping[str, Any]) -> list[str]:
+        if not self.stored.has_learners:
+            return ["kappa", "tau"]
+        summary = select(self.summary, where)
+        is_limit = summary["learner"].isin(self.stored.ceilings).all()
+        return ["exact" if is_limit else default_measure(filled_in(summary))]
+
+    def _counts(
+        self,
+        target: float | None,
+        measure: str | None,
+        where: Mapping[str, Any],
+        tune: bool = False,
+        needs_medians: bool = False,
+    ) -> tuple[StoredSweep, Counts]:
+        summary = with_medians(self.stored) if needs_medians else self.summary
+        stored = self.stored._replace(summary=self._selected(summary, where))
+        goal = goal_of(stored, target, measure)
+        if tune:
+            return stored, tuned_counts(stored, select(self.trials, where), goal)
+        trials = self.trials_if_stored if needs_trials(stored, goal) else None
+        return stored, counts_of(stored, trials, goal)
+
+    def _tabulation(
+        self,
+        names: list[str],
+        where: Mapping[str, Any],
+        layout: Layout,
+        tune: bool,
+        is_paired: bool,
+    ) -> tuple[Tabulation, list[str]]:
+        """The rows to make tables of, and the measures: `names`, or else the usual one."""
+        names = names or self._usual_measures(where)
+        scored = self._scored(names, where)
+        trials = scored.trials if is_paired or tune else scored.trials_if_stored
+        summary = self._selected(scored.summary, where)
+        trials = None if trials is None else self._selected(trials, where)
+        for name in names:
+            warn_of_mixed_scales(summary, name)
+        return tabulation(self.stored, summary, trials, layout, names[0] if tune else None), names
+
+    def _with_values(self, name: str, where: Mapping[str, Any], needs_medians: bool) -> StoredSweep:
+        """The rows that `where` selects, ready for a figure of this measure."""
+        stored = self._scored([name], where).stored
+        summary = self._selected(with_medians(stored) if needs_medians else stored.summary, where)
+        if not shows_ceilings(name):
+            summary = rivals_in(summary, stored.ceilings)
+        if name == "seconds":
+            summary = with_time(summary, self.trials_if_stored)
+        if name not in CURVES:
+            warn_of_mixed_scales(summary, name)
+            if summary[name].isna().all():
+                raise InputError(f"these rows have no values of {name}")
+        return stored._replace(summary=summary)

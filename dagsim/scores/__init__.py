@@ -1,1 +1,0 @@
-"""What a score needs of a table, and how well a graph fits it."""

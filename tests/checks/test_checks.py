@@ -19,7 +19,7 @@ from dagsim.core.findings import Finding
 from dagsim.core.graphs.probabilities import likely_absent_edges
 from dagsim.core.tables.quantiles import standardised
 from scripts.twins import tried
-from tests.adjust.tables import FIVE, drawn, found, learned
+from tests.steps.tables import FIVE, drawn, found, learned
 
 FITS = "The graph fits the table: the checks of the fit found nothing wrong."
 

@@ -7,7 +7,7 @@ import pytest
 
 from dagsim.cli import status_line
 from dagsim.files.graphs.formats import read_graph
-from tests.adjust.tables import drawn, learned
+from tests.steps.tables import drawn, learned
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 

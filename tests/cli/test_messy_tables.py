@@ -11,7 +11,7 @@ import pytest
 from scipy.io import savemat
 
 import dagsim
-from tests.adjust.tables import drawn
+from tests.steps.tables import drawn
 
 CASES = Path(__file__).parents[1] / "cases"
 DUMMIES = [word for letter in "abc" for word in ("--condition", f"group_{letter}")]

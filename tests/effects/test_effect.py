@@ -12,7 +12,7 @@ import dagsim
 from dagsim.core.errors import InputError
 from scripts.coverage import tried
 from scripts.studies import STUDIES
-from tests.adjust.tables import drawn, found
+from tests.steps.tables import drawn, found
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 # a -> b -> d and a -> c -> d: the total effect of a on d is 0.8 * 0.9 + 0.7 * 0.6.

@@ -10,7 +10,7 @@ from dagsim.core.errors import InputError
 from dagsim.core.regression.factor import Samples
 from dagsim.learners import learner
 from dagsim.learners.registry import find_learner
-from tests.adjust.tables import drawn
+from tests.steps.tables import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
 MODEL = dagsim.Model(

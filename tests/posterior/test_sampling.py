@@ -7,7 +7,7 @@ from dagsim.auto.posterior.edge_probabilities import posterior_of
 from dagsim.auto.search.driver import Search
 from dagsim.auto.search.variance_prior import unrelated
 from dagsim.core.regression.factor import Samples
-from tests.adjust.tables import drawn, learned
+from tests.steps.tables import drawn, learned
 
 
 @pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")

@@ -22,7 +22,7 @@ from dagsim.core.tables.blocks import curve_terms, orthonormal
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 from tests import reference
-from tests.adjust.tables import drawn
+from tests.steps.tables import drawn
 
 N, PRICE = 7, 11.0
 

@@ -4,7 +4,7 @@ from dagsim.core.tables.groups import Groups
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.subsets import rows_by_group, some_rows
 from dagsim.core.tables.table import Table
-from tests.adjust.tables import learned
+from tests.steps.tables import learned
 
 
 def test_each_column_has_its_kind():

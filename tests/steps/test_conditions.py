@@ -5,7 +5,7 @@ import pytest
 import dagsim
 from dagsim.core.errors import InputError
 from dagsim.core.tables.groups import Groups
-from tests.adjust.tables import drawn, learned
+from tests.steps.tables import drawn, learned
 
 MODEL, SAMPLE = drawn(
     "batches", 1, n=8, family={"name": "er", "options": {"k": 1}}, standardize=False

@@ -13,7 +13,7 @@ from dagsim.auto.additive.imputation import filled_by_donors
 from dagsim.auto.search.settings import Settings
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
-from tests.adjust.tables import drawn, found, learned
+from tests.steps.tables import drawn, found, learned
 
 TWENTY = {"n": 20, "b_min": 0.5, "variance_range": None}
 

@@ -9,7 +9,7 @@ import dagsim
 from dagsim.auto import choice
 from dagsim.auto.posterior import mode
 from dagsim.core.errors import InputError
-from tests.adjust.tables import drawn, found, learned
+from tests.steps.tables import drawn, found, learned
 
 
 def test_noisy_rows_count_by_their_fourth_moment():

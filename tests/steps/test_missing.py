@@ -7,7 +7,7 @@ from dagsim.auto.linear.reduction import statistic_of
 from dagsim.core.errors import InputError
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.table import Table
-from tests.adjust.tables import drawn, learned
+from tests.steps.tables import drawn, learned
 
 
 def test_the_covariance_is_right_where_complete_rows_mislead():

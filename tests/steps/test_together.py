@@ -6,7 +6,7 @@ import pytest
 
 import dagsim
 from scripts.ten_settings import Case
-from tests.adjust.tables import FIVE, drawn, learned
+from tests.steps.tables import FIVE, drawn, learned
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import dagsim
 from dagsim.auto.steps.outliers import find_outliers
 from dagsim.core.tables.table import Table
 from scripts.twins import TWINS, learned, tried
-from tests.adjust.tables import drawn
+from tests.steps.tables import drawn
 
 CASES = Path(__file__).parents[1] / "cases" / "tables"
 

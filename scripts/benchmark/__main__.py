@@ -9,7 +9,15 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 import dagsim
-from scripts.benchmark import adjustments, effects, learners, many_nodes, processes, releases, wider
+from scripts.benchmark import (
+    additive,
+    adjustments,
+    effects,
+    learners,
+    many_nodes,
+    processes,
+    releases,
+)
 from scripts.benchmark.learners import TOLD, D, M, cases
 
 SECTIONS = {
@@ -18,7 +26,7 @@ SECTIONS = {
     "hubs": learners.on_hubs,
     "adjust": adjustments.against_plain_search,
     "probabilities": adjustments.probabilities,
-    "curves": wider.curves,
+    "curves": additive.curves,
     "effects": effects.commands,
     "releases": releases.against_releases,
     "reference": learners.against_reference,

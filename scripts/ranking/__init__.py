@@ -1,6 +1,6 @@
 """The page results/ranking.md, which compares the learners and checks what `auto` says."""
 
-from scripts.ranking import ideal, stress, trust, variances, wider
+from scripts.ranking import additive, ideal, stress, trust, variances
 
 INTRODUCTION = """\
 # How the learners rank
@@ -24,8 +24,8 @@ def page() -> str:
         stress.scenarios,
         stress.hidden_causes,
         stress.twins,
-        wider.scenarios,
-        wider.outside,
+        additive.scenarios,
+        additive.outside,
         stress.real_data,
         ideal.papers_graphs,
         ideal.field,

@@ -1,4 +1,4 @@
-"""Write clinic.csv, a simulated table of numbers with holes, skew and sites, and its graph."""
+"""Write clinic.csv, a simulated table with missing cells, skew and sites, and its graph."""
 
 from pathlib import Path
 

@@ -110,7 +110,7 @@ def mostly_zero(rng: np.random.Generator) -> Twin:
 
 
 def one_hole(rng: np.random.Generator) -> Twin:
-    """Filled cells: one empty cell in a chain with uniform noise must change no edge"""
+    """Imputed cells: one empty cell in a chain with uniform noise must change no edge"""
     whole = _in_mixed_units(rng.uniform(-1, 1, (1000, 4)).cumsum(axis=1), rng)
     table, edges = whole.copy(), learned(whole).edges
     table.iloc[rng.integers(1000), rng.integers(4)] = np.nan

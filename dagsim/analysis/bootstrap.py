@@ -73,7 +73,7 @@ def _fit_resample(
         try:
             check_cells(values, table.names, allows_missing=True)
             task.learner.check_ready(task.options, distinct.n, distinct.m)
-            if not distinct.has_holes and not table.is_unordered.any():
+            if not distinct.has_missing and not table.is_unordered.any():
                 check_independence(distinct, table.names, None)
             return task.named(task.fit(seed.spawn(1)[0]).graph)
         except (InputError, Stalled):

@@ -31,7 +31,7 @@ def check_columns(table: Table, samples: Samples) -> None:
             check_columns(rest, Samples(rest.cells, center=True))
     elif not table.has_rows:
         check_independence(samples, table.names, None)
-    elif not table.has_holes:
+    elif not table.has_missing:
         _check_whole(samples, table.names, table.conditions.codes if table.conditions else None)
     else:
         for rows, columns in _whole_parts(table.cells):
@@ -41,7 +41,7 @@ def check_columns(table: Table, samples: Samples) -> None:
 
 
 def _whole_parts(cells: Floats) -> Iterator[tuple[Ints, Ints]]:
-    """Rows and columns without a hole: the complete rows, and more for the fuller columns alone."""
+    """Parts without a missing cell: the complete rows, and more for the fuller columns alone."""
     is_seen = ~np.isnan(cells)
     order = np.argsort(-is_seen.sum(axis=0), kind="stable")
     is_whole, enough = np.logical_and.accumulate(is_seen[:, order], axis=1), 0

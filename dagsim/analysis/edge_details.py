@@ -4,7 +4,7 @@ import numpy as np
 
 from dagsim.auto.additive.terms import Terms
 from dagsim.auto.checks.soundness import sound_edges
-from dagsim.auto.fit import Fit, WiderFit
+from dagsim.auto.fit import AdditiveSearch, Fit
 from dagsim.core.graphs.details import EdgeDetails, Sign
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.ends import has_circles
@@ -73,7 +73,7 @@ def _linear_details(fit: Fit) -> dict[Edge, EdgeDetails]:
     return dict(sorted(details.items(), key=lambda item: item[0][::-1]))
 
 
-def _wider_details(fit: Fit, wider: WiderFit, edge: Edge) -> EdgeDetails:
+def _wider_details(fit: Fit, wider: AdditiveSearch, edge: Edge) -> EdgeDetails:
     parent, child = edge
     without = fit.family_residuals(child, wider.parents(child) - {parent})
     left = np.square(wider.residuals[child]).sum() / (np.square(without).sum() + 1e-300)

@@ -106,7 +106,9 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
 def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     fit = task.fit(seed, progress)
     samples, graph = fit.statistic.samples, fit.graph
-    if task.table.has_holes and not fit.wider:  # the complete rows may have been too few to show it
+    if (
+        task.table.has_missing and not fit.wider
+    ):  # the complete rows may have been too few to show it
         check_independence(samples, task.table.names, None)
     graph.weights = weights_of(fit)
     checks = task.learner.checks(task.options)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from dagsim.auto.additive.imputation import filled_by_donors
+from dagsim.auto.additive.imputation import imputed_by_donors
 from dagsim.auto.additive.logit import fit_logit, levels_of
 from dagsim.auto.additive.terms import Terms, block_of
 from dagsim.auto.fit import Fit
@@ -41,7 +41,7 @@ def _relations(
     if not (sizes := all_sizes[node := table.names.index(name)]):
         raise InputError(f"{name!r} has no parents to plot it against")
     table = table.part(rows_by_group(table.groups, _MOST_ROWS))
-    terms = Terms.of(filled_by_donors(table, Settings(), has_curves), has_curves)
+    terms = Terms.of(imputed_by_donors(table, Settings(), has_curves), has_curves)
     sizes = {j: max(size, int(terms.fewest[j])) for j, size in sizes.items()}
     own, is_category = terms.values[terms.first(sizes)], table.kinds[node] is Kind.CATEGORY
     model = _shares(terms.table, node, own) if is_category else _amounts(terms.table, node, own)

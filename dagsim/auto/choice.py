@@ -5,9 +5,9 @@ from collections.abc import Callable
 from numpy.linalg import LinAlgError
 
 from dagsim.auto.fit import Fit
-from dagsim.auto.linear.missing_cells import refill_by_graph
+from dagsim.auto.linear.missing_cells import imputed_by_graph
 from dagsim.auto.linear.noise import directed_by_noise
-from dagsim.auto.linear.nonlinearity import NO_BENDS, bends_of
+from dagsim.auto.linear.nonlinearity import NO_NONLINEARITY, nonlinearity_of
 from dagsim.auto.linear.reduction import statistic_of
 from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.search.settings import Settings
@@ -28,7 +28,7 @@ ROW_STEPS: dict[str, Callable[[Table, Settings], tuple[Table, list[Finding]]]] =
     "logarithms": take_logarithms,
     "outliers": empty_outliers,
 }
-# These mend the linear model. The wider one competes with what they make of it.
+# These mend the linear model. The additive one competes with what they make of it.
 MODEL_STEPS: dict[str, Callable[[Fit], Fit]] = {
     "noisy-rows": discount_noisy_rows,
     "hidden-causes": allow_for_hidden_causes,
@@ -50,17 +50,21 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
             findings += found
     statistic, found = statistic_of(table, given, samples, settings.progress)
     graph = best_graph(statistic.samples, settings)
-    fit = refill_by_graph(Fit(given, table, statistic, graph, settings, (*findings, *found)))
+    fit = imputed_by_graph(Fit(given, table, statistic, graph, settings, (*findings, *found)))
     plain = _tried("ordered-answers", read_ordered_answers, fit)
     shaped = plain if settings.linear else directed_by_noise(plain)
-    bends = bends_of(shaped) if settings.allows_curves and samples.n <= MOST_COLUMNS else NO_BENDS
+    nonlinearity = (
+        nonlinearity_of(shaped)
+        if settings.allows_curves and samples.n <= MOST_COLUMNS
+        else NO_NONLINEARITY
+    )
     fit = plain
-    if not is_beyond_lines(plain, bends):
+    if not is_beyond_lines(plain, nonlinearity):
         for name, model_step in MODEL_STEPS.items():
             fit = _tried(name, model_step, fit) if settings.runs(name) else fit
     if fit is not plain and not settings.linear:
         fit = directed_by_noise(fit)
-    return widened(shaped if fit is plain else fit, shaped, bends)
+    return widened(shaped if fit is plain else fit, shaped, nonlinearity)
 
 
 def _tried(name: str, step: Callable[[Fit], Fit], fit: Fit) -> Fit:

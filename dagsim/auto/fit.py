@@ -26,13 +26,13 @@ from dagsim.core.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class WiderFit:
-    """A search under the wider model that has ended."""
+class AdditiveSearch:
+    """A search under the additive model that has ended."""
 
-    table: Table  # the rows that it used, with their holes
-    terms: Terms  # of those rows as recorded, with the holes filled
+    table: Table  # the rows that it used, with their missing cells
+    terms: Terms  # of those rows as recorded, with the missing cells imputed
     search: OrderSearch
-    edge_price: float
+    edge_penalty: float
     inflation: float  # the rows over what they are worth
 
     def parents(self, node: int) -> Parents:
@@ -65,7 +65,7 @@ class Fit:
     evidence: tuple[Evidence, ...] = ()  # on directions, from the conditions' shifts
     posterior: Posterior | None = None  # where probabilities were asked for
     recorded: Statistic | None = None  # where `statistic` is of the values behind ordered answers
-    wider: WiderFit | None = None  # where the graph comes from the wider model
+    wider: AdditiveSearch | None = None  # where the graph comes from the additive model
 
     @cached_property
     def regression(self) -> GraphFit:

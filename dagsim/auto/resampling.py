@@ -1,11 +1,11 @@
-"""The wider model's graphs for resamples of the rows, in place of a sum over all its DAGs."""
+"""The additive model's graphs for resamples of the rows, in place of a sum over all its DAGs."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from dagsim.auto.additive.search import wider_fit
-from dagsim.auto.fit import WiderFit
+from dagsim.auto.additive.search import additive_search
+from dagsim.auto.fit import AdditiveSearch
 from dagsim.auto.posterior.draws import Draws
 from dagsim.auto.search.driver import Progress
 from dagsim.auto.search.settings import Settings
@@ -14,7 +14,7 @@ from dagsim.core.tables.subsets import resampled_rows
 RESAMPLES = 40  # a share then has a standard error of 0.08 at most
 
 
-def resampled_graphs(wider: WiderFit, settings: Settings) -> Draws:
+def resampled_graphs(wider: AdditiveSearch, settings: Settings) -> Draws:
     """Each search starts from the best order of the whole table."""
     table, order, rng = wider.table, wider.search.order, settings.rng
     has = np.zeros((RESAMPLES, len(order), len(order)), bool)
@@ -23,7 +23,9 @@ def resampled_graphs(wider: WiderFit, settings: Settings) -> Draws:
         part = table.part(resampled_rows(table.groups, rng))
         if np.isnan(part.cells).all(axis=0).any():  # it has missed a column that is nearly empty
             part = table
-        for parent, child in wider_fit(part, own, order, wider.inflation).search.graph().edges:
+        for parent, child in (
+            additive_search(part, own, order, wider.inflation).search.graph().edges
+        ):
             has[k, child, parent] = True
     return Draws.of(has)
 

@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 @click.option(
     "--mark-open", is_flag=True, help="Write an edge as undirected if its direction is unsure."
 )
-@click.option("--details", is_flag=True, help="Add each edge's form, strength and soundness.")
+@click.option("--details", is_flag=True, help="Add each edge's form, strength and any doubt.")
 @all_nodes_option
 @click.option("--plot", type=Path, help="Draw the graph as .png, .pdf or .svg.")
 @click.option(

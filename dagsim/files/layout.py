@@ -119,7 +119,7 @@ def find_layout(rows: Sequence[Row], header: bool | None, separator: str) -> Lay
         return len(numeric) < width and all(cells[i] in MISSING for i in numeric)
 
     def is_flawed_data(index: int) -> bool:
-        """Missing marks alone; or below a full row of names, some number or words and holes."""
+        """Missing marks alone; or below a row of names, some number or words and empty cells."""
         cells = rows[index].cells
         return all(cell in MISSING for cell in cells) or (
             len(cells) >= width

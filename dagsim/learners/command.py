@@ -58,8 +58,8 @@ def command(
         if "targets" in named:
             files["targets"].write_text(targets_text(targets, list(index)))
         if "missing" in named:
-            holes = np.isnan(samples.data)
-            np.savetxt(files["missing"], holes, "%d", ",", header=",".join(index), comments="")
+            is_missing = np.isnan(samples.data)
+            np.savetxt(files["missing"], is_missing, "%d", ",", header=",".join(index), comments="")
         if "kinds" in named:
             files["kinds"].write_text(f"{','.join(index)}\n{','.join(kinds)}\n")
         values = {"seed": rng.integers(2**31), **files, **values}

@@ -274,7 +274,7 @@ class Learner:
     def _samples_within(
         self, table: Table, statistic: Statistic, options: Mapping[str, Any]
     ) -> Samples:
-        """The table less its groups' means. Holes are filled unless the learner takes rows."""
+        """Less the groups' means. Missing cells are imputed unless the learner takes rows."""
         if statistic.rows is not None and (self.uses_missing(options) or self.needs_rows):
             return Samples(np.where(np.isnan(table.cells), np.nan, statistic.rows), center=True)
         self.check_ready(options, len(table.names), statistic.samples.dof + 1)

@@ -1,4 +1,4 @@
-"""What the wider model costs."""
+"""What the additive model costs."""
 
 from collections.abc import Iterator
 from functools import partial

@@ -26,7 +26,7 @@ def scenarios() -> Iterator[str]:
         f"Errors on {summary['trials'].min()} standardised graphs of 20 nodes and 40 edges, with "
         "1,000 rows. The linear `auto` has straight lines and Gaussian noise only. CAM is our own "
         "version of that method, and it and FLOP get the categories' codes as numbers. "
-        f"`auto`'s wider model was developed on these scenarios, with other seeds. "
+        f"`auto`'s additive model was developed on these scenarios, with other seeds. "
         + source("wider"),
         *("Scenario", *map(title, learners)),
     )

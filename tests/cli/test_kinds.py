@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from tests.steps.test_wider_model import STUDY, links, study
 
 import dagsim
 from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.files.tables.reading import TableOptions, read_table
 from tests.steps.tables import found, learned
+from tests.steps.test_additive_model import STUDY, links, study
 
 CASES = Path(__file__).parents[1] / "cases"
 

@@ -270,7 +270,7 @@ def test_a_fitted_hidden_cause_that_moves_the_answer_is_shown():
         assert any("a hidden cause" in " ".join(graph.effect(*edge).warnings) for edge in edges[:4])
 
 
-def test_clean_tables_and_harmless_holes_get_no_warning():
+def test_clean_tables_and_harmless_missing_cells_get_no_warning():
     tables = [confounded(seed=seed) for seed in range(25)]
     tables += [t.assign(x=t.x.mask(t.a > 0.7)) for t in tables[:10]]
     assert sum(bool(effect(table).warnings) for table in tables) <= 1
@@ -314,7 +314,7 @@ def test_a_condition_with_many_groups_is_taken_for_the_clusters():
             {},
             "more terms than rows",
         ),
-        (lambda t: t.assign(a=t.a.mask(t.index > 2)), {}, "too few rows.*'a' has the most holes"),
+        (lambda t: t.assign(a=t.a.mask(t.index > 2)), {}, "too few rows.*'a' has the most missing"),
         (lambda t: t.assign(b=t.a + t.x), {"tiers": None}, "linear function.*'\\*' stands for"),
         (lambda t: t, {"outcome": "x"}, "both 'x'"),
     ],

@@ -106,7 +106,9 @@ def test_missing_cells(read, mark, row):
     lines = BODY.splitlines()
     lines.insert(row, f"1.5,{mark},2")
     content = "\n".join([HEADER, *lines])
-    assert read(content)["a b"].isna().loc[lambda holes: holes].index.tolist() == [row + 2]
+    assert read(content)["a b"].isna().loc[lambda is_missing: is_missing].index.tolist() == [
+        row + 2
+    ]
     assert_same(read(content, drop_missing=True))
 
 

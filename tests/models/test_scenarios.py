@@ -85,13 +85,16 @@ def test_an_experiment_changes_its_target_alone(kind):
 
 def test_missing_cells_by_chance_and_by_another_column():
     data = draw("missing", share=0.2)[1].data
-    holes = np.isnan(data)
-    assert holes.mean(axis=0) == pytest.approx(0.2, abs=0.01) and (data == IDEAL)[~holes].all()
-    assert np.abs(np.corrcoef(holes.mean(axis=1), IDEAL.T)[0, 1:]).max() < 0.02
-    holes = np.isnan(draw("missing", by="other")[1].data)
-    (driver,) = np.flatnonzero(~holes.any(axis=0))
-    assert np.delete(holes, driver, axis=1).mean() == pytest.approx(0.1, abs=0.005)
-    assert np.corrcoef(holes.mean(axis=1), IDEAL[:, driver])[0, 1] > 0.3
+    is_missing = np.isnan(data)
+    assert (
+        is_missing.mean(axis=0) == pytest.approx(0.2, abs=0.01)
+        and (data == IDEAL)[~is_missing].all()
+    )
+    assert np.abs(np.corrcoef(is_missing.mean(axis=1), IDEAL.T)[0, 1:]).max() < 0.02
+    is_missing = np.isnan(draw("missing", by="other")[1].data)
+    (driver,) = np.flatnonzero(~is_missing.any(axis=0))
+    assert np.delete(is_missing, driver, axis=1).mean() == pytest.approx(0.1, abs=0.005)
+    assert np.corrcoef(is_missing.mean(axis=1), IDEAL[:, driver])[0, 1] > 0.3
 
 
 def test_outliers_are_rare_and_large():
@@ -189,7 +192,7 @@ def test_ordered_answers_keep_the_order_of_the_hidden_values():
         assert set(answers) == {1, 2, 3, 4} and (np.diff(answers) >= 0).all()
 
 
-def test_only_holes_touch_a_category():
+def test_only_missing_cells_touch_a_category():
     plain = draw("categories")[1]
     sample = draw(["categories", "measurement_error", "skewed", "outliers", "ordinal", "missing"])[
         1

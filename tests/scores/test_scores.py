@@ -1,4 +1,4 @@
-"""Each part of the wider model's score, against a plain sum or a library."""
+"""Each part of the additive model's score, against a plain sum or a library."""
 
 from math import lgamma, log
 
@@ -24,13 +24,13 @@ from dagsim.core.tables.table import Table
 from tests import reference
 from tests.steps.tables import drawn
 
-N, PRICE = 7, 11.0
+N, PENALTY = 7, 11.0
 
 
 def mixed_score(seed, m=300):
     sample = drawn(["gp", "categories"], seed, n=N, m=m)[1]
     table = Table(sample.data, tuple(range(N)), tuple(map(Kind, sample.kinds)))
-    return AdditiveScore(Terms.of(table, True), PRICE, np.ones((N, N)), False)
+    return AdditiveScore(Terms.of(table, True), PENALTY, np.ones((N, N)), False)
 
 
 @settings(max_examples=15)
@@ -42,10 +42,10 @@ def test_the_screen_is_least_squares(seed, parents):
     for j in set(range(1, N)) - parents:
         fewest, responses, gains = terms.fewest[j], terms.fewest[0], []
         for size in range(fewest, terms.starts[j + 1] - terms.starts[j] + 1):
-            price = PRICE + 3 * (fewest * responses - 1)
-            price += (size > fewest) * log(terms.dof) * (1 + 0.7 * (size - fewest) * responses)
+            penalty = PENALTY + 3 * (fewest * responses - 1)
+            penalty += (size > fewest) * log(terms.dof) * (1 + 0.7 * (size - fewest) * responses)
             misfit = reference.block_misfit(terms, 0, screen.sizes | {j: size})
-            gains.append(screen.misfit - misfit - price)
+            gains.append(screen.misfit - misfit - penalty)
         assert score.gains(0, parents)[j] == pytest.approx(max(gains), abs=1e-5)
 
 

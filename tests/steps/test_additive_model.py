@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dagsim
-from dagsim.auto.additive.imputation import filled_by_donors
+from dagsim.auto.additive.imputation import imputed_by_donors
 from dagsim.auto.search.settings import Settings
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
@@ -73,7 +73,7 @@ def test_a_linear_gaussian_table_stays_as_it_was():
         assert graph == plain and graph.notes == plain.notes
 
 
-def test_straight_tables_load_none_of_the_wider_models_kernels():
+def test_straight_tables_load_none_of_the_additive_models_kernels():
     program = (
         "import dagsim; from dagsim.core.regression.blocks import fit_blocks\n"
         "for noise in 'gaussian', 'exponential', 'uniform':\n"
@@ -100,7 +100,7 @@ def test_forms_signs_strengths_and_weights():
     assert ("region", "income") not in graph.weights and graph.weights["income", "insured"] > 0
 
 
-def test_holes_conditions_and_rare_levels_together():
+def test_missing_cells_conditions_and_rare_levels_together():
     frame, rng = study(1200), np.random.default_rng(1)
     frame["clinic"] = rng.integers(6, size=1200)
     frame[["income", "visits"]] += 2 * rng.normal(size=6)[frame["clinic"], None]
@@ -113,7 +113,7 @@ def test_holes_conditions_and_rare_levels_together():
     assert "resamples" in names(graph)
 
 
-def test_knowledge_binds_the_wider_model():
+def test_knowledge_binds_the_additive_model():
     knowledge = {
         "forbidden": [("age", "income"), ("income", "age")],
         "required": [("visits", "age")],
@@ -168,7 +168,7 @@ def test_parents_that_act_together_are_named_with_their_share():
     sound = {edge for edge, own in graph.details.items() if own.sound}
     assert sound == {("a", "y"), ("a", "z")}
     assert (
-        graph.verdict.startswith("2 of the 3 edges are sound")
+        graph.verdict.startswith("2 of the 3 edges are clear of what was found")
         and "In doubt: b – y" in graph.verdict
     )
 
@@ -191,14 +191,14 @@ def test_a_curves_far_cells_are_no_outliers_but_a_slip_is():
     assert found(learned(frame)[0], "outliers").figures["cells"] == 1
 
 
-def test_a_wider_graph_survives_pickling(tmp_path):
+def test_an_additive_graph_survives_pickling(tmp_path):
     graph = pickle.loads(pickle.dumps(learned(study(), knowledge={"tiers": ["age", "*"]})[0]))
     graph.plot(tmp_path / "visits.png", "visits")
     assert graph.effect("age", "income").estimate == pytest.approx(1 / 30, abs=0.01)
 
 
-def test_holes_in_a_category_that_shows_one_level():
+def test_missing_cells_in_a_category_that_shows_one_level():
     table = Table(
         np.array([[1, np.nan, 1, 1], [0, 1, 2, 4]]).T, ("g", "x"), (Kind.CATEGORY, Kind.NUMBER)
     )
-    assert filled_by_donors(table, Settings(), True).cells[:, 0].tolist() == [1, 1, 1, 1]
+    assert imputed_by_donors(table, Settings(), True).cells[:, 0].tolist() == [1, 1, 1, 1]

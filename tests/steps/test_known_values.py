@@ -40,7 +40,7 @@ def test_a_slope_between_logarithms_is_in_the_users_units():
     assert graph.weights["x", "y"] == pytest.approx(60, rel=0.05)
 
 
-def test_just_the_wrong_cells_are_emptied_even_beside_holes():
+def test_just_the_wrong_cells_are_emptied_even_beside_missing_cells():
     data = drawn("missing", n=10)[1].data.copy()
     data[[5, 50, 500], [1, 4, 7]] = 15, -25, 20
     figures = found(learned(data)[0], "outliers").figures

@@ -19,7 +19,7 @@ def test_the_covariance_is_right_where_complete_rows_mislead():
 
 
 @pytest.mark.slow
-def test_filled_cells_are_no_evidence():
+def test_imputed_cells_are_no_evidence():
     """Three columns lack most of their cells, and nothing is linked."""
     rng, edges = np.random.default_rng(0), 0
     for _ in range(20):

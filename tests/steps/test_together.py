@@ -127,7 +127,7 @@ def test_a_bound_on_the_parents_rules_out_the_dense_twin():
 
 
 @pytest.mark.parametrize("trial", [6, 23])
-def test_holes_hide_no_cause(trial):
+def test_missing_cells_hide_no_cause(trial):
     """They lower the count of rows, and with it the misfit of the plain graph."""
     sample = Case("", "stress", {"scenario": "five_at_once"}).drawn(trial)[1]
     assert learned(sample.data, condition=sample.condition)[0].hidden_causes

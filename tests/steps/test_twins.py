@@ -84,7 +84,7 @@ def test_a_sparse_column_costs_the_others_no_weak_edge():
     assert {frozenset(x) for x in learned(data).edges} == {frozenset({0, 1}), frozenset({0, 3})}
 
 
-def test_one_hole_changes_nothing():
+def test_one_missing_cell_changes_nothing():
     table = pd.read_csv(CASES / "one-hole.csv")
     for graph in (learned(table), learned(table.dropna()), learned(table.dropna(), adjust=False)):
         assert set(graph.edges) == {("a", "b"), ("b", "c"), ("c", "d")}

@@ -98,8 +98,8 @@ def test_a_command_gets_the_conditions_as_files(run):
 
 def test_too_few_complete_rows_is_a_status_and_pc_can_do_without(run):
     test_wise = {"name": "pc", "options": {"test_wise_deletion": True}}
-    holes = {"name": "missing", "options": {"share": 0.4}}
-    run(scenario=holes, n=14, m=1000, b_max=0.6, trials=1, learners=["top_down", test_wise])
+    sparse = {"name": "missing", "options": {"share": 0.4}}
+    run(scenario=sparse, n=14, m=1000, b_max=0.6, trials=1, learners=["top_down", test_wise])
     found = rows().set_index("learner")
     assert found.status["top_down"] == "stalled" and "complete rows" in found.note["top_down"]
     assert found.status["pc"] == "ok" and found.skeleton_f1["pc"] > 0.9

@@ -17,7 +17,7 @@ from dagsim.core.errors import InputError, flag, listed
 from dagsim.core.tables.blocks import curve_terms, dummies
 
 _CURVE_LEVEL = 0.002  # for calling an effect curved
-_CONTRAST_PRICE = (
+_CONTRAST_PENALTY = (
     2.0  # in χ², as in AIC: a contrast errs more by a missed curve than a needless one
 )
 _FAR_ROW = 0.3  # the leverage of a row that decides much of a curve
@@ -47,13 +47,13 @@ class Adjusted:
     @classmethod
     def of(cls, question: Question, columns: list[int]) -> "Adjusted":
         used = [question.cause, question.outcome, *columns]
-        holes = np.isnan(question.table.cells[:, used])
-        rows = np.flatnonzero(~holes.any(axis=1))
+        is_missing = np.isnan(question.table.cells[:, used])
+        rows = np.flatnonzero(~is_missing.any(axis=1))
         if len(rows) < _FEWEST_ROWS:
-            emptiest = question.table.names[used[holes.sum(axis=0).argmax()]]
-            cause = f", and {emptiest!r} has the most holes" if holes.any() else ""
+            emptiest = question.table.names[used[is_missing.sum(axis=0).argmax()]]
+            cause = f", and {emptiest!r} has the most missing cells" if is_missing.any() else ""
             raise InputError(f"too few rows: {len(rows)} are complete in the columns needed{cause}")
-        own = question.part(rows) if holes.any() else question
+        own = question.part(rows) if is_missing.any() else question
         table, conditions = own.table, own.table.conditions
         if own.clusters is not None and len(np.unique(own.clusters)) < 2:
             raise InputError(
@@ -61,7 +61,7 @@ class Adjusted:
             )
         for j in used[:2]:
             if len(table.levels(j)) < 2:
-                where = " in the rows that are complete" if holes.any() else ""
+                where = " in the rows that are complete" if is_missing.any() else ""
                 raise InputError(f"{table.names[j]!r} never varies{where}, so it shows no effect")
         design = Design(conditions and conditions.codes, own.clusters, len(rows))
         blocks = adjusting_terms(
@@ -123,7 +123,7 @@ class Adjusted:
         chi_square, freedom = curve.test
         return curve if freedom and chdtrc(freedom, chi_square) < _CURVE_LEVEL else None
 
-    def _curve(self, price: float) -> CurveFit | None:
+    def _curve(self, penalty: float) -> CurveFit | None:
         if self.question.has_levels or not self.question.has_curves:
             return None
         terms = self._terms[1 : max(self.straight.dof // 4, 1)]
@@ -131,7 +131,9 @@ class Adjusted:
         # A heap of equal values leaves some splines without rows of their own.
         pivots = np.asarray(np.linalg.qr(more.T, mode="r")).diagonal()
         new = np.flatnonzero(np.square(pivots) > _NEW_SHARE * len(self.rows))
-        if not (len(new) and (size := best_size(more[new], self.straight.residuals[None], price))):
+        if not (
+            len(new) and (size := best_size(more[new], self.straight.residuals[None], penalty))
+        ):
             return None
         # A few smooth terms would let one far row bend the whole curve. All of them keep it local.
         leverages = np.square(np.linalg.qr(more[new[:size]].T)[0]).sum(axis=1)
@@ -143,7 +145,7 @@ class Adjusted:
     def comparisons(self) -> tuple[Regression, dict[str, Floats]]:
         """What was asked, as contrasts of a regression's coefficients."""
         question = self.question
-        if question.contrast and (curve := self._curve(_CONTRAST_PRICE)):
+        if question.contrast and (curve := self._curve(_CONTRAST_PENALTY)):
             first, second = curve.at(np.array(question.contrast))
             return curve.regression, {"": second - first}
         return self.straight, plain_contrasts(question)

@@ -15,7 +15,7 @@ from dagsim.core.tables.blocks import curve_terms, dummies, orthonormal
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 
-_TERM_PRICE = 4.0  # in χ². It is low, since a needless term costs next to nothing
+_TERM_PENALTY = 4.0  # in χ². It is low, since a needless term costs next to nothing
 _ROWS_A_TERM = 4  # with fewer, the errors grow by more than a sixth, so columns are selected
 _SPARE_ROWS = 3
 _FEW_COLUMNS, _SCREEN = (
@@ -33,7 +33,7 @@ def adjusting_terms(
     design: Design,
     has_curves: bool,
 ) -> dict[int, Floats]:
-    """For each column that is used, its [term, row]. The table has no holes in them."""
+    """For each column that is used, its [term, row]. The table has no missing cells in them."""
     is_category = table.is_of_kind(Kind.CATEGORY)
     blocks = {
         j: dummies(table.cells[:, j]) if is_category[j] else table.cells[None, :, j]
@@ -65,12 +65,12 @@ def stacked(blocks: Mapping[int, Floats], m: int) -> Floats:
     return np.vstack([np.empty((0, m)), *blocks.values()])
 
 
-def best_size(terms: Floats, targets: Floats, price: float) -> int:
+def best_size(terms: Floats, targets: Floats, penalty: float) -> int:
     """How many of the terms pay for some target. Both are clear of all that is in the model."""
     directions, m = np.linalg.qr(terms.T)[0], terms.shape[1]
     shares = np.square(targets @ directions) / (np.square(targets).sum(axis=1)[:, None] + 1e-300)
     gains = -m * np.log1p(-np.cumsum(shares, axis=1).clip(max=1 - 1e-12))
-    gains -= price * np.arange(1, gains.shape[1] + 1)
+    gains -= penalty * np.arange(1, gains.shape[1] + 1)
     return int(np.where(gains.max(axis=1) > 0, gains.argmax(axis=1) + 1, 0).max())
 
 
@@ -86,17 +86,17 @@ def _grown(
     """The blocks that gain terms. `left` is what the model leaves of the cause and the outcome."""
     targets, grown = orthonormal(left / (left.std(axis=1, keepdims=True) + 1e-300)), {}
     for j in numbers if len(targets) else ():
-        if len(numbers) > _FEW_COLUMNS and not _may_bend(table.cells[:, j], targets):
+        if len(numbers) > _FEW_COLUMNS and not _may_be_curved(table.cells[:, j], targets):
             continue
         terms, size = curve_terms(table.cells[:, j]), len(blocks[j])
         if len(more := terms[size : size + max(room, 0)]) and (
-            added := best_size(design.left_of(more, basis), targets, _TERM_PRICE)
+            added := best_size(design.left_of(more, basis), targets, _TERM_PENALTY)
         ):
             grown[j], room = terms[: size + added], room - added
     return grown
 
 
-def _may_bend(values: Floats, targets: Floats) -> bool:
+def _may_be_curved(values: Floats, targets: Floats) -> bool:
     line = (values - values.mean()) / (values.std() or 1)
     square = line * line
     for term in (square - 1, square * line):
@@ -107,7 +107,7 @@ def _may_bend(values: Floats, targets: Floats) -> bool:
 
 
 def _predictors(blocks: Mapping[int, Floats], targets: Floats, design: Design) -> set[int]:
-    """By forward selection, each time of the column that explains most beyond its price."""
+    """By forward selection, each time of the column that explains most beyond its penalty."""
     m = targets.shape[1]
     chosen: dict[int, Floats] = {}
     while rest := [j for j in blocks if j not in chosen]:
@@ -117,7 +117,7 @@ def _predictors(blocks: Mapping[int, Floats], targets: Floats, design: Design) -
         for j in rest:
             terms = design.left_of(blocks[j] - blocks[j].mean(axis=1, keepdims=True), basis)
             explained = np.square(left @ orthonormal(terms).T).sum() / m if len(terms) else 0
-            gains.append(explained - _TERM_PRICE * len(terms) * len(left))
+            gains.append(explained - _TERM_PENALTY * len(terms) * len(left))
         if max(gains) <= 0:
             break
         best = rest[int(np.argmax(gains))]

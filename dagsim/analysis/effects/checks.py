@@ -17,7 +17,7 @@ _NEARLY_DECIDED = 0.9  # of an amount's variance, by the adjusting columns
 _OUT_OF_REACH, _SOME_DECIDED = 0.1, 0.2  # of the rows; and of a level's variance
 _FEW_CLUSTERS, _FEW_TREATED = 15, 8  # with fewer, the errors rest on much of a guess
 _LEAST_CORRELATION, _CLEAR_Z = 0.1, 3.5  # less widens the error by under a tenth
-_HOLES_LEVEL, _FEWEST_HOLES = 0.002, 10
+_MISSING_LEVEL, _FEWEST_MISSING = 0.002, 10
 
 
 def overlap(adjusted: Adjusted) -> Iterator[Finding]:
@@ -64,21 +64,21 @@ def neighbours(adjusted: Adjusted) -> Iterator[Finding]:
         yield Finding("like-neighbours", (), {"correlation": correlation}, "warning")
 
 
-def holes(question: Question, adjusted: Adjusted) -> Iterator[Finding]:
+def missing_cells(question: Question, adjusted: Adjusted) -> Iterator[Finding]:
     """`question` has all the rows."""
     table, used = question.table, [question.cause, question.outcome, *adjusted.asked]
     if len(adjusted.rows) == len(table.cells):
         return
-    is_hole = np.isnan(table.cells[:, used])
-    counts = is_hole.sum(axis=0)
+    is_missing = np.isnan(table.cells[:, used])
+    counts = is_missing.sum(axis=0)
     columns = table.named(used[k] for k in np.argsort(-counts, kind="stable") if counts[k])
     figures = {"rows": len(table.cells), "left_out": len(table.cells) - len(adjusted.rows)}
     yield Finding("rows-left-out", columns, figures)
-    rows = np.flatnonzero(~is_hole[:, 1])
-    is_lost, own = is_hole[rows].any(axis=1), question.part(rows).table
-    if is_lost.sum() < _FEWEST_HOLES:
+    rows = np.flatnonzero(~is_missing[:, 1])
+    is_lost, own = is_missing[rows].any(axis=1), question.part(rows).table
+    if is_lost.sum() < _FEWEST_MISSING:
         return
-    # Holes that follow another used column do no harm. Such a column may have a few of its own.
+    # Missing cells that follow another used column do no harm. That column may lack a few too.
     terms = [np.empty((0, len(rows)))]
     for j in (j for j in used if j != question.outcome):
         values, is_seen = own.cells[:, j], ~np.isnan(own.cells[:, j])
@@ -90,5 +90,5 @@ def holes(question: Question, adjusted: Adjusted) -> Iterator[Finding]:
         regression = Regression(
             is_lost.astype(float), own.cells[None, :, question.outcome], np.vstack(terms), design
         )
-        if regression.dof > 0 and regression.estimate(np.ones(1)).p_value < _HOLES_LEVEL:
+        if regression.dof > 0 and regression.estimate(np.ones(1)).p_value < _MISSING_LEVEL:
             yield Finding("holes-by-outcome", columns, {"outcome": question.names[1]}, "warning")

@@ -264,7 +264,7 @@ def _of_rows(study: Study, question: Question, adjusted: Adjusted) -> Iterator[F
     yield from missing_codes(used, np.ones(len(used.names), bool))
     if len(used.names) > 2:  # two columns repeat too easily to tell
         yield from repeated_rows(used)
-    yield from checks.holes(question, adjusted)
+    yield from checks.missing_cells(question, adjusted)
     if len(adjusted.blocks) < len(adjusted.asked):
         yield Finding("selected", table.named(adjusted.blocks), {"offered": len(adjusted.asked)})
     levels = table.levels(question.cause) if table.kinds[question.cause] is Kind.DISCRETE else None

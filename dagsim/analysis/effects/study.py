@@ -79,7 +79,9 @@ class Study:
                 f"stands for all the rest, or choose columns with {keep}"
             ) from None
         options = {**self.options, "probabilities": False, "constraints": self.known}
-        if not options.pop("adjust", True):  # conditions and holes are a part of the question
+        if not options.pop(
+            "adjust", True
+        ):  # conditions and missing cells are a part of the question
             options["skip"] = STEPS
         progress(SEARCH_STARTS)
         settings = Settings(**options, rng=np.random.default_rng(self.seed), progress=progress)

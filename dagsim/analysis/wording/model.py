@@ -65,7 +65,7 @@ def _codes(finding: Finding) -> str:
     return f"{name!r} was taken as an amount, but looks like codes. If it is, give {remedy}."
 
 
-def _wider_model(finding: Finding) -> str:
+def _additive_model(finding: Finding) -> str:
     figures, sentences = finding.figures, []
     if parts := [
         f"{how} {listed(figures[form], 4)}" for form, how in _FORMS.items() if figures[form]
@@ -95,6 +95,6 @@ SENTENCES = {
     "left-out": _left_out,
     "kinds": _kinds,
     "codes": _codes,
-    "wider-model": _wider_model,
+    "wider-model": _additive_model,
     "noise-shape": _noise_shape,
 }

@@ -47,7 +47,7 @@ def _missing_cells(finding: Finding) -> str:
     return (
         f"All {figures['rows']:,} rows were used, though {figures['incomplete_rows']:,} of them "
         f"lack some cells ({100 * figures['share']:.2g}% of all the cells; the first is on "
-        f"{place}, in {column!r}). That is sound unless a cell is missing because of its own value."
+        f"{place}, in {column!r}). That is valid unless a cell is missing because of its own value."
     )
 
 

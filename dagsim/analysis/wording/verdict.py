@@ -35,7 +35,7 @@ def verdict(
         why = _FAILURES[grave[0].name]
         if is_explained:
             why = "it does not fit. The warning about the data gives the likely cause"
-        few = f" Only these of its links are sound: {links_in_words(sound, 6)}." if sound else ""
+        few = f" Only these links are not in doubt: {links_in_words(sound, 6)}." if sound else ""
         near = listed(grave[0].columns, 4)
         return f"Do not rely on this graph, least of all near {near}: {why}.{few}"
     columns = dict.fromkeys(column for finding in (*grave, *faults) for column in finding.columns)
@@ -51,18 +51,14 @@ def _soundness(details: Mapping[Edge, EdgeDetails]) -> str:
         (x for x in details if not details[x].sound), key=lambda x: -details[x].strength
     )
     if not doubted:
-        return (
-            "Its one edge is sound."
-            if len(details) == 1
-            else f"All {len(details):,} edges are sound."
-        )
+        return "What was found puts no link in doubt."
     if len(doubted) == len(details):
-        return "No edge is sound."
+        return "What was found puts every link in doubt."
     ends = Counter(node for edge in details for node in edge)
     clear = [node for node, _ in ends.most_common() if not any(node in edge for edge in doubted)]
     among = f", among them all those of {listed(clear, 4)}" if clear else ""
     marks = f" ({wording('--details', 'graph.details')} marks each)" if len(doubted) > 6 else ""
     return (
-        f"{len(details) - len(doubted):,} of the {len(details):,} edges are sound{among}. "
-        f"In doubt: {links_in_words(doubted, 6)}{marks}."
+        f"{len(details) - len(doubted):,} of the {len(details):,} edges are clear of what was "
+        f"found{among}. In doubt: {links_in_words(doubted, 6)}{marks}."
     )

@@ -14,10 +14,14 @@ _ROWS_A_CELL = 2  # with fewer for each combination of the parents that occurs, 
 
 
 class CountScore:
-    def __init__(self, cells: Floats, prices: Floats, strata: Ints | None = None) -> None:
-        """`prices` is [child, parent]. The rows' `strata` act as a parent of every node."""
+    def __init__(self, cells: Floats, penalties: Floats, strata: Ints | None = None) -> None:
+        """`penalties` is [child, parent]. The rows' `strata` act as a parent of every node."""
         self._codes = np.array([np.unique(column, return_inverse=True)[1] for column in cells.T])
-        self.n, self._levels, self._prices = len(self._codes), self._codes.max(axis=1) + 1, prices
+        self.n, self._levels, self._penalties = (
+            len(self._codes),
+            self._codes.max(axis=1) + 1,
+            penalties,
+        )
         self._strata = np.zeros(len(cells), np.int64) if strata is None else strata
         self._owners = np.repeat(np.arange(self.n), self._levels)
         self._slots = self._codes + (np.cumsum(self._levels) - self._levels)[:, None]
@@ -44,7 +48,7 @@ class CountScore:
         rows, levels, prior = self._combinations(parents), self._levels[node], self._prior(parents)
         cells = np.bincount(rows * levels + self._codes[node])
         evidence = _rising(prior / levels, cells).sum() - _rising(prior, np.bincount(rows)).sum()
-        return float(-2 * evidence + self._prices[node, list(parents)].sum())
+        return float(-2 * evidence + self._penalties[node, list(parents)].sum())
 
     def gains(self, node: int, parents: Parents) -> Floats:
         rows, levels, slots = self._combinations(parents), self._levels[node], len(self._owners)
@@ -55,8 +59,8 @@ class CountScore:
         cells, priors = cells.reshape(count, levels, slots), self._prior(parents) / self._levels
         evidence = _rising(priors[self._owners] / levels, cells).sum(axis=(0, 1))
         evidence -= _rising(priors[self._owners], cells.sum(axis=1)).sum(axis=0)
-        prices = self._prices[node] + self._prices[node, list(parents)].sum()
-        return self.cost(node, parents) + 2 * np.bincount(self._owners, evidence) - prices
+        penalties = self._penalties[node] + self._penalties[node, list(parents)].sum()
+        return self.cost(node, parents) + 2 * np.bincount(self._owners, evidence) - penalties
 
     def worths(self, node: int, parents: Parents) -> dict[int, float]:
         return {j: self.cost(node, parents - {j}) - self.cost(node, parents) for j in parents}

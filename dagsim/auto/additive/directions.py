@@ -1,6 +1,6 @@
-"""Which directions the wider model settles: by knowledge, a collider or form, and what follows."""
+"""The directions that the additive model settles: by knowledge, a collider or form."""
 
-from dagsim.auto.fit import Fit, WiderFit
+from dagsim.auto.fit import AdditiveSearch, Fit
 from dagsim.auto.form import is_settled_by_form
 from dagsim.auto.search.equivalents import parent_sets
 from dagsim.core.array_types import Flags
@@ -10,7 +10,7 @@ from dagsim.core.graphs.knowledge import Constraints
 _OPEN_COST = 6.0  # −2 log odds of 1 to 20
 
 
-def settled_edges(fit: Fit, wider: WiderFit, is_misfit: Flags) -> set[Edge]:
+def settled_edges(fit: Fit, wider: AdditiveSearch, is_misfit: Flags) -> set[Edge]:
     """Around a node that `is_misfit`, the links are too unsure to direct anything."""
     graph, families = fit.graph, parent_sets(fit.graph)
     can_turn = (fit.settings.constraints or Constraints.none(len(families))).can_turn

@@ -1,6 +1,6 @@
-"""Holes filled for the wider model, by predictive mean matching.
+"""Missing cells imputed for the additive model, by predictive mean matching.
 
-A hole gets the value of a row that the other columns predict alike. So it is always a value that
+A cell gets the value of a row that the other columns predict alike. So it is always a value that
 the column can take, whatever its kind, and it keeps the column's own scatter.
 """
 
@@ -24,26 +24,26 @@ _ROWS_A_PREDICTOR = 20
 _JITTER = 1e-6  # so that rows which tie are all drawn
 
 
-def filled_by_donors(table: Table, settings: Settings, has_curves: bool) -> Table:
-    if not table.has_holes:
+def imputed_by_donors(table: Table, settings: Settings, has_curves: bool) -> Table:
+    if not table.has_missing:
         return table
-    # The user's seed is for the search: the same table is always filled alike.
-    rng, holes, cells = np.random.default_rng(0), np.isnan(table.cells), table.cells.copy()
-    holed = np.flatnonzero(holes.any(axis=0)).tolist()
-    for j in holed:
-        cells[holes[:, j], j] = rng.choice(cells[~holes[:, j], j], holes[:, j].sum())
+    # The user's seed is for the search: the same table is always imputed alike.
+    rng, is_missing, cells = np.random.default_rng(0), np.isnan(table.cells), table.cells.copy()
+    incomplete = np.flatnonzero(is_missing.any(axis=0)).tolist()
+    for j in incomplete:
+        cells[is_missing[:, j], j] = rng.choice(cells[~is_missing[:, j], j], is_missing[:, j].sum())
     for _ in range(_ROUNDS):
         terms = Terms.of(replace(table, cells=cells.copy()), has_curves)
-        score = AdditiveScore(terms, log(terms.dof), np.ones((len(holes.T),) * 2), True)
+        score = AdditiveScore(terms, log(terms.dof), np.ones((len(is_missing.T),) * 2), True)
         values = terms.values.copy()
-        for j in holed:
-            settings.progress("filling in missing cells")
-            most = (~holes[:, j]).sum() // _ROWS_A_PREDICTOR
-            predicted = _predicted(table, j, values[_predictors(score, j, most)], ~holes[:, j])
-            donors = _donors(predicted, holes[:, j], rng)
-            cells[holes[:, j], j] = cells[donors, j]
+        for j in incomplete:
+            settings.progress("imputing missing cells")
+            most = (~is_missing[:, j]).sum() // _ROWS_A_PREDICTOR
+            predicted = _predicted(table, j, values[_predictors(score, j, most)], ~is_missing[:, j])
+            donors = _donors(predicted, is_missing[:, j], rng)
+            cells[is_missing[:, j], j] = cells[donors, j]
             block = values[terms.starts[j] : terms.starts[j + 1]]
-            block[:, holes[:, j]] = block[:, donors]
+            block[:, is_missing[:, j]] = block[:, donors]
     return replace(table, cells=cells)
 
 
@@ -76,12 +76,12 @@ def _predicted(table: Table, column: int, regressors: Floats, is_seen: Flags) ->
     return np.asarray(design @ np.linalg.lstsq(design[is_seen], own, rcond=None)[0])
 
 
-def _donors(predicted: Floats, is_hole: Flags, rng: np.random.Generator) -> Ints:
+def _donors(predicted: Floats, is_missing: Flags, rng: np.random.Generator) -> Ints:
     if not predicted.size:  # a category that shows one level only
-        predicted = np.zeros((len(is_hole), 1))
-    points, seen = predicted + rng.normal(0, _JITTER, predicted.shape), np.flatnonzero(~is_hole)
+        predicted = np.zeros((len(is_missing), 1))
+    points, seen = predicted + rng.normal(0, _JITTER, predicted.shape), np.flatnonzero(~is_missing)
     ranks = 1 + np.arange(min(_DONORS, len(seen)))
-    _, nearest = scipy.spatial.KDTree(points[seen]).query(points[is_hole], ranks)
+    _, nearest = scipy.spatial.KDTree(points[seen]).query(points[is_missing], ranks)
     return np.asarray(
         seen[nearest[np.arange(len(nearest)), rng.integers(len(ranks), size=len(nearest))]]
     )

@@ -19,7 +19,7 @@ from dagsim.core.graphs.knowledge import Constraints
 _IMPROVEMENT = 0.01
 _MOST_ROUNDS, _MOST_PERTURBATIONS = 20, 20  # the search has always ended well before
 _FRUITLESS = 4  # rounds that only move among equivalent DAGs
-_BARRIER = 50.0  # a few edges' price; no dearer reversal was seen to lead to a better order
+_BARRIER = 50.0  # a few edges' penalty; no dearer reversal was seen to lead to a better order
 _WEAK = 40.0  # a parent that the screen finds worth less must also pay in the full score
 
 
@@ -60,7 +60,7 @@ class OrderSearch:
             cost = self.cost
             for node in list(self.order):
                 self._reinsert(node)
-                self._progress("searching the wider model")
+                self._progress("searching the additive model")
             if self.cost > cost - _IMPROVEMENT:
                 for edge in self.graph().edges:
                     self._reverse(edge)
@@ -74,7 +74,7 @@ class OrderSearch:
             cost, graph = self.cost, self.graph()
             for k in rng.permutation(len(graph.edges)):
                 self._escape(graph.edges[k])
-                self._progress("searching the wider model")
+                self._progress("searching the additive model")
             self.descend()
             fruitless = fruitless + 1 if self.cost > cost - _IMPROVEMENT else 0
             if fruitless == _FRUITLESS or self.graph() == graph:

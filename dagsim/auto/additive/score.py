@@ -1,8 +1,8 @@
-"""The wider model: each parent adds its own line, curve or shifts to a node.
+"""The additive model: each parent adds its own line, curve or shifts to a node.
 
 Parents are screened on the Gram matrix of all the terms, so that step does not grow with the rows.
 Only the set that it picks is scored on the rows. Each part beyond a straight line with Gaussian
-noise has a price, so a node widens only on strong evidence.
+noise has a penalty, so a node widens only on strong evidence.
 """
 
 from functools import cache
@@ -16,33 +16,38 @@ from dagsim.auto.additive.terms import Terms
 from dagsim.auto.scores.local import Parents
 from dagsim.auto.scores.noise_shape import Noise, fit_noise
 from dagsim.core.array_types import Flags, Floats, Ints
-from dagsim.core.regression.blocks import Blocks, fit_blocks, new_scratch, price_of
+from dagsim.core.regression.blocks import Blocks, fit_blocks, new_scratch, penalty_of
 
 # Times log m: for leaving the straight line, and for each further weight of a curve.
-_CURVE_PRICE, _TERM_PRICE = 1.0, 0.7
+_CURVE_PENALTY, _TERM_PENALTY = 1.0, 0.7
 # For each further weight of a category. Chance then passes an edge about as rarely as a line's.
-_LEVEL_PRICE = 3.0
+_LEVEL_PENALTY = 3.0
 _S_SHAPE = 5  # terms; a curve with more has turns of its own
 
 
 class Screen(NamedTuple):
     misfit: float
-    price: float
+    penalty: float
     sizes: dict[int, int]  # each parent's count of terms
     worths: dict[int, float]
 
 
 class AdditiveScore:
-    def __init__(self, terms: Terms, edge_price: float, doubt: Floats, is_gaussian: bool) -> None:
-        """`doubt` is [child, parent], and multiplies the prices where fewer rows stand behind it.
+    def __init__(self, terms: Terms, edge_penalty: float, doubt: Floats, is_gaussian: bool) -> None:
+        """`doubt` is [child, parent], and multiplies the penalty of an edge with fewer rows.
 
         If the score `is_gaussian`, the screen is all of it, for categories too.
         """
         self.terms, self.n, self.is_gaussian = terms, len(terms.fewest), is_gaussian
         table, log_m = terms.table, log(terms.dof)
-        prices = float(edge_price), _LEVEL_PRICE, _CURVE_PRICE * log_m, _TERM_PRICE * log_m
+        penalties = (
+            float(edge_penalty),
+            _LEVEL_PENALTY,
+            _CURVE_PENALTY * log_m,
+            _TERM_PENALTY * log_m,
+        )
         self._blocks = Blocks(
-            terms.gram, terms.starts, terms.fewest, float(terms.dof), doubt, *prices
+            terms.gram, terms.starts, terms.fewest, float(terms.dof), doubt, *penalties
         )
         self._scratch, self._strata = new_scratch(self._blocks), table.groups.strata()
         self._levels = [None if is_gaussian else levels_of(table, j) for j in range(self.n)]
@@ -63,23 +68,23 @@ class AdditiveScore:
     def _screen(self, node: int, parents: Parents) -> Screen:
         own = np.array(listed := sorted(parents), np.int64)
         sizes, worths = np.empty_like(own), np.empty(len(own))
-        misfit, price = fit_blocks(self._blocks, self._scratch, node, own, sizes, worths)
+        misfit, penalty = fit_blocks(self._blocks, self._scratch, node, own, sizes, worths)
         by_parent: list[dict[int, Any]] = [
             dict(zip(listed, x.tolist(), strict=True)) for x in (sizes, worths)
         ]
-        return Screen(misfit, price, *by_parent)
+        return Screen(misfit, penalty, *by_parent)
 
     def _fit(self, node: int, parents: Parents) -> tuple[float, dict[int, int]]:
         """The cost, and each parent's count of terms."""
         screen, share = self.screen(node, parents), self.terms.dof / self.terms.values.shape[1]
         if not (levels := self._levels[node]):
             noise = self.noise(node, parents)
-            return (noise.cost * share if noise else screen.misfit) + screen.price, screen.sizes
+            return (noise.cost * share if noise else screen.misfit) + screen.penalty, screen.sizes
 
         def logit_cost(sizes: dict[int, int]) -> float:
             deviance = fit_logit(levels, self.terms.values[self.terms.first(sizes)]).deviance
-            prices = (price_of(self._blocks, node, *parent) for parent in sizes.items())
-            return deviance * share + sum(prices)
+            penalties = (penalty_of(self._blocks, node, *parent) for parent in sizes.items())
+            return deviance * share + sum(penalties)
 
         # The screen sees a share's S-shape as a curve, which a straight logit has anyway.
         best = logit_cost(screen.sizes), screen.sizes

@@ -1,4 +1,4 @@
-"""One search under the wider model, from a table with any kinds of column."""
+"""One search under the additive model, from a table with any kinds of column."""
 
 from collections.abc import Sequence
 from math import log
@@ -6,11 +6,11 @@ from math import log
 import numpy as np
 
 from dagsim.auto.additive.counts import CountScore
-from dagsim.auto.additive.imputation import filled_by_donors
+from dagsim.auto.additive.imputation import imputed_by_donors
 from dagsim.auto.additive.order_search import OrderSearch
 from dagsim.auto.additive.score import AdditiveScore
 from dagsim.auto.additive.terms import Terms
-from dagsim.auto.fit import WiderFit
+from dagsim.auto.fit import AdditiveSearch
 from dagsim.auto.scores.imputation import pair_counts
 from dagsim.auto.scores.local import LocalScore
 from dagsim.auto.scores.polychoric import answers_in, hidden_correlations, positive
@@ -22,29 +22,31 @@ from dagsim.core.tables.table import Table
 _STEADYING_ROWS = 3
 
 
-def wider_fit(
+def additive_search(
     table: Table, settings: Settings, order: Sequence[int], inflation: float = 1.0
-) -> WiderFit:
+) -> AdditiveSearch:
     """The search starts from `order`. The table is worth its rows over the `inflation`."""
     (m, n), is_ordered = table.cells.shape, table.is_of_kind(Kind.ORDERED)
     doubt = np.full((n, n), inflation)
-    if table.has_holes:
+    if table.has_missing:
         doubt *= m / pair_counts(np.isnan(table.cells)).clip(_STEADYING_ROWS)
-    filled = filled_by_donors(table, settings, settings.allows_curves)
-    terms = Terms.of(filled, settings.allows_curves)
-    price = settings.penalty or log(terms.dof) + 2 * log(n)
+    imputed = imputed_by_donors(table, settings, settings.allows_curves)
+    terms = Terms.of(imputed, settings.allows_curves)
+    penalty = settings.penalty or log(terms.dof) + 2 * log(n)
     scores: list[LocalScore] = []
     if is_ordered.any():
-        scores.append(AdditiveScore(_hidden_terms(terms), price, doubt, True))
+        scores.append(AdditiveScore(_hidden_terms(terms), penalty, doubt, True))
     elif settings.linear or not table.is_of_kind(Kind.CATEGORY).all() or not _has_counts(table):
-        scores.append(AdditiveScore(terms, price, doubt, settings.linear))
+        scores.append(AdditiveScore(terms, penalty, doubt, settings.linear))
     if _has_counts(table) and not (settings.linear or is_ordered.any()):
-        # BDeu has a price of its own for each weight, about that of BIC.
+        # BDeu has a penalty of its own for each weight, about that of BIC.
         scores.append(
-            CountScore(filled.cells, price * doubt - log(terms.dof), table.groups.strata())
+            CountScore(imputed.cells, penalty * doubt - log(terms.dof), table.groups.strata())
         )
     searches = [searched(score, settings, order) for score in scores]
-    return WiderFit(table, terms, min(searches, key=lambda search: search.cost), price, inflation)
+    return AdditiveSearch(
+        table, terms, min(searches, key=lambda search: search.cost), penalty, inflation
+    )
 
 
 def searched(score: LocalScore, settings: Settings, order: Sequence[int]) -> OrderSearch:

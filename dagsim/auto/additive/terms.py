@@ -1,4 +1,4 @@
-"""A table without holes as blocks of terms, one for each column."""
+"""A table without missing cells as blocks of terms, one for each column."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace

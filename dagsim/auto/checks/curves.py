@@ -1,4 +1,4 @@
-"""Bends that a linear graph leaves, where the wider model was not allowed or lost to a rival."""
+"""Nonlinearity that a graph leaves, where curves were not allowed or lost to a rival."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from dagsim.auto.fit import Fit
 from dagsim.auto.linear.noise import directed_by_noise
-from dagsim.auto.linear.nonlinearity import bends_of
+from dagsim.auto.linear.nonlinearity import nonlinearity_of
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.findings import Finding
 
@@ -21,11 +21,11 @@ def check(fit: Fit) -> Iterator[Finding]:
         return
     # The columns' units may have chosen this DAG from its class, and a reversed edge can bend.
     shaped = directed_by_noise(plain := fit.plain or fit)
-    shares = bends_of(shaped).shares
+    shares = nonlinearity_of(shaped).shares
     if any(x.figures["is_uneven"] for x in shaped.found("noise-shape")):  # a curve, turned round
-        shares = np.maximum(shares, bends_of(plain).shares)
-    is_bent = shares > (_LARGE_SHARE if is_rival else _LEAST_SHARE)
-    if curved := sorted(np.flatnonzero(is_bent).tolist(), key=lambda j: -shares[j]):
+        shares = np.maximum(shares, nonlinearity_of(plain).shares)
+    is_curved = shares > (_LARGE_SHARE if is_rival else _LEAST_SHARE)
+    if curved := sorted(np.flatnonzero(is_curved).tolist(), key=lambda j: -shares[j]):
         figures = {"share": float(shares.max()), "shares": shares[curved].tolist()}
         why = "linear" if not fit.settings.allows_curves else "rival" if was_free else "size"
         yield Finding("curves", fit.table.named(curved), {**figures, "why": why}, "grave")

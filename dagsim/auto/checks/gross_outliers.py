@@ -30,5 +30,5 @@ def check(fit: Fit) -> Iterator[Finding]:
 def _is_plainly_clean(fit: Fit) -> bool:
     """The full search for outliers takes longer than the paper's learners do."""
     table, scores = fit.table, fit.statistic.scores
-    is_whole_table = scores.shape[1] == len(table.cells) and not table.has_holes
+    is_whole_table = scores.shape[1] == len(table.cells) and not table.has_missing
     return is_whole_table and not table.conditions and has_no_far_cell(scores)

@@ -28,7 +28,7 @@ _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 def check(fit: Fit) -> Iterator[Finding]:
     rows, names = fit.given.cells, fit.given.names
     head = np.nan_to_num(rows[:_HEAD_ROWS])
-    # The wider model gives each value of a column with few its own shift, where that is needed.
+    # The additive model gives each value of a column with few its own shift, where that is needed.
     is_judged = (
         fit.table.is_of_kind(Kind.NUMBER) if fit.wider else ~fit.table.is_of_kind(Kind.ORDERED)
     )

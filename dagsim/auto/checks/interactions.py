@@ -1,4 +1,4 @@
-"""Parents that act together, where the wider model adds up the effects of each."""
+"""Parents that act together, where the additive model adds up the effects of each."""
 
 from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement
@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 
 from dagsim.auto.additive.score import AdditiveScore
-from dagsim.auto.fit import Fit, WiderFit
+from dagsim.auto.fit import AdditiveSearch, Fit
 from dagsim.core.array_types import Floats
 from dagsim.core.findings import Finding, Gravity
 from dagsim.core.tables.blocks import orthonormal
@@ -15,7 +15,7 @@ from dagsim.core.tables.blocks import orthonormal
 _MOST_PARENTS = 4  # the strongest; their products of two and of three give 28 terms
 _FAR = 2.0  # deviations; a parent is drawn in past this, or a few rows would carry its products
 _ROWS_A_TERM = 5
-_LEVEL, _TERM_PRICE = 0.002, 2.0  # for the whole table; and in χ², a term's mean and a margin
+_LEVEL, _TERM_PENALTY = 0.002, 2.0  # for the whole table; and in χ², a term's mean and a margin
 _LEAST_SHARE, _LARGE_SHARE = 0.03, 0.15  # of a node's residual variance; less adds no false edge
 
 
@@ -33,7 +33,7 @@ def check(fit: Fit) -> Iterator[Finding]:
         )
 
 
-def _share(wider: WiderFit, node: int) -> float:
+def _share(wider: AdditiveSearch, node: int) -> float:
     """What products of the parents explain of the residual, or 0 if that may be chance."""
     terms, sizes, residuals = wider.terms, wider.sizes(node), wider.residuals[node]
     if len(sizes) < 2 or not residuals.any():
@@ -54,7 +54,7 @@ def _share(wider: WiderFit, node: int) -> float:
     freedom = count * len(residuals)
     if (
         sum(_robust_chi_square(x, new) for x in residuals)
-        < 2 * log(n / _LEVEL) + _TERM_PRICE * freedom
+        < 2 * log(n / _LEVEL) + _TERM_PENALTY * freedom
     ):
         return 0.0
     return float(np.square(residuals @ new.T).sum() / m / np.square(residuals).sum() - count / m)

@@ -29,7 +29,7 @@ def repeated_rows(table: Table) -> Iterator[Finding]:
     if not table.is_of_kind(Kind.NUMBER).any():
         return  # columns of few values repeat whole rows by nature
     whole = np.arange(len(cells))
-    if table.has_holes:
+    if table.has_missing:
         whole = np.flatnonzero(~np.isnan(cells).any(axis=1))
         cells = cells[whole]
     if repeats := _repeated_rows(cells):

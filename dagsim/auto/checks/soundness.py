@@ -34,7 +34,7 @@ def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
             floor = sum(finding.figures["shares"]) / len(names)
             faults = {name: max(share, floor) for name, share in faults.items()}
     rows = fit.wider.terms.dof / fit.wider.inflation if fit.wider else fit.statistic.samples.dof
-    price = log(rows) + 2 * log(len(names))
+    penalty = log(rows) + 2 * log(len(names))
     for finding in (repeats := fit.found("repeated-rows")):
         rows *= 1 - finding.figures["repeats"] / finding.figures["rows"]
     is_spoiled, is_shared = fit.is_named_by(*_SPOILERS), fit.is_named_by("possible-hidden-cause")
@@ -50,7 +50,7 @@ def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
             return False
         if not (is_tested[a] or is_tested[b]):
             return True
-        return rows * strength / (1 - strength) > price * _inflation(fit, edge, families[edge[1]])
+        return rows * strength / (1 - strength) > penalty * _inflation(fit, edge, families[edge[1]])
 
     return set(filter(is_sound, fit.graph.edges))
 

@@ -5,7 +5,7 @@ from math import sqrt
 
 import numpy as np
 
-from dagsim.auto.fit import Fit, WiderFit
+from dagsim.auto.fit import AdditiveSearch, Fit
 from dagsim.auto.scores.misfit import chi_square_z, misfit_by_column
 from dagsim.core.array_types import Floats
 from dagsim.core.findings import Finding
@@ -37,7 +37,7 @@ def _linear_misfit(fit: Fit) -> tuple[float, Floats, Floats]:
     return z, shares, np.full(samples.n, sqrt(2 * samples.n) / samples.dof)
 
 
-def _wider_misfit(fit: Fit, wider: WiderFit) -> tuple[float, Floats, Floats]:
+def _wider_misfit(fit: Fit, wider: AdditiveSearch) -> tuple[float, Floats, Floats]:
     """Each correlation counts by its own standard error, since the noise may have any shape."""
     blocks = [orthonormal(own - own.mean(axis=1, keepdims=True)) for own in wider.residuals]
     owners = np.repeat(np.arange(len(blocks)), [*map(len, blocks)])

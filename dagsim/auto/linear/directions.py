@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.auto.additive.directions import settled_edges
-from dagsim.auto.fit import Fit, WiderFit
+from dagsim.auto.fit import AdditiveSearch, Fit
 from dagsim.auto.form import is_settled_by_form
 from dagsim.auto.posterior.draws import Draws
 from dagsim.auto.posterior.edge_probabilities import (
@@ -112,7 +112,7 @@ def posterior_for(fit: Fit, is_quick: bool = False) -> Posterior:
     return weighing_dags_alike(over_orders, fit.statistic, fit.graph, known, _grounds(fit).evidence)
 
 
-def _from_resamples(fit: Fit, wider: WiderFit) -> Posterior:
+def _from_resamples(fit: Fit, wider: AdditiveSearch) -> Posterior:
     """Form picks the same arrow in every resample. Where it settles nothing, both count alike."""
     n, graphs = len(fit.graph.nodes), resampled_graphs(wider, fit.settings)
     can_turn = (fit.settings.constraints or Constraints.none(n)).can_turn

@@ -1,6 +1,6 @@
 """Missing cells: the covariance of all that was seen, by expectation-maximisation (EM).
 
-This is sound if a cell's chance of being missing depends on the row's other cells at most, and not
+This is valid if a cell's chance of being missing depends on the row's other cells at most, and not
 on its own value.
 """
 
@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from dagsim.auto.fit import Fit
-from dagsim.auto.scores.imputation import fill, pair_counts
+from dagsim.auto.scores.imputation import impute, pair_counts
 from dagsim.auto.scores.statistic import Statistic
 from dagsim.auto.search.driver import Progress
 from dagsim.core.array_types import Floats, Ints
@@ -19,46 +19,48 @@ from dagsim.core.regression.factor import Moments, Samples, covariance_root
 from dagsim.core.regression.least_squares import edge_array, fit_graph, fitted_precision
 from dagsim.core.tables.table import Table
 
-_REFILLS = 4  # more change next to no graph
+_ROUNDS = 4  # more change next to no graph
 _STEADYING_ROWS = 5  # a standard error from a handful of rows could be far too small
 _LEAST_EIGENVALUE = 0.1  # correlations that are scaled one by one may fit no table
 _EXPONENT = 1.3  # measured: with both its ends in a share of the rows, an edge has m·share^1.3
 _FEWEST_PAIRS = 3  # two rows always lie on a line
 _EVEN = 0.7  # down to this ratio of the least count to the largest, one count serves all columns
-_SCARCE = 8  # rows for each column, under which a covariance without a graph fills holes badly
+_SCARCE = 8  # rows for each column, under which a covariance without a graph imputes badly
 
 
-def filled_statistic(
+def imputed_statistic(
     ranked: Floats, table: Table, samples: Samples, progress: Progress
 ) -> Statistic:
-    """`ranked` has the table's centred columns by the samples' `ranking`. Its holes get filled."""
-    holes, rank = np.isnan(ranked), np.argsort(samples.ranking)
-    pairs = pair_counts(holes)[np.ix_(rank, rank)]
+    """`ranked` has the table's centred columns by the samples' `ranking`, and gets imputed."""
+    is_missing, rank = np.isnan(ranked), np.argsort(samples.ranking)
+    pairs = pair_counts(is_missing)[np.ix_(rank, rank)]
     if pairs.min() < _FEWEST_PAIRS:
         raise _never_together(pairs, table)
     dof, coverage = len(ranked) - table.groups.lost(), pairs / len(ranked)
-    root = covariance_root(fill(ranked, holes, table.groups.centre, dof, progress))
+    root = covariance_root(impute(ranked, is_missing, table.groups.centre, dof, progress))
     first_count, _ = _counts_of_rows(coverage, dof)
     return Statistic(Moments(root[:, rank], first_count, samples), ranked[:, rank], coverage)
 
 
-def refill_by_graph(fit: Fit) -> Fit:
-    """Where the rows are few or the holes uneven, a first graph fills them far better."""
+def imputed_by_graph(fit: Fit) -> Fit:
+    """Where the rows are few or the missing cells uneven, a first graph imputes them far better."""
     statistic, table, ranking = fit.statistic, fit.table, fit.statistic.samples.ranking
     if statistic.coverage is None or statistic.rows is None:
         return fit
     dof, rank = len(table.cells) - table.groups.lost(), np.argsort(ranking)
     if not (count := _counts_of_rows(statistic.coverage, dof)[1]):
         return fit
-    rows, holes = (
+    rows, is_missing = (
         np.ascontiguousarray(statistic.rows[:, ranking]),
         np.isnan(table.cells)[:, ranking],
     )
-    for refill in range(1, _REFILLS + 1):
+    for number in range(1, _ROUNDS + 1):
         edges = rank[edge_array(fit.graph)]
         structure = partial(fitted_precision, edges)
-        covariance = fill(rows, holes, table.groups.centre, dof, fit.settings.progress, structure)
-        if refill < _REFILLS:  # the last is for the weights too
+        covariance = impute(
+            rows, is_missing, table.groups.centre, dof, fit.settings.progress, structure
+        )
+        if number < _ROUNDS:  # the last is for the weights too
             covariance = _at_own_worth(covariance, rows, edges, dof / count)
         samples = Moments(covariance_root(covariance)[:, rank], count, statistic.samples)
         fit = fit.searched(samples, fit.graph)
@@ -68,7 +70,7 @@ def refill_by_graph(fit: Fit) -> Fit:
 def _at_own_worth(covariance: Floats, rows: Floats, edges: Ints, factor: float) -> Floats:
     """The covariance in which each edge that the graph lacks shows as clearly as its rows allow.
 
-    Filled cells agree with the graph, so they dilute the correlations of its residuals. Each is
+    Imputed cells agree with the graph, so they dilute the correlations of its residuals. Each is
     divided by its own standard error, as in a score test. `factor` is the rows over their count.
     """
     regression, unmixing = (
@@ -88,10 +90,10 @@ def _at_own_worth(covariance: Floats, rows: Floats, edges: Ints, factor: float) 
 
 
 def _counts_of_rows(coverage: Floats, dof: int) -> tuple[int, int | None]:
-    """What the table is worth at first, and once a graph has filled it, if it needs one.
+    """What the table is worth at first, and once a graph has imputed it, if it needs one.
 
     The first count is that of the sparsest column, whose edges must hold on its own rows. A cell
-    that a graph has filled is no evidence for a further edge, so full columns can then use theirs.
+    that a graph has imputed is no evidence for a further edge, so full columns can then use theirs.
     """
     shares = np.median(coverage, axis=1)
     fullest = np.triu(coverage, k=1).max() or coverage.max()
@@ -105,13 +107,13 @@ def _counts_of_rows(coverage: Floats, dof: int) -> tuple[int, int | None]:
 
 
 def missing_cells_finding(table: Table) -> Finding:
-    holes = np.isnan(table.cells)
-    row, column = divmod(int(holes.argmax()), holes.shape[1])
-    counts = holes.sum(axis=0)
+    is_missing = np.isnan(table.cells)
+    row, column = divmod(int(is_missing.argmax()), is_missing.shape[1])
+    counts = is_missing.sum(axis=0)
     figures = {
-        "rows": len(holes),
-        "incomplete_rows": int(holes.any(axis=1).sum()),
-        "share": float(holes.mean()),
+        "rows": len(is_missing),
+        "incomplete_rows": int(is_missing.any(axis=1).sum()),
+        "share": float(is_missing.mean()),
         "first": (table.place(row), table.names[column]),
     }
     emptiest = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]

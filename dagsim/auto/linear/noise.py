@@ -1,4 +1,4 @@
-"""The wider model of a table whose relations are straight: only its noise may have a shape.
+"""The additive model of a table whose relations are straight: only its noise may have a shape.
 
 The linear search has then found the links, so it is enough to score the DAGs that have those.
 """
@@ -30,7 +30,7 @@ class StraightNoise:
     def __init__(self, fit: Fit) -> None:
         self._scores, cells = fit.statistic.scores, fit.table.cells
         cells = some_rows(cells, self._scores.shape[1]).T
-        self._is_seen = ~np.isnan(cells) if fit.table.has_holes else None
+        self._is_seen = ~np.isnan(cells) if fit.table.has_missing else None
         differs = (cells != fit.table.summary.centres[:, None]).mean(axis=1)
         self._has_density = fit.table.is_of_kind(Kind.NUMBER) & (differs > _FEWEST_VALUES)
         self._costs = cache(self._cost)

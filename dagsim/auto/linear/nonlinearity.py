@@ -1,4 +1,4 @@
-"""Whether a linear graph's residuals bend with other columns. This is quick, and compiles nothing.
+"""Whether residuals are nonlinear in other columns. This is quick, and compiles nothing.
 
 A residual is compared with every column that the node does not lead to, since a U-shaped relation
 leaves no edge to look at.
@@ -22,21 +22,21 @@ _CLEAR_Z = 5.0  # of all the edges together, where none stands out alone
 _LEAST_SHARE = 0.01  # of a residual's variance; less adds no false edge
 
 
-class Bends(NamedTuple):
-    shares: Floats  # [node]: what its clearest bend explains of its residual; 0 without any
+class Nonlinearity(NamedTuple):
+    shares: Floats  # [node]: what its clearest curve explains of its residual; 0 without any
     evidence: float  # their χ² together
 
     def __bool__(self) -> bool:
         return bool(self.shares.any())
 
 
-NO_BENDS = Bends(np.zeros(1), 0.0)
+NO_NONLINEARITY = Nonlinearity(np.zeros(1), 0.0)
 
 
-def bends_of(fit: Fit) -> Bends:
+def nonlinearity_of(fit: Fit) -> Nonlinearity:
     n, m = fit.statistic.scores.shape
     if m < _FEWEST_ROWS or n < 2:
-        return NO_BENDS
+        return NO_NONLINEARITY
     residuals = _standard(fit.residuals.astype(np.float32))  # twice as fast
     scores: Any = fit.statistic.scores.astype(np.float32)
     terms = _powers(scores, _POWERS)
@@ -49,12 +49,14 @@ def bends_of(fit: Fit) -> Bends:
     shares = overlaps.sum(axis=1) / m**2 * is_judged
     limit, edges = 2 * log(n * n / _LEVEL) + _MARGIN, has.T & is_judged
     if not _stand_out(m * shares, edges, limit).any():
-        return NO_BENDS
+        return NO_NONLINEARITY
     # Noise that is uneven, or a few far rows, make an overlap scatter more.
     scatter = _overlaps(*map(np.square, (residuals, terms, joint)))
     evidence = (overlaps / scatter.clip(m)).sum(axis=1) * is_judged
-    is_bent = _stand_out(evidence, edges, limit) & (shares > _LEAST_SHARE)
-    return Bends((shares * is_bent).max(axis=1), float((evidence * is_bent).max(axis=1).sum()))
+    is_curved = _stand_out(evidence, edges, limit) & (shares > _LEAST_SHARE)
+    return Nonlinearity(
+        (shares * is_curved).max(axis=1), float((evidence * is_curved).max(axis=1).sum())
+    )
 
 
 def _overlaps(residuals: Floats, terms: Floats, joint: Floats) -> Floats:
@@ -92,7 +94,7 @@ def _powers(scores: Floats, count: int) -> Floats:
 
 
 def _standard(columns: Floats) -> Floats:
-    """In place. What is only rounding, as the bend of a column of two values, becomes 0."""
+    """In place. What is only rounding, as the square of a column of two values, becomes 0."""
     columns -= columns.mean(axis=1, keepdims=True)
     deviations = np.sqrt(np.einsum("ij,ij->i", columns, columns) / columns.shape[1])
     columns /= np.where(deviations > 1e-4, deviations, np.inf)[:, None]

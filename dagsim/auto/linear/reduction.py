@@ -1,8 +1,8 @@
-"""From a table's rows to its statistic: within the conditions, and with the holes filled."""
+"""From a table's rows to its statistic: within the conditions, and with missing cells imputed."""
 
 import numpy as np
 
-from dagsim.auto.linear.missing_cells import filled_statistic, missing_cells_finding
+from dagsim.auto.linear.missing_cells import imputed_statistic, missing_cells_finding
 from dagsim.auto.scores.statistic import Statistic
 from dagsim.auto.search.driver import Progress
 from dagsim.core.array_types import Floats
@@ -22,7 +22,7 @@ def statistic_of(
     if not table.has_rows:
         return Statistic(samples, None), [Finding("covariance-matrix")]
     groups = table.groups
-    if table is given and not (groups.are_several or table.has_holes):
+    if table is given and not (groups.are_several or table.has_missing):
         return Statistic(samples, table.cells), []
     if (dof := samples.m - groups.lost()) < _FEWEST_DOF:
         raise TooSparse(
@@ -32,11 +32,11 @@ def statistic_of(
     # Whatever is computed from several columns takes them by rank, so that their order is moot.
     ranked = groups.centre(np.ascontiguousarray(table.cells[:, samples.ranking]))
     _check_variation(ranked, table, samples)
-    findings = [missing_cells_finding(given)] if given.has_holes else []
+    findings = [missing_cells_finding(given)] if given.has_missing else []
     if table.conditions and groups.are_several:
         findings.insert(0, Finding("conditions", figures={"conditions": table.conditions.names}))
-    if table.has_holes:
-        return filled_statistic(ranked, table, samples, progress), findings
+    if table.has_missing:
+        return imputed_statistic(ranked, table, samples, progress), findings
     rows = ranked[:, np.argsort(samples.ranking)]
     return Statistic(Moments(rows / np.sqrt(dof), dof, samples), rows), findings
 

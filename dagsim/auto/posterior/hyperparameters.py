@@ -1,4 +1,4 @@
-"""What the posterior believes before it sees the graph: an edge's price, and the noise variances.
+"""What the posterior believes before it sees the graph: an edge's penalty, and the noise variances.
 
 Both are estimated from a good graph, as in empirical Bayes.
 """
@@ -17,7 +17,7 @@ from dagsim.core.regression.least_squares import fit_graph
 _LIKE_NU = (1e-9, 4.0, 12.0, 40.0, 200.0)  # between two of these, one hypothesis stands for all
 # Beyond log m: prior odds of 1 to 4.5 against an edge. A few columns cannot show that edges are
 # rare, and at even odds a needless edge between a collider's parents would leave it open.
-_LEAST_PRICE = 3.0
+_LEAST_PENALTY = 3.0
 _FAR_BEHIND = 12.0  # in −2 log probability
 
 
@@ -34,7 +34,7 @@ def estimate_hyperparameters(
     """`priors` are the rows of `plausible_priors` for these edges, of which `most` are kept."""
     n, dof, mse = search.n, search.dof, fit_graph(search.vectors, edges).mse
     fitting = fitting_penalty(search.vectors, dof, edges, log(dof * n * n))
-    penalty = penalty or max(log(dof) + _LEAST_PRICE, fitting)
+    penalty = penalty or max(log(dof) + _LEAST_PENALTY, fitting)
     kinds = 2 * np.searchsorted(_LIKE_NU, priors[:, 0]) + np.isfinite(priors[:, 2])
     groups = [priors[kinds == kind] for kind in np.unique(kinds)]
     rows = np.array([group[group[:, 3].argmin()] for group in groups])

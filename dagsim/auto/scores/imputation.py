@@ -1,4 +1,4 @@
-"""The covariance of rows with holes, and the holes' expected values, by EM."""
+"""The covariance of rows with missing cells, and the missing cells' expected values, by EM."""
 
 from collections.abc import Callable, Iterator
 
@@ -16,34 +16,36 @@ _WARM_UP_PAIRS = 5  # rows for each column that every pair must have among those
 _WARM_UP_ROWS = 60  # for each column
 
 
-def pair_counts(holes: Flags) -> Floats:
+def pair_counts(is_missing: Flags) -> Floats:
     """For each pair of columns, the number of rows that have both."""
-    step = max(_CHUNK_CELLS // holes.shape[1], 1)
-    chunks = ((~holes[i : i + step]).astype(np.float32) for i in range(0, len(holes), step))
+    step = max(_CHUNK_CELLS // is_missing.shape[1], 1)
+    chunks = (
+        (~is_missing[i : i + step]).astype(np.float32) for i in range(0, len(is_missing), step)
+    )
     return np.asarray(sum((seen.T @ seen).astype(float) for seen in chunks))
 
 
-def fill(
+def impute(
     rows: Floats,
-    holes: Flags,
+    is_missing: Flags,
     centre: Callable[[Floats], Floats],
     dof: int,
     progress: Progress,
     structure: Callable[[Floats], Floats] | None = None,
     most_steps: int = _MOST_STEPS,
 ) -> Floats:
-    """Put each hole's expected value into the centred `rows`, and return their covariance.
+    """Put each missing cell's expected value into the centred `rows`, and return their covariance.
 
-    That holds the doubt about the holes too. `structure` turns a covariance into the precision
+    That holds the doubt about those cells too. `structure` turns a covariance into the precision
     matrix of a model that is fitted to it; by default any columns may be linked.
     """
-    (m, n), rows[holes & np.isnan(rows)] = rows.shape, 0
+    (m, n), rows[is_missing & np.isnan(rows)] = rows.shape, 0
     covariance = rows.T @ rows / dof
     if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
-        few, few_holes = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, holes))
-        if pair_counts(few_holes).min() > _WARM_UP_PAIRS * n:
-            covariance = fill(few, few_holes, lambda x: x, len(few), progress, None, most_steps)
-    chunks = list(by_hole_count(holes))
+        few, few_missing = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, is_missing))
+        if pair_counts(few_missing).min() > _WARM_UP_PAIRS * n:
+            covariance = impute(few, few_missing, lambda x: x, len(few), progress, None, most_steps)
+    chunks = list(by_missing_count(is_missing))
     for _ in range(most_steps):
         deviations = np.sqrt(covariance.diagonal())
         units = np.outer(deviations, deviations)
@@ -59,7 +61,7 @@ def fill(
             pulls = np.take_along_axis(rows[which] @ precision, columns, axis=1)
             rows[which[:, None], columns] -= np.einsum("rij,rj->ri", spread, pulls)
             doubt += np.bincount(pairs.ravel(), spread.ravel(), n * n)
-            progress("filling in missing cells")
+            progress("imputing missing cells")
         centre(rows)
         before, covariance = covariance, (rows.T @ rows + doubt.reshape(n, n)) / dof
         change = precision @ (covariance - before)
@@ -68,14 +70,14 @@ def fill(
     return np.asarray((covariance + covariance.T) / 2)
 
 
-def by_hole_count(holes: Flags, width: int = 1) -> Iterator[tuple[Ints, Ints]]:
-    """Rows with the same number of holes, and for each row those columns.
+def by_missing_count(is_missing: Flags, width: int = 1) -> Iterator[tuple[Ints, Ints]]:
+    """Rows with the same number of missing cells, and for each row those columns.
 
-    A chunk is small enough to hold `width` numbers for each hole.
+    A chunk is small enough to hold `width` numbers for each missing cell.
     """
-    counts = holes.sum(axis=1)
+    counts = is_missing.sum(axis=1)
     for count in np.unique(counts[counts > 0]).tolist():
         rows = np.flatnonzero(counts == count)
-        step = max(_CHUNK_CELLS // max(count * max(count, width), holes.shape[1]), 1)
+        step = max(_CHUNK_CELLS // max(count * max(count, width), is_missing.shape[1]), 1)
         for which in np.split(rows, range(step, len(rows), step)):
-            yield which, np.nonzero(holes[which])[1].reshape(-1, count)
+            yield which, np.nonzero(is_missing[which])[1].reshape(-1, count)

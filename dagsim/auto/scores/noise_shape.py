@@ -11,9 +11,9 @@ import numpy as np
 
 from dagsim.core.array_types import Floats, Ints
 
-# Prices are multiples of log m. On normal noise a kernel density gains about 1.5 of those.
-_SHAPE_PRICE, _SPREAD_PRICE, _TERM_PRICE = 4.0, 3.0, 0.7
-_STRATUM_PRICE = 4.0  # for each condition's own spread, which gains about 1 by chance
+# Penalties are multiples of log m. On normal noise a kernel density gains about 1.5 of those.
+_SHAPE_PENALTY, _SPREAD_PENALTY, _TERM_PENALTY = 4.0, 3.0, 0.7
+_STRATUM_PENALTY = 4.0  # for each condition's own spread, which gains about 1 by chance
 _BINS_A_WIDTH = 4  # of the usual kernel. One of a single bin suits noise that ends sharply
 _REACH = 3 * _BINS_A_WIDTH
 _USUAL, _SHARP = (
@@ -28,7 +28,7 @@ _MOST_SPREAD = 2.5  # in logs, either way; more would follow single rows
 
 
 class Noise(NamedTuple):
-    cost: float  # −2 log likelihood beyond that of a standard normal, with the prices
+    cost: float  # −2 log likelihood beyond that of a standard normal, with the penalties
     residuals: Floats  # each over its row's spread
     form: Literal["normal", "shaped", "uneven"]  # uneven: the spread follows the parents
 
@@ -37,24 +37,24 @@ def fit_noise(
     residuals: Floats, regressors: Floats, plainest: Floats, strata: Ints | None
 ) -> Noise:
     """`residuals` are by least squares. The parents' `plainest` terms may set their spread."""
-    m, price = len(residuals), 0.0
+    m, penalty = len(residuals), 0.0
     if strata is not None:
         counts = np.bincount(strata)
         spreads = _stratum_spreads(residuals, strata, counts)
         if misfit(residuals) - misfit(residuals / spreads) > (
-            price := _STRATUM_PRICE * len(counts)
+            penalty := _STRATUM_PENALTY * len(counts)
         ):
             residuals = _reweighted(residuals, regressors, spreads) * spreads
             spreads = _stratum_spreads(residuals, strata, counts)
             residuals, regressors = residuals / spreads, regressors / spreads
         else:
-            price = 0.0
+            penalty = 0.0
     cost = _shaped_cost(residuals)
-    noise = Noise(cost + price, residuals, "shaped" if cost < misfit(residuals) else "normal")
-    more = (_SPREAD_PRICE + _TERM_PRICE * len(plainest)) * log(m)
+    noise = Noise(cost + penalty, residuals, "shaped" if cost < misfit(residuals) else "normal")
+    more = (_SPREAD_PENALTY + _TERM_PENALTY * len(plainest)) * log(m)
     if len(plainest) and (logs := _log_spreads(residuals, plainest, more / 2)) is not None:
         even = _reweighted(residuals, regressors, np.exp(logs - logs.mean()))
-        if (cost := _shaped_cost(even) + price + more) < noise.cost:
+        if (cost := _shaped_cost(even) + penalty + more) < noise.cost:
             return Noise(cost, even, "uneven")
     return noise
 
@@ -65,7 +65,7 @@ def misfit(residuals: Floats) -> float:
 
 
 def _shaped_cost(residuals: Floats) -> float:
-    gain = shape_gain(residuals) - _SHAPE_PRICE * log(len(residuals))
+    gain = shape_gain(residuals) - _SHAPE_PENALTY * log(len(residuals))
     return misfit(residuals) - max(gain, 0)
 
 

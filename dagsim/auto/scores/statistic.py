@@ -17,7 +17,9 @@ _MOST_ROWS, _ENOUGH_ROWS, _MOST_CELLS = 5000, 500, 1_000_000
 @dataclass(frozen=True, eq=False)
 class Statistic:
     samples: Samples  # the covariance, and the count of rows that it is worth
-    rows: Floats | None  # less their groups' means, with holes filled; None behind a matrix
+    rows: (
+        Floats | None
+    )  # less their groups' means, with missing cells imputed; None behind a matrix
     coverage: Floats | None = None  # [column, column]: the share of the rows that have both
 
     def rows_behind(self, family: Sequence[int]) -> int:

@@ -101,7 +101,7 @@ def select_bounded(
     is_scanned: bool,
 ) -> tuple[int, float]:
     """Write the parents to `best`: (their number, the cost). Runners-up come from a `select`."""
-    fit, pool, trial, rises, prices = (
+    fit, pool, trial, rises, penalties = (
         scratch.fit,
         scratch.nodes[0],
         scratch.nodes[1],
@@ -113,22 +113,22 @@ def select_bounded(
     count = _gather_pool(problem, scratch, node, regressors, size, d + _UNDECIDED // 2, is_scanned)
     _rank_pool(problem, scratch, node, count)
     least = refit_regressors(problem, scratch, node, pool, count, 0)
-    # In a subset each regressor's pivot is at least what it is in the pool, which bounds its price.
+    # A regressor's pivot in a subset is at least that in the pool, which bounds its penalty.
     for i in range(count):
-        trial[i], prices[i] = pool[i], objective.bounded_penalty - _ROUNDING
+        trial[i], penalties[i] = pool[i], objective.bounded_penalty - _ROUNDING
         if objective.b_min > 0:
-            prices[i] += np.log(fit.triangle[i, i] ** 2 / noise_variance(objective, dof, least))
+            penalties[i] += np.log(fit.triangle[i, i] ** 2 / noise_variance(objective, dof, least))
     undecided = min(count, _UNDECIDED)
     settled, best_size, best_cost, shared = count - undecided, 0, np.inf, count
     for kept in range((1 << undecided) - 1, -1, -1):
-        size, largest_rise, price = 0, 0.0, 0.0
+        size, largest_rise, penalty = 0, 0.0, 0.0
         for i in range(count):
             if i < settled or kept >> (count - 1 - i) & 1:
                 shared = min(shared, size) if trial[size] != pool[i] else shared
-                trial[size], size, price = pool[i], size + 1, price + prices[i]
+                trial[size], size, penalty = pool[i], size + 1, penalty + penalties[i]
             else:
                 largest_rise = max(largest_rise, rises[i])
-        if size > d or not fit_cost(objective, dof, least + largest_rise) + price < best_cost:
+        if size > d or not fit_cost(objective, dof, least + largest_rise) + penalty < best_cost:
             continue
         mse, shared = refit_regressors(problem, scratch, node, trial, size, min(shared, size)), size
         cost = _bounded_cost(problem, fit, node, trial, size, mse)

@@ -1,4 +1,4 @@
-"""Categories, curves and the noise's shape: the wider model, where a table clearly needs it."""
+"""Categories, curves and the noise's shape: the additive model, where a table clearly needs it."""
 
 from dataclasses import replace
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from dagsim.auto.additive.logit import levels_of
 from dagsim.auto.additive.score import AdditiveScore
-from dagsim.auto.additive.search import wider_fit
-from dagsim.auto.fit import Fit, WiderFit
-from dagsim.auto.linear.nonlinearity import Bends
+from dagsim.auto.additive.search import additive_search
+from dagsim.auto.fit import AdditiveSearch, Fit
+from dagsim.auto.linear.nonlinearity import Nonlinearity
 from dagsim.auto.linear.reduction import statistic_of
 from dagsim.auto.search.equivalents import parent_sets
 from dagsim.auto.steps.outliers import outliers_finding
@@ -21,7 +21,7 @@ from dagsim.core.tables.table import Table
 
 MOST_COLUMNS = 300  # the time grows about as n³, and is minutes there
 MOST_ROWS = 20_000  # with more, a model that is never quite right shows mostly its own faults
-# The mean share of the residuals that bends explain. Unmarked batches gave up to 0.03, so under
+# The mean share of the residuals that curves explain. Unmarked batches gave up to 0.03, so under
 # this a hidden cause gets its chance first.
 _DECISIVE = 0.05
 _FAR = 4.0  # robust deviations, as for outliers under straight lines
@@ -29,30 +29,30 @@ _NORMAL_MAD = 0.6745
 _LINEAR_FINDINGS = ("noisy-rows", "hidden-causes", "measurement-error", "noise-shape", "shifts")
 
 
-def is_beyond_lines(fit: Fit, bends: Bends) -> bool:
+def is_beyond_lines(fit: Fit, nonlinearity: Nonlinearity) -> bool:
     """Whether no step on the linear model could mend it."""
-    is_bent = fit.settings.allows_curves and bends.shares.mean() > _DECISIVE
-    return _is_possible(fit) and bool(is_bent or fit.table.is_unordered.any())
+    is_curved = fit.settings.allows_curves and nonlinearity.shares.mean() > _DECISIVE
+    return _is_possible(fit) and bool(is_curved or fit.table.is_unordered.any())
 
 
 def _is_possible(fit: Fit) -> bool:
     return fit.table.has_rows and 1 < len(fit.table.names) <= MOST_COLUMNS
 
 
-def widened(fit: Fit, plain: Fit, bends: Bends) -> Fit:
-    """`plain` has the `bends`. It is the linear fit before anything unmeasured was considered."""
+def widened(fit: Fit, plain: Fit, nonlinearity: Nonlinearity) -> Fit:
+    """`plain` has the `nonlinearity`. It is the linear fit before anything unmeasured was considered."""
     table, settings = plain.table, plain.settings
     is_coarse = table.is_of_kind(Kind.CATEGORY, Kind.DISCRETE).any()
     has_kinds = table.is_unordered.any() or (is_coarse and not (settings.linear or plain.recorded))
     # A curve the wrong way round may show only as uneven noise. And logarithms that leave the noise
     # far from normal may have been the wrong remedy.
-    is_bent = bool(bends) or any(
+    is_curved = bool(nonlinearity) or any(
         table.logarithms or x.figures["is_uneven"] for x in fit.found("noise-shape")
     )
-    if not (_is_possible(plain) and (has_kinds or (is_bent and settings.allows_curves))):
+    if not (_is_possible(plain) and (has_kinds or (is_curved and settings.allows_curves))):
         return fit
     rivals = fit.found("hidden-causes", "measurement-error")
-    if rivals and rivals[0].figures["gain"] > bends.evidence:
+    if rivals and rivals[0].figures["gain"] > nonlinearity.evidence:
         return fit
     wider, table, outliers = _best_fit(plain)
     if not (has_kinds or any(_forms(wider).values())):
@@ -70,16 +70,16 @@ def widened(fit: Fit, plain: Fit, bends: Bends) -> Fit:
     return Fit(plain.given, table, statistic, graph, settings, tuple(findings), wider=wider)
 
 
-def _is_explained(finding: Finding, wider: WiderFit) -> bool:
-    """Whether cells that lay far from a straight line are near what the wider model predicts."""
+def _is_explained(finding: Finding, wider: AdditiveSearch) -> bool:
+    """Whether cells that lay far from a straight line are near what the additive model predicts."""
     if finding.name != "far-cells":
         return False
     distances = _distances(wider)[:, wider.table.names.index(finding.columns[0])]
     return bool(2 * (distances > _FAR).sum() < finding.figures["cells"])
 
 
-def _best_fit(plain: Fit) -> tuple[WiderFit, Table, list[Finding]]:
-    """Straight lines chose the logarithms and the outliers, so the wider model judges both anew."""
+def _best_fit(plain: Fit) -> tuple[AdditiveSearch, Table, list[Finding]]:
+    """Straight lines chose the logarithms and the outliers, so this model judges both anew."""
     table, given, order = plain.table, plain.given, plain.graph.order or []
     inflation = 1.0
     if plain.recorded:
@@ -93,7 +93,10 @@ def _best_fit(plain: Fit) -> tuple[WiderFit, Table, list[Finding]]:
         tables = [replace(table, cells=given.cells, logarithms={})]
     if table.logarithms:
         tables.insert(0, tables[0].with_logarithms(table.logarithms))
-    fits = [(wider_fit(_pooled(x.part(rows)), plain.settings, order, inflation), x) for x in tables]
+    fits = [
+        (additive_search(_pooled(x.part(rows)), plain.settings, order, inflation), x)
+        for x in tables
+    ]
     wider, table = min(fits, key=lambda x: x[0].search.cost + _cost_of_units(x[0]))
     distances = np.full(table.cells.shape, np.inf)  # the rows that were not fitted stay as judged
     if is_far.any():
@@ -103,7 +106,7 @@ def _best_fit(plain: Fit) -> tuple[WiderFit, Table, list[Finding]]:
     finding = outliers_finding(table, np.where(is_far, distances, 0))
     table = replace(table, cells=np.where(is_far, np.nan, table.cells))
     part = _pooled(table.part(rows))
-    return wider_fit(part, plain.settings, wider.search.order, inflation), table, [finding]
+    return additive_search(part, plain.settings, wider.search.order, inflation), table, [finding]
 
 
 def _pooled(table: Table) -> Table:
@@ -115,7 +118,7 @@ def _pooled(table: Table) -> Table:
     return replace(table, cells=cells)
 
 
-def _cost_of_units(wider: WiderFit) -> float:
+def _cost_of_units(wider: AdditiveSearch) -> float:
     """What turns the cost of standardised columns into that of the user's own."""
     table, total = wider.terms.table, 0.0
     variances = table.groups.centre(table.cells.copy()).var(axis=0)
@@ -127,15 +130,15 @@ def _cost_of_units(wider: WiderFit) -> float:
     return float(wider.terms.dof * total)
 
 
-def _distances(wider: WiderFit) -> Floats:
+def _distances(wider: AdditiveSearch) -> Floats:
     """[row, column]: each cell's from what its parents predict, in robust deviations."""
     residuals = np.array([own[0] for own in wider.residuals]).T
     gaps = np.abs(residuals - np.median(residuals, axis=0))
     return np.asarray(gaps * _NORMAL_MAD / (np.median(gaps, axis=0) + 1e-300))
 
 
-def _forms(wider: WiderFit) -> dict[str, list[int]]:
-    """The nodes that have each part of the wider model."""
+def _forms(wider: AdditiveSearch) -> dict[str, list[int]]:
+    """The nodes that have each part of the additive model."""
     forms: dict[str, list[int]] = {"curved": [], "uneven": [], "shaped": []}
     score = wider.search.score
     for node, parents in enumerate(parent_sets(wider.search.graph())):
@@ -147,7 +150,7 @@ def _forms(wider: WiderFit) -> dict[str, list[int]]:
     return forms
 
 
-def _finding(wider: WiderFit, rows: int) -> Finding:
+def _finding(wider: AdditiveSearch, rows: int) -> Finding:
     table, forms = wider.table, _forms(wider)
     figures = {form: list(table.named(nodes)) for form, nodes in forms.items()}
     columns = table.named(sorted({node for nodes in forms.values() for node in nodes}))

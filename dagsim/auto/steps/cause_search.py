@@ -27,12 +27,12 @@ _SPARE_ROWS = 10  # a new order needs so many more rows than columns
 _SETTLED = 2.0  # in −2 log likelihood
 _MOST_CAUSES = 10  # each costs several searches
 _FEWEST_REACHED = 4  # a cause of three columns has just the covariance of three edges
-_FEWEST_ROWS = 20  # in fewer, no cause can earn its price
+_FEWEST_ROWS = 20  # in fewer, no cause can earn its penalty
 _RESTART_CELLS, _MOST_RESTARTS = 3000, 20  # in a small graph a cause hides more easily
 _CHANCE_GAIN = 3.0  # for each node; a cause that is fitted to noise gains about 2
 FEW_NODES = 16  # among so few, the edges that stand in for a cause are strong
 _NEAR_MISS = 2.0  # in edges
-_CAUSE_PRICE = 2.0  # in edges: a cause must not win merely by chance over the edges that it saves
+_CAUSE_PENALTY = 2.0  # in edges: a cause must not win merely by chance over the edges that it saves
 
 
 class Solution(NamedTuple):
@@ -158,7 +158,7 @@ class CauseSearch:
                     count * (self.n - (count - 1) / 2) * log(self.dof),
                     causes.reaches.sum() * self.penalty,
                 )
-                + count * _CAUSE_PRICE * self.penalty
+                + count * _CAUSE_PENALTY * self.penalty
             )
         else:
             cost = self.dof * np.log(search.mse).sum()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dagsim.auto.scores.imputation import by_hole_count, fill
+from dagsim.auto.scores.imputation import by_missing_count, impute
 from dagsim.auto.search.driver import no_progress
 from dagsim.core.array_types import Flags, Floats
 from dagsim.core.tables.quantiles import ColumnSummary, shrunk_inverse, summarise
@@ -127,32 +127,34 @@ class _Forecast:
 
 
 def _precision_of(scores: Floats) -> Floats:
-    """Overwrites any holes in `scores`."""
-    m, holes = len(scores), np.isnan(scores)
-    if not holes.any():
+    """Overwrites any missing cells in `scores`."""
+    m, is_missing = len(scores), np.isnan(scores)
+    if not is_missing.any():
         return shrunk_inverse(scores.T @ scores / m, m)
     # A column that the sample does not see to vary predicts nothing.
     is_blank = ~(np.abs(scores) > 0).any(axis=0)
-    scores[0, is_blank], holes[:, is_blank] = 1, False
+    scores[0, is_blank], is_missing[:, is_blank] = 1, False
     np.nan_to_num(scores, copy=False)
-    return shrunk_inverse(fill(scores, holes, lambda x: x, m, no_progress, None, _EM_STEPS), m)
+    return shrunk_inverse(
+        impute(scores, is_missing, lambda x: x, m, no_progress, None, _EM_STEPS), m
+    )
 
 
 def _errors(scores: Floats, precision: Floats) -> tuple[Floats, Floats]:
     """Each cell less its forecast, over that error's deviation; and one over the deviation.
 
-    A row with holes has the precision matrix of its other columns: a Schur complement.
+    A row with missing cells has the precision matrix of its other columns: a Schur complement.
     """
-    holes, diagonal = np.isnan(scores), precision.diagonal()
-    if not holes.any():
+    is_missing, diagonal = np.isnan(scores), precision.diagonal()
+    if not is_missing.any():
         return scores @ precision / np.sqrt(diagonal), np.sqrt(diagonal)
-    pulls, own = np.where(holes, 0, scores) @ precision, np.tile(diagonal, (len(scores), 1))
-    for rows, columns in by_hole_count(holes, len(precision)):
+    pulls, own = np.where(is_missing, 0, scores) @ precision, np.tile(diagonal, (len(scores), 1))
+    for rows, columns in by_missing_count(is_missing, len(precision)):
         links = precision[columns]
         weights = np.linalg.inv(precision[columns[:, :, None], columns[:, None, :]]) @ links
         pulls[rows] -= np.einsum("rh,rhj->rj", pulls[rows[:, None], columns], weights)
         own[rows] -= np.einsum("rhj,rhj->rj", links, weights)
-    scales = np.sqrt(np.where(holes | (own <= 0), np.inf, own))
+    scales = np.sqrt(np.where(is_missing | (own <= 0), np.inf, own))
     return pulls / scales, scales
 
 

@@ -24,7 +24,7 @@ _NEARLY_ALL = 0.75  # of the columns; a cause that spares fewer needs more than 
 _CHANCE_Z, _CHANCE_RATIO = 1.0, 1.3
 _MANY_NODES = 50  # on more, even a first look for a cause takes long
 _ROWS_A_NODE = 3  # with fewer, a cause can leave neither cliques nor a clear misfit
-_CLIQUE_SHARE = 0.04  # edges in cliques for each node; fewer cannot pay a cause's price
+_CLIQUE_SHARE = 0.04  # edges in cliques for each node; fewer cannot pay a cause's penalty
 
 
 def allow_for_hidden_causes(fit: Fit) -> Fit:

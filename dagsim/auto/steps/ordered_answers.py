@@ -52,7 +52,7 @@ class _Readings:
         self._answers = {j: answers_in(fit.table, j) for j in sorted(columns)}
         self._deviations = np.sqrt(self._plain.factor.gram.diagonal())
         self._recorded = self._plain.factor.gram / np.outer(self._deviations, self._deviations)
-        self._price = log(self._plain.dof) + 2 * log(self._plain.n)
+        self._penalty = log(self._plain.dof) + 2 * log(self._plain.n)
         self._correlations = cache(self._correlate)
 
     def _correlate(self, chosen: frozenset[int]) -> tuple[Floats, Floats, Floats]:
@@ -87,7 +87,7 @@ class _Readings:
         search = self._fit.settings.search(self.samples(chosen, start))
         search.stage = "weighing the ordered answers"
         search.start_from(start)
-        search.descend(unrelated(search.n).objective(self._price))
+        search.descend(unrelated(search.n).objective(self._penalty))
         (expected, seen, errors), edges = self._correlations(chosen), edge_array(search.graph())
         for _ in range(_STEPS if chosen else 1):
             hidden = np.linalg.inv(fitted_precision(edges, expected))
@@ -95,7 +95,7 @@ class _Readings:
             kept = hidden @ inverse
             expected = kept @ seen @ kept.T + hidden - kept @ hidden
         misfit = np.trace(inverse @ seen) - np.linalg.slogdet(inverse @ seen)[1] - len(seen)
-        return float(self._plain.dof * misfit + self._price * len(edges))
+        return float(self._plain.dof * misfit + self._penalty * len(edges))
 
     def best(self, declared: frozenset[int], candidates: frozenset[int]) -> frozenset[int]:
         """From none or all of the candidates, whichever is better, each changes once if it pays."""
@@ -106,6 +106,6 @@ class _Readings:
         if least > plain:
             chosen, least, graph = declared, plain, self._fit.graph
         for j in sorted(candidates) if 1 < len(candidates) <= _MOST_CHANGES else ():
-            if (cost := self._cost(chosen ^ {j}, graph)) < least - self._price:
+            if (cost := self._cost(chosen ^ {j}, graph)) < least - self._penalty:
                 chosen, least = chosen ^ {j}, cost
-        return chosen if least < plain - self._price / 2 else declared
+        return chosen if least < plain - self._penalty / 2 else declared

@@ -24,10 +24,10 @@ class Blocks(NamedTuple):
     fewest: Ints  # [column]: the terms that it cannot do without
     rows: float
     doubt: Floats  # [child, parent]: 1, or more where fewer rows stand behind the pair
-    edge_price: float
-    level_price: float  # of each further weight of a category
-    curve_price: float  # of leaving the straight line
-    term_price: float  # of each further weight of a curve
+    edge_penalty: float
+    level_penalty: float  # of each further weight of a category
+    curve_penalty: float  # of leaving the straight line
+    term_penalty: float  # of each further weight of a curve
 
 
 class Scratch(NamedTuple):
@@ -48,9 +48,9 @@ def new_scratch(blocks: Blocks) -> Scratch:
 def fit_blocks(
     blocks: Blocks, scratch: Scratch, node: int, parents: Ints, sizes: Ints, gains: Floats
 ) -> tuple[float, float]:
-    """Chooses the parents' `sizes`, and returns the misfit and the price.
+    """Chooses the parents' `sizes`, and returns the misfit and the penalty.
 
-    `gains` gets what each parent is worth beyond its price. If it has room for all the columns, it
+    `gains` gets each parent's worth beyond its penalty. If it has room for all the columns, it
     gets instead what each of those would be worth as one more parent.
     """
     for i in range(len(parents)):
@@ -71,19 +71,19 @@ def fit_blocks(
         for column in range(len(gains)):
             has_room = count + blocks.fewest[column] <= min(MOST_TERMS, blocks.rows / 2)
             gains[column] = _best_size(blocks, scratch, node, count, column)[0] if has_room else 0
-    price = 0.0
+    penalty = 0.0
     for i in range(len(parents)):
-        price += price_of(blocks, node, parents[i], sizes[i])
-    return misfit, price
+        penalty += penalty_of(blocks, node, parents[i], sizes[i])
+    return misfit, penalty
 
 
 @inner
-def price_of(blocks: Blocks, node: int, parent: int, size: int) -> float:
+def penalty_of(blocks: Blocks, node: int, parent: int, size: int) -> float:
     fewest, responses = blocks.fewest[parent], blocks.fewest[node]
-    price = blocks.edge_price + blocks.level_price * (fewest * responses - 1)
+    penalty = blocks.edge_penalty + blocks.level_penalty * (fewest * responses - 1)
     if size > fewest:
-        price += blocks.curve_price + blocks.term_price * (size - fewest) * responses
-    return price * blocks.doubt[node, parent]
+        penalty += blocks.curve_penalty + blocks.term_penalty * (size - fewest) * responses
+    return penalty * blocks.doubt[node, parent]
 
 
 @inner
@@ -153,7 +153,7 @@ def _best_size(
                 total -= blocks.rows * np.log(max(told / plain, _REPEATED))
             else:
                 left[0, a, a] = left[1, a, a] = 0.0
-        gain = total - price_of(blocks, node, parent, a + 1)
+        gain = total - penalty_of(blocks, node, parent, a + 1)
         if a + 1 >= blocks.fewest[parent] and gain > best:
             best, best_size = gain, a + 1
     return best, best_size

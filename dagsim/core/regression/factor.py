@@ -62,9 +62,9 @@ class Samples:
         with np.errstate(over="ignore"):
             for block in self._blocks():
                 by_column = np.ascontiguousarray(block.T)
-                if self.has_holes:
-                    counts -= (holes := np.isnan(by_column)).sum(axis=1)
-                    by_column = np.where(holes, 0, by_column)
+                if self.has_missing:
+                    counts -= (is_missing := np.isnan(by_column)).sum(axis=1)
+                    by_column = np.where(is_missing, 0, by_column)
                 total += np.einsum("ij,ij->i", by_column, by_column)
         return total / counts
 
@@ -85,7 +85,7 @@ class Samples:
         return np.lexsort((self.variances, *self.rows(slice(8))[::-1], coarse))
 
     @cached_property
-    def has_holes(self) -> bool:
+    def has_missing(self) -> bool:
         return bool(np.isnan(self.raw.sum()))
 
     @cached_property

@@ -42,7 +42,7 @@ class Table:
         return len(self.cells) > 0
 
     @cached_property
-    def has_holes(self) -> bool:
+    def has_missing(self) -> bool:
         return bool(np.isnan(self.cells.sum()))
 
     @cached_property

@@ -109,10 +109,13 @@ def drop_rows(table: pd.DataFrame, drop_missing: bool, path: Path) -> pd.DataFra
     if not gaps.any():
         return table
     empty = gaps.all(axis=1)
-    holed = gaps.any(axis=1) & ~empty & drop_missing
+    incomplete = gaps.any(axis=1) & ~empty & drop_missing
     if blank := list(table.columns[gaps.all(axis=0)]):
         raise InputError(f"every cell is missing in {listed(blank)}; leave that out with --drop")
-    if holed.any():
-        names = listed(table.columns[gaps[holed].any(axis=0)])
-        note(path, f"left out {holed.sum()} of {(~empty).sum()} rows, for missing cells in {names}")
-    return table[~(empty | holed)] if (empty | holed).any() else table
+    if incomplete.any():
+        names = listed(table.columns[gaps[incomplete].any(axis=0)])
+        note(
+            path,
+            f"left out {incomplete.sum()} of {(~empty).sum()} rows, for missing cells in {names}",
+        )
+    return table[~(empty | incomplete)] if (empty | incomplete).any() else table

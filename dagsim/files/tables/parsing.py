@@ -29,11 +29,11 @@ def parse_body(
     lines = len(skipped) if source is path else 0
     try:
         table = _read(source, lines, separator, decimal, width, MISSING)
-        if holed := [j for j in table if has_words(table[j]) and table[j].isna().any()]:
+        if incomplete := [j for j in table if has_words(table[j]) and table[j].isna().any()]:
             if isinstance(source, io.BytesIO):
                 source.seek(sum(map(len, skipped)))
             again = _read(source, lines, separator, decimal, width, MISSING - _LEVELS_TOO)
-            for j in holed:
+            for j in incomplete:
                 is_dash = (again[j] == "-") & ~(again[j] == "+").any()
                 table[j] = again[j].mask(is_dash)
         return table

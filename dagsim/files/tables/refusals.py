@@ -57,13 +57,13 @@ def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = Fa
     low, high = lowest.reduce(values), highest.reduce(values)
     if (np.isfinite(low) & np.isfinite(high) & (low < high)).all():
         return
-    without_holes = (
+    way_around = (
         f"only auto, with its adjustments, and learners that need no more than a covariance matrix "
         f"can use those rows. Leave them out with {flag('--drop-missing')}"
     )
     for faulty, problem, way_out in (
         (np.isnan(np.fmin.reduce(values)), "every cell is missing in", "that says nothing"),
-        (np.isnan(low), "missing cells in", without_holes),
+        (np.isnan(low), "missing cells in", way_around),
         (np.isinf(low) | np.isinf(high), "infinite values in", "correct those cells"),
         (low == high, "a constant value in", "that says nothing about any edge"),
     ):
@@ -80,7 +80,7 @@ def check_precision(samples: "Samples") -> None:
     problem = precision_problem(deviations.min(keepdims=True)) or precision_problem(
         deviations.max(keepdims=True)
     )
-    if not problem and not samples.has_holes and samples.factor.vectors_error == np.inf:
+    if not problem and not samples.has_missing and samples.factor.vectors_error == np.inf:
         problem = precision_problem(deviations)
     if problem:
         raise InputError(problem)

@@ -20,13 +20,13 @@ def pc(
     """With `test_wise_deletion`, each test uses the rows that are complete in its own columns."""
     from causallearn.search.ConstraintBased.PC import pc as search
 
-    has_holes = test_wise_deletion and np.isnan(samples.data).any()
+    has_missing = test_wise_deletion and np.isnan(samples.data).any()
     try:
         found = search(
-            samples.data, alpha, "mv_fisherz" if has_holes else "fisherz", show_progress=False
+            samples.data, alpha, "mv_fisherz" if has_missing else "fisherz", show_progress=False
         )
     except (AssertionError, ValueError):
-        if not has_holes:
+        if not has_missing:
             raise
         raise Stalled("too few rows are complete in the columns of one of its tests") from None
     return class_from_marks(found.G.graph)

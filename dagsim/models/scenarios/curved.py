@@ -1,4 +1,4 @@
-"""Effects that bend: each parent also acts through its square."""
+"""Nonlinear effects: each parent also acts through its square."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -51,8 +51,8 @@ class Equations:
 
     @property
     def are_linear(self) -> bool:
-        is_bent = self.links or self.curves or self.network or self.categories
-        return not is_bent and self.is_cut is None
+        is_curved = self.links or self.curves or self.network or self.categories
+        return not is_curved and self.is_cut is None
 
     def label(self, condition: NDArray[np.int64], targets: list[list[int]]) -> None:
         """Tell learners these conditions. Crossed with earlier ones, each pair is a condition."""

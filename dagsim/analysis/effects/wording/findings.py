@@ -113,15 +113,15 @@ def _neighbours(finding: Finding) -> str:
 def _left_out(finding: Finding) -> str:
     return (
         f"{finding.figures['left_out']:,} of the {finding.figures['rows']:,} rows were left out, "
-        f"for their holes in {listed(finding.columns, 4)}."
+        f"for their missing cells in {listed(finding.columns, 4)}."
     )
 
 
-def _holes_by_outcome(finding: Finding) -> str:
+def _missing_by_outcome(finding: Finding) -> str:
     return (
-        f"the holes in {listed(finding.columns, 4)} depend on {finding.figures['outcome']!r}, so "
-        "the complete rows are no fair sample, and the estimate may be biased. Fill the holes by "
-        "multiple imputation, or do without such a column if it is no common cause"
+        f"the missing cells in {listed(finding.columns, 4)} depend on "
+        f"{finding.figures['outcome']!r}, so the complete rows are no fair sample, and may bias "
+        "the estimate. Use multiple imputation, or do without such a column if it is no confounder"
     )
 
 
@@ -167,7 +167,7 @@ SENTENCES = {
     "few-clusters": _few_clusters,
     "like-neighbours": _neighbours,
     "rows-left-out": _left_out,
-    "holes-by-outcome": _holes_by_outcome,
+    "holes-by-outcome": _missing_by_outcome,
     "selected": _selected,
     "cause-codes": _codes,
     "moved-by-step": _moved,

@@ -41,8 +41,8 @@ def _sentences(effect: Effect, context: Context) -> Iterator[str]:
         else f"a covariance matrix of {effect.rows:,} rows"
     )
     yield f"We estimated the effect {context.subject}, by {how} on {rows}, with {tool}."
-    if holes := found.get("rows-left-out"):
-        yield f"We left out {holes.figures['left_out']:,} rows with missing cells."
+    if left_out := found.get("rows-left-out"):
+        yield f"We left out {left_out.figures['left_out']:,} rows with missing cells."
     if context.adjusted and context.adjusted.comparisons[0] is not context.adjusted.straight:
         yield f"{effect.cause} entered through a polynomial or cubic spline."
     if context.is_randomised:

@@ -151,7 +151,7 @@ def _assumptions(effect: Effect, context: Context) -> str:
     ]
     parts.append("clusters are independent" if context.clusters else "rows are independent")
     if any(finding.name == "rows-left-out" for finding in effect.findings):
-        parts.append(f"a hole does not depend on {effect.outcome}, given the other columns")
+        parts.append(f"a missing cell does not depend on {effect.outcome}, given the other columns")
     return f"This assumes that {', that '.join(parts[:-1])}, and that {parts[-1]}."
 
 

@@ -29,9 +29,9 @@ def inputs_of(
     (m, n), (data, condition, targets, kinds, _), note = sample.data.shape, sample, ""
     options = _options(entry, learner, draw, scenario, m)
     is_plain = scenario.is_ideal and draw.model is not None
-    has_holes = not is_plain and bool((holes := np.isnan(data)).any())
-    if has_holes and not learner.uses_missing(entry.options):
-        is_whole = ~holes.any(axis=1)
+    has_missing = not is_plain and bool((is_missing := np.isnan(data)).any())
+    if has_missing and not learner.uses_missing(entry.options):
+        is_whole = ~is_missing.any(axis=1)
         data, condition = data[is_whole], None if condition is None else condition[is_whole]
         note = f"given the {len(data):,} complete rows of {m:,}"
     if not (is_plain and (entry.plugin or draw.setting.d)):  # else the config's check has seen it
@@ -42,7 +42,7 @@ def inputs_of(
                 raise
             raise Stalled(f"{note or 'under this scenario'}: {error}") from None
     # Ideal data have mean 0. Users' code gets any others as they are.
-    center = (has_holes or not scenario.is_ideal) and not (entry.plugin or entry.command)
+    center = (has_missing or not scenario.is_ideal) and not (entry.plugin or entry.command)
     supplied = condition_options(condition, targets) | kind_options(kinds)
     return Inputs(Samples(data, center), supplied | options, note)
 

@@ -13,6 +13,7 @@ from joblib import Parallel, delayed, parallel_config
 
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.task import Task
+from dagsim.auto.choice import ROW_STEPS
 from dagsim.auto.fit import Fit
 from dagsim.core.errors import DagsimWarning, InputError, Stalled
 from dagsim.core.graphs.edges import Node
@@ -42,7 +43,7 @@ def confidences(
     counts: Counter[tuple[str, Any]] = Counter()
     failed = 0
     table = replace(fit.table, row_labels=None)
-    parts = table, task.learner.resample_options(task.options, fit), task.given_names
+    parts = table, _resample_options(task, fit), task.given_names
     with parallel_config("loky", inner_max_num_threads=1):
         run = Parallel(min(jobs, count), return_as="generator")
         seeds = np.random.SeedSequence(seed).spawn(count)
@@ -54,6 +55,17 @@ def confidences(
         message = f"{failed} of {count} resamples gave no graph, and count against every edge"
         warnings.warn(message, DagsimWarning, stacklevel=2)
     return {mark: found / count for mark, found in counts.items()}
+
+
+def _resample_options(task: Task, fit: Fit) -> dict[str, Any]:
+    """A resample looks for nothing that the whole table did not show."""
+    if not task.is_auto:
+        return task.options
+    skip = {*fit.settings.skip, *ROW_STEPS, "ordered-answers"}
+    skip |= {name for name in ("hidden-causes", "measurement-error") if not fit.found(name)}
+    linear = fit.settings.linear or not fit.found("wider-model", "noise-shape")
+    own = {"skip": skip, "linear": linear, "hidden_count": len(fit.hidden_causes) or None}
+    return {**task.options, "probabilities": False, **own}
 
 
 def _fit_resample(

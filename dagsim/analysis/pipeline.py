@@ -12,15 +12,22 @@ from dagsim.analysis.edge_details import details_of, weights_of
 from dagsim.analysis.effects.estimation import Estimator
 from dagsim.analysis.effects.study import Study
 from dagsim.analysis.relations import relation_source
-from dagsim.analysis.task import Task, prepare
+from dagsim.analysis.task import Task, kinds_findings, prepare
 from dagsim.analysis.wording.report import report_of
-from dagsim.auto.checks.registry import DATA_CHECKS, EDGE_CHECKS, FIT_CHECKS, checked
+from dagsim.auto.checks.registry import (
+    ASSUMPTION_CHECKS,
+    DATA_CHECKS,
+    EDGE_CHECKS,
+    FIT_CHECKS,
+    Checks,
+    checked,
+)
 from dagsim.auto.fit import Fit
-from dagsim.auto.search.driver import Progress, no_progress
+from dagsim.auto.linear.directions import open_edges
 from dagsim.core.errors import DagsimWarning
 from dagsim.core.graphs.graph import Graph, give_table
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
-from dagsim.files.tables.columns import kinds_findings
+from dagsim.core.text.progress import Progress, no_progress
 from dagsim.learners.custom import CustomLearner, custom_learner
 from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
@@ -111,10 +118,12 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     ):  # the complete rows may have been too few to show it
         check_independence(samples, task.table.names, None)
     graph.weights = weights_of(fit)
-    checks = task.learner.checks(task.options)
-    was_checked = FIT_CHECKS.keys() <= checks.keys()
-    fit = checked(fit.with_findings(*task.findings, *kinds_findings(fit, was_checked)), checks)
-    graph.open_edges = task.learner.open_edges(fit)
+    was_checked = task.is_auto
+    fit = checked(
+        fit.with_findings(*task.findings, *kinds_findings(fit, was_checked)), _checks(task)
+    )
+    if task.is_auto:
+        graph.open_edges = open_edges(fit)
     if task.table.has_rows:
         fit = checked(fit, DATA_CHECKS)
     fit = checked(fit, EDGE_CHECKS)
@@ -132,6 +141,12 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=4)
     return Answer(graph, fit)
+
+
+def _checks(task: Task) -> Checks:
+    if not task.is_auto:
+        return ASSUMPTION_CHECKS if task.learner.equal_variance else {}
+    return {**ASSUMPTION_CHECKS, **FIT_CHECKS} if task.options.get("sigma") else FIT_CHECKS
 
 
 def _study(task: Task, seed: int) -> Study:

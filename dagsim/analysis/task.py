@@ -1,7 +1,7 @@
 """A table, its conditions and a learner's options, checked and ready to fit."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,9 @@ import numpy as np
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_columns
 from dagsim.analysis.inputs import as_knowledge, as_table, sample_size_of
+from dagsim.analysis.other_learners import fit_by
 from dagsim.auto.fit import Fit
-from dagsim.auto.search.driver import Progress, no_progress
+from dagsim.auto.search.settings import Settings
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.errors import DagsimWarning, InputError, flag, wording
 from dagsim.core.findings import Finding
@@ -19,9 +20,13 @@ from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.kinds import Kind, pooled_levels
 from dagsim.core.tables.table import Table
+from dagsim.core.text.progress import Progress, no_progress
 from dagsim.files.tables.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
 from dagsim.files.tables.refusals import check_cells, check_precision, text_refusal
+from dagsim.learners.auto import LEARNER as AUTO
+from dagsim.learners.auto import fit_table
 from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import FACTS, Learner
 
@@ -37,9 +42,16 @@ class Task:
     given_names: list[Node]  # in the order of the user's columns
     findings: Sequence[Finding] = ()  # on the columns that were left out
 
+    @property
+    def is_auto(self) -> bool:
+        return self.learner is AUTO
+
     def fit(self, seed: int | np.random.SeedSequence, progress: Progress = no_progress) -> Fit:
         rng = np.random.default_rng(seed)
-        return self.learner.fit(self.table, self.samples, self.options, rng, progress)
+        if not self.is_auto:
+            return fit_by(self.learner, self.table, self.samples, self.options, rng, progress)
+        settings = Settings(**self.options, rng=rng, progress=progress)
+        return fit_table(self.table, self.samples, settings)
 
     def named(self, graph: Graph) -> Graph:
         names = list(self.table.names)
@@ -129,7 +141,7 @@ def prepare(
         table = columns.table(conditions, getattr(data, "index", None))
     else:
         table = Table.of(values[:0], names)
-    if learner.weighs_variances:
+    if learner is AUTO:
         check_width(table)
     check_precision(samples)
     check_columns(table, samples)
@@ -147,3 +159,23 @@ def check_width(table: Table) -> None:
 def _is_column(condition: Any, data: Any) -> bool:
     names = condition if isinstance(condition, list | tuple) else [condition]
     return all(isinstance(x, str) and x in list(getattr(data, "columns", ())) for x in names)
+
+
+def kinds_findings(fit: Fit, uses_kinds: bool) -> Iterator[Finding]:
+    """How the columns that are no plain numbers were taken."""
+    table = fit.table
+    if not uses_kinds or not len(places := np.flatnonzero(~table.is_of_kind(Kind.NUMBER))):
+        return
+    figures: dict[str, list[Any]] = {kind.value: [] for kind in Kind if kind is not Kind.NUMBER}
+    figures |= {"pooled": [], "whole": [], "contrasts": []}
+    weighted = {table.names[j] for edge in fit.graph.weights for j in edge}
+    for j in places.tolist():
+        name, kind, levels = table.names[j], table.kinds[j], table.levels(j)
+        figures[kind.value].append((name, len(levels)))
+        if table.is_unordered[j] and len(pooled := pooled_levels(table.cells[:, j])):
+            figures["pooled"].append((name, len(pooled)))
+        if len(levels) == 2 and j in table.labels and name in weighted:
+            figures["contrasts"].append((name, *(table.label(j, x) for x in levels[::-1])))
+        if kind is Kind.DISCRETE and (levels == levels.round()).all():
+            figures["whole"].append(name)
+    yield Finding("kinds", table.named(places), figures)

@@ -7,9 +7,9 @@ import numpy as np
 from dagsim.auto.additive.search import additive_search
 from dagsim.auto.fit import AdditiveSearch
 from dagsim.auto.posterior.draws import Draws
-from dagsim.auto.search.driver import Progress
 from dagsim.auto.search.settings import Settings
 from dagsim.core.tables.subsets import resampled_rows
+from dagsim.core.text.progress import Progress
 
 RESAMPLES = 40  # a share then has a standard error of 0.08 at most
 

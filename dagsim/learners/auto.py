@@ -14,7 +14,6 @@ from dagsim.auto.linear.directions import posterior_for
 from dagsim.auto.posterior.edge_probabilities import agreeing_graph
 from dagsim.auto.posterior.exact import MOST_NODES, QUICK_NODES
 from dagsim.auto.posterior.mode import best_graph
-from dagsim.auto.search.driver import Progress, no_progress
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.search.steps import take_steps
 from dagsim.core.array_types import Ints
@@ -25,9 +24,9 @@ from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.conditions import Conditions
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
+from dagsim.core.text.progress import Progress, no_progress
 from dagsim.files.layout import default_names
-from dagsim.learners.adjusting import AdjustingLearner
-from dagsim.learners.learner import Positive
+from dagsim.learners.learner import Learner, Positive
 
 Steps: TypeAlias = Annotated[Sequence[str], BeforeValidator(checked_steps)]
 
@@ -92,7 +91,7 @@ def _with_probabilities(fit: Fit) -> Fit:
     return replace(fit, graph=graph, posterior=posterior)
 
 
-LEARNER = AdjustingLearner(
+LEARNER = Learner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
@@ -101,6 +100,5 @@ LEARNER = AdjustingLearner(
     weighs_variances=True,
     slow_kernels=(take_steps,),
     fewest_samples=lambda n, d: 5,
-    fit_table=fit_table,
     takes_missing=lambda options: options.get("adjust", True),
 )

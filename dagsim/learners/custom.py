@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.auto.search.driver import Progress
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
@@ -83,9 +82,6 @@ class CustomLearner(Learner):
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in self.parameters and "missing" not in {**options, **self.bound}
-
-    def _supplies(self, rng: np.random.Generator, progress: Progress) -> dict[str, Any]:
-        return {"rng": rng}  # `progress` may be an option of its own
 
     def _lacks_true_order(self, arguments: Mapping[str, Any]) -> bool:
         asked = self.parameters.get("true_order")

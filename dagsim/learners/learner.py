@@ -13,12 +13,6 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError
 
-from dagsim.auto.checks.registry import ASSUMPTION_CHECKS, Checks
-from dagsim.auto.fit import Fit
-from dagsim.auto.linear.reduction import statistic_of
-from dagsim.auto.scores.statistic import Statistic
-from dagsim.auto.search.driver import Progress
-from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Ints
 from dagsim.core.errors import (
     DagsimWarning,
@@ -28,11 +22,8 @@ from dagsim.core.errors import (
     unknown,
     wording,
 )
-from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
-from dagsim.core.tables.kinds import Kind
-from dagsim.core.tables.table import Table
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Shape
 
@@ -222,14 +213,6 @@ class Learner:
                 stacklevel=2,
             )
 
-    def checks(self, options: Mapping[str, Any]) -> Checks:
-        """Those that its graphs get, besides the checks of the data."""
-        return ASSUMPTION_CHECKS if self.equal_variance else {}
-
-    def open_edges(self, fit: Fit) -> list[Edge]:
-        """Those whose direction is arbitrary. `fit` has been through its checks."""
-        return fit.graph.open_edges
-
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         """Call the function with those of `options` that it names."""
         if samples.n == 1 and self.packages and not self.equal_variance:  # most of those fail on it
@@ -238,56 +221,6 @@ class Learner:
         taken = {name: value for name, value in options.items() if name in self.parameters}
         graph: Graph = self.function(samples, **taken)
         return graph
-
-    def fit(
-        self,
-        table: Table,
-        samples: Samples,
-        options: Mapping[str, Any],
-        rng: np.random.Generator,
-        progress: Progress,
-    ) -> Fit:
-        """Learn from a user's table, whose `samples` these are."""
-        statistic, findings = statistic_of(table, table, samples, progress)
-        options = {**options, **self._supplies(rng, progress)}
-        if table.conditions and "condition" in self.parameters:
-            codes, labels = table.conditions.crossed()
-            options |= condition_options(codes, [[] for _ in labels])
-            findings = [
-                x for x in findings if x.name != "conditions"
-            ]  # it uses them in its own way
-        elif statistic.samples is not samples:
-            samples = self._samples_within(table, statistic, options)
-        if self.takes_kinds and table.has_rows and not table.is_of_kind(Kind.NUMBER).all():
-            options |= kind_options([kind.declared for kind in table.kinds])
-            samples = _with_codes(samples, table)
-        graph, settings = self.run(samples, options), Settings(adjust=False, progress=progress)
-        return Fit(table, table, statistic, graph, settings, tuple(findings))
-
-    def resample_options(self, options: Mapping[str, Any], fit: Fit) -> dict[str, Any]:
-        """The options for a resample of the rows of `fit.table`."""
-        return dict(options)
-
-    def _supplies(self, rng: np.random.Generator, progress: Progress) -> dict[str, Any]:
-        return {"rng": rng, "progress": progress}
-
-    def _samples_within(
-        self, table: Table, statistic: Statistic, options: Mapping[str, Any]
-    ) -> Samples:
-        """Less the groups' means. Missing cells are imputed unless the learner takes rows."""
-        if statistic.rows is not None and (self.uses_missing(options) or self.needs_rows):
-            return Samples(np.where(np.isnan(table.cells), np.nan, statistic.rows), center=True)
-        self.check_ready(options, len(table.names), statistic.samples.dof + 1)
-        return statistic.samples
-
-
-def _with_codes(samples: Samples, table: Table) -> Samples:
-    """Centred numbers, beside the other columns' codes from 0."""
-    data = np.array(samples.data)
-    for j in np.flatnonzero(table.is_of_kind(Kind.CATEGORY, Kind.ORDERED)).tolist():
-        cells = table.cells[:, j]
-        data[:, j] = np.where(np.isnan(cells), np.nan, np.searchsorted(table.levels(j), cells))
-    return Samples(data)
 
 
 def validate_option(learner: str, name: str, value: Any, adapter: TypeAdapter[Any]) -> Any:

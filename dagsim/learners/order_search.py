@@ -1,12 +1,12 @@
 """The search for equal noise variances, as a learner of its own."""
 
-from dagsim.auto.search.driver import Progress, no_progress
 from dagsim.auto.search.equal_variances import equal_variance_graph
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.search.steps import take_steps
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
+from dagsim.core.text.progress import Progress, no_progress
 from dagsim.learners.learner import Learner, Positive
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.auto.scores.local import LocalScore, Parents
-from dagsim.auto.search.driver import Progress, no_progress
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.text.progress import Progress, no_progress
 
 _IMPROVEMENT = 0.01
 _MOST_ROUNDS, _MOST_PERTURBATIONS = 20, 20  # the search has always ended well before

@@ -11,13 +11,13 @@ import numpy as np
 from dagsim.auto.fit import Fit
 from dagsim.auto.scores.imputation import impute, pair_counts
 from dagsim.auto.scores.statistic import Statistic
-from dagsim.auto.search.driver import Progress
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.errors import TooSparse, flag, listed
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Moments, Samples, covariance_root
 from dagsim.core.regression.least_squares import edge_array, fit_graph, fitted_precision
 from dagsim.core.tables.table import Table
+from dagsim.core.text.progress import Progress
 
 _ROUNDS = 4  # more change next to no graph
 _STEADYING_ROWS = 5  # a standard error from a handful of rows could be far too small

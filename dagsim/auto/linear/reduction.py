@@ -4,12 +4,12 @@ import numpy as np
 
 from dagsim.auto.linear.missing_cells import imputed_statistic, missing_cells_finding
 from dagsim.auto.scores.statistic import Statistic
-from dagsim.auto.search.driver import Progress
 from dagsim.core.array_types import Floats
 from dagsim.core.errors import TooSparse, flag, listed
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Moments, Samples
 from dagsim.core.tables.table import Table
+from dagsim.core.text.progress import Progress
 
 _FEWEST_DOF = 4  # as in the five rows that a search needs
 _ROUNDING = 1e-6  # of a column's range: what is left of a constant once means are taken off

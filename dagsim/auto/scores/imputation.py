@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dagsim.auto.search.driver import Progress
 from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.tables.quantiles import ridge
 from dagsim.core.tables.subsets import some_rows
+from dagsim.core.text.progress import Progress
 
 _MOST_STEPS = 60  # enough unless a column is nearly all empty
 _SETTLED = 0.1  # the largest change in a step, in standard errors

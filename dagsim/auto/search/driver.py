@@ -1,6 +1,5 @@
 """A search in progress, as Python drives it."""
 
-from collections.abc import Callable
 from math import inf, sqrt
 from typing import Any, TypeAlias
 
@@ -18,19 +17,14 @@ from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.core.regression.prefix import new_prefix
+from dagsim.core.text.progress import Progress, no_progress
 
 _IMPROVEMENT = 0.1
 _MOST_SWAPS = 10
 _GRAM_SPREAD = 1e9  # largest over smallest variance up to which the Gram matrix is accurate
 _GRAM_ERROR = 1e-4  # and it is in any units where its relative error is under this
 
-# Told several times a second what a long search is doing.
-Progress: TypeAlias = Callable[[str], None]
 Snapshot: TypeAlias = list[NDArray[Any]]
-
-
-def no_progress(stage: str) -> None:
-    """The `Progress` that shows nothing."""
 
 
 class Search:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dagsim.auto.search.driver import Progress, Search, no_progress
+from dagsim.auto.search.driver import Search
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
+from dagsim.core.text.progress import Progress, no_progress
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,7 +40,7 @@ def _is_possible(fit: Fit) -> bool:
 
 
 def widened(fit: Fit, plain: Fit, nonlinearity: Nonlinearity) -> Fit:
-    """`plain` has the `nonlinearity`. It is the linear fit before anything unmeasured was considered."""
+    """`plain` is the linear fit before anything unmeasured was considered."""
     table, settings = plain.table, plain.settings
     is_coarse = table.is_of_kind(Kind.CATEGORY, Kind.DISCRETE).any()
     has_kinds = table.is_unordered.any() or (is_coarse and not (settings.linear or plain.recorded))

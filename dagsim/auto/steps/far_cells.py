@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from dagsim.auto.scores.imputation import by_missing_count, impute
-from dagsim.auto.search.driver import no_progress
 from dagsim.core.array_types import Flags, Floats
 from dagsim.core.tables.quantiles import ColumnSummary, shrunk_inverse, summarise
 from dagsim.core.tables.subsets import some_rows
+from dagsim.core.text.progress import no_progress
 
 # Distances are in robust standard deviations of the forecast's error.
 _FAR = 4.0  # 1 normal cell in 16,000 lies farther

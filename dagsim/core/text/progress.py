@@ -1,12 +1,16 @@
-"""A progress bar on standard error."""
+"""How a long task tells its stage, and a progress bar on standard error."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
-from rich import progress
-from rich.console import Console
+# Told several times a second what a long search is doing.
+Progress: TypeAlias = Callable[[str], None]
+
+
+def no_progress(stage: str) -> None:
+    """The `Progress` that shows nothing."""
 
 
 class Advance(Protocol):
@@ -16,6 +20,9 @@ class Advance(Protocol):
 @contextmanager
 def progress_bar(title: str, total: int, done: int = 0, is_shown: bool = True) -> Iterator[Advance]:
     """Yields the function that counts one more, or that corrects the total."""
+    from rich import progress  # slow to import
+    from rich.console import Console
+
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),

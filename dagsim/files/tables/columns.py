@@ -1,8 +1,8 @@
 """A user's columns as numbers, with the kind of each."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,6 @@ from dagsim.core.tables.table import Table
 from dagsim.core.text.decoding import tidy_name
 from dagsim.core.text.ordering import natural_key
 from dagsim.files.tables.refusals import as_array, check_names, check_shape
-
-if TYPE_CHECKING:
-    from dagsim.auto.fit import Fit
 
 KIND_OPTIONS = {"category": Kind.CATEGORY, "ordered": Kind.ORDERED, "number": Kind.NUMBER}
 _MOST_POOLED = 0.5  # of a category's rows; with more in rare levels, it is a name or an id
@@ -149,23 +146,3 @@ def without_idle(columns: Columns) -> tuple[Columns, list[Finding]]:
         raise InputError(f"no column is left to learn from: {problem} in {listed(constant or ids)}")
     figures = {"constant": constant, "ids": ids}
     return columns.only(np.flatnonzero(~is_idle).tolist()), [Finding("left-out", (), figures)]
-
-
-def kinds_findings(fit: "Fit", uses_kinds: bool) -> Iterator[Finding]:
-    """How the columns that are no plain numbers were taken."""
-    table = fit.table
-    if not uses_kinds or not len(places := np.flatnonzero(~table.is_of_kind(Kind.NUMBER))):
-        return
-    figures: dict[str, list[Any]] = {kind.value: [] for kind in Kind if kind is not Kind.NUMBER}
-    figures |= {"pooled": [], "whole": [], "contrasts": []}
-    weighted = {table.names[j] for edge in fit.graph.weights for j in edge}
-    for j in places.tolist():
-        name, kind, levels = table.names[j], table.kinds[j], table.levels(j)
-        figures[kind.value].append((name, len(levels)))
-        if table.is_unordered[j] and len(pooled := pooled_levels(table.cells[:, j])):
-            figures["pooled"].append((name, len(pooled)))
-        if len(levels) == 2 and j in table.labels and name in weighted:
-            figures["contrasts"].append((name, *(table.label(j, x) for x in levels[::-1])))
-        if kind is Kind.DISCRETE and (levels == levels.round()).all():
-            figures["whole"].append(name)
-    yield Finding("kinds", table.named(places), figures)

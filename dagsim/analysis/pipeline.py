@@ -11,6 +11,7 @@ from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
 from dagsim.analysis.effects.estimation import Estimator
 from dagsim.analysis.effects.study import Study
+from dagsim.analysis.learned_graph import LearnedGraph, Source
 from dagsim.analysis.relations import relation_source
 from dagsim.analysis.task import Task, kinds_findings, prepare
 from dagsim.analysis.wording.report import report_of
@@ -25,7 +26,7 @@ from dagsim.auto.checks.registry import (
 from dagsim.auto.fit import Fit
 from dagsim.auto.linear.directions import open_edges
 from dagsim.core.errors import DagsimWarning
-from dagsim.core.graphs.graph import Graph, give_table
+from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
 from dagsim.core.text.progress import Progress, no_progress
 from dagsim.learners.custom import CustomLearner, custom_learner
@@ -130,12 +131,8 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     graph.details = details_of(fit, was_checked)
     graph = task.named(graph)
     effects = Estimator(_study(task, seed)) if was_checked else None
-    give_table(
-        graph,
-        task.table.names,
-        effects,
-        relation_source(fit) if task.table.has_rows else None,
-    )
+    relations = relation_source(fit) if task.table.has_rows else None
+    graph = LearnedGraph.of(graph, Source({x: x for x in task.table.names}, effects, relations))
     report = report_of(fit.findings, was_checked, graph.details)
     graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
     for warning in report.warnings:

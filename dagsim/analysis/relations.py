@@ -16,13 +16,28 @@ from dagsim.auto.search.equivalents import parent_sets
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError
-from dagsim.core.graphs.details import Relation, Relations
 from dagsim.core.graphs.edges import Node
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.subsets import rows_by_group
 from dagsim.core.tables.table import Table
 
 _MOST_ROWS = 20_000  # more would show no more
+
+
+class Relation(NamedTuple):
+    """A node against one parent, with its other parents at their means."""
+
+    parent: str
+    values: Floats  # [row]
+    labels: list[str]  # of the parent's levels, if its values are their numbers
+    seen: Floats  # [response, row]: the node, less what the other parents add
+    fitted: Floats  # [response, row]
+
+
+class Relations(NamedTuple):
+    responses: list[str]  # the node, or for a category the share of each level
+    parents: list[Relation]
+    are_shares: bool
 
 
 def relation_source(fit: Fit) -> Callable[[Node], Relations]:

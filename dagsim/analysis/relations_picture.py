@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dagsim.analysis.relations import Relation, Relations
 from dagsim.core.canvas import save, styled
-from dagsim.core.graphs.details import Relation, Relations
 from dagsim.core.graphs.picture import check_path
 
 _PANELS_A_ROW, _MOST_DOTS = 3, 3000

@@ -2,8 +2,6 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
-from dagsim.core.array_types import Floats
-
 Form: TypeAlias = Literal["line", "curve", "levels"]
 Sign: TypeAlias = Literal["positive", "negative", "mixed"]
 
@@ -28,19 +26,3 @@ class EdgeDetails(NamedTuple):
     sign: Sign
     strength: float
     sound: bool | None = None
-
-
-class Relation(NamedTuple):
-    """A node against one parent, with its other parents at their means."""
-
-    parent: str
-    values: Floats  # [row]
-    labels: list[str]  # of the parent's levels, if its values are their numbers
-    seen: Floats  # [response, row]: the node, less what the other parents add
-    fitted: Floats  # [response, row]
-
-
-class Relations(NamedTuple):
-    responses: list[str]  # the node, or for a category the share of each level
-    parents: list[Relation]
-    are_shares: bool

@@ -1,7 +1,7 @@
 """The one graph type: a DAG, or an equivalence class of DAGs."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dagsim.analysis.effects.effect import Effect, check_pair
-from dagsim.core.errors import CyclicGraph, InputError, unknown
+from dagsim.core.errors import CyclicGraph, InputError
 from dagsim.core.findings import Finding
 from dagsim.core.graphs import conversions
-from dagsim.core.graphs.details import EdgeDetails, Relations
+from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.edges import Edge, Node, respects, topological_order, true_pairs
 from dagsim.core.graphs.ends import (
     CIRCLE,
@@ -109,9 +108,6 @@ class Graph:
         self.notes: list[str] = []
         self.findings: list[Finding] = []
         self.verdict = ""
-        self._effects: Callable[..., Effect] | None = None
-        self._relations: Callable[[Node], Relations] | None = None
-        self._learned_as: dict[Node, Node] = {}  # each node's name in those two
         self.probabilities = None if probabilities is None else self._checked(probabilities)
         self.order: list[Node] | None = None
         self._default_order: list[Node] | None = None
@@ -253,7 +249,7 @@ class Graph:
         weights = {arc: float(w) for arc in directed if (w := arcs[arc]) is not None}
         return cls(nodes, directed, undirected=mirrored, is_class=is_class, weights=weights)
 
-    def effect(self, cause: Node, outcome: Node, **options: Any) -> Effect:
+    def effect(self, cause: Node, outcome: Node, **options: Any) -> Any:
         """What `dagsim.effect` gives for the table and the knowledge behind this graph.
 
         Parameters
@@ -277,11 +273,7 @@ class Graph:
         >>> round(effect.estimate, 1), round(effect.probability, 2)
         (2.0, 1.0)
         """
-        if self._effects is None:
-            raise InputError("an effect needs a graph from the learner auto; or use dagsim.effect")
-        check_pair(cause, outcome, self._learned_as)
-        effect = self._effects(self._learned_as[cause], self._learned_as[outcome], **options)
-        return effect.renamed({old: node for node, old in self._learned_as.items()})
+        raise InputError("an effect needs a graph from the learner auto; or use dagsim.effect")
 
     def plot(self, path: str | os.PathLike[str], node: Node = None) -> None:
         """Draw the graph, with parents above their children.
@@ -302,16 +294,11 @@ class Graph:
         ...     os.listdir(folder)
         ['graph.png']
         """
-        from dagsim.analysis.relations_picture import draw_relations
         from dagsim.core.graphs.picture import draw_graph  # matplotlib is slow to import
 
-        if node is None:
-            return draw_graph(self, Path(path))
-        if self._relations is None:
+        if node is not None:
             raise InputError("to plot a column, the graph must be learned from a table's rows")
-        if node not in self._learned_as:
-            raise InputError(unknown("column", node, map(str, self._learned_as)))
-        return draw_relations(self._relations(self._learned_as[node]), Path(path))
+        draw_graph(self, Path(path))
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
         """The same graph with each node replaced by `names[node]`."""
@@ -336,8 +323,6 @@ class Graph:
         graph.findings = [replace(x, columns=tuple(named(x.columns))) for x in self.findings]
         graph.hidden_causes = [named(own) for own in self.hidden_causes]
         graph.details = dict(zip(rename(self.details), self.details.values(), strict=True))
-        graph._effects, graph._relations = self._effects, self._relations
-        graph._learned_as = {names[node]: old for node, old in self._learned_as.items()}
         return graph
 
     def on_nodes(self, nodes: Sequence[Node]) -> "Graph":
@@ -354,8 +339,7 @@ class Graph:
         graph.noise_variances, graph.notes = self.noise_variances, self.notes
         graph.findings, graph.verdict = self.findings, self.verdict
         graph.hidden_causes = [sorted(x, key=graph._index.__getitem__) for x in self.hidden_causes]
-        graph._effects, graph._learned_as = self._effects, self._learned_as
-        graph.details, graph._relations = self.details, self._relations
+        graph.details = self.details
         graph.open_edges = graph._tidy(self.open_edges, directed=True)
         if self.probabilities is not None:
             places = [graph._index[node] for node in self.nodes]
@@ -419,14 +403,3 @@ def find_cycle(graph: Graph) -> str | None:
     except InputError as cycle:
         return str(cycle)
     return None
-
-
-def give_table(
-    graph: Graph,
-    columns: Iterable[Node],
-    effects: Callable[..., Effect] | None,
-    relations: Callable[[Node], Relations] | None,
-) -> None:
-    """Let `graph.effect` and `graph.plot` answer from the table's columns."""
-    graph._effects, graph._relations = effects, relations
-    graph._learned_as = {name: name for name in columns}

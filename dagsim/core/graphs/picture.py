@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,12 +17,9 @@ from matplotlib.path import Path as Curve
 from dagsim.core.canvas import save, styled
 from dagsim.core.errors import InputError
 from dagsim.core.graphs.edges import Edge, Node
-from dagsim.core.graphs.ends import CIRCLE, ENDS, HEAD, has_circles, marked_edges
+from dagsim.core.graphs.ends import CIRCLE, ENDS, HEAD, GraphView, has_circles, marked_edges
 from dagsim.core.graphs.layout import layered_layout
 from dagsim.core.graphs.probabilities import edge_chances, likely_absent_edges
-
-if TYPE_CHECKING:
-    from dagsim.core.graphs.graph import Graph
 
 EXTENSIONS = (".png", ".pdf", ".svg")
 MAX_NODES = 300
@@ -76,7 +73,7 @@ class _Hidden:
         return f"hidden cause {self.number + 1}" if self.count > 1 else "hidden cause"
 
 
-def _ends(graph: "Graph") -> dict[Edge, tuple[str, str]]:
+def _ends(graph: GraphView) -> dict[Edge, tuple[str, str]]:
     return {(a, b): (at_a, at_b) for a, b, at_a, at_b in marked_edges(graph)}
 
 
@@ -100,7 +97,7 @@ def check_path(path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
 
 
-def draw_graph(graph: "Graph", path: Path) -> None:
+def draw_graph(graph: GraphView, path: Path) -> None:
     check_size(len(graph.nodes))
     check_path(path)
     absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
@@ -136,7 +133,7 @@ def draw_graph(graph: "Graph", path: Path) -> None:
     _draw([*graph.nodes, *hidden], strokes, path, key=key)
 
 
-def draw_difference(estimate: "Graph", truth: "Graph", path: Path) -> None:
+def draw_difference(estimate: GraphView, truth: GraphView, path: Path) -> None:
     """Both graphs must list their nodes in one order."""
     found, true, strokes = _ends(estimate), _ends(truth), []
     for (a, b), ends in found.items():

@@ -1,20 +1,16 @@
 """What a graph's probabilities say of its edges."""
 
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dagsim.core.graphs.edges import Edge
-from dagsim.core.graphs.ends import edges_by_kind
-
-if TYPE_CHECKING:
-    from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.ends import GraphView, edges_by_kind
 
 LIKELY = 0.25
 
 
-def edge_chances(graph: "Graph") -> dict[Edge, tuple[float, float]]:
+def edge_chances(graph: GraphView) -> dict[Edge, tuple[float, float]]:
     """Each edge's probability as it stands and reversed; empty without probabilities."""
     if (chances := graph.probabilities) is None:
         return {}
@@ -25,7 +21,7 @@ def edge_chances(graph: "Graph") -> dict[Edge, tuple[float, float]]:
     }
 
 
-def likely_absent_edges(graph: "Graph") -> dict[Edge, float]:
+def likely_absent_edges(graph: GraphView) -> dict[Edge, float]:
     """Pairs without an edge, each in its likelier direction, with the probability of either."""
     if (chances := graph.probabilities) is None:
         return {}

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from dagsim.core.array_types import Floats, Ints
+from dagsim.core.regression.on_rows import solve_normal
 from dagsim.core.tables.blocks import curve_terms, dummies, orthonormal
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 
-_RIDGE = 1e-9
+_LEAST_EIGENVALUE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +51,9 @@ class Terms:
         return list(np.maximum(self.fewest, np.diff(self.starts).clip(max=2)).tolist())
 
     def weights(self, responses: list[int], regressors: list[int]) -> Floats:
-        """[response, regressor], by least squares. Terms that repeat share their weight."""
+        """[response, regressor], by least squares."""
         products = self.gram[regressors]
-        ridge = _RIDGE * np.eye(len(regressors))
-        return np.asarray(
-            np.linalg.solve(products[:, regressors] + ridge, products[:, responses]).T
-        )
+        return solve_normal(products[:, regressors], products[:, responses])
 
     def residuals(self, responses: list[int], regressors: list[int]) -> Floats:
         fitted = self.weights(responses, regressors) @ self.values[regressors]
@@ -75,7 +73,7 @@ class Terms:
 
 def _power(matrix: Floats, exponent: float) -> Floats:
     values, vectors = np.linalg.eigh(matrix)
-    return np.asarray(vectors * values.clip(_RIDGE) ** exponent @ vectors.T)
+    return np.asarray(vectors * values.clip(_LEAST_EIGENVALUE) ** exponent @ vectors.T)
 
 
 def block_of(table: Table, column: int, has_curves: bool) -> Floats:

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from dagsim.core.array_types import Floats, Ints
+from dagsim.core.regression.on_rows import residuals_on
 
 # Penalties are multiples of log m. On normal noise a kernel density gains about 1.5 of those.
 _SHAPE_PENALTY, _SPREAD_PENALTY, _TERM_PENALTY = 4.0, 3.0, 0.7
@@ -77,9 +78,8 @@ def _stratum_spreads(residuals: Floats, strata: Ints, counts: Ints) -> Floats:
 
 def _reweighted(residuals: Floats, regressors: Floats, spreads: Floats) -> Floats:
     """The residuals of weighted least squares, each over its spread."""
-    terms, scaled = np.vstack([regressors, np.ones(len(spreads))]) / spreads, residuals / spreads
-    products = terms @ terms.T + _LEAST_VARIANCE * len(spreads) * np.eye(len(terms))
-    return np.asarray(scaled - np.linalg.solve(products, terms @ scaled) @ terms)
+    terms = np.vstack([regressors, np.ones(len(spreads))])
+    return residuals_on(terms / spreads, residuals / spreads)
 
 
 def shape_gain(residuals: Floats) -> float:

@@ -1,6 +1,6 @@
 """How much dependence a graph leaves unexplained."""
 
-from math import sqrt
+from math import log, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from dagsim.core.regression.least_squares import (
     residual_vectors,
 )
 
-_SUSPECT_Z = 2.5  # chance gives so much in 1 table of 160
+SUSPECT_Z = 2.5  # chance gives so much in 1 table of 160
 
 
 class Misfit(NamedTuple):
@@ -26,7 +26,7 @@ class Misfit(NamedTuple):
     @property
     def is_suspect(self) -> bool:
         """Whether something unmeasured is worth looking for."""
-        return self.z > _SUSPECT_Z
+        return self.z > SUSPECT_Z
 
 
 def misfit_of(samples: Samples, graph: Graph) -> Misfit:
@@ -56,3 +56,8 @@ def chi_square_z(value: float, freedom: int) -> float:
         return 0.0
     spread = 2 / 9 / freedom
     return float((max(value / freedom, 0) ** (1 / 3) - 1 + spread) / sqrt(spread))
+
+
+def edge_penalty(rows: float, n: int) -> float:
+    """That of BIC, and enough more that chance passes few of the n² pairs."""
+    return log(rows) + 2 * log(n)

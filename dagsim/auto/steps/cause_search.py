@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dagsim.auto.scores.misfit import edge_penalty
 from dagsim.auto.search.driver import Search, Snapshot
 from dagsim.auto.search.problem import Objective
 from dagsim.auto.steps.loadings import Causes, first_guess, refit, sparsified
@@ -64,7 +65,7 @@ class CauseSearch:
         search.start_from(graph)
         self.samples, edges = samples, search.edges()
         self.n, self.dof, self.vectors = search.n, search.dof, search.vectors
-        self.penalty = log(self.dof) + 2 * log(self.n)
+        self.penalty = edge_penalty(self.dof, self.n)
         self.fit = fit_graph(self.vectors, edges)
         cost = self.dof * np.log(self.fit.mse).sum() + self.penalty * len(edges)
         self.plain = Solution(cost, edges, search.snapshot(), None)

@@ -6,20 +6,21 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed, parallel_config
 
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.task import Task
 from dagsim.auto.choice import ROW_STEPS
 from dagsim.auto.fit import Fit
+from dagsim.auto.resampling import on_resamples
+from dagsim.core.array_types import Ints
 from dagsim.core.errors import DagsimWarning, InputError, Stalled
 from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
-from dagsim.core.tables.subsets import resampled_rows
 from dagsim.core.tables.table import Table
 from dagsim.files.tables.refusals import check_cells
 from dagsim.learners.learner import Learner
@@ -40,17 +41,14 @@ def confidences(
     Each resample gets the adjustments of `fit`: its repeated rows would pass for evidence of
     more.
     """
+    table = replace(fit.table, row_labels=None)
+    relearn = partial(_fit_resample, load, table, _resample_options(task, fit), task.given_names)
     counts: Counter[tuple[str, Any]] = Counter()
     failed = 0
-    table = replace(fit.table, row_labels=None)
-    parts = table, _resample_options(task, fit), task.given_names
-    with parallel_config("loky", inner_max_num_threads=1):
-        run = Parallel(min(jobs, count), return_as="generator")
-        seeds = np.random.SeedSequence(seed).spawn(count)
-        for graph in run(delayed(_fit_resample)(load, child, *parts) for child in seeds):
-            failed += graph is None
-            counts.update(() if graph is None else graph.marks())
-            advance()
+    for graph in on_resamples(relearn, table, np.random.default_rng(seed).spawn(count), jobs):
+        failed += graph is None
+        counts.update(() if graph is None else graph.marks())
+        advance()
     if failed:
         message = f"{failed} of {count} resamples gave no graph, and count against every edge"
         warnings.warn(message, DagsimWarning, stacklevel=2)
@@ -70,12 +68,12 @@ def _resample_options(task: Task, fit: Fit) -> dict[str, Any]:
 
 def _fit_resample(
     load: Callable[[], Learner],
-    seed: np.random.SeedSequence,
     table: Table,
     options: dict[str, Any],
     given_names: list[Node],
+    rows: Ints,
+    rng: np.random.Generator,
 ) -> Graph | None:
-    rows = resampled_rows(table.groups, np.random.default_rng(seed))
     resample = table.part(rows)
     data, values = table.cells, np.asfortranarray(resample.cells)
     with redirect_stdout(sys.stderr):
@@ -87,6 +85,6 @@ def _fit_resample(
             task.learner.check_ready(task.options, distinct.n, distinct.m)
             if not distinct.has_missing and not table.is_unordered.any():
                 check_independence(distinct, table.names, None)
-            return task.named(task.fit(seed.spawn(1)[0]).graph)
+            return task.named(table, task.fit(rng).graph)
         except (InputError, Stalled):
             return None

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.linear.reduction import statistic_of
 from dagsim.auto.scores.statistic import Statistic
 from dagsim.auto.search.settings import Settings
@@ -40,7 +41,7 @@ def fit_by(
         samples = _with_codes(samples, table)
     graph = learner.run(samples, options)
     settings = Settings(adjust=False, progress=progress)
-    return Fit(table, table, statistic, graph, settings, tuple(findings))
+    return LinearFit(table, table, statistic, graph, settings, tuple(findings))
 
 
 def _within_groups(

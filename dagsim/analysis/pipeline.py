@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
@@ -24,9 +25,8 @@ from dagsim.auto.checks.registry import (
     checked,
 )
 from dagsim.auto.fit import Fit
-from dagsim.auto.linear.directions import open_edges
 from dagsim.core.errors import DagsimWarning
-from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
 from dagsim.core.text.progress import Progress, no_progress
 from dagsim.learners.custom import CustomLearner, custom_learner
@@ -113,31 +113,33 @@ def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
 
 def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     fit = task.fit(seed, progress)
-    samples, graph = fit.statistic.samples, fit.graph
-    if (
-        task.table.has_missing and not fit.wider
-    ):  # the complete rows may have been too few to show it
-        check_independence(samples, task.table.names, None)
-    graph.weights = weights_of(fit)
-    was_checked = task.is_auto
-    fit = checked(
-        fit.with_findings(*task.findings, *kinds_findings(fit, was_checked)), _checks(task)
-    )
-    if task.is_auto:
-        graph.open_edges = open_edges(fit)
-    if task.table.has_rows:
-        fit = checked(fit, DATA_CHECKS)
-    fit = checked(fit, EDGE_CHECKS)
-    graph.details = details_of(fit, was_checked)
-    graph = task.named(graph)
-    effects = Estimator(_study(task, seed)) if was_checked else None
-    relations = relation_source(fit) if task.table.has_rows else None
-    graph = LearnedGraph.of(graph, Source({x: x for x in task.table.names}, effects, relations))
-    report = report_of(fit.findings, was_checked, graph.details)
-    graph.findings, graph.notes, graph.verdict = list(fit.findings), report.notes, report.verdict
+    if task.table.has_missing and "levels" not in fit.parts:
+        # The complete rows may have been too few to show it.
+        check_independence(fit.statistic.samples, fit.table.names, None)
+    fit = _checked_fit(task, fit)
+    graph = task.named(fit.table, annotated(fit.graph, details=details_of(fit, task.is_auto)))
+    report = report_of(fit.findings, task.is_auto, graph.details)
+    graph = annotated(graph, findings=[*fit.findings], notes=report.notes, verdict=report.verdict)
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=4)
-    return Answer(graph, fit)
+    source = Source(
+        columns={name: name for name in task.table.names},
+        effects=Estimator(_study(task, seed)) if task.is_auto else None,
+        relations=relation_source(fit) if task.table.has_rows else None,
+    )
+    return Answer(LearnedGraph.of(graph, source), fit)
+
+
+def _checked_fit(task: Task, fit: Fit) -> Fit:
+    """With its weights, its open edges and all its findings."""
+    fit = replace(fit, graph=annotated(fit.graph, weights=weights_of(fit)))
+    fit = fit.with_findings(*task.findings, *kinds_findings(fit, task.is_auto))
+    fit = checked(fit, _checks(task))
+    if task.is_auto:
+        fit = replace(fit, graph=annotated(fit.graph, open_edges=fit.find_open_edges()))
+    if task.table.has_rows:
+        fit = checked(fit, DATA_CHECKS)
+    return checked(fit, EDGE_CHECKS)
 
 
 def _checks(task: Task) -> Checks:

@@ -12,11 +12,11 @@ from dagsim.auto.additive.imputation import imputed_by_donors
 from dagsim.auto.additive.logit import fit_logit, levels_of
 from dagsim.auto.additive.terms import Terms, block_of
 from dagsim.auto.fit import Fit
-from dagsim.auto.search.equivalents import parent_sets
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError
 from dagsim.core.graphs.edges import Node
+from dagsim.core.regression.on_rows import weights_on
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.subsets import rows_by_group
 from dagsim.core.tables.table import Table
@@ -42,21 +42,19 @@ class Relations(NamedTuple):
 
 def relation_source(fit: Fit) -> Callable[[Node], Relations]:
     """It holds no more than it needs, so that a graph can be pickled."""
-    if wider := fit.wider:
-        sizes = [wider.sizes(node) for node in fit.graph.nodes]
-        return partial(_relations, wider.table, sizes, fit.settings.allows_curves)
-    lines = [dict.fromkeys(sorted(own), 1) for own in parent_sets(fit.graph)]
-    return partial(_relations, fit.table, lines, False)
+    sizes = {name: fit.sizes(node) for node, name in enumerate(fit.table.names)}
+    return partial(_relations, fit.modelled, sizes, "curves" in fit.parts)
 
 
 def _relations(
-    table: Table, all_sizes: list[dict[int, int]], has_curves: bool, name: Node
+    table: Table, all_sizes: dict[Node, dict[int, int]], has_curves: bool, name: Node
 ) -> Relations:
     """By least squares, or a logit for a category, on the terms that the search chose."""
-    if not (sizes := all_sizes[node := table.names.index(name)]):
+    if not (sizes := all_sizes.get(name)):
         raise InputError(f"{name!r} has no parents to plot it against")
+    node = table.names.index(name)
     table = table.part(rows_by_group(table.groups, _MOST_ROWS))
-    terms = Terms.of(imputed_by_donors(table, Settings(), has_curves), has_curves)
+    terms = Terms.of(imputed_by_donors(table, Settings(linear=not has_curves)), has_curves)
     sizes = {j: max(size, int(terms.fewest[j])) for j, size in sizes.items()}
     own, is_category = terms.values[terms.first(sizes)], table.kinds[node] is Kind.CATEGORY
     model = _shares(terms.table, node, own) if is_category else _amounts(terms.table, node, own)
@@ -85,7 +83,7 @@ class _NodeModel(NamedTuple):
 def _amounts(table: Table, node: int, terms: Floats) -> _NodeModel:
     values = table.cells[:, [node]]
     within = table.groups.centre(values.copy())
-    weights = np.asarray(np.linalg.lstsq(terms.T, within, rcond=None)[0].T, float)
+    weights = weights_on(terms, within.T)
     return _NodeModel(
         [_title(table, node)], weights, lambda x: x + values.mean(), within.T - weights @ terms
     )
@@ -115,8 +113,7 @@ def _as_function(terms: Terms, parent: int, part: Floats) -> Floats:
     if not table.groups.are_several:
         return part
     plain = block_of(replace(table, conditions=None), parent, True).T
-    weights = np.linalg.lstsq(table.groups.centre(plain.copy()), part.T, rcond=None)[0]
-    return np.asarray((plain @ weights).T)
+    return np.asarray(weights_on(table.groups.centre(plain.copy()).T, part) @ plain.T)
 
 
 def _title(table: Table, column: int) -> str:

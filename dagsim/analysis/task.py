@@ -46,15 +46,16 @@ class Task:
     def is_auto(self) -> bool:
         return self.learner is AUTO
 
-    def fit(self, seed: int | np.random.SeedSequence, progress: Progress = no_progress) -> Fit:
+    def fit(self, seed: int | np.random.Generator, progress: Progress = no_progress) -> Fit:
         rng = np.random.default_rng(seed)
         if not self.is_auto:
             return fit_by(self.learner, self.table, self.samples, self.options, rng, progress)
         settings = Settings(**self.options, rng=rng, progress=progress)
         return fit_table(self.table, self.samples, settings)
 
-    def named(self, graph: Graph) -> Graph:
-        names = list(self.table.names)
+    def named(self, table: Table, graph: Graph) -> Graph:
+        """From a graph on that table's columns to one on the user's."""
+        names = list(table.names)
         if all(type(name) is int for name in names) and names == graph.nodes == self.given_names:
             return graph
         return graph.renamed(names).on_nodes(self.given_names)

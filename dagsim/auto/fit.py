@@ -1,59 +1,42 @@
-"""A table with its graph: what the steps on the model hand on, and what the checks look at."""
+"""A table with its graph, under a model of each node given its parents.
 
+`linear` and `additive` each have a subclass. Checks and edges' details see only this interface.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from dagsim.auto.additive.order_search import OrderSearch
-from dagsim.auto.additive.score import AdditiveScore
-from dagsim.auto.additive.terms import Terms
 from dagsim.auto.posterior.edge_probabilities import Posterior
-from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.scores.local import Parents
-from dagsim.auto.scores.misfit import Misfit, misfit_of
 from dagsim.auto.scores.statistic import Statistic
-from dagsim.auto.search.equivalents import Evidence
+from dagsim.auto.search.equivalents import Evidence, parent_sets
 from dagsim.auto.search.settings import Settings
-from dagsim.auto.search.variance_prior import plausible_priors
-from dagsim.core.array_types import Flags, Floats
+from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.graph import Graph
-from dagsim.core.regression.factor import Samples
+from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.least_squares import GraphFit, edge_array, fit_graph
 from dagsim.core.tables.table import Table
 
+# What a model may fit beyond straight lines between amounts, with Gaussian noise.
+Part: TypeAlias = Literal["levels", "curves", "noise"]
+MISFITS = ("curves", "interactions", "unexplained")  # findings that the model does not suit
 
-@dataclass(frozen=True, eq=False)
-class AdditiveSearch:
-    """A search under the additive model that has ended."""
 
-    table: Table  # the rows that it used, with their missing cells
-    terms: Terms  # of those rows as recorded, with the missing cells imputed
-    search: OrderSearch
-    edge_penalty: float
-    inflation: float  # the rows over what they are worth
-
-    def parents(self, node: int) -> Parents:
-        return self.search.choices[node].parents
-
-    def sizes(self, node: int) -> dict[int, int]:
-        return self.search.score.sizes(node, self.parents(node))
-
-    def is_curved(self, edge: Edge) -> bool:
-        is_additive = isinstance(self.search.score, AdditiveScore)
-        return is_additive and bool(self.sizes(edge[1])[edge[0]] > self.terms.fewest[edge[0]])
-
-    @cached_property
-    def residuals(self) -> list[Floats]:
-        """For each node, as [response, row]."""
-        score = self.search.score
-        return [score.residuals(node, self.parents(node)) for node in range(score.n)]
+class Unexplained(NamedTuple):
+    z: float  # of the whole table; standard normal if the graph is right
+    shares: Floats  # [column]: its residual's squared correlations, beyond chance
+    errors: Floats  # of those
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(ABC):
     given: Table  # the user's own
     table: Table  # after the steps on rows
     statistic: Statistic
@@ -65,45 +48,107 @@ class Fit:
     evidence: tuple[Evidence, ...] = ()  # on directions, from the conditions' shifts
     posterior: Posterior | None = None  # where probabilities were asked for
     recorded: Statistic | None = None  # where `statistic` is of the values behind ordered answers
-    wider: AdditiveSearch | None = None  # where the graph comes from the additive model
+
+    @property
+    @abstractmethod
+    def parts(self) -> frozenset[Part]:
+        """A check of what the model has fitted is needless."""
+
+    @property
+    @abstractmethod
+    def dof(self) -> float:
+        """The number of independent rows that stand behind it."""
+
+    @property
+    @abstractmethod
+    def rows(self) -> Ints:
+        """Those of the table that `scores` and the residuals have."""
+
+    @property
+    @abstractmethod
+    def scores(self) -> Floats:
+        """[column, row]: imputed, less the groups' means, and standardised."""
+
+    @property
+    @abstractmethod
+    def residuals(self) -> Floats:
+        """[node, row]: what least squares on its parents' terms leaves of its `scores`."""
+
+    @property
+    @abstractmethod
+    def priors(self) -> Floats:
+        """The hypotheses on how alike the noise variances are, as rows of a `Prior`'s fields."""
+
+    @abstractmethod
+    def plain_residuals(self, node: int, parents: Parents) -> Floats:
+        """As in `residuals`, for any parents."""
+
+    @abstractmethod
+    def unexplained(self) -> Unexplained: ...
+
+    @abstractmethod
+    def strengths(self) -> dict[Edge, float]:
+        """The share that each parent explains of what the child's other parents leave."""
+
+    @abstractmethod
+    def line_weights(self) -> dict[Edge, float]:
+        """The slopes of straight lines, on the adjusted scales."""
+
+    @abstractmethod
+    def find_open_edges(self) -> list[Edge]:
+        """Those whose direction the data leave open, given the findings so far."""
+
+    @abstractmethod
+    def find_posterior(self, is_quick: bool = False) -> Posterior: ...
+
+    # The defaults from here on are those of straight lines.
+
+    def family_residuals(self, node: int, parents: Parents) -> Floats:
+        """[response, row]: what the model's own fit leaves of a number or a category's dummies."""
+        return self.plain_residuals(node, parents)[None]
+
+    def has_density(self, node: int) -> bool:
+        return True
+
+    def sizes(self, node: int) -> dict[int, int]:
+        """For each parent, how many of its terms it acts through."""
+        return dict.fromkeys(sorted(self.families[node]), 1)
+
+    def curve(self, edge: Edge) -> Floats | None:
+        """The parent's part in each row, from its lowest value up. None for a line."""
+        return None
+
+    def interactions(self) -> Floats:
+        """[node]: the share of its residual that products of its parents explain."""
+        return np.zeros(len(self.graph.nodes))  # under lines they show as nonlinearity
+
+    @property
+    def modelled(self) -> Table:
+        """The rows and levels that the search saw."""
+        return self.table
+
+    def directed_by_noise(self) -> Self:
+        """With the DAG of its class that the noise's shape prefers."""
+        return self
+
+    def with_probabilities(self, check: Callable[["Fit"], "Fit"]) -> Self:
+        """`check` adds the findings by which the evidence is discounted."""
+        return replace(self, posterior=check(self).find_posterior())
+
+    @cached_property
+    def families(self) -> list[Parents]:
+        return parent_sets(self.graph)
 
     @cached_property
     def regression(self) -> GraphFit:
-        """Of each node on its parents, on the adjusted scales."""
+        """Of each node on its parents as straight lines, on the adjusted scales."""
         return fit_graph(self.statistic.samples.factor.vectors, edge_array(self.graph))
 
-    @cached_property
-    def misfit(self) -> Misfit:
-        return misfit_of(self.statistic.samples, self.graph)
+    @property
+    def known(self) -> Constraints:
+        return self.settings.constraints or Constraints.none(len(self.graph.nodes))
 
-    @cached_property
-    def residuals(self) -> Floats:
-        """[node, row]: what the parents leave of the statistic's `scores`, in their units."""
-        (parents, children), scores = edge_array(self.graph).T, self.statistic.scores
-        deviations, unmixing = self.statistic.deviations, np.eye(len(scores))
-        unmixing[children, parents] = (
-            -self.regression.weights * deviations[parents] / deviations[children]
-        )
-        return np.asarray(unmixing @ scores)
-
-    @cached_property
-    def priors(self) -> Floats:
-        """The hypotheses on how alike the noise variances are, as rows of a `Prior`'s fields."""
-        return plausible_priors(self.statistic.samples, self.regression.mse, self.settings.sigma)
-
-    def family_residuals(self, node: int, parents: Parents) -> Floats:
-        """[response, row]: what any parents leave of a node, under the model of the search."""
-        if self.wider:
-            return self.wider.search.score.residuals(node, parents)
-        own, lines = self.statistic.scores[node], self.statistic.scores[sorted(parents)]
-        return np.asarray(own - np.linalg.lstsq(lines.T, own, rcond=None)[0] @ lines)[None]
-
-    def searched(self, samples: Samples, start: Graph) -> "Fit":
-        """With another covariance, and the best graph for that."""
-        graph = best_graph(samples, self.settings, start)
-        return replace(self, statistic=replace(self.statistic, samples=samples), graph=graph)
-
-    def with_findings(self, *findings: Finding) -> "Fit":
+    def with_findings(self, *findings: Finding) -> Self:
         return replace(self, findings=(*self.findings, *findings)) if findings else self
 
     def found(self, *names: str) -> list[Finding]:

@@ -4,7 +4,6 @@ On real tables, form picks the wrong arrow about as often as the right one, howe
 It is nearly always right where the model holds one way and fails the other way.
 """
 
-from dagsim.auto.additive.score import AdditiveScore
 from dagsim.auto.fit import Fit
 from dagsim.auto.scores.independence import dependence
 from dagsim.auto.scores.local import Parents
@@ -15,28 +14,20 @@ _INDEPENDENT, _DEPENDENT = 3.0, 4.0  # standard normal; chance passes the first 
 _TRACE = 0.2
 
 
-def is_settled_by_form(fit: Fit, edge: Edge, families: list[Parents]) -> bool:
+def is_settled_by_form(fit: Fit, edge: Edge) -> bool:
     """Whether the residual is independent of the parents this way round, and not the other."""
-    parent, child = edge
-    if fit.wider and not all(_has_density(fit, node) for node in edge):
+    if not all(map(fit.has_density, edge)):
         return False  # its residual could never be independent
-    turned = families[parent] | families[child] - {parent} | {child}
+    parent, child = edge
+    turned = fit.families[parent] | fit.families[child] - {parent} | {child}
     backward = _dependences(fit, parent, turned)[child]
-    limit = max(_INDEPENDENT, _TRACE * backward)
-    return backward > _DEPENDENT and max(_dependences(fit, child, families[child]).values()) < limit
-
-
-def _has_density(fit: Fit, node: int) -> bool:
-    score = fit.wider and fit.wider.search.score
-    return isinstance(score, AdditiveScore) and score.noise(node, frozenset()) is not None
+    if backward <= _DEPENDENT:
+        return False
+    forward = max(_dependences(fit, child, fit.families[child]).values())
+    return forward < max(_INDEPENDENT, _TRACE * backward)
 
 
 def _dependences(fit: Fit, node: int, parents: Parents) -> dict[int, float]:
     """Of the plain residual on each parent. A fitted spread would hide some."""
-    if fit.wider:
-        terms, sizes = fit.wider.terms, fit.wider.search.score.sizes(node, parents)
-        residuals = terms.residuals(terms.first({node: 1}), terms.first(sizes))
-        columns = terms.table.cells.T
-    else:
-        residuals, columns = fit.family_residuals(node, parents), fit.statistic.scores
-    return {j: dependence(residuals[0], columns[j]) for j in parents}
+    residuals = fit.plain_residuals(node, parents)
+    return {j: dependence(residuals, fit.scores[j]) for j in parents}

@@ -1,34 +1,37 @@
-"""The additive model's graphs for resamples of the rows, in place of a sum over all its DAGs."""
+"""Learning again from resamples of the rows: the bootstrap."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
+from numpy.random import Generator
 
-from dagsim.auto.additive.search import additive_search
-from dagsim.auto.fit import AdditiveSearch
-from dagsim.auto.posterior.draws import Draws
-from dagsim.auto.search.settings import Settings
-from dagsim.core.tables.subsets import resampled_rows
-from dagsim.core.text.progress import Progress
+from dagsim.core.array_types import Ints
+from dagsim.core.tables.table import Table
 
-RESAMPLES = 40  # a share then has a standard error of 0.08 at most
+_SMALL_GROUP = 20  # rows; and so many such groups are drawn whole
+Result = TypeVar("Result")
 
 
-def resampled_graphs(wider: AdditiveSearch, settings: Settings) -> Draws:
-    """Each search starts from the best order of the whole table."""
-    table, order, rng = wider.table, wider.search.order, settings.rng
-    has = np.zeros((RESAMPLES, len(order), len(order)), bool)
-    for k in range(RESAMPLES):
-        own = replace(settings, progress=_showing(settings.progress, k))
-        part = table.part(resampled_rows(table.groups, rng))
-        if np.isnan(part.cells).all(axis=0).any():  # it has missed a column that is nearly empty
-            part = table
-        for parent, child in (
-            additive_search(part, own, order, wider.inflation).search.graph().edges
-        ):
-            has[k, child, parent] = True
-    return Draws.of(has)
+def on_resamples(
+    learn: Callable[[Ints, Generator], Result],
+    table: Table,
+    rngs: Sequence[Generator],
+    jobs: int = 1,
+) -> Iterator[Result]:
+    """`learn` gets each resample's rows. The results are the same for any number of `jobs`."""
+    from joblib import Parallel, delayed, parallel_config  # slow to import
+
+    with parallel_config("loky", inner_max_num_threads=1):
+        run = Parallel(min(jobs, len(rngs)), return_as="generator")
+        yield from run(delayed(learn)(_resampled_rows(table, rng), rng.spawn(1)[0]) for rng in rngs)
 
 
-def _showing(progress: Progress, number: int) -> Progress:
-    return lambda _: progress(f"resample {number + 1} of {RESAMPLES}")
+def _resampled_rows(table: Table, rng: Generator) -> Ints:
+    """Many small groups, such as subjects, are drawn whole: a row beside its copy shows nothing."""
+    finest = max(table.groups.codes, key=lambda codes: int(codes.max()))
+    m, count = len(finest), int(finest.max()) + 1
+    if m > _SMALL_GROUP * count or count < _SMALL_GROUP:
+        return rng.integers(m, size=m)
+    draws = np.bincount(rng.integers(count, size=count), minlength=count)
+    return np.repeat(np.arange(m), draws[finest])

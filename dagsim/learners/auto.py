@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, TypeAlias
 
 import numpy as np
@@ -10,15 +11,10 @@ from pydantic import BeforeValidator
 from dagsim.auto.checks.registry import FIT_CHECKS, checked
 from dagsim.auto.choice import adjusted_fit, checked_steps
 from dagsim.auto.fit import Fit
-from dagsim.auto.linear.directions import posterior_for
-from dagsim.auto.posterior.edge_probabilities import agreeing_graph
-from dagsim.auto.posterior.exact import MOST_NODES, QUICK_NODES
-from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.search.steps import take_steps
 from dagsim.core.array_types import Ints
-from dagsim.core.graphs.equivalence import equivalence_class
-from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.conditions import Conditions
@@ -72,23 +68,10 @@ def auto(
 def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
     fit = adjusted_fit(table, samples, settings)
     if settings.probabilities:
-        fit = _with_probabilities(fit)
-    fit.graph.hidden_causes = fit.hidden_causes
-    return fit
-
-
-def _with_probabilities(fit: Fit) -> Fit:
-    settings, samples = fit.settings, fit.statistic.samples
-    if QUICK_NODES < samples.n <= MOST_NODES and not fit.wider:
-        best = best_graph(samples, settings, fit.graph, MOST_NODES)
-        if equivalence_class(best) != equivalence_class(fit.graph):
-            fit = replace(fit, graph=best)
-    posterior, graph = posterior_for(checked(fit, FIT_CHECKS)), fit.graph
-    if not (settings.b_min or fit.wider):
-        precedes = settings.constraints.precedes if settings.constraints else None
-        graph = agreeing_graph(graph, posterior, settings.d, precedes)
-    graph.probabilities = posterior.probabilities
-    return replace(fit, graph=graph, posterior=posterior)
+        fit = fit.with_probabilities(partial(checked, checks=FIT_CHECKS))
+    chances = fit.posterior.probabilities if fit.posterior else None
+    graph = annotated(fit.graph, hidden_causes=fit.hidden_causes, probabilities=chances)
+    return replace(fit, graph=graph)
 
 
 LEARNER = Learner(

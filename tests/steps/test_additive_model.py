@@ -201,4 +201,4 @@ def test_missing_cells_in_a_category_that_shows_one_level():
     table = Table(
         np.array([[1, np.nan, 1, 1], [0, 1, 2, 4]]).T, ("g", "x"), (Kind.CATEGORY, Kind.NUMBER)
     )
-    assert imputed_by_donors(table, Settings(), True).cells[:, 0].tolist() == [1, 1, 1, 1]
+    assert imputed_by_donors(table, Settings()).cells[:, 0].tolist() == [1, 1, 1, 1]

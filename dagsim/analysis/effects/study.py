@@ -62,7 +62,6 @@ class Study:
         from dagsim.analysis.task import check_width
         from dagsim.auto.checks.registry import FIT_CHECKS, checked
         from dagsim.auto.choice import STEPS
-        from dagsim.auto.linear.directions import open_edges, posterior_for
         from dagsim.auto.search.settings import Settings
         from dagsim.core.regression.factor import Samples
         from dagsim.learners.auto import LEARNER, fit_table
@@ -86,5 +85,5 @@ class Study:
         progress(SEARCH_STARTS)
         settings = Settings(**options, rng=np.random.default_rng(self.seed), progress=progress)
         fit = checked(fit_table(self.table, samples, settings), FIT_CHECKS)
-        posterior = posterior_for(fit, is_quick=True)
-        return Graphs(fit, posterior.draws, open_edges(replace(fit, posterior=posterior)))
+        posterior = fit.find_posterior(is_quick=True)
+        return Graphs(fit, posterior.draws, replace(fit, posterior=posterior).find_open_edges())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dagsim.analysis.wording import data, edges, fit, model, steps
 from dagsim.analysis.wording.verdict import verdict
-from dagsim.auto.linear.directions import MISFITS
+from dagsim.auto.fit import MISFITS
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.edges import Edge

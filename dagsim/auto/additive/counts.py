@@ -14,6 +14,8 @@ _ROWS_A_CELL = 2  # with fewer for each combination of the parents that occurs, 
 
 
 class CountScore:
+    adds_up = False
+
     def __init__(self, cells: Floats, penalties: Floats, strata: Ints | None = None) -> None:
         """`penalties` is [child, parent]. The rows' `strata` act as a parent of every node."""
         self._codes = np.array([np.unique(column, return_inverse=True)[1] for column in cells.T])
@@ -67,6 +69,9 @@ class CountScore:
 
     def sizes(self, node: int, parents: Parents) -> dict[int, int]:
         return {j: max(int(self._levels[j]) - 1, 1) for j in sorted(parents)}
+
+    def noise(self, node: int, parents: Parents) -> None:
+        return None
 
     def residuals(self, node: int, parents: Parents) -> Floats:
         rows, own = self._combinations(parents), self._codes[node]

@@ -1,28 +1,42 @@
-"""The directions that the additive model settles: by knowledge, a collider or form."""
+"""Directions under the additive model: which are open, and each edge's share of resamples."""
 
-from dagsim.auto.fit import AdditiveSearch, Fit
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from dagsim.auto.additive.search import AdditiveSearch, additive_search
+from dagsim.auto.fit import MISFITS, Fit
 from dagsim.auto.form import is_settled_by_form
-from dagsim.auto.search.equivalents import parent_sets
-from dagsim.core.array_types import Flags
+from dagsim.auto.posterior.draws import Draws
+from dagsim.auto.posterior.edge_probabilities import Posterior
+from dagsim.auto.posterior.equivalent_draws import shuffled_within_classes
+from dagsim.auto.resampling import on_resamples
+from dagsim.auto.search.equivalents import OPEN_COST
+from dagsim.auto.search.settings import Settings
+from dagsim.core.array_types import Ints
 from dagsim.core.graphs.edges import Edge
-from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.graphs.graph import Graph
+from dagsim.core.text.progress import no_progress
 
-_OPEN_COST = 6.0  # −2 log odds of 1 to 20
+RESAMPLES = 40  # a share then has a standard error of 0.08 at most
+_DRAWS = 1000
+_TRIES_AN_EDGE = 60  # of the walk through a class
 
 
-def settled_edges(fit: Fit, wider: AdditiveSearch, is_misfit: Flags) -> set[Edge]:
-    """Around a node that `is_misfit`, the links are too unsure to direct anything."""
-    graph, families = fit.graph, parent_sets(fit.graph)
-    can_turn = (fit.settings.constraints or Constraints.none(len(families))).can_turn
+def open_edges(fit: Fit, ended: AdditiveSearch) -> list[Edge]:
+    """Around a node that has failed a check, the links are too unsure to direct anything."""
+    graph, families = fit.graph, fit.families
+    can_turn, is_misfit = fit.known.can_turn, fit.is_named_by(*MISFITS)
     settled = {edge for edge in graph.edges if not can_turn[edge]}
     by_links = set(settled)
     for edge in graph.edges:
         if edge in settled:
             continue
-        rivals = list(wider.search.reversals(edge))
-        if any(change < _OPEN_COST for change, _, _ in rivals):
+        rivals = list(ended.search.reversals(edge))
+        if any(change < OPEN_COST for change, _, _ in rivals):
             continue
-        if is_settled_by_form(fit, edge, families):
+        if is_settled_by_form(fit, edge):
             settled.add(edge)
         # A rival with no more edges loses by its form alone.
         needs_more = all(
@@ -45,4 +59,35 @@ def settled_edges(fit: Fit, wider: AdditiveSearch, is_misfit: Flags) -> set[Edge
 
     while more := {edge for edge in by_links - settled if follows(*edge)}:
         settled |= more
-    return settled
+    return [edge for edge in graph.edges if edge not in settled]
+
+
+def posterior_from_resamples(fit: Fit, ended: AdditiveSearch) -> Posterior:
+    """Form picks the same arrow in every resample. Where it settles nothing, both count alike."""
+    seeds = fit.settings.rng.spawn(RESAMPLES)
+    n = len(fit.graph.nodes)
+    has = np.zeros((RESAMPLES, n, n), bool)
+    relearn = partial(_graph_of_resample, ended, replace(fit.settings, progress=no_progress))
+    for k, graph in enumerate(on_resamples(relearn, ended.table, seeds)):
+        has[k] = graph.to_matrix().T == 1
+        fit.settings.progress(f"resample {k + 1} of {RESAMPLES}")
+    can_turn = fit.known.can_turn
+    for edge in {*fit.graph.edges} - {*open_edges(fit, ended)}:
+        can_turn[edge] = False
+    draws = Draws.joined([Draws.of(has)] * (_DRAWS // RESAMPLES))
+    if len(draws.edges):
+        steps, rng = _TRIES_AN_EDGE * len(fit.graph.edges), np.random.default_rng(0)
+        draws = shuffled_within_classes(
+            draws, lambda *_: np.zeros(1), np.zeros(1), can_turn, steps, rng
+        )
+    return Posterior(draws.shares().T, draws, None, resamples=RESAMPLES)
+
+
+def _graph_of_resample(
+    ended: AdditiveSearch, settings: Settings, rows: Ints, rng: np.random.Generator
+) -> Graph:
+    """The search starts from the best order of the whole table."""
+    table, order = ended.table, ended.search.order
+    if np.isnan(table.cells[rows]).all(axis=0).any():  # it has missed a column that is nearly empty
+        return ended.search.graph()
+    return additive_search(table, rows, settings, order, ended.inflation).search.graph()

@@ -14,8 +14,10 @@ from dagsim.auto.additive.score import AdditiveScore
 from dagsim.auto.additive.terms import Terms
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Flags, Floats, Ints
+from dagsim.core.regression.on_rows import weights_on
 from dagsim.core.tables.blocks import dummies
 from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.quantiles import standardised
 from dagsim.core.tables.table import Table
 
 _ROUNDS = 4  # through all the columns; more changed no graph
@@ -24,7 +26,7 @@ _ROWS_A_PREDICTOR = 20
 _JITTER = 1e-6  # so that rows which tie are all drawn
 
 
-def imputed_by_donors(table: Table, settings: Settings, has_curves: bool) -> Table:
+def imputed_by_donors(table: Table, settings: Settings) -> Table:
     if not table.has_missing:
         return table
     # The user's seed is for the search: the same table is always imputed alike.
@@ -33,7 +35,7 @@ def imputed_by_donors(table: Table, settings: Settings, has_curves: bool) -> Tab
     for j in incomplete:
         cells[is_missing[:, j], j] = rng.choice(cells[~is_missing[:, j], j], is_missing[:, j].sum())
     for _ in range(_ROUNDS):
-        terms = Terms.of(replace(table, cells=cells.copy()), has_curves)
+        terms = Terms.of(replace(table, cells=cells.copy()), settings.allows_curves)
         score = AdditiveScore(terms, log(terms.dof), np.ones((len(is_missing.T),) * 2), True)
         values = terms.values.copy()
         for j in incomplete:
@@ -62,18 +64,15 @@ def _predictors(score: AdditiveScore, column: int, most: int) -> list[int]:
 def _predicted(table: Table, column: int, regressors: Floats, is_seen: Flags) -> Floats:
     """[row, response], with the groups' means."""
     seen = table.cells[is_seen, column]
-    own = (
-        dummies(seen).T
-        if table.kinds[column] is Kind.CATEGORY
-        else seen[:, None] / (seen.std() or 1)
-    )
+    is_category = table.kinds[column] is Kind.CATEGORY
+    own = dummies(seen).T if is_category else standardised(seen[:, None])
     responses = np.full((len(is_seen), own.shape[1]), np.nan)
     responses[is_seen] = own
     means = [
         table.groups.means(responses, k)[0][codes] for k, codes in enumerate(table.groups.codes)
     ]
     design = np.hstack([regressors.T, *means, np.ones((len(is_seen), 1))])
-    return np.asarray(design @ np.linalg.lstsq(design[is_seen], own, rcond=None)[0])
+    return np.asarray(design @ weights_on(design[is_seen].T, own.T).T)
 
 
 def _donors(predicted: Floats, is_missing: Flags, rng: np.random.Generator) -> Ints:

@@ -5,6 +5,7 @@ of an integer, since most moves only have to learn that a node's choice stays as
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from functools import cache
 from typing import NamedTuple
 
@@ -67,8 +68,14 @@ class OrderSearch:
                 if self.cost > cost - _IMPROVEMENT:
                     return
 
-    def perturb(self, rng: np.random.Generator) -> None:
+    def perturbed(self, rng: np.random.Generator) -> "OrderSearch":
         """Reverse each edge that costs little, and keep what then leads to a better order."""
+        search = copy(self)
+        search.order = list(self.order)
+        search._perturb(rng)
+        return search
+
+    def _perturb(self, rng: np.random.Generator) -> None:
         fruitless = 0
         for _ in range(_MOST_PERTURBATIONS):
             cost, graph = self.cost, self.graph()

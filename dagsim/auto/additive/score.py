@@ -17,6 +17,7 @@ from dagsim.auto.scores.local import Parents
 from dagsim.auto.scores.noise_shape import Noise, fit_noise
 from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.regression.blocks import Blocks, fit_blocks, new_scratch, penalty_of
+from dagsim.core.regression.on_rows import residuals_on
 
 # Times log m: for leaving the straight line, and for each further weight of a curve.
 _CURVE_PENALTY, _TERM_PENALTY = 1.0, 0.7
@@ -33,6 +34,8 @@ class Screen(NamedTuple):
 
 
 class AdditiveScore:
+    adds_up = True
+
     def __init__(self, terms: Terms, edge_penalty: float, doubt: Floats, is_gaussian: bool) -> None:
         """`doubt` is [child, parent], and multiplies the penalty of an edge with fewer rows.
 
@@ -111,7 +114,6 @@ class AdditiveScore:
         return terms.residuals(terms.first({node: terms.fewest[node]}), own)
 
     def noise(self, node: int, parents: Parents) -> Noise | None:
-        """None unless the node has a density, and that is free to take any shape."""
         if self.is_gaussian or self._levels[node]:
             return None
         terms, own = self.terms, self.terms.first(self.sizes(node, parents))
@@ -119,8 +121,8 @@ class AdditiveScore:
         response, rows, strata = terms.starts[node], self._free_rows[node], self._strata
         if rows is None or strata is None:
             return fit_noise(terms.residuals([response], own)[0], regressors, plainest, strata)
-        values, regressors = terms.values[response, rows], regressors[:, rows]
-        residuals = values - np.linalg.lstsq(regressors.T, values, rcond=None)[0] @ regressors
+        regressors = regressors[:, rows]
+        residuals = residuals_on(regressors, terms.values[response, rows])
         return fit_noise(residuals, regressors, plainest[:, rows], strata[rows])
 
 

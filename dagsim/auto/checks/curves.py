@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dagsim.auto.fit import Fit
-from dagsim.auto.linear.noise import directed_by_noise
-from dagsim.auto.linear.nonlinearity import nonlinearity_of
+from dagsim.auto.nonlinearity import nonlinearity_of
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.findings import Finding
 
@@ -17,10 +16,11 @@ _LARGE_SHARE = 0.15  # unmarked batches, which pass for a hidden cause, bend a r
 def check(fit: Fit) -> Iterator[Finding]:
     is_rival = bool(fit.found("hidden-causes", "measurement-error"))
     was_free = fit.settings.allows_curves and len(fit.table.names) <= MOST_COLUMNS
-    if fit.wider or (was_free and not is_rival):
+    if "curves" in fit.parts or (was_free and not is_rival):
         return
     # The columns' units may have chosen this DAG from its class, and a reversed edge can bend.
-    shaped = directed_by_noise(plain := fit.plain or fit)
+    plain = fit.plain or fit
+    shaped = plain.directed_by_noise()
     shares = nonlinearity_of(shaped).shares
     if any(x.figures["is_uneven"] for x in shaped.found("noise-shape")):  # a curve, turned round
         shares = np.maximum(shares, nonlinearity_of(plain).shares)

@@ -20,9 +20,9 @@ def check(fit: Fit) -> Iterator[Finding]:
     if fit.statistic.rows is None or fit.found("group-codes"):
         return  # unmarked groups would explain it
     rows = fit.statistic.rows
-    if fit.wider and len(fit.wider.table.cells) == len(rows):
+    if "levels" in fit.parts and len(fit.rows) == len(rows):
         # To be sorted by a category, such as the species, does no harm once that is a parent.
-        rows = np.array([own[0] for own in fit.wider.residuals]).T
+        rows = fit.residuals.T
     scores = standardised(rows[:_MOST_ROWS])
     m, n = scores.shape
     lagged = np.einsum("ij,ij->j", scores[1:], scores[:-1]) / m

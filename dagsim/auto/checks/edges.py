@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from dagsim.auto.fit import Fit
-from dagsim.auto.resampling import RESAMPLES
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.probabilities import likely_absent_edges
 
@@ -22,7 +21,7 @@ def check(fit: Fit) -> Iterator[Finding]:
         columns = table.named(dict.fromkeys(node for edge in absent for node in edge))
         likely = [(*table.named(edge), chance) for edge, chance in absent.items()]
         yield Finding("likely-edges", columns, {"likely": likely})
-    if fit.wider:
-        yield Finding("resamples", figures={"resamples": RESAMPLES})
+    if fit.posterior.resamples:
+        yield Finding("resamples", figures={"resamples": fit.posterior.resamples})
     if fit.posterior.disagreement >= _FAR_APART:
         yield Finding("rough-probabilities", (), {"gap": fit.posterior.disagreement}, "warning")

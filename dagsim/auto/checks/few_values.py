@@ -12,7 +12,7 @@ from dagsim.core.tables.kinds import Kind
 
 def check(fit: Fit) -> Iterator[Finding]:
     """As a cause, such as the arm of a trial, such a column does no harm."""
-    if fit.wider:
+    if "levels" in fit.parts:
         return
     graph, may_be_caused = without_circles(fit.graph), np.zeros(len(fit.graph.nodes), bool)
     for _, child in graph.edges:

@@ -28,10 +28,9 @@ _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 def check(fit: Fit) -> Iterator[Finding]:
     rows, names = fit.given.cells, fit.given.names
     head = np.nan_to_num(rows[:_HEAD_ROWS])
-    # The additive model gives each value of a column with few its own shift, where that is needed.
-    is_judged = (
-        fit.table.is_of_kind(Kind.NUMBER) if fit.wider else ~fit.table.is_of_kind(Kind.ORDERED)
-    )
+    is_judged = ~fit.table.is_of_kind(Kind.ORDERED)
+    if "levels" in fit.parts:  # each value of a column with few then has its own shift, if need be
+        is_judged = fit.table.is_of_kind(Kind.NUMBER)
     whole = np.flatnonzero((head == head.round()).all(axis=0) & is_judged).tolist()
     if len(rows) < _FEWEST_ROWS or not whole:
         return

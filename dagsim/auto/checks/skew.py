@@ -22,7 +22,7 @@ def check(fit: Fit) -> Iterator[Finding]:
     is_pooled = any(x.figures["is_widespread"] for x in fit.found("dependent-rows"))
     if rows is None or is_pooled or fit.found("group-codes"):
         return  # unmarked groups would explain it
-    if fit.wider and not fit.settings.linear:
+    if "noise" in fit.parts:
         return  # its noise may have any shape
     scores = standardised(
         (table.groups.standardised(rows) if table.conditions else rows)[:_MOST_ROWS]

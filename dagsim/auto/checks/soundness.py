@@ -6,14 +6,13 @@ a run of like rows is weaker than it looks.
 
 from collections import defaultdict
 from collections.abc import Mapping
-from math import log, sqrt
+from math import sqrt
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
-from dagsim.auto.linear.directions import MISFITS
+from dagsim.auto.fit import MISFITS, Fit
 from dagsim.auto.scores.local import Parents
-from dagsim.auto.search.equivalents import parent_sets
+from dagsim.auto.scores.misfit import edge_penalty
 from dagsim.core.graphs.edges import Edge
 
 # False edges take up a part of a fault, so what the checks see of it is too small.
@@ -25,7 +24,7 @@ _SPOILERS = ("missing-code", "group-codes", "hubs", "few-values")
 
 def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
     """`fit` has been through all its checks."""
-    names, families = fit.table.names, parent_sets(fit.graph)
+    names, families = fit.table.names, fit.families
     faults = dict.fromkeys(names, 0.0)
     for finding in fit.found(*MISFITS):
         for name, share in zip(finding.columns, finding.figures["shares"], strict=True):
@@ -33,8 +32,8 @@ def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
         if finding.name == "unexplained":  # its cause may reach any column
             floor = sum(finding.figures["shares"]) / len(names)
             faults = {name: max(share, floor) for name, share in faults.items()}
-    rows = fit.wider.terms.dof / fit.wider.inflation if fit.wider else fit.statistic.samples.dof
-    penalty = log(rows) + 2 * log(len(names))
+    rows = fit.dof
+    penalty = edge_penalty(rows, len(names))
     for finding in (repeats := fit.found("repeated-rows")):
         rows *= 1 - finding.figures["repeats"] / finding.figures["rows"]
     is_spoiled, is_shared = fit.is_named_by(*_SPOILERS), fit.is_named_by("possible-hidden-cause")

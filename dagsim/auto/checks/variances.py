@@ -4,24 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
-from dagsim.auto.linear.directions import MISFITS
+from dagsim.auto.fit import MISFITS, Fit
 from dagsim.auto.search.variance_prior import likeliest
 from dagsim.core.findings import Finding
-from dagsim.core.graphs.knowledge import Constraints
 
 _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are named
 
 
 def check(fit: Fit) -> Iterator[Finding]:
     """Unrelated variances are the usual case, and no finding."""
-    if fit.wider:
-        return  # that makes no use of them
     samples, mse, prior = fit.statistic.samples, fit.regression.mse, likeliest(fit.priors)
     if fit.settings.sigma or not prior.nu or fit.found(*MISFITS):
         return
-    known = fit.settings.constraints or Constraints.none(samples.n)
-    can_turn = known.can_turn
+    can_turn = fit.known.can_turn
     if not any(can_turn[edge] for edge in fit.graph.edges):
         return
     strays = prior.strays(mse, samples.dof)

@@ -5,33 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.auto.additive.directions import settled_edges
-from dagsim.auto.fit import AdditiveSearch, Fit
+from dagsim.auto.fit import MISFITS, Fit
 from dagsim.auto.form import is_settled_by_form
-from dagsim.auto.posterior.draws import Draws
 from dagsim.auto.posterior.edge_probabilities import (
     DRAWS,
     Posterior,
     posterior_of,
     weighing_dags_alike,
 )
-from dagsim.auto.posterior.equivalent_draws import shuffled_within_classes
 from dagsim.auto.posterior.exact import MOST_NODES, QUICK_NODES
-from dagsim.auto.resampling import resampled_graphs
-from dagsim.auto.search.equivalents import Evidence, equivalents, parent_sets
+from dagsim.auto.search.equivalents import Evidence, equivalents
 from dagsim.auto.search.variance_prior import unrelated
 from dagsim.core.array_types import Floats
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.equivalence import equivalence_class
 from dagsim.core.graphs.knowledge import Constraints
 
-MISFITS = ("curves", "interactions", "unexplained")  # findings that the model does not suit
 _OPEN = 0.1  # the chance of the reverse, given that the two are linked, past which it is open
 _OPEN_IF_MISFIT = 0.05  # the posterior is then too sure
 # On real tables that fail the checks, this left about as few wrong directions as averaging over
 # resamples of the rows did. It costs nothing, and needs no seed.
 _LOW_TRUST = 0.4
-_TRIES_AN_EDGE = 60  # of the walk through a class
 _FEW_DRAWS = 1000  # enough to tell a twentieth from next to nothing
 
 
@@ -53,22 +47,19 @@ def _grounds(fit: Fit) -> _Grounds:
 
 def _known(fit: Fit) -> Constraints:
     """The user's knowledge, and the directions that the noise's shape has settled."""
-    known = fit.settings.constraints or Constraints.none(len(fit.graph.nodes))
+    known = fit.known
     if not fit.found("noise-shape") or fit.found(*MISFITS):
         return known
-    allowed, families = known.allowed.copy(), parent_sets(fit.graph)
+    allowed, families = known.allowed.copy(), fit.families
     for edge in equivalence_class(fit.graph).undirected:
         parent, child = edge if edge[0] in families[edge[1]] else edge[::-1]
-        if allowed[child, parent] and is_settled_by_form(fit, (parent, child), families):
+        if allowed[child, parent] and is_settled_by_form(fit, (parent, child)):
             allowed[child, parent] = False
     return known._replace(allowed=allowed)
 
 
 def open_edges(fit: Fit) -> list[Edge]:
     """`fit` has been through the checks of the fit."""
-    if fit.wider:
-        settled = settled_edges(fit, fit.wider, fit.is_named_by(*MISFITS))
-        return [edge for edge in fit.graph.edges if edge not in settled]
     graph, grounds, known = fit.graph, _grounds(fit), _known(fit)
     can_turn = known.can_turn
     if not (turnable := [edge for edge in graph.edges if can_turn[edge]]):
@@ -105,26 +96,9 @@ def _unasked_posterior(fit: Fit) -> Posterior | None:
 
 def posterior_for(fit: Fit, is_quick: bool = False) -> Posterior:
     """One that `is_quick` has fewer draws, and comes from chains where exact sums take long."""
-    if fit.wider:
-        return _from_resamples(fit, fit.wider)
     draws, most_exact = (_FEW_DRAWS, QUICK_NODES) if is_quick else (DRAWS, MOST_NODES)
     over_orders, known = _over_orders(fit, draws, most_exact), _known(fit)
     return weighing_dags_alike(over_orders, fit.statistic, fit.graph, known, _grounds(fit).evidence)
-
-
-def _from_resamples(fit: Fit, wider: AdditiveSearch) -> Posterior:
-    """Form picks the same arrow in every resample. Where it settles nothing, both count alike."""
-    n, graphs = len(fit.graph.nodes), resampled_graphs(wider, fit.settings)
-    can_turn = (fit.settings.constraints or Constraints.none(n)).can_turn
-    for edge in {*fit.graph.edges} - {*open_edges(fit)}:
-        can_turn[edge] = False
-    draws = Draws.joined([graphs] * (_FEW_DRAWS // graphs.size))
-    if len(draws.edges):
-        steps, rng = _TRIES_AN_EDGE * len(fit.graph.edges), np.random.default_rng(0)
-        draws = shuffled_within_classes(
-            draws, lambda *_: np.zeros(1), np.zeros(1), can_turn, steps, rng
-        )
-    return Posterior(draws.shares().T, draws, None)
 
 
 def _over_orders(fit: Fit, draws: int, most_exact: int) -> Posterior:

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.scores.imputation import impute, pair_counts
 from dagsim.auto.scores.statistic import Statistic
 from dagsim.core.array_types import Floats, Ints
@@ -42,7 +42,7 @@ def imputed_statistic(
     return Statistic(Moments(root[:, rank], first_count, samples), ranked[:, rank], coverage)
 
 
-def imputed_by_graph(fit: Fit) -> Fit:
+def imputed_by_graph(fit: LinearFit) -> LinearFit:
     """Where the rows are few or the missing cells uneven, a first graph imputes them far better."""
     statistic, table, ranking = fit.statistic, fit.table, fit.statistic.samples.ranking
     if statistic.coverage is None or statistic.rows is None:

@@ -1,4 +1,4 @@
-"""The additive model of a table whose relations are straight: only its noise may have a shape.
+"""Straight lines with noise that is not Gaussian, whose shape shows directions.
 
 The linear search has then found the links, so it is enough to score the DAGs that have those.
 """
@@ -6,6 +6,7 @@ The linear search has then found the links, so it is enough to score the DAGs th
 from dataclasses import replace
 from functools import cache
 from math import log
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from dagsim.auto.scores.noise_shape import fit_noise, misfit
 from dagsim.auto.search.equivalents import equivalents, parent_sets
 from dagsim.core.array_types import Floats
 from dagsim.core.findings import Finding
-from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.regression.on_rows import residuals_on
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.subsets import some_rows
 
 _FEWEST_ROWS = 30  # in fewer, no shape can show
 _SUSPECT = 25.0  # Jarque and Bera's statistic, which has a long tail; 2 log n is added
 _FEWEST_VALUES = 0.85  # the share of a column that differs from its median, if it has a density
+AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
 class StraightNoise:
@@ -57,17 +59,14 @@ class StraightNoise:
         if self._is_seen is not None:
             columns = columns[:, self._is_seen[family].all(axis=0)]
             columns -= columns.sum(axis=1, keepdims=True) / max(columns.shape[1], 1)
-        lines, values = columns[:-1], columns[-1]
-        products = lines @ lines.T + 1e-9 * np.eye(len(lines))
-        return values - np.linalg.solve(products, lines @ values) @ lines, lines
+        return residuals_on(columns[:-1], columns[-1]), columns[:-1]
 
 
-def directed_by_noise(fit: Fit) -> Fit:
+def directed_by_noise(fit: AnyFit) -> AnyFit:
     # A hidden cause is a part of many residuals, and shapes them all alike.
     if fit.hidden_causes or fit.recorded or not _has_shaped_noise(fit):
         return fit
-    n = len(fit.graph.nodes)
-    known = fit.settings.constraints or Constraints.none(n)
+    n, known = len(fit.graph.nodes), fit.known
     walk = equivalents(fit.statistic, fit.graph, fit.priors, known, fit.evidence)
     if not walk.open_edges:
         return fit

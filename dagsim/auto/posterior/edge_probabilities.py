@@ -32,6 +32,7 @@ class Posterior(NamedTuple):
     draws: Draws
     hyper: Hyperparameters | None  # None where the draws come from resamples
     disagreement: float = 0.0  # the most by which two independent chains differ on an edge
+    resamples: int = 0  # where those stand in for the sum over DAGs
 
 
 def posterior_of(
@@ -104,9 +105,7 @@ def _exact(
     return np.tensordot(shares, chances, 1).clip(0, 1).round(7), mixed
 
 
-def agreeing_graph(
-    graph: Graph, posterior: Posterior, d: int | None, precedes: Flags | None
-) -> Graph:
+def agreeing_graph(graph: Graph, posterior: Posterior, d: int | None, precedes: Flags) -> Graph:
     """The graph less its unlikely links, and with the likely ones that it lacks.
 
     The search asks more of an edge than even odds, which shows when rows are few. No path
@@ -120,7 +119,7 @@ def agreeing_graph(
     has &= links >= _UNLIKELY
     for a, b in sorted(np.argwhere(is_wanted & (chances > 0.05)), key=lambda x: -chances[*x]):
         has_room = has[:, b].sum() < (d or n)
-        has[a, b] = has_room and not _reaches(has if precedes is None else has | precedes, b, a)
+        has[a, b] = has_room and not _reaches(has | precedes, b, a)
     return Graph(n, true_pairs(has))
 
 

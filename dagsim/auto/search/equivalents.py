@@ -19,7 +19,7 @@ from dagsim.core.graphs.equivalence import equivalence_class
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
 
-_OPEN_COST = 6.0  # −2 log odds of 1 to 20
+OPEN_COST = 6.0  # −2 log odds of 1 to 20
 _BARRIER = 20.0  # the walk does not go through DAGs that cost more
 _MOST_DAGS = 200  # past this, all of a group's edges count as open
 
@@ -111,7 +111,7 @@ def _turned(
         cost, _, dag, each = heapq.heappop(queue)
         if cost < least - 1e-6:
             least, best = cost, dag
-        if cost < _OPEN_COST:
+        if cost < OPEN_COST:
             found |= {(a, b) for a, b in edges if b in dag[a]}
         for a, b in _covered(dag):
             change = {a: dag[a] | {b}, b: dag[a]}

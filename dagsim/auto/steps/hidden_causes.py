@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.scores.misfit import chi_square_z
 from dagsim.auto.search.variance_prior import likeliest
 from dagsim.auto.steps.cause_search import FEW_NODES, CauseSearch, outside_cliques
@@ -27,7 +27,7 @@ _ROWS_A_NODE = 3  # with fewer, a cause can leave neither cliques nor a clear mi
 _CLIQUE_SHARE = 0.04  # edges in cliques for each node; fewer cannot pay a cause's penalty
 
 
-def allow_for_hidden_causes(fit: Fit) -> Fit:
+def allow_for_hidden_causes(fit: LinearFit) -> LinearFit:
     samples, settings, count = fit.statistic.samples, fit.settings, fit.settings.hidden_count
     if not count and _is_beyond_suspicion(fit):
         return fit
@@ -56,12 +56,12 @@ def allow_for_hidden_causes(fit: Fit) -> Fit:
     )
 
 
-def _has_equal_variances(fit: Fit) -> bool:
+def _has_equal_variances(fit: LinearFit) -> bool:
     """In a graph that fits. A cause would have made them unequal."""
     return not fit.misfit.is_suspect and likeliest(fit.priors).is_firmer(fit.statistic.samples.dof)
 
 
-def _is_beyond_suspicion(fit: Fit) -> bool:
+def _is_beyond_suspicion(fit: LinearFit) -> bool:
     """A cause leaves a misfit, or else cliques of edges that stand in for it."""
     n, edges = len(fit.graph.nodes), edge_array(fit.graph)
     if n <= _MANY_NODES or fit.misfit.is_suspect:
@@ -71,7 +71,7 @@ def _is_beyond_suspicion(fit: Fit) -> bool:
     return (has_rows and in_cliques < _CLIQUE_SHARE * n) or _has_equal_variances(fit)
 
 
-def _as_possibility(fit: Fit, columns: list[int], gain: float) -> Fit:
+def _as_possibility(fit: LinearFit, columns: list[int], gain: float) -> LinearFit:
     """`gain` is the cause's, in BIC."""
     spared = _may_be_randomised(fit)
     if not (named := fit.table.named(j for j in columns if not spared[j])):
@@ -83,7 +83,7 @@ def _are_columns_enough(n: int, reached: int) -> bool:
     return n > FEW_NODES or (n >= _FEWEST_NODES and reached <= _NEARLY_ALL * n)
 
 
-def _is_explained(fit: Fit, columns: list[int]) -> bool:
+def _is_explained(fit: LinearFit, columns: list[int]) -> bool:
     samples, among = fit.statistic.samples, np.ix_(columns, columns)
     correlations = fit.misfit.correlations[among]
     pairs = len(columns) * (len(columns) - 1) // 2 - int(fit.graph.to_matrix()[among].sum())
@@ -92,7 +92,7 @@ def _is_explained(fit: Fit, columns: list[int]) -> bool:
     return total < _CHANCE_RATIO * pairs or chi_square_z(total, pairs) < _CHANCE_Z
 
 
-def _may_be_randomised(fit: Fit) -> Flags:
+def _may_be_randomised(fit: LinearFit) -> Flags:
     """Columns of two values, and those that knowledge puts before all that they are linked to."""
     flags = fit.table.has_two_values
     if known := fit.settings.constraints:

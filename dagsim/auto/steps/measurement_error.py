@@ -5,14 +5,13 @@ the same share of its variance. Taking that off the diagonal leaves the true val
 """
 
 from dataclasses import replace
-from math import log
 from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.posterior.mode import best_graph
-from dagsim.auto.scores.misfit import chi_square_z
+from dagsim.auto.scores.misfit import chi_square_z, edge_penalty
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.findings import Finding
@@ -38,7 +37,7 @@ class WithError(NamedTuple):
     samples: Moments
 
 
-def allow_for_measurement_error(fit: Fit) -> Fit:
+def allow_for_measurement_error(fit: LinearFit) -> LinearFit:
     """In place of any hidden causes, if it explains more than they do."""
     plain = fit.plain or fit
     samples, rival_gain = plain.statistic.samples, 0.0
@@ -64,7 +63,7 @@ def _with_error(samples: Samples, plain: Graph, settings: Settings) -> WithError
     deviations, rank = np.sqrt(samples.factor.gram.diagonal()), np.argsort(ranking)
     unit = (samples.factor.vectors / deviations[:, None])[ranking]
     values, directions = np.linalg.eigh(correlations := unit @ unit.T)
-    penalty, edges = log(dof) + 2 * log(n), rank[edge_array(plain)]
+    penalty, edges = edge_penalty(dof, n), rank[edge_array(plain)]
     base = dof * np.log(fit_graph(unit, edges).mse).sum() + penalty * len(edges)
 
     def attempt(share: float, start: Graph | None) -> WithError:

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
-from dagsim.auto.linear.noise import directed_by_noise
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Moments
 
@@ -19,13 +18,13 @@ _SLACK_ROWS = 10  # a short table's factor is uncertain
 _FEWEST_DOF = 30  # fewer would leave a small table no edge at all
 
 
-def discount_noisy_rows(fit: Fit) -> Fit:
+def discount_noisy_rows(fit: LinearFit) -> LinearFit:
     samples = fit.statistic.samples
     limit = _CLEAR + _SLACK_ROWS / samples.dof
     if (factor := inflation(fit)) > limit:
         limit = max(limit, 1 + _CLEAR_Z * _chance_spread(fit))
         # Under heavy tails, the two ends of a reversed edge are noisy together too.
-        factor = min(factor, inflation(directed_by_noise(fit)), _MOST)
+        factor = min(factor, inflation(fit.directed_by_noise()), _MOST)
     if factor <= limit:
         return fit
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
@@ -33,7 +32,7 @@ def discount_noisy_rows(fit: Fit) -> Fit:
     return fit.with_findings(Finding("noisy-rows", figures={"rows": dof, "factor": factor}))
 
 
-def _chance_spread(fit: Fit) -> float:
+def _chance_spread(fit: LinearFit) -> float:
     """The standard error of `inflation` under independent noise with the same tails."""
     squares = np.square(fit.residuals)
     n, m = squares.shape
@@ -42,7 +41,7 @@ def _chance_spread(fit: Fit) -> float:
     return float(np.sqrt(products / m) / pairs)
 
 
-def inflation(fit: Fit, columns: Sequence[int] | slice = slice(None)) -> float:
+def inflation(fit: LinearFit, columns: Sequence[int] | slice = slice(None)) -> float:
     """By what factor these columns' correlations scatter more than under independent noise."""
     if fit.statistic.rows is None:
         return 1.0

@@ -8,12 +8,12 @@ taken as a reading only if the table then needs clearly fewer edges.
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
-from math import log
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.posterior.mode import best_graph
+from dagsim.auto.scores.misfit import edge_penalty
 from dagsim.auto.scores.polychoric import answers_in, hidden_correlations, positive
 from dagsim.auto.search.variance_prior import unrelated
 from dagsim.core.array_types import Floats
@@ -27,7 +27,7 @@ _STEPS = 20  # of EM; the fit has settled by then
 _MOST_CHANGES = 60  # candidates that are judged one by one; more are taken all alike
 
 
-def read_ordered_answers(fit: Fit) -> Fit:
+def read_ordered_answers(fit: LinearFit) -> LinearFit:
     """Columns that are declared as ordered are always taken so."""
     table = fit.table
     declared = frozenset(np.flatnonzero(table.is_of_kind(Kind.ORDERED)).tolist())
@@ -47,12 +47,12 @@ def read_ordered_answers(fit: Fit) -> Fit:
 class _Readings:
     """The table's correlations, if a `chosen` set of columns are readings."""
 
-    def __init__(self, fit: Fit, columns: Collection[int]) -> None:
+    def __init__(self, fit: LinearFit, columns: Collection[int]) -> None:
         self._fit, self._plain = fit, fit.statistic.samples
         self._answers = {j: answers_in(fit.table, j) for j in sorted(columns)}
         self._deviations = np.sqrt(self._plain.factor.gram.diagonal())
         self._recorded = self._plain.factor.gram / np.outer(self._deviations, self._deviations)
-        self._penalty = log(self._plain.dof) + 2 * log(self._plain.n)
+        self._penalty = edge_penalty(self._plain.dof, self._plain.n)
         self._correlations = cache(self._correlate)
 
     def _correlate(self, chosen: frozenset[int]) -> tuple[Floats, Floats, Floats]:

@@ -10,7 +10,7 @@ from math import pi, sqrt
 
 import numpy as np
 
-from dagsim.auto.fit import Fit
+from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.search.equivalents import Evidence, equivalents, parent_sets
 from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.findings import Finding
@@ -27,7 +27,7 @@ _NOTABLE = 0.4  # noise deviations; a smaller shift is not worth naming beside a
 _MOST_GROUPS = 48  # with more, as of subjects, the shifts of single groups are of no interest
 
 
-def direct_by_shifts(fit: Fit) -> Fit:
+def direct_by_shifts(fit: LinearFit) -> LinearFit:
     table, samples = fit.table, fit.statistic.samples
     if not table.conditions:
         return fit

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -403,3 +404,10 @@ def find_cycle(graph: Graph) -> str | None:
     except InputError as cycle:
         return str(cycle)
     return None
+
+
+def annotated(graph: Graph, **attributes: Any) -> Graph:
+    """A copy with these attributes, which must leave its nodes and edges as they are."""
+    result = copy(graph)
+    vars(result).update(attributes)
+    return result

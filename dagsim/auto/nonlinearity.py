@@ -34,18 +34,19 @@ NO_NONLINEARITY = Nonlinearity(np.zeros(1), 0.0)
 
 
 def nonlinearity_of(fit: Fit) -> Nonlinearity:
-    n, m = fit.statistic.scores.shape
+    n, m = fit.scores.shape
     if m < _FEWEST_ROWS or n < 2:
         return NO_NONLINEARITY
     residuals = _standard(fit.residuals.astype(np.float32))  # twice as fast
-    scores: Any = fit.statistic.scores.astype(np.float32)
+    scores: Any = fit.scores.astype(np.float32)
     terms = _powers(scores, _POWERS)
     joint = _powers(_standard(scores - fit.residuals.astype(np.float32)), 1)
     overlaps = np.square(_overlaps(residuals, terms, joint))
     has = fit.graph.to_matrix() == 1
     # Cuts bend a straight relation, for their own column and for its children.
     is_cut = fit.table.is_of_kind(Kind.ORDERED)
-    is_judged = np.outer(~is_cut & ~has[is_cut].any(axis=0), ~is_cut) & ~_descendants(fit)
+    is_amount = ~(is_cut | fit.table.is_unordered)
+    is_judged = np.outer(is_amount & ~has[is_cut].any(axis=0), is_amount) & ~_descendants(fit)
     shares = overlaps.sum(axis=1) / m**2 * is_judged
     limit, edges = 2 * log(n * n / _LEVEL) + _MARGIN, has.T & is_judged
     if not _stand_out(m * shares, edges, limit).any():

@@ -24,6 +24,7 @@ PAPERS = [
     simulations.faster_growth,
     simulations.robust_to_n,
     simulations.signs_explain_pc,
+    theory.fewer_samples_than_nodes,
 ]
 OURS = [findings.gao_threshold, findings.lasso_solver, findings.normal_equations]
 

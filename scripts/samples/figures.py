@@ -7,11 +7,12 @@ from matplotlib.figure import Figure
 
 from dagsim.core.canvas import save, styled
 from dagsim.experiments.report.figures.counts import draw_bounds
+from dagsim.experiments.report.figures.growth import QUANTITIES
 from dagsim.experiments.report.figures.legend import add_legend
 from dagsim.experiments.report.figures.panels import log_axis, positions
 from dagsim.experiments.report.figures.style import nested
 from scripts.claim_checks.evidence import RESULTS, stored
-from scripts.samples.studies import LOOKS, PHASES, STUDIES
+from scripts.samples.studies import LARGE_SWEEPS, LOOKS, PHASES, STUDIES
 
 _COUNTS = ["m", "low", "high", "over", "under"]
 
@@ -64,7 +65,36 @@ def _chains() -> Figure:
     return figure
 
 
+def _many_nodes() -> Figure:
+    figure = Figure(figsize=(9, 7), layout="constrained")
+    rows = figure.subplots(len(LARGE_SWEEPS), 2, width_ratios=[3, 2])
+    for (family, sweep), (left, right) in zip(LARGE_SWEEPS.items(), rows, strict=True):
+        counts = stored(sweep).sample_complexity()
+        _draw(left, counts, "n")
+        _mark_fewer_samples_than_nodes(left)
+        left.set(title=f"{family}: the sample count", xlabel="n, the nodes")
+        left.set_ylabel("samples for 90% exact recovery")
+        _draw_growth(right, counts[counts["learner"] == "alg1"])
+        right.set(title=f"{family}: the median κ and τ", xlabel="n, the nodes")
+    add_legend(figure)
+    return figure
+
+
+def _mark_fewer_samples_than_nodes(axes: Axes) -> None:
+    ends = axes.get_xlim()
+    axes.plot(ends, ends, color="0.3", linestyle=":", linewidth=1, gid="m = n", scalex=False)
+
+
+def _draw_growth(axes: Axes, counts: pd.DataFrame) -> None:
+    at = positions(axes, counts["n"], counts["n"], is_log=True)
+    for name in ("kappa", "tau"):
+        axes.plot(at, counts[name], label=QUANTITIES[name].title, **QUANTITIES[name].line())
+    log_axis(axes, "y", counts["kappa"].max() / counts["tau"].min())
+    axes.legend(loc="upper left")
+
+
 def draw_all() -> None:
     with styled():
         save(_rates(), RESULTS / "rates.png")
         save(_chains(), RESULTS / "free_of_kappa.png")
+        save(_many_nodes(), RESULTS / "many_nodes.png")

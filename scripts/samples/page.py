@@ -6,7 +6,7 @@ from typing import Any
 from dagsim.experiments.report.counts.wording import ends_text, exponent_text, samples_text
 from scripts.claim_checks.evidence import stored
 from scripts.markdown import header, row
-from scripts.samples.studies import LOOKS, PHASES, STUDIES, Phase
+from scripts.samples.studies import LARGE_SWEEPS, LOOKS, PHASES, STUDIES, Phase
 
 # For each phase: what is proved, as exponents in b_min, τ and d.
 _THEOREMS: tuple[dict[str, tuple[str, ...]], ...] = (
@@ -67,6 +67,24 @@ On a chain with weight 2, τ is 5 at every n. As n goes from {first.n} to {last.
 Algorithm 1's count goes from {fewest} to {most}, an exponent of {in_log_n} in
 log n. Gao'22 is as free of κ here, although its theorem is not. Algorithm 2 is not, as the R in its
 theorem foretells. Config: [`chain`](../configs/chain.yaml), with {trials} trials a point."""
+
+
+_MANY_NODES = """
+## Up to a thousand nodes
+
+The paper's headline is that the count grows only as τ log n, so that a large graph needs fewer
+samples than it has nodes. Below the dotted line it does. `random` has d = 2, and `tree` is a binary
+tree with d = 1. Algorithm 2 is far slower than the others, so it stops sooner.
+
+![The sample count, κ and τ against n, on random graphs and on trees](many_nodes.png)
+"""
+
+_MANY_NODES_READING = """
+A size counts if the whole interval is below it, and each size is twice the last. On the trees κ
+grows from {first.kappa:,.0f} to {last.kappa:,.0f} while τ stays at {last.tau:.1f}, and
+Algorithm 1's count only goes from {first.m:.0f} to {last.m:.0f}. On these sparse graphs Gao'22
+needs about as many samples as Algorithm 1, although its theorem asks for far more.
+[Claim 14](README.md#14) has the rule. Configs: {configs}, with {last.trials} trials a point."""
 
 
 def _exponent(sweep: str, key: str, learner: str) -> Any:
@@ -151,6 +169,31 @@ def _kappa() -> str:
     )
 
 
+def _below_n(sweep: str, learner: str) -> tuple[str, str]:
+    """Its count at its largest n; and the n from which its whole interval stays below n."""
+    counts = stored(sweep).sample_complexity()
+    own = counts[counts["learner"] == learner]
+    if own.empty:
+        return "–", "–"
+    *_, last = own.itertuples()
+    beyond = own["n"][own["n"] > own["n"][~(own["high"] < own["n"])].max()]
+    return f"{_count(last)} at {last.n:,}", f"{beyond.min():,}" if len(beyond) else "not reached"
+
+
+def _many_nodes() -> Iterator[str]:
+    yield _MANY_NODES
+    columns = [f"`{x}`: {what}" for x in LARGE_SWEEPS for what in ("count", "m < n from n =")]
+    yield row("", *columns)
+    yield row(*["---"] * (len(columns) + 1))
+    for label in (label for label in PHASES[0].learners if label != "gao22-oracle"):
+        cells = (cell for sweep in LARGE_SWEEPS.values() for cell in _below_n(sweep, label))
+        yield row(LOOKS[label].title, *cells)
+    first, *_, last = stored(LARGE_SWEEPS["tree"]).sample_complexity(learner="alg1").itertuples()
+    configs = ", ".join(f"[`{name}`](../configs/{name}.yaml)" for name in LARGE_SWEEPS.values())
+    yield _MANY_NODES_READING.format(first=first, last=last, configs=configs)
+
+
 def page() -> str:
     trials = stored("samples_d").sample_complexity()["trials"].max()
-    return "\n".join([_INTRODUCTION.format(trials=trials), *_tables(), _reading(), _kappa()]) + "\n"
+    parts = _INTRODUCTION.format(trials=trials), *_tables(), _reading(), _kappa(), *_many_nodes()
+    return "\n".join(parts) + "\n"

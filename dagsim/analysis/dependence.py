@@ -148,7 +148,7 @@ def _derived_but_rounded(samples: Samples, cells: Floats) -> tuple[int, Ints] | 
 
 def _steps(cells: Floats) -> Floats:
     """Each column's last printed place, such as 0.1; 0 if it has over six decimals."""
-    head, steps = np.nan_to_num(cells[:100]), np.zeros(cells.shape[1])
+    head, steps = cells[:100], np.zeros(cells.shape[1])
     with np.errstate(over="ignore"):
         is_single = (head == head.astype(np.float32)).all(axis=0)
     for places in range(_MOST_PLACES, -1, -1):

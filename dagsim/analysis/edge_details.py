@@ -16,13 +16,13 @@ _BULK = np.linspace(0.02, 0.98, 25)  # a curve's ends are too unsure to count
 
 def weights_of(fit: Fit) -> dict[Edge, float]:
     """The straight lines' slopes in the user's units, wherever a node's parents are all known."""
-    graph, is_unordered = fit.graph, fit.table.is_unordered
+    graph, is_unordered = fit.graph, fit.table.is_unordered.tolist()
     if find_cycle(graph) or has_circles(graph):  # in a PAG any column may have a hidden parent
         return {}
     unsettled = {j for edge in graph.undirected + graph.bidirected for j in edge}
-    slopes = fit.slopes()
+    slopes = fit.slopes().tolist()
     return {
-        (a, b): float(weight * slopes[a] / slopes[b])
+        (a, b): weight * slopes[a] / slopes[b]
         for (a, b), weight in fit.line_weights().items()
         if not (b in unsettled or is_unordered[a] or is_unordered[b])
     }

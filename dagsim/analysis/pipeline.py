@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
@@ -132,11 +131,11 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
 
 def _checked_fit(task: Task, fit: Fit) -> Fit:
     """With its weights, its open edges and all its findings."""
-    fit = replace(fit, graph=annotated(fit.graph, weights=weights_of(fit)))
+    fit = fit.annotated(weights=weights_of(fit))
     fit = fit.with_findings(*task.findings, *kinds_findings(fit, task.is_auto))
     fit = checked(fit, _checks(task))
     if task.is_auto:
-        fit = replace(fit, graph=annotated(fit.graph, open_edges=fit.find_open_edges()))
+        fit = fit.annotated(open_edges=fit.find_open_edges())
     if task.table.has_rows:
         fit = checked(fit, DATA_CHECKS)
     return checked(fit, EDGE_CHECKS)

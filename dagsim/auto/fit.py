@@ -5,9 +5,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Edge
-from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.least_squares import GraphFit, edge_array, fit_graph
 from dagsim.core.tables.table import Table
@@ -149,7 +150,17 @@ class Fit(ABC):
         return self.settings.constraints or Constraints.none(len(self.graph.nodes))
 
     def with_findings(self, *findings: Finding) -> Self:
-        return replace(self, findings=(*self.findings, *findings)) if findings else self
+        return self._amended(findings=(*self.findings, *findings)) if findings else self
+
+    def annotated(self, **attributes: Any) -> Self:
+        """With these attributes on its graph."""
+        return self._amended(graph=annotated(self.graph, **attributes))
+
+    def _amended(self, **fields: Any) -> Self:
+        """Unlike `replace`, this keeps what has been computed, so the edges must stay."""
+        fit = copy(self)
+        vars(fit).update(fields)
+        return fit
 
     def found(self, *names: str) -> list[Finding]:
         return [finding for finding in self.findings if finding.name in names]

@@ -1,7 +1,6 @@
 """The default learner: the steps that adjust a table, around a search for any noise variances."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, TypeAlias
 
@@ -14,7 +13,7 @@ from dagsim.auto.fit import Fit
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.search.steps import take_steps
 from dagsim.core.array_types import Ints
-from dagsim.core.graphs.graph import Graph, annotated
+from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.conditions import Conditions
@@ -70,8 +69,7 @@ def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
     if settings.probabilities:
         fit = fit.with_probabilities(partial(checked, checks=FIT_CHECKS))
     chances = fit.posterior.probabilities if fit.posterior else None
-    graph = annotated(fit.graph, hidden_causes=fit.hidden_causes, probabilities=chances)
-    return replace(fit, graph=graph)
+    return fit.annotated(hidden_causes=fit.hidden_causes, probabilities=chances)
 
 
 LEARNER = Learner(

@@ -19,13 +19,12 @@ _WIDESPREAD = 0.25  # of the columns; a table that is sorted by one has it in fe
 def check(fit: Fit) -> Iterator[Finding]:
     if fit.statistic.rows is None or fit.found("group-codes"):
         return  # unmarked groups would explain it
-    rows = fit.statistic.rows
-    if "levels" in fit.parts and len(fit.rows) == len(rows):
+    scores = fit.statistic.first_scores(_MOST_ROWS)
+    if "levels" in fit.parts and len(fit.rows) == len(fit.table.cells):
         # To be sorted by a category, such as the species, does no harm once that is a parent.
-        rows = fit.residuals.T
-    scores = standardised(rows[:_MOST_ROWS])
-    m, n = scores.shape
-    lagged = np.einsum("ij,ij->j", scores[1:], scores[:-1]) / m
+        scores = standardised(fit.residuals.T).T
+    n, m = scores.shape
+    lagged = np.einsum("ij,ij->i", scores[:, 1:], scores[:, :-1]) / m
     limit = max(_LEAST_CORRELATION, sqrt(2 * log(n / _LEVEL) / m))
     # Many a table is sorted by a column of few values, such as the arm of a trial.
     is_judged = fit.table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("missing-code")

@@ -27,11 +27,11 @@ _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 
 def check(fit: Fit) -> Iterator[Finding]:
     rows, names = fit.given.cells, fit.given.names
-    head = np.nan_to_num(rows[:_HEAD_ROWS])
+    head = rows[:_HEAD_ROWS]
     is_judged = ~fit.table.is_of_kind(Kind.ORDERED)
     if "levels" in fit.parts:  # each value of a column with few then has its own shift, if need be
         is_judged = fit.table.is_of_kind(Kind.NUMBER)
-    whole = np.flatnonzero((head == head.round()).all(axis=0) & is_judged).tolist()
+    whole = np.flatnonzero(~(head > np.floor(head)).any(axis=0) & is_judged).tolist()
     if len(rows) < _FEWEST_ROWS or not whole:
         return
     few = rows[:_MOST_ROWS] if len(rows) < 2 * _MOST_ROWS else _in_runs(rows)

@@ -24,11 +24,11 @@ def check(fit: Fit) -> Iterator[Finding]:
         return  # unmarked groups would explain it
     if "noise" in fit.parts:
         return  # its noise may have any shape
-    scores = standardised(
-        (table.groups.standardised(rows) if table.conditions else rows)[:_MOST_ROWS]
-    )
-    m, n = scores.shape
-    skews = np.abs(np.einsum("ij,ij,ij->j", scores, scores, scores)) / m
+    scores = fit.statistic.first_scores(_MOST_ROWS)
+    if table.conditions:
+        scores = standardised(table.groups.standardised(rows)[:_MOST_ROWS]).T
+    n, m = scores.shape
+    skews = np.abs(np.einsum("ij,ij,ij->i", scores, scores, scores)) / m
     was_tried = fit.settings.runs("logarithms")
     least = _GROSS_SKEW + np.median(skews) / 2 if was_tried else _SKEW
     is_skewed = skews > max(least, sqrt(2 * _NORMAL_VARIANCE * log(n / _LEVEL) / m))

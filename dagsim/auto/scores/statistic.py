@@ -8,6 +8,7 @@ import numpy as np
 
 from dagsim.core.array_types import Floats
 from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.quantiles import standardised
 from dagsim.core.tables.subsets import some_rows
 
 # A curve or a shape that matters shows in so many rows. A wide table gets fewer.
@@ -30,21 +31,29 @@ class Statistic:
         return min(self.samples.dof, int(together))
 
     @cached_property
-    def _some_columns(self) -> Floats:
+    def _standardised(self) -> tuple[Floats, Floats]:
         if self.rows is None:
-            return np.empty((self.samples.n, 0))
+            return np.empty((self.samples.n, 0)), np.ones(self.samples.n)
         most = min(_MOST_ROWS, max(_MOST_CELLS // self.samples.n, _ENOUGH_ROWS))
-        columns = np.ascontiguousarray(some_rows(self.rows, most).T)
-        return np.asarray(columns - columns.mean(axis=1, keepdims=True))
+        columns = np.array(some_rows(self.rows, most).T, order="C")
+        columns -= columns.mean(axis=1, keepdims=True)
+        deviations = np.sqrt(np.einsum("ij,ij->i", columns, columns) / columns.shape[1])
+        deviations[deviations == 0] = 1
+        columns /= deviations[:, None]
+        return columns, deviations
 
-    @cached_property
-    def deviations(self) -> Floats:
-        """Of each column, in the rows of `scores`."""
-        columns = self._some_columns
-        deviations = np.sqrt(np.einsum("ij,ij->i", columns, columns) / max(columns.shape[1], 1))
-        return np.where(deviations > 0, deviations, 1.0)
-
-    @cached_property
+    @property
     def scores(self) -> Floats:
         """[column, row]: enough rows to show curves and the noise's shape, standardised."""
-        return self._some_columns / self.deviations[:, None]
+        return self._standardised[0]
+
+    @property
+    def deviations(self) -> Floats:
+        """Of each column, in the rows of `scores`."""
+        return self._standardised[1]
+
+    def first_scores(self, most: int) -> Floats:
+        """Like `scores`, but of the first rows, so that neighbours stay together."""
+        assert self.rows is not None
+        is_whole = self.scores.shape[1] == len(self.rows)
+        return self.scores if is_whole else standardised(self.rows[:most]).T

@@ -60,10 +60,11 @@ def far_cells(
 def has_no_far_cell(scores: Floats) -> bool:
     """A quick look at standardised [column, row], with a wide margin below `_GROSS`."""
     m = scores.shape[1]
-    errors = np.abs(shrunk_inverse(scores @ scores.T / m, m) @ scores)
-    place = int(_WITHIN_A_DEVIATION * m)
-    spreads = np.partition(errors, place, axis=1)[:, place]
-    return bool((errors.max(axis=1) < _TAIL * spreads).all())
+    errors = shrunk_inverse(scores @ scores.T / m, m) @ scores
+    np.abs(errors, out=errors)
+    # Counting tells whether the largest is within `_TAIL` robust deviations, and needs no sort.
+    small = np.count_nonzero(errors <= errors.max(axis=1, keepdims=True) / _TAIL, axis=1)
+    return bool((small <= _WITHIN_A_DEVIATION * m).all())
 
 
 class _Forecast:

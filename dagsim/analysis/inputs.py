@@ -2,27 +2,102 @@
 
 import os
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.core.errors import InputError, flag
+from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
-from dagsim.core.graphs.knowledge import Knowledge
+from dagsim.core.graphs.knowledge import Constraints, Knowledge
+from dagsim.core.regression.factor import Moments
+from dagsim.core.tables.conditions import Conditions
+from dagsim.core.tables.table import Table
+from dagsim.files.tables.columns import Stated, columns_of, named_table, without_idle
+from dagsim.files.tables.refusals import text_refusal
 
-if TYPE_CHECKING:
-    from dagsim.core.tables.conditions import Conditions
+
+class Prepared(NamedTuple):
+    table: Table
+    matrix: Moments | None  # in place of the table's rows
+    findings: list[Finding]  # on the columns that were left out
 
 
-def as_table(
+@dataclass(frozen=True)
+class Inputs:
+    data: Any  # an array or a DataFrame, without the conditions' columns
+    names: list[Node]
+    conditions: Conditions | None
+    stated: Mapping[Node, Stated]
+    sample_size: int | None  # where the data are a covariance matrix
+    knowledge: Any
+
+    @classmethod
+    def read(
+        cls,
+        data: Any,
+        condition: Any,
+        stated: Mapping[Node, Stated],
+        sample_size: int | None,
+        knowledge: Any,
+        is_raw: bool = False,
+    ) -> "Inputs":
+        is_matrix = sample_size is not None
+        data, conditions = _as_table(data, condition, is_matrix, knowledge, [*stated], is_raw)
+        data, names = named_table(data)
+        in_file = getattr(data, "attrs", {}).get("sample_size")
+        if is_matrix and in_file not in (None, sample_size):
+            raise InputError(
+                f"states a sample size of {in_file:,}, but {flag('--sample-size')} is "
+                f"{sample_size!r}"
+            )
+        sample_size = sample_size if is_matrix else in_file
+        if sample_size is not None and (conditions or stated):
+            raise needs_rows(flag("--condition") if conditions else "a column's kind")
+        return cls(data, names, conditions, stated, sample_size, knowledge)
+
+    def constraints(self) -> Constraints:
+        """On all the `names`."""
+        if self.knowledge is None:
+            return Constraints.none(len(self.names))
+        absent = self.conditions.names if self.conditions else []
+        return _as_knowledge(self.knowledge, self.names, absent).constraints(self.names)
+
+    def prepared(self, refuses_text: str = "", is_sorted: bool = True) -> Prepared:
+        """`refuses_text` names a learner that takes every column as it is, or not at all."""
+        columns = columns_of(self.data, self.stated)
+        findings: list[Finding] = []
+        if self.sample_size is None:
+            check_not_covariance(columns.values)
+        if refuses_text and columns.words:
+            raise text_refusal(refuses_text, columns.words)
+        if self.sample_size is None and not refuses_text:
+            columns, findings = without_idle(columns)
+        order = columns.name_order() if is_sorted else list(range(len(columns.names)))
+        columns = columns.only(order)
+        if self.sample_size is None:
+            table = columns.table(self.conditions, getattr(self.data, "index", None))
+            return Prepared(table, None, findings)
+        values = columns.values[order] if len(columns.values) == len(order) else columns.values
+        matrix = matrix_moments(values, columns.names, self.sample_size)
+        return Prepared(Table.of(values[:0], columns.names), matrix, [])
+
+
+def needs_rows(what: str) -> InputError:
+    return InputError(f"{what} needs the rows themselves, not a covariance matrix")
+
+
+def _as_table(
     data: Any,
     condition: Any,
     is_matrix: bool,
     knowledge: Any,
     levelled: Sequence[Any],
-    is_raw: bool = False,
-) -> tuple[Any, "Conditions | None"]:
+    is_raw: bool,
+) -> tuple[Any, Conditions | None]:
     """An array or a DataFrame without its condition columns, and the groups that those make."""
     if isinstance(data, np.ndarray) and condition is None:
         return data, None  # without the time to import pandas
@@ -60,7 +135,7 @@ def as_table(
             return data, None
         data = pd.DataFrame(data)
     columns = _listed(condition)
-    if not names_columns(condition, data.columns, len(data)):
+    if not _names_columns(condition, data.columns, len(data)):
         if np.ndim(condition) != 1 or len(condition) != len(data):
             raise InputError(
                 f"condition must name columns, or give a label for each of the {len(data):,} rows, "
@@ -79,7 +154,7 @@ def as_table(
     return without_index(data), conditions
 
 
-def names_columns(condition: Any, columns: Collection[Hashable], m: int) -> bool:
+def _names_columns(condition: Any, columns: Collection[Hashable], m: int) -> bool:
     """As against a label for each row. A short list of names may hold a misspelt one."""
     if np.ndim(condition) == 0:
         return True
@@ -94,7 +169,7 @@ def _listed(condition: Any) -> list[Any]:
     return [] if condition is None else [condition] if np.ndim(condition) == 0 else list(condition)
 
 
-def as_knowledge(knowledge: Any, names: Sequence[Node], dropped: Collection[str]) -> Knowledge:
+def _as_knowledge(knowledge: Any, names: Sequence[Node], dropped: Collection[str]) -> Knowledge:
     """What a file says of `dropped` columns is left out."""
     if isinstance(knowledge, str | os.PathLike):
         from dagsim.files.knowledge_file import read_knowledge
@@ -107,13 +182,3 @@ def as_knowledge(knowledge: Any, names: Sequence[Node], dropped: Collection[str]
             f"knowledge must be a dict or a file's path, not {type(knowledge).__name__}"
         )
     return knowledge
-
-
-def sample_size_of(given: int | None, data: Any) -> int | None:
-    """A matrix's file may state its own."""
-    stated = getattr(data, "attrs", {}).get("sample_size")
-    if given is not None and stated not in (None, given):
-        raise InputError(
-            f"states a sample size of {stated:,}, but {flag('--sample-size')} is {given!r}"
-        )
-    return stated if given is None else given

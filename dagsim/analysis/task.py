@@ -2,29 +2,27 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from dagsim.analysis.covariance import check_not_covariance, matrix_moments
 from dagsim.analysis.dependence import check_columns
-from dagsim.analysis.inputs import as_knowledge, as_table, sample_size_of
+from dagsim.analysis.inputs import Inputs, needs_rows
 from dagsim.analysis.other_learners import fit_by
 from dagsim.auto.fit import Fit
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
-from dagsim.core.errors import DagsimWarning, InputError, flag, wording
+from dagsim.core.errors import DagsimWarning, InputError, wording
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.graph import Graph
-from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.kinds import Kind, pooled_levels
 from dagsim.core.tables.table import Table
 from dagsim.core.text.progress import Progress, no_progress
-from dagsim.files.tables.columns import KIND_OPTIONS, columns_of, stated_kinds, without_idle
-from dagsim.files.tables.refusals import check_cells, check_precision, text_refusal
+from dagsim.files.tables.columns import KIND_OPTIONS, stated_kinds
+from dagsim.files.tables.refusals import check_cells, check_precision
 from dagsim.learners.auto import LEARNER as AUTO
 from dagsim.learners.auto import fit_table
 from dagsim.learners.custom import CustomLearner
@@ -89,63 +87,36 @@ def prepare(
     own = [name for name in KIND_OPTIONS if name in options and name not in learner.parameters]
     stated = stated_kinds({name: options.pop(name) for name in own})
     valid = dict.fromkeys(FACTS) | learner.validate(options)
-    data, conditions = as_table(data, condition, sample_size is not None, knowledge, [*stated])
-    sample_size = sample_size_of(sample_size, data)
-    columns = columns_of(data, stated)
-    all_names = columns.names
-    findings: list[Finding] = []
-    if sample_size is None:
-        check_not_covariance(columns.values)
-    elif conditions or stated or learner.needs_rows:
-        needs = flag("--condition") if conditions else "a column's kind" if stated else learner.name
-        raise InputError(f"{needs} needs the rows themselves, not a covariance matrix")
-    if learner.takes_kinds and sample_size is None:
-        columns, findings = without_idle(columns)
-    elif columns.words:
-        raise text_refusal(learner.name, columns.words)
-    # An array's columns go by their places, so one that was left out stays as a node.
-    given_names = all_names if all_names == list(range(len(all_names))) else columns.names
-    order = (
-        list(range(len(columns.names)))
-        if isinstance(learner, CustomLearner)
-        else columns.name_order()
-    )
-    columns = columns.only(order)
-    values, names = columns.values, columns.names
-    valid = learner.on_columns(valid, names)
-    if sample_size is None:
-        learner.check_ready(valid, len(names), len(values))
-        check_cells(
-            values, names, learner.uses_missing(valid) or (bool(adjusts) and not learner.needs_rows)
-        )
-        samples = Samples(values, bool(center))
-    else:
-        samples = matrix_moments(
-            values[order] if len(values) == len(order) else values, names, sample_size
-        )
-        learner.check_ready(valid, len(names), sample_size)
-    learner.warn_if_slow(len(names), valid.get("d"), samples.m)
-    if knowledge is not None:
-        if isinstance(learner, CustomLearner) or "constraints" not in learner.parameters:
-            raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
-        absent = conditions.names if conditions else []
-        every = [*names, *(name for name in all_names if name not in names)]
-        known = as_knowledge(knowledge, every, absent).constraints(every)
-        valid["constraints"] = Constraints(*(x[: len(names), : len(names)] for x in known))
-    if conditions and not adjusts:
+    inputs = Inputs.read(data, condition, stated, sample_size, knowledge)
+    if inputs.sample_size is not None and learner.needs_rows:
+        raise needs_rows(learner.name)
+    if inputs.conditions and not adjusts:
         off = wording("--no-adjust", "adjust=False")
-        warnings.warn(
-            f"with {off} the conditions are left out, and not used", DagsimWarning, stacklevel=3
-        )
-        conditions = None
-    if sample_size is None:
-        table = columns.table(conditions, getattr(data, "index", None))
-    else:
-        table = Table.of(values[:0], names)
+        message = f"with {off} the conditions are left out, and not used"
+        warnings.warn(message, DagsimWarning, stacklevel=3)
+    is_custom = isinstance(learner, CustomLearner)
+    used = inputs if adjusts else replace(inputs, conditions=None)
+    table, matrix, findings = used.prepared(
+        refuses_text="" if learner.takes_kinds else learner.name, is_sorted=not is_custom
+    )
+    valid = learner.on_columns(valid, table.names)
+    learner.check_ready(valid, len(table.names), inputs.sample_size or len(table.cells))
+    if not matrix:
+        can_impute = bool(adjusts) and not learner.needs_rows
+        check_cells(table.cells, table.names, learner.uses_missing(valid) or can_impute)
+    samples = matrix or Samples(table.cells, bool(center))
+    learner.warn_if_slow(samples.n, valid.get("d"), samples.m)
+    if knowledge is not None:
+        if is_custom or "constraints" not in learner.parameters:
+            raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
+        valid["constraints"] = inputs.constraints().only([*map(inputs.names.index, table.names)])
     if learner is AUTO:
         check_width(table)
     check_precision(samples)
     check_columns(table, samples)
+    # An array's columns go by their places, so one that was left out stays as a node.
+    is_array, kept = inputs.names == list(range(len(inputs.names))), set(table.names)
+    given_names = [name for name in inputs.names if is_array or name in kept]
     return Task(learner, table, samples, valid, given_names, findings)
 
 

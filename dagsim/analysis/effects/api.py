@@ -2,25 +2,25 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from dagsim.analysis.covariance import check_not_covariance
 from dagsim.analysis.effects.effect import Effect, check_pair
 from dagsim.analysis.effects.estimation import Clusters, Estimator
 from dagsim.analysis.effects.roles import roles_of
 from dagsim.analysis.effects.study import Study
-from dagsim.analysis.inputs import as_knowledge, as_table, sample_size_of
+from dagsim.analysis.inputs import Inputs, Prepared
 from dagsim.core.errors import InputError, flag, unknown
-from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
-from dagsim.core.graphs.knowledge import Constraints, Knowledge
+from dagsim.core.graphs.knowledge import Knowledge
 from dagsim.core.tables.conditions import Conditions
-from dagsim.core.tables.table import Table
-from dagsim.files.tables.columns import KIND_OPTIONS, Stated, columns_of, stated_kinds, without_idle
+from dagsim.files.tables.columns import KIND_OPTIONS, stated_kinds
 from dagsim.files.tables.conditions import conditions_of
-from dagsim.files.tables.refusals import as_array, check_cells, check_names, check_shape
+from dagsim.files.tables.refusals import check_cells
 
 
 def effect(
@@ -77,36 +77,24 @@ def effect(
     (2.0, 2.5, [([0], 1.0)])
     """
     stated = stated_kinds({name: options.pop(name) for name in KIND_OPTIONS if name in options})
-    data, conditions = as_table(data, condition, sample_size is not None, knowledge, [], True)
-    frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(as_array(data))
-    check_shape(*frame.shape)
-    check_names(names := list(frame.columns))
-    marks = conditions.names if conditions else []
-    for name in (x for x in (cause, outcome) if str(x) in marks):
-        raise InputError(f"{name!r} cannot be a condition and a part of the effect")
+    inputs = Inputs.read(data, condition, stated, sample_size, knowledge, is_raw=True)
+    if not isinstance(inputs.data, pd.DataFrame):
+        inputs = replace(inputs, data=pd.DataFrame(inputs.data))
+    names = inputs.names
+    for name in (cause, outcome):
+        if inputs.conditions and str(name) in inputs.conditions.names:
+            raise InputError(f"{name!r} cannot be a condition and a part of the effect")
     check_pair(cause, outcome, names)
-    known = Constraints.none(len(names))
-    if knowledge is not None:
-        known = as_knowledge(knowledge, names, marks).constraints(names)
-    options, clusters = _checked(options), _clusters(cluster, frame, conditions)
-    if (size := sample_size_of(sample_size, frame)) is not None:
-        from dagsim.analysis.covariance import matrix_moments
-
-        if conditions or stated:
-            raise InputError(
-                "conditions and kinds need the rows themselves, not a covariance matrix"
-            )
-        matrix = matrix_moments(columns_of(frame, {}).values, names, size)
-        study = Study(
-            Table.of(np.empty((0, len(names))), names), names, known, options, seed, matrix
-        )
-    else:
+    known, options = inputs.constraints(), _checked(options)
+    clusters = _clusters(cluster, inputs.data, inputs.conditions)
+    if inputs.sample_size is None:
         roles = roles_of(known, names.index(cause), names.index(outcome), randomised)
-        needed = {cause, outcome, *(names[j] for j in (*roles.earlier, *roles.undecided))}
-        if clusters and clusters.name not in map(str, (cause, outcome)):
-            needed = {name for name in needed if str(name) != clusters.name}
-        table, findings = _table(frame, needed, stated, conditions, (cause, outcome))
-        study = Study(table, names, known, options, seed, None, findings)
+        others = {names[j] for j in (*roles.earlier, *roles.undecided)}
+        others = {name for name in others if not (clusters and str(name) == clusters.name)}
+        table, matrix, findings = _prepared(inputs, (cause, outcome), others)
+    else:
+        table, matrix, findings = inputs.prepared()
+    study = Study(table, names, known, options, seed, matrix, findings)
     return Estimator(study, progress)(cause, outcome, clusters, randomised, contrast)
 
 
@@ -141,27 +129,19 @@ def _clusters(given: Any, frame: pd.DataFrame, conditions: Conditions | None) ->
     return Clusters(name, conditions_of(labels.to_frame(name), "cluster").codes[:, 0])
 
 
-def _table(
-    frame: pd.DataFrame,
-    needed: set[Node],
-    stated: Mapping[Node, Stated],
-    conditions: Conditions | None,
-    ends: tuple[Node, Node],
-) -> tuple[Table, list[Finding]]:
-    """Of the `needed` columns alone, so that no other can cause a refusal."""
-    own = {name: kind for name, kind in stated.items() if name in needed or name not in frame}
-    columns = columns_of(frame[[name for name in frame if name in needed]], own)
+def _prepared(inputs: Inputs, ends: tuple[Node, Node], others: set[Node]) -> Prepared:
+    """Of these columns alone, so that no other can cause a refusal."""
+    frame = inputs.data
     if len(frame) == frame.shape[1]:
-        from dagsim.analysis.covariance import check_not_covariance
-
         check_not_covariance(frame.apply(pd.to_numeric, errors="coerce").to_numpy(float))
     for name in ends:
-        values = columns.values[:, columns.names.index(name)]
-        if np.fmin.reduce(values) == np.fmax.reduce(values):
+        if frame[name].nunique() == 1:
             raise InputError(f"{name!r} never varies, so it shows no effect")
-    columns, findings = without_idle(columns)
-    for name in (x for x in ends if x not in columns.names):
-        raise InputError(f"{name!r} has a new level in nearly every row, so it shows no effect")
-    columns = columns.only(columns.name_order())
-    check_cells(columns.values, columns.names, allows_missing=True)
-    return columns.table(conditions, frame.index), findings
+    needless = [name for name in frame if name not in {*ends, *others}]
+    stated = {name: kind for name, kind in inputs.stated.items() if name not in needless}
+    prepared = replace(inputs, data=frame.drop(columns=needless), stated=stated).prepared()
+    for name in ends:
+        if name not in prepared.table.names:
+            raise InputError(f"{name!r} has a new level in nearly every row, so it shows no effect")
+    check_cells(prepared.table.cells, prepared.table.names, allows_missing=True)
+    return prepared

@@ -10,12 +10,12 @@ from dagsim.core.errors import InputError, wording
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.regression.factor import Moments, Samples
 from dagsim.core.tables.table import Table
 
 if TYPE_CHECKING:
     from dagsim.auto.fit import Fit
     from dagsim.auto.posterior.draws import Draws
-    from dagsim.core.regression.factor import Samples
 
 SEARCH_STARTS = "starting the search for graphs"
 
@@ -35,7 +35,7 @@ class Study:
     known: Constraints  # on those
     options: Mapping[str, Any] = field(default_factory=dict)  # of the learner auto, checked
     seed: int = 0
-    matrix: "Samples | None" = None  # in place of the table's rows
+    matrix: Samples | None = None  # in place of the table's rows
     findings: Sequence[Finding] = ()  # on columns that were left out
 
     def only(self, names: Collection[Node]) -> "Study":
@@ -47,10 +47,8 @@ class Study:
             precedes = precedes | np.outer(precedes[:, j], precedes[j])
             allowed = allowed | np.outer(allowed[:, j], allowed[j])
         allowed = allowed & ~precedes.T & ~np.eye(len(allowed), dtype=bool)
-        known = Constraints(*(x[np.ix_(kept, kept)] for x in (allowed, required, precedes)))
+        known = Constraints(allowed, required, precedes).only(kept)
         if matrix := self.matrix:
-            from dagsim.core.regression.factor import Moments
-
             matrix = Moments.from_covariance(
                 matrix.factor.gram[np.ix_(columns, columns)], matrix.dof
             )
@@ -63,7 +61,6 @@ class Study:
         from dagsim.auto.checks.registry import FIT_CHECKS, checked
         from dagsim.auto.choice import STEPS
         from dagsim.auto.search.settings import Settings
-        from dagsim.core.regression.factor import Samples
         from dagsim.learners.auto import LEARNER, fit_table
 
         samples = self.matrix or Samples(self.table.cells, center=True)

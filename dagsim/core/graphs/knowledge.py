@@ -25,6 +25,9 @@ class Constraints(NamedTuple):
     def none(cls, n: int) -> "Constraints":
         return cls(~np.eye(n, dtype=bool), np.zeros((n, n), bool), np.zeros((n, n), bool))
 
+    def only(self, nodes: Sequence[int]) -> "Constraints":
+        return Constraints(*(matrix[np.ix_(nodes, nodes)] for matrix in self))
+
     @property
     def can_turn(self) -> NDArray[np.bool_]:
         """Whether each edge may be reversed."""

@@ -74,13 +74,18 @@ def stated_kinds(options: Mapping[str, Any]) -> dict[Node, Stated]:
     return stated
 
 
-def columns_of(data: Any, stated: Mapping[Node, Stated]) -> Columns:
-    """`data` is an array or a DataFrame."""
+def named_table(data: Any) -> tuple[Any, list[Node]]:
+    """An array or a DataFrame, and its columns' names."""
     if not (hasattr(data, "columns") and hasattr(data, "to_numpy")):
         data = as_array(data)
     names = list(getattr(data, "columns", range(data.shape[1])))
     check_shape(*data.shape)
     check_names(names)
+    return data, names
+
+
+def columns_of(data: Any, stated: Mapping[Node, Stated]) -> Columns:
+    data, names = named_table(data)
     for name, own in stated.items():
         if name not in names:
             raise InputError(

@@ -12,7 +12,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import dagsim
-from dagsim.analysis.bootstrap import confidences
+from dagsim.analysis.bootstrap import Resampling, confidences
 from dagsim.analysis.task import prepare
 from dagsim.core.array_types import Floats
 from dagsim.learners.auto import LEARNER
@@ -26,7 +26,9 @@ Row = dict[str, Any]
 
 def _bootstrap_shares(data: Floats) -> Floats:
     shares, task = np.zeros((data.shape[1],) * 2), prepare(data, LEARNER, {})
-    found = confidences(task, task.fit(0), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None)
+    found = confidences(
+        Resampling.of(task, task.fit(0)), lambda: LEARNER, RESAMPLES, 0, 1, lambda: None
+    )
     for (_, edge), share in found.items():
         shares[edge] = share
     return shares

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,26 +26,49 @@ from dagsim.files.tables.refusals import check_cells
 from dagsim.learners.learner import Learner
 
 
+class Resampling(NamedTuple):
+    """Each resample gets the whole table's adjustments: its repeated rows would feign more."""
+
+    table: Table
+    options: dict[str, Any]
+    given_names: list[Node]
+
+    @classmethod
+    def of(cls, task: Task, fit: Fit) -> "Resampling":
+        options = task.options | _no_more_than(fit) if task.is_auto else task.options
+        return cls(replace(fit.table, row_labels=None), options, task.given_names)
+
+
+def _no_more_than(fit: Fit) -> dict[str, Any]:
+    """The options with which auto looks for nothing that this fit did not show."""
+    skip = {*fit.settings.skip, *ROW_STEPS, "ordered-answers"}
+    skip |= {name for name in ("hidden-causes", "measurement-error") if not fit.found(name)}
+    return {
+        "skip": skip,
+        "linear": fit.settings.linear or not fit.found("wider-model", "noise-shape"),
+        "hidden_count": len(fit.hidden_causes) or None,
+        "constraints": fit.settings.constraints,
+        "probabilities": False,
+    }
+
+
 def confidences(
-    task: Task,
-    fit: Fit,
+    resampling: Resampling,
     load: Callable[[], Learner],
     count: int,
     seed: int,
     jobs: int,
     advance: Callable[[], None],
 ) -> dict[tuple[str, Any], float]:
-    """For each of `Graph.marks`, the share of resamples that hold it; the same for any `jobs`.
+    """For each of `Graph.marks`, the share of resamples that hold it.
 
     `load` gives the learner inside a worker, to which a plug-in's function cannot be sent.
-    Each resample gets the adjustments of `fit`: its repeated rows would pass for evidence of
-    more.
     """
-    table = replace(fit.table, row_labels=None)
-    relearn = partial(_fit_resample, load, table, _resample_options(task, fit), task.given_names)
+    relearn = partial(_fit_resample, load, *resampling)
+    rngs = np.random.default_rng(seed).spawn(count)
     counts: Counter[tuple[str, Any]] = Counter()
     failed = 0
-    for graph in on_resamples(relearn, table, np.random.default_rng(seed).spawn(count), jobs):
+    for graph in on_resamples(relearn, resampling.table, rngs, jobs):
         failed += graph is None
         counts.update(() if graph is None else graph.marks())
         advance()
@@ -53,17 +76,6 @@ def confidences(
         message = f"{failed} of {count} resamples gave no graph, and count against every edge"
         warnings.warn(message, DagsimWarning, stacklevel=2)
     return {mark: found / count for mark, found in counts.items()}
-
-
-def _resample_options(task: Task, fit: Fit) -> dict[str, Any]:
-    """A resample looks for nothing that the whole table did not show."""
-    if not task.is_auto:
-        return task.options
-    skip = {*fit.settings.skip, *ROW_STEPS, "ordered-answers"}
-    skip |= {name for name in ("hidden-causes", "measurement-error") if not fit.found(name)}
-    linear = fit.settings.linear or not fit.found("wider-model", "noise-shape")
-    own = {"skip": skip, "linear": linear, "hidden_count": len(fit.hidden_causes) or None}
-    return {**task.options, "probabilities": False, **own}
 
 
 def _fit_resample(

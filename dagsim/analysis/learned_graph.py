@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dagsim.analysis.bootstrap import Resampling
 from dagsim.analysis.effects.effect import Effect, check_pair
 from dagsim.analysis.relations import Relations
 from dagsim.core.errors import InputError, unknown
@@ -18,6 +19,7 @@ class Source(NamedTuple):
     columns: Mapping[Node, Node]  # each node's name in the table
     effects: Callable[..., Effect] | None = None
     relations: Callable[[Node], Relations] | None = None
+    resampling: Resampling | None = None
 
 
 class LearnedGraph(Graph):
@@ -28,6 +30,10 @@ class LearnedGraph(Graph):
         learned = cls.__new__(cls)
         vars(learned).update(vars(graph), _source=source)
         return learned
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The options of a user's function may be beyond pickle."""
+        return vars(self) | {"_source": self._source._replace(resampling=None)}
 
     def effect(self, cause: Node, outcome: Node, **options: Any) -> Effect:
         columns, effects = self._source.columns, self._source.effects
@@ -53,3 +59,8 @@ class LearnedGraph(Graph):
 
     def on_nodes(self, nodes: Sequence[Node]) -> "LearnedGraph":
         return self.of(super().on_nodes(nodes), self._source)
+
+
+def resampling_of(graph: LearnedGraph) -> Resampling:
+    assert graph._source.resampling
+    return graph._source.resampling

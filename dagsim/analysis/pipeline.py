@@ -3,14 +3,16 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from numpy.linalg import LinAlgError
 
+from dagsim.analysis.bootstrap import Resampling
 from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
 from dagsim.analysis.effects.estimation import Estimator
-from dagsim.analysis.effects.study import Study
+from dagsim.analysis.effects.study import SEARCH_STARTS, Study
 from dagsim.analysis.learned_graph import LearnedGraph, Source
 from dagsim.analysis.relations import relation_source
 from dagsim.analysis.task import Task, kinds_findings, prepare
@@ -24,7 +26,7 @@ from dagsim.auto.checks.registry import (
     checked,
 )
 from dagsim.auto.fit import Fit
-from dagsim.core.errors import DagsimWarning
+from dagsim.core.errors import DagsimWarning, about
 from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
 from dagsim.core.text.progress import Progress, no_progress
@@ -33,9 +35,17 @@ from dagsim.learners.learner import Learner
 from dagsim.learners.registry import find_learner
 
 
+class Chosen(NamedTuple):
+    """A learner as the command line has it, whose options may be named like `learn`'s own."""
+
+    learner: Learner
+    options: Mapping[str, Any]
+    progress: Progress = no_progress
+
+
 def learn(
     data: Any,
-    learner: str | Callable[..., Any] = "auto",
+    learner: str | Callable[..., Any] | Chosen = "auto",
     *,
     center: bool = True,
     knowledge: Knowledge | Mapping[str, Any] | str | os.PathLike[str] | None = None,
@@ -88,30 +98,27 @@ def learn(
     >>> graph.edges, bool(graph.probabilities[0, 2] > 0.9)
     ([(0, 2), (1, 2)], True)
     """
-    if callable(learner):
-        chosen: Learner = custom_learner(getattr(learner, "__name__", "the learner"), learner)
-    else:
-        chosen = find_learner(learner)
-    task = prepare(data, chosen, options, center, knowledge, condition, sample_size)
-    return solve(task, seed).graph
-
-
-class Answer(NamedTuple):
-    graph: Graph  # on the user's names, with weights in the user's units
-    fit: Fit
-
-
-def solve(task: Task, seed: int, progress: Progress = no_progress) -> Answer:
+    chosen = learner if isinstance(learner, Chosen) else Chosen(_learner(learner), {})
+    options |= chosen.options
+    task = prepare(data, chosen.learner, options, center, knowledge, condition, sample_size)
+    chosen.progress(SEARCH_STARTS)
     try:
-        return _solve(task, seed, progress)
+        return _solve(task, seed, chosen.progress)
     except LinAlgError:
         if isinstance(task.learner, CustomLearner):
             raise
         raise numerical_failure(task.table, task.samples) from None
 
 
-def _solve(task: Task, seed: int, progress: Progress) -> Answer:
-    fit = task.fit(seed, progress)
+def _learner(given: str | Callable[..., Any]) -> Learner:
+    if callable(given):
+        return custom_learner(getattr(given, "__name__", "the learner"), given)
+    return find_learner(given)
+
+
+def _solve(task: Task, seed: int, progress: Progress) -> Graph:
+    with about(task.learner.name) if isinstance(task.learner, CustomLearner) else nullcontext():
+        fit = task.fit(seed, progress)
     if task.table.has_missing and "levels" not in fit.parts:
         # The complete rows may have been too few to show it.
         check_independence(fit.statistic.samples, fit.table.names, None)
@@ -120,13 +127,14 @@ def _solve(task: Task, seed: int, progress: Progress) -> Answer:
     report = report_of(fit.findings, task.is_auto, graph.details)
     graph = annotated(graph, findings=[*fit.findings], notes=report.notes, verdict=report.verdict)
     for warning in report.warnings:
-        warnings.warn(warning, DagsimWarning, stacklevel=4)
+        warnings.warn(warning, DagsimWarning, stacklevel=3)
     source = Source(
         columns={name: name for name in task.table.names},
         effects=Estimator(_study(task, seed)) if task.is_auto else None,
         relations=relation_source(fit) if task.table.has_rows else None,
+        resampling=Resampling.of(task, fit),
     )
-    return Answer(LearnedGraph.of(graph, source), fit)
+    return LearnedGraph.of(graph, source)
 
 
 def _checked_fit(task: Task, fit: Fit) -> Fit:

@@ -1,17 +1,24 @@
 """dagsim effect"""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import dagsim
 from dagsim.cli.options import check_output
 from dagsim.cli.sections import SectionedCommand
-from dagsim.cli.table_options import learner_options, read_with_knowledge, table_options
+from dagsim.cli.table_options import (
+    learner_options,
+    read_with_knowledge,
+    search_progress,
+    table_options,
+)
 from dagsim.core.errors import InputError, about
+from dagsim.learners.registry import find_learner
 
 if TYPE_CHECKING:
     from dagsim.analysis.effects.effect import Effect
@@ -39,8 +46,6 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
     DATA is a table, as for `dagsim learn`. Say with --knowledge what comes before the cause, or
     give --randomised. Otherwise graphs are searched, and there may be several answers.
     """
-    from dagsim.analysis.effects.api import effect as estimate
-    from dagsim.cli.status_line import status_line
     from dagsim.core.text.decoding import tidy_name
 
     if plot:
@@ -59,15 +64,15 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
     }
     if flags["start"] is not None:
         options["contrast"] = flags["start"], flags["end"]
-    with about(data), status_line() as progress:
-        found = estimate(
+    with about(data), search_progress(partial(find_learner, "auto")) as progress:
+        found = dagsim.effect(
             table,
             cause,
             outcome,
             knowledge=knowledge,
             condition=marks or None,
             cluster=cluster,
-            progress=_noting_first_use(progress),
+            progress=progress,
             **options,
         )
     if flags["as_json"]:
@@ -78,22 +83,6 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
         click.echo(note, err=True)
     if plot:
         found.plot(plot)
-
-
-def _noting_first_use(show: Callable[[str], None]) -> Callable[[str], None]:
-    """Only a search compiles anything, and it says when it starts."""
-    from dagsim.analysis.effects.study import SEARCH_STARTS
-
-    def progress(stage: str) -> None:
-        if stage != SEARCH_STARTS:
-            return show(stage)
-        from dagsim.cli.console import note_first_use
-        from dagsim.learners.auto import LEARNER
-
-        note_first_use(LEARNER)
-        return None
-
-    return progress
 
 
 def _as_json(found: "Effect", conditions: list[str]) -> Any:

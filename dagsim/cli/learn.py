@@ -9,14 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import dagsim
 from dagsim.cli.options import all_nodes_option, check_output
 from dagsim.cli.sections import SectionedCommand
-from dagsim.cli.table_options import prepared, running, solved, table_options
+from dagsim.cli.table_options import (
+    checked_options,
+    read_with_knowledge,
+    running,
+    search_progress,
+    table_options,
+)
 from dagsim.core.errors import InputError, about, unknown
 
 if TYPE_CHECKING:
-    from dagsim.analysis.task import Task
-    from dagsim.auto.fit import Fit
     from dagsim.learners.learner import Learner
 
 
@@ -56,6 +61,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     DATA is a CSV, Excel, Stata or like file, with a column for each variable. Text is taken as
     categories. The edges go to standard output, and how far to trust them to standard error.
     """
+    from dagsim.analysis.pipeline import Chosen
     from dagsim.core.text.decoding import tidy_name
     from dagsim.core.text.writing import write_text
     from dagsim.experiments.workers.jobs import check_jobs
@@ -72,19 +78,21 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         raise InputError("--plot-column needs --plot, which names the picture's file")
     with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
         load = _loader(flags["name"])
-        task = prepared(data, load(), flags)
-    if column and column not in task.table.names:
-        raise InputError("--plot-column: " + unknown("column", column, map(str, task.table.names)))
-    if plot and not column:
-        from dagsim.core.graphs.picture import check_size
-
-        with about("--plot"):
-            check_size(task.samples.n)
-    if flags["bootstrap"] and not task.samples.has_rows:
-        raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
-    graph, fit = solved(task, flags["seed"])
-    with running(task.learner):
-        confidence = flags["bootstrap"] and _bootstrap(task, fit, load, flags)
+        learner = load()
+        options = checked_options(learner, flags)
+    table, marks, knowledge = read_with_knowledge(data, flags)
+    _check_requests(table.drop(columns=marks), plot, column, flags)
+    with running(learner):
+        with about(data), search_progress(lambda: learner) as progress:
+            graph = dagsim.learn(
+                table,
+                Chosen(learner, options, progress),
+                knowledge=knowledge,
+                seed=flags["seed"],
+                condition=marks or None,
+                sample_size=flags["sample_size"],
+            )
+        confidence = flags["bootstrap"] and _bootstrap(graph, load, flags)
     extension = out.suffix.lower() if out else ".csv"
     layout = {key: flags[key] for key in ("all_nodes", "mark_open", "details")}
     text = graph_text(graph, extension, confidence, **layout)
@@ -110,13 +118,28 @@ def _loader(name: str) -> Callable[[], "Learner"]:
     return partial(find_learner, name)
 
 
+def _check_requests(table: Any, plot: Path | None, column: str, flags: dict[str, Any]) -> None:
+    """Before the search, which may take long."""
+    if column and column not in table:
+        raise InputError("--plot-column: " + unknown("column", column, map(str, table)))
+    if plot and not column:
+        from dagsim.core.graphs.picture import check_size
+
+        with about("--plot"):
+            check_size(len(table.columns))
+    if flags["bootstrap"] and (flags["sample_size"] or table.attrs.get("sample_size")):
+        raise InputError("--bootstrap needs the rows themselves; --probabilities does not")
+
+
 def _bootstrap(
-    task: "Task", fit: "Fit", load: Callable[[], "Learner"], flags: dict[str, Any]
+    graph: Any, load: Callable[[], "Learner"], flags: dict[str, Any]
 ) -> dict[tuple[str, Any], float]:
     from dagsim.analysis.bootstrap import confidences
+    from dagsim.analysis.learned_graph import resampling_of
     from dagsim.core.text.progress import progress_bar
     from dagsim.experiments.workers.jobs import worker_count
 
     jobs = worker_count(flags["jobs"])
     with progress_bar("bootstrap", flags["bootstrap"]) as advance:
-        return confidences(task, fit, load, flags["bootstrap"], flags["seed"], jobs, advance)
+        count, seed = flags["bootstrap"], flags["seed"]
+        return confidences(resampling_of(graph), load, count, seed, jobs, advance)

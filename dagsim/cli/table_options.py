@@ -2,17 +2,15 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from dagsim.core.errors import InputError, RunError, Stalled, about
+from dagsim.core.errors import InputError, RunError, Stalled
 
 if TYPE_CHECKING:
-    from dagsim.analysis.pipeline import Answer
-    from dagsim.analysis.task import Task
     from dagsim.learners.learner import Learner
 
 _OPTIONS = (
@@ -119,22 +117,14 @@ def read_with_knowledge(data: Path, flags: dict[str, Any]) -> tuple[Any, list[An
     return table, marks, flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
 
 
-def prepared(data: Path, learner: "Learner", flags: dict[str, Any]) -> "Task":
-    from dagsim.analysis.task import prepare
-
+def checked_options(learner: "Learner", flags: dict[str, Any]) -> dict[str, Any]:
+    """A bad one is refused before the table is read, which may take long."""
     learner.require_installed()
-    options, of_table = (
-        learner_options(flags),
-        [kind for kind, own in _kind_options(flags).items() if own],
-    )
+    options = learner_options(flags)
+    of_table = [kind for kind, own in _kind_options(flags).items() if own]
     of_table += ["adjust"] if flags["no_adjust"] else []
-    # Before the table is read, which may take long.
     learner.check_options(learner.validate({k: v for k, v in options.items() if k not in of_table}))
-    table, marks, knowledge = read_with_knowledge(data, flags)
-    with about(data):
-        return prepare(
-            table, learner, options, True, knowledge, marks or None, flags["sample_size"]
-        )
+    return options
 
 
 def _kind_options(flags: dict[str, Any]) -> dict[str, dict[str, list[str]]]:
@@ -162,13 +152,22 @@ def running(learner: "Learner") -> Iterator[None]:
         raise RunError(f"{learner.name} failed: {type(error).__name__}: {error}") from None
 
 
-def solved(task: "Task", seed: int) -> "Answer":
-    from dagsim.analysis.pipeline import solve
-    from dagsim.cli.console import note_first_use
+@contextmanager
+def search_progress(load: Callable[[], "Learner"]) -> Iterator[Callable[[str], None]]:
+    """Shows each stage. Only a search compiles anything, so its start may bring a note on that."""
+    from dagsim.analysis.effects.study import SEARCH_STARTS
     from dagsim.cli.status_line import status_line
-    from dagsim.learners.precompile import precompiling
 
-    is_first = note_first_use(task.learner) and task.learner.weighs_variances
-    helper = precompiling() if is_first else nullcontext()
-    with running(task.learner), about(task.learner.name), helper, status_line() as progress:
-        return solve(task, seed, progress)
+    def progress(stage: str) -> None:
+        if stage != SEARCH_STARTS:
+            return show(stage)
+        from dagsim.cli.console import note_first_use
+        from dagsim.learners.precompile import precompiling
+
+        learner = load()
+        if note_first_use(learner) and learner.weighs_variances:
+            helpers.enter_context(precompiling())
+        return None
+
+    with status_line() as show, ExitStack() as helpers:
+        yield progress

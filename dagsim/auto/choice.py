@@ -114,7 +114,7 @@ def _tried(name: str, step: Callable[[LinearFit], LinearFit], fit: LinearFit) ->
 
 def failure_of(name: str) -> Finding:
     """A step or a check met a matrix that has no inverse."""
-    return Finding("numerical-failure", (), {"step": name}, "warning")
+    return Finding("numerical-failure", (), {"step": name}, "warning", ())
 
 
 def checked_steps(names: object) -> list[str]:

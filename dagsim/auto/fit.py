@@ -18,7 +18,7 @@ from dagsim.auto.scores.statistic import Statistic
 from dagsim.auto.search.equivalents import Evidence, parent_sets
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Flags, Floats, Ints
-from dagsim.core.findings import Finding
+from dagsim.core.findings import Doubt, Finding
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints
@@ -27,7 +27,6 @@ from dagsim.core.tables.table import Table
 
 # What a model may fit beyond straight lines between amounts, with Gaussian noise.
 Part: TypeAlias = Literal["levels", "curves", "noise"]
-MISFITS = ("curves", "interactions", "unexplained")  # findings that the model does not suit
 
 
 class Unexplained(NamedTuple):
@@ -169,6 +168,19 @@ class Fit(ABC):
         """For each column, whether a finding of one of these names concerns it."""
         columns = {column for finding in self.found(*names) for column in finding.columns}
         return np.array([name in columns for name in self.table.names])
+
+    def doubting(self, doubt: Doubt) -> list[Finding]:
+        return [x for x in self.findings if x.gravity != "note" and doubt in x.doubts]
+
+    def is_doubted(self, doubt: Doubt) -> Flags:
+        """For each column. A finding that names none concerns them all."""
+        named = {name for x in self.doubting(doubt) for name in x.columns or self.table.names}
+        return np.array([name in named for name in self.table.names])
+
+    @property
+    def misfits(self) -> list[Finding]:
+        """The findings that the model does not suit the table."""
+        return [x for x in self.findings if x.gravity == "grave" or "weak-links" in x.doubts]
 
     def slopes(self) -> Floats:
         """For each column, what one of the user's units is on the adjusted scale, at the median."""

@@ -88,6 +88,8 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
 def _as_json(found: "Effect", conditions: list[str]) -> Any:
     fields = asdict(found)
     del fields["draws"], fields["adjustments"]
+    for finding in fields["findings"]:
+        del finding["doubts"]  # those are about a graph's edges
     sets = [{"columns": [*own, *conditions], "probability": p} for own, p in found.adjustments]
     return _plain(fields | {"adjust_for": sets, "parts": found.parts})
 

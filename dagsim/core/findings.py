@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 Gravity: TypeAlias = Literal["note", "warning", "grave"]
+Doubt: TypeAlias = Literal["links", "shared-links", "weak-links", "shortcuts", "evidence"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Finding:
     gravity
         A "note" needs no action. A "warning" may make edges wrong. After a "grave" finding the
         graph should not be relied on near those columns.
+    doubts
+        Which edges a warning puts in doubt: all the "links" of its columns; the "shared-links"
+        between two of them; their "weak-links", beside the `shares` among its figures; the
+        "shortcuts", each the weakest edge of a triangle; or those whose "evidence" is too uneven.
 
     Examples
     --------
@@ -33,3 +38,4 @@ class Finding:
     columns: tuple[Hashable, ...] = ()
     figures: Mapping[str, Any] = field(default_factory=dict)
     gravity: Gravity = "note"
+    doubts: tuple[Doubt, ...] = ("links",)

@@ -10,7 +10,9 @@ import pandas as pd
 import pytest
 
 import dagsim
+from dagsim.analysis.wording import report
 from dagsim.analysis.wording.verdict import verdict
+from dagsim.auto.checks.registry import FIT_CHECKS
 from dagsim.auto.linear import directions
 from dagsim.auto.posterior.edge_probabilities import Posterior
 from dagsim.auto.steps.far_cells import has_no_far_cell
@@ -229,3 +231,16 @@ def test_straight_lines_beside_categories_are_still_checked_for_curves():
     assert {edge.form for edge in graph.details.values()} == {"line", "levels"}
     assert "d" in found(graph, "curves").columns
     assert "curves" not in faults(learned(frame.assign(d=chain().d), linear=True)[0])
+
+
+@pytest.mark.parametrize(
+    ("columns", "gravity", "sound"),
+    [((), "grave", []), (tuple("abcd"), "grave", []), (("a",), "warning", ["bc", "cd"])],
+)
+def test_a_new_check_needs_only_its_line_and_its_sentence(monkeypatch, columns, gravity, sound):
+    monkeypatch.setitem(FIT_CHECKS, "new", lambda fit: [Finding("new", columns, {}, gravity)])
+    monkeypatch.setitem(report._SENTENCES, "new", lambda finding: "something is amiss")
+    graph, said = learned(chain())
+    assert ["".join(sorted(edge)) for edge, own in graph.details.items() if own.sound] == sound
+    assert "something is amiss" in said
+    assert graph.verdict.startswith("2 of the 3" if sound else "Do not rely on this graph")

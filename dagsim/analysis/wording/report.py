@@ -1,11 +1,10 @@
 """From a table's findings to all that is said of it."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dagsim.analysis.wording import data, edges, fit, model, steps
 from dagsim.analysis.wording.verdict import verdict
-from dagsim.auto.fit import MISFITS
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.edges import Edge
@@ -32,18 +31,17 @@ def report_of(
     findings: Sequence[Finding],
     was_checked: bool,
     details: Mapping[Edge, EdgeDetails],
-    without: Collection[str] = (),
 ) -> Report:
-    """Findings whose names are in `without` get no sentence of their own."""
     names, order = {finding.name for finding in findings}, list(_SENTENCES)
     is_spoiled = not names.isdisjoint(_SPOILERS) or any(
         x.name == "dependent-rows" and x.figures["is_widespread"] for x in findings
     )
     ordered = sorted(findings, key=lambda finding: order.index(finding.name))
-    last_word, warnings, notes = verdict(ordered, was_checked, is_spoiled, details), [], []
+    last_word = verdict(ordered, was_checked, is_spoiled, details)
+    warnings, notes = [], []
     for finding in ordered:
         gives_way = not names.isdisjoint(_GIVES_WAY_TO.get(finding.name, ()))
-        if finding.name in without or gives_way or (finding.name in MISFITS and is_spoiled):
+        if gives_way or (is_spoiled and "weak-links" in finding.doubts):
             continue
         if finding.gravity != "note":
             warnings.append(_SENTENCES[finding.name](finding))

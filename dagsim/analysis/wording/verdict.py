@@ -32,12 +32,12 @@ def verdict(
     grave = [finding for finding in faults if finding.gravity == "grave"]
     sound = [edge for edge, own in details.items() if own.sound]
     if grave and len(sound) <= _USABLE * len(details):
-        why = _FAILURES[grave[0].name]
+        why = _FAILURES.get(grave[0].name, "it fails a check")
         if is_explained:
             why = "it does not fit. The warning about the data gives the likely cause"
         few = f" Only these links are not in doubt: {links_in_words(sound, 6)}." if sound else ""
-        near = listed(grave[0].columns, 4)
-        return f"Do not rely on this graph, least of all near {near}: {why}.{few}"
+        near = f", least of all near {listed(grave[0].columns, 4)}" if grave[0].columns else ""
+        return f"Do not rely on this graph{near}: {why}.{few}"
     columns = dict.fromkeys(column for finding in (*grave, *faults) for column in finding.columns)
     where = f" near {listed(columns, 4)}" if all(finding.columns for finding in faults) else ""
     care = (

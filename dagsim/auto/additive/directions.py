@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from dagsim.auto.additive.search import AdditiveSearch, additive_search
-from dagsim.auto.fit import MISFITS, Fit
+from dagsim.auto.fit import Fit
 from dagsim.auto.form import is_settled_by_form
 from dagsim.auto.posterior.draws import Draws
 from dagsim.auto.posterior.edge_probabilities import Posterior
@@ -27,7 +27,8 @@ _TRIES_AN_EDGE = 60  # of the walk through a class
 def open_edges(fit: Fit, ended: AdditiveSearch) -> list[Edge]:
     """Around a node that has failed a check, the links are too unsure to direct anything."""
     graph, families = fit.graph, fit.families
-    can_turn, is_misfit = fit.known.can_turn, fit.is_named_by(*MISFITS)
+    can_turn = fit.known.can_turn
+    is_misfit = fit.is_named_by(*(finding.name for finding in fit.misfits))
     settled = {edge for edge in graph.edges if not can_turn[edge]}
     by_links = set(settled)
     for edge in graph.edges:

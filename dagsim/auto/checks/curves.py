@@ -7,10 +7,11 @@ import numpy as np
 from dagsim.auto.fit import Fit
 from dagsim.auto.nonlinearity import nonlinearity_of
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
-from dagsim.core.findings import Finding
+from dagsim.core.findings import Doubt, Finding
 
 _LEAST_SHARE = 0.03  # of a node's residual variance
 _LARGE_SHARE = 0.15  # unmarked batches, which pass for a hidden cause, bend a relation by less
+_DOUBTS: tuple[Doubt, ...] = ("weak-links", "evidence")
 
 
 def check(fit: Fit) -> Iterator[Finding]:
@@ -28,4 +29,4 @@ def check(fit: Fit) -> Iterator[Finding]:
     if curved := sorted(np.flatnonzero(is_curved).tolist(), key=lambda j: -shares[j]):
         figures = {"share": float(shares.max()), "shares": shares[curved].tolist()}
         why = "linear" if not fit.settings.allows_curves else "rival" if was_free else "size"
-        yield Finding("curves", fit.table.named(curved), {**figures, "why": why}, "grave")
+        yield Finding("curves", fit.table.named(curved), {**figures, "why": why}, "grave", _DOUBTS)

@@ -31,4 +31,4 @@ def check(fit: Fit) -> Iterator[Finding]:
     if (is_dependent := (np.abs(lagged) > limit) & is_judged).any():
         figures = {"is_widespread": bool(is_dependent.mean() > _WIDESPREAD)}
         columns = fit.table.named(np.flatnonzero(is_dependent))
-        yield Finding("dependent-rows", columns, figures, "warning")
+        yield Finding("dependent-rows", columns, figures, "warning", ("evidence",))

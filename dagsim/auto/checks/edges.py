@@ -24,4 +24,4 @@ def check(fit: Fit) -> Iterator[Finding]:
     if fit.posterior.resamples:
         yield Finding("resamples", figures={"resamples": fit.posterior.resamples})
     if fit.posterior.disagreement >= _FAR_APART:
-        yield Finding("rough-probabilities", (), {"gap": fit.posterior.disagreement}, "warning")
+        yield Finding("rough-probabilities", (), {"gap": fit.posterior.disagreement}, "warning", ())

@@ -80,4 +80,4 @@ def _finding(variances: Floats, names: Sequence[Node], p_value: float | None) ->
     farthest = np.argsort(-np.abs(np.log(ratios)), kind="stable")[:_MOST_NAMED]
     farthest = farthest[ratios[farthest] != 1]
     figures = {"ratios": ratios[farthest].tolist(), "p_value": p_value}
-    return Finding("equal-variances", tuple(names[i] for i in farthest), figures, "warning")
+    return Finding("equal-variances", tuple(names[i] for i in farthest), figures, "warning", ())

@@ -23,8 +23,8 @@ def check(fit: Fit) -> Iterator[Finding]:
     elif fit.settings.runs("outliers") or _is_plainly_clean(fit):
         return
     for finding in find_outliers(table, precision).findings:
-        is_wrong = finding.name == "outliers"
-        yield replace(finding, name="gross-outliers", gravity="warning") if is_wrong else finding
+        name = "gross-outliers" if finding.name == "outliers" else finding.name
+        yield replace(finding, name=name, gravity="warning", doubts=("evidence",))
 
 
 def _is_plainly_clean(fit: Fit) -> bool:

@@ -35,7 +35,7 @@ def repeated_rows(table: Table) -> Iterator[Finding]:
     if repeats := _repeated_rows(cells):
         first = table.place(int(whole[repeats[1]]))
         figures = {"repeats": repeats[0], "rows": len(table.cells), "first": first}
-        yield Finding("repeated-rows", (), figures, "warning")
+        yield Finding("repeated-rows", (), figures, "warning", ("evidence",))
 
 
 def _repeated_rows(values: Floats) -> tuple[int, int] | None:

@@ -34,4 +34,5 @@ def check(fit: Fit) -> Iterator[Finding]:
     is_skewed = skews > max(least, sqrt(2 * _NORMAL_VARIANCE * log(n / _LEVEL) / m))
     is_explained = fit.is_named_by("missing-code", "gross-outliers", "far-cells")
     if len(columns := np.flatnonzero(is_skewed & table.is_of_kind(Kind.NUMBER) & ~is_explained)):
-        yield Finding("skew", table.named(columns), {"logarithms_tried": was_tried}, "warning")
+        figures = {"logarithms_tried": was_tried}
+        yield Finding("skew", table.named(columns), figures, "warning", ("evidence",))

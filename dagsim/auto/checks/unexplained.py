@@ -6,11 +6,12 @@ from math import sqrt
 import numpy as np
 
 from dagsim.auto.fit import Fit
-from dagsim.core.findings import Finding
+from dagsim.core.findings import Doubt, Finding
 
 _CLEAR_Z = 3.3  # chance gives so much in 1 table of 2,000
 _LEAST_SIZE = 0.04  # with very many rows, chance no longer explains trifles
 _FEWEST_NAMED = 3
+_DOUBTS: tuple[Doubt, ...] = ("weak-links", "shortcuts", "evidence")
 
 
 def check(fit: Fit) -> Iterator[Finding]:
@@ -19,4 +20,4 @@ def check(fit: Fit) -> Iterator[Finding]:
         worst = np.argsort(-shares / errors, kind="stable")
         worst = worst[: max((shares > _CLEAR_Z * errors).sum(), _FEWEST_NAMED)]
         figures = {"z": z, "shares": shares[worst].clip(0).tolist()}
-        yield Finding("unexplained", fit.table.named(worst), figures, "grave")
+        yield Finding("unexplained", fit.table.named(worst), figures, "grave", _DOUBTS)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dagsim.auto.fit import MISFITS, Fit
+from dagsim.auto.fit import Fit
 from dagsim.auto.search.variance_prior import likeliest
 from dagsim.core.findings import Finding
 
@@ -14,7 +14,7 @@ _MOST_STRAYS = 1 / 3  # with more exceptions, it is the alike columns that are n
 def check(fit: Fit) -> Iterator[Finding]:
     """Unrelated variances are the usual case, and no finding."""
     samples, mse, prior = fit.statistic.samples, fit.regression.mse, likeliest(fit.priors)
-    if fit.settings.sigma or not prior.nu or fit.found(*MISFITS):
+    if fit.settings.sigma or not prior.nu or fit.misfits:
         return
     can_turn = fit.known.can_turn
     if not any(can_turn[edge] for edge in fit.graph.edges):

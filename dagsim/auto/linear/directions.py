@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.auto.fit import MISFITS, Fit
+from dagsim.auto.fit import Fit
 from dagsim.auto.form import is_settled_by_form
 from dagsim.auto.posterior.edge_probabilities import (
     DRAWS,
@@ -39,7 +39,7 @@ class _Grounds(NamedTuple):
 
 def _grounds(fit: Fit) -> _Grounds:
     """Where the graph does not fit, neither the variances nor the conditions' shifts count."""
-    if not fit.found(*MISFITS):
+    if not fit.misfits:
         return _Grounds(fit.priors, fit.evidence, False)
     priors = fit.priors if fit.settings.sigma else np.array([unrelated(len(fit.graph.nodes))])
     return _Grounds(priors, (), True)
@@ -48,7 +48,7 @@ def _grounds(fit: Fit) -> _Grounds:
 def _known(fit: Fit) -> Constraints:
     """The user's knowledge, and the directions that the noise's shape has settled."""
     known = fit.known
-    if not fit.found("noise-shape") or fit.found(*MISFITS):
+    if not fit.found("noise-shape") or fit.misfits:
         return known
     allowed, families = known.allowed.copy(), fit.families
     for edge in equivalence_class(fit.graph).undirected:

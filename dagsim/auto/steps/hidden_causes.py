@@ -76,7 +76,8 @@ def _as_possibility(fit: LinearFit, columns: list[int], gain: float) -> LinearFi
     spared = _may_be_randomised(fit)
     if not (named := fit.table.named(j for j in columns if not spared[j])):
         return fit
-    return fit.with_findings(Finding("possible-hidden-cause", named, {"gain": gain}, "warning"))
+    finding = Finding("possible-hidden-cause", named, {"gain": gain}, "warning", ("shared-links",))
+    return fit.with_findings(finding)
 
 
 def _are_columns_enough(n: int, reached: int) -> bool:

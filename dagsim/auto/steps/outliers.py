@@ -49,7 +49,9 @@ def find_outliers(table: Table, precision: Floats | None = None) -> Outliers:
         for column, predictor in predictors.items():
             is_judged[column] = False
             figures = {"cells": int(is_far[:, column].sum()), "predictor": table.names[predictor]}
-            kept.append(Finding("far-cells", table.named([column]), figures, "warning"))
+            kept.append(
+                Finding("far-cells", table.named([column]), figures, "warning", ("evidence",))
+            )
     return Outliers(None, kept)
 
 

@@ -119,7 +119,8 @@ class _Fits:
     def _floors(self, limit: float = inf) -> Floats:
         """Infinite for a placed node. They need only pass `limit`, or else the smallest MSE."""
         floors = np.where(self.prefix.placed, inf, mse_floors(self.factor, self.prefix))
-        if self.descent and len(self.placed()) > _FEW_REGRESSORS:
+        # The first steps use it too, so that a sweep's small warm-up compiles it.
+        if self.descent and not 1 < len(self.placed()) <= _FEW_REGRESSORS:
             nodes = np.argsort(self.descent.guesses)
             nodes = nodes[~self.prefix.placed[nodes]]
             raise_floors(self.descent, self.placed(), nodes, limit, limit == inf, floors)

@@ -86,7 +86,7 @@ def _growth() -> Iterator[str]:
         "learner's own.",
         *("Learner", "n", "Time", "Memory", "The rest of a trial"),
     )
-    few, many = 2, 12
+    few, many = 1, 7
     for learner in ("alg1", "gao22"):
         for n in (1000, 2000):
             short, long = (sweep(Case(learner, n, 800, 2), trials=count) for count in (few, many))

@@ -13,7 +13,7 @@ import numpy as np
 
 from dagsim.analysis.dependence import check_independence
 from dagsim.analysis.task import Task
-from dagsim.auto.choice import ROW_STEPS
+from dagsim.auto.choice import ROW_STEPS, UNMEASURED
 from dagsim.auto.fit import Fit
 from dagsim.auto.resampling import on_resamples
 from dagsim.core.array_types import Ints
@@ -41,8 +41,8 @@ class Resampling(NamedTuple):
 
 def _no_more_than(fit: Fit) -> dict[str, Any]:
     """The options with which auto looks for nothing that this fit did not show."""
-    skip = {*fit.settings.skip, *ROW_STEPS, "ordered-answers"}
-    skip |= {name for name in ("hidden-causes", "measurement-error") if not fit.found(name)}
+    skip = {*fit.settings.skip, "unrelated", *ROW_STEPS, "ordered-answers"}
+    skip |= {name for name in UNMEASURED if not fit.found(name)}
     return {
         "skip": skip,
         "linear": fit.settings.linear or not fit.found("wider-model", "noise-shape"),

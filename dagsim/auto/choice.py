@@ -1,7 +1,10 @@
 """From a table to candidate fits, and one choice. No step changes a table that is clean."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
+import numpy as np
 from numpy.linalg import LinAlgError
 
 from dagsim.auto.fit import Fit
@@ -11,7 +14,13 @@ from dagsim.auto.linear.reduction import statistic_of
 from dagsim.auto.nonlinearity import NO_NONLINEARITY, Nonlinearity, nonlinearity_of
 from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.search.settings import Settings
-from dagsim.auto.steps.additive_model import MOST_COLUMNS, additive_fit, is_possible, needs_levels
+from dagsim.auto.steps.additive_model import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    additive_fit,
+    is_possible,
+    needs_levels,
+)
 from dagsim.auto.steps.hidden_causes import allow_for_hidden_causes
 from dagsim.auto.steps.logarithms import take_logarithms
 from dagsim.auto.steps.measurement_error import allow_for_measurement_error
@@ -19,9 +28,12 @@ from dagsim.auto.steps.noisy_rows import discount_noisy_rows
 from dagsim.auto.steps.ordered_answers import read_ordered_answers
 from dagsim.auto.steps.outliers import empty_outliers
 from dagsim.auto.steps.shifts import direct_by_shifts
+from dagsim.auto.steps.unrelated import explains_residuals, seem_unrelated
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.subsets import rows_by_group
 from dagsim.core.tables.table import Table
 
 ROW_STEPS: dict[str, Callable[[Table, Settings], tuple[Table, list[Finding]]]] = {
@@ -35,25 +47,71 @@ MODEL_STEPS: dict[str, Callable[[LinearFit], LinearFit]] = {
     "measurement-error": allow_for_measurement_error,
     "shifts": direct_by_shifts,
 }
-STEPS = (*ROW_STEPS, "ordered-answers", *MODEL_STEPS)
+STEPS = ("unrelated", *ROW_STEPS, "ordered-answers", *MODEL_STEPS)
+UNMEASURED = ("hidden-causes", "measurement-error")
 # The mean share of the residuals that curves explain. Unmarked batches gave up to 0.03, so under
 # this a hidden cause gets its chance first.
 _DECISIVE = 0.05
 
 
+class _Lines(NamedTuple):
+    """The candidates under the linear model."""
+
+    shaped: LinearFit  # before anything unmeasured was considered
+    curves: Nonlinearity  # that it leaves
+    mended: LinearFit
+
+    def unmeasured(self) -> list[Finding]:
+        """A hidden cause or measurement error, if it explains more than curves would."""
+        found = self.mended.found(*UNMEASURED)
+        return [finding for finding in found if finding.figures["gain"] > self.curves.evidence]
+
+
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
-    """`samples` are those of the `given` table."""
+    """`samples` are those of the `given` table. The fit may be of fewer columns than that has."""
+    return _without_unrelated(given, samples, settings) or _best_fit(given, samples, settings)
+
+
+def _best_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
+    lines = _lines(given, samples, settings)
+    additive = additive_fit(lines.shaped, lines.mended.findings) if _may_lose(lines) else None
+    return additive or lines.mended
+
+
+def unmeasured_in(table: Table, settings: Settings) -> list[Finding]:
+    """What the steps on the model find in a table that has had its steps on rows."""
+    skip = [step for step in STEPS if step in settings.skip or step not in UNMEASURED]
+    own = replace(settings, skip=skip, rng=np.random.default_rng(0))
+    return _lines(table, Samples(table.cells, center=True), own).unmeasured()
+
+
+def _without_unrelated(given: Table, samples: Samples, settings: Settings) -> Fit | None:
+    """None unless some categories are unrelated, and the rest could then be linear."""
+    if not (settings.runs("unrelated") and is_possible(given)):
+        return None
+    if not given.is_of_kind(Kind.CATEGORY).any() or given.is_of_kind(Kind.CATEGORY).all():
+        return None
+    is_apart = seem_unrelated(given.part(rows_by_group(given.groups, MOST_ROWS)))
+    if known := settings.constraints:
+        is_apart &= ~(known.required | known.required.T).any(axis=0)
+    apart, kept = np.flatnonzero(is_apart).tolist(), np.flatnonzero(~is_apart).tolist()
+    if not apart or len(kept) < 2 or given.is_unordered[kept].any():
+        return None
+    rest = given.only(kept)
+    own = Samples(rest.cells, center=samples.dof < samples.m)
+    fit = _best_fit(rest, own, replace(settings, constraints=known and known.only(kept)))
+    if any(explains_residuals(given, j, fit) for j in apart):
+        return None
+    return fit.with_findings(Finding("unrelated", given.named(apart)))
+
+
+def _lines(given: Table, samples: Samples, settings: Settings) -> _Lines:
     plain = _plain_fit(given, samples, settings)
-    shaped = _shaped(plain)
-    curves = NO_NONLINEARITY
+    shaped, curves = _shaped(plain), NO_NONLINEARITY
     if settings.allows_curves and samples.n <= MOST_COLUMNS:
         curves = nonlinearity_of(shaped)
-
-    # The candidates. Each is made only where it has a chance.
     mended = plain if _is_beyond_lines(plain.table, curves) else _mended(plain)
-    linear = shaped if mended is plain else _shaped(mended)
-    additive = additive_fit(shaped, linear.findings) if _may_lose(linear, shaped, curves) else None
-    return additive or linear
+    return _Lines(shaped, curves, shaped if mended is plain else _shaped(mended))
 
 
 def _plain_fit(given: Table, samples: Samples, settings: Settings) -> LinearFit:
@@ -88,21 +146,17 @@ def _is_beyond_lines(table: Table, curves: Nonlinearity) -> bool:
     return is_possible(table) and bool(curves.shares.mean() > _DECISIVE or table.is_unordered.any())
 
 
-def _may_lose(linear: LinearFit, shaped: LinearFit, curves: Nonlinearity) -> bool:
-    """To the additive model. `shaped` is the fit before anything unmeasured was considered."""
-    if not is_possible(shaped.table) or _unmeasured(linear, curves):
+def _may_lose(lines: _Lines) -> bool:
+    """To the additive model, which is searched only then."""
+    table = lines.shaped.table
+    if not is_possible(table) or lines.unmeasured():
         return False
     # A curve the wrong way round may show only as uneven noise. And logarithms that leave the noise
     # far from normal may have been the wrong remedy.
-    shapes = linear.found("noise-shape")
-    is_odd = any(shaped.table.logarithms or shape.figures["is_uneven"] for shape in shapes)
-    return needs_levels(shaped) or (linear.settings.allows_curves and bool(curves or is_odd))
-
-
-def _unmeasured(linear: LinearFit, curves: Nonlinearity) -> list[Finding]:
-    """A hidden cause or measurement error, if it explains more than curves would."""
-    found = linear.found("hidden-causes", "measurement-error")
-    return [finding for finding in found if finding.figures["gain"] > curves.evidence]
+    shapes = lines.mended.found("noise-shape")
+    is_odd = any(table.logarithms or shape.figures["is_uneven"] for shape in shapes)
+    is_curved = lines.shaped.settings.allows_curves and bool(lines.curves or is_odd)
+    return is_curved or needs_levels(lines.shaped)
 
 
 def _tried(name: str, step: Callable[[LinearFit], LinearFit], fit: LinearFit) -> LinearFit:

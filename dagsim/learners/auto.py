@@ -61,7 +61,10 @@ def auto(
     )
     declared = tuple(map(Kind, kinds or ["number"] * samples.n))
     table = Table(cells, tuple(default_names(samples.n)), declared, conditions)
-    return fit_table(table, samples, settings).graph
+    fit = fit_table(table, samples, settings)
+    if fit.table.names == table.names:
+        return fit.graph
+    return fit.graph.renamed([*map(table.names.index, fit.table.names)]).on_nodes(range(samples.n))
 
 
 def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:
@@ -76,7 +79,7 @@ LEARNER = Learner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
-    revision=4,
+    revision=5,
     equal_variance=False,
     weighs_variances=True,
     slow_kernels=(take_steps,),

@@ -79,7 +79,12 @@ def by_model_steps(
     question: Question, columns: list[int], estimate: Estimate, fit: "Fit"
 ) -> Iterator[Finding]:
     """From the covariance that is left once something unmeasured is allowed for."""
-    samples, slopes = fit.statistic.samples, fit.slopes()
+    samples, slopes, names = fit.statistic.samples, fit.slopes(), fit.table.names
+    if not {*question.names} <= {*names}:  # it was set aside as unrelated
+        return
+    columns = [names.index(x) for x in question.table.named(columns) if x in names]
+    cause, outcome = map(names.index, question.names)
+    question = question._replace(table=fit.given, cause=cause, outcome=outcome)
     unit = float(slopes[question.cause] / slopes[question.outcome])
     if question.has_levels:  # there are two, or the graph would not be linear
         levels = question.table.levels(question.cause)

@@ -83,4 +83,7 @@ class Study:
         settings = Settings(**options, rng=np.random.default_rng(self.seed), progress=progress)
         fit = checked(fit_table(self.table, samples, settings), FIT_CHECKS)
         posterior = fit.find_posterior(is_quick=True)
-        return Graphs(fit, posterior.draws, replace(fit, posterior=posterior).find_open_edges())
+        open_edges = replace(fit, posterior=posterior).find_open_edges()
+        places = [*map(self.table.names.index, fit.table.names)]  # the fit may lack some columns
+        draws = posterior.draws.renumbered(np.array(places))._replace(n=samples.n)
+        return Graphs(fit, draws, [(places[a], places[b]) for a, b in open_edges])

@@ -45,6 +45,17 @@ def _unexplained(finding: Finding) -> str:
     )
 
 
+def _unmended(finding: Finding) -> str:
+    what = "the columns seem to be measured with error"
+    if finding.figures["step"] == "hidden-causes":
+        what = f"a hidden common cause seems to reach {listed(finding.columns, 5)}"
+    return (
+        f"{what}, which adds false edges. The graph cannot allow for that beside categories of "
+        f"several levels. To mend the rest, name {listed(finding.figures['categories'], 4)} with "
+        f"{flag('--condition')}"
+    )
+
+
 def _possible_hidden_cause(finding: Finding) -> str:
     return (
         f"a hidden common cause of {listed(finding.columns, 5)} would explain the table about as "
@@ -70,6 +81,7 @@ def _numerical_failure(finding: Finding) -> str:
 SENTENCES = {
     "curves": _curves,
     "interactions": _interactions,
+    "unmended": _unmended,
     "unexplained": _unexplained,
     "hubs": _hubs,
     "possible-hidden-cause": _possible_hidden_cause,

@@ -16,6 +16,13 @@ def way_to_skip(finding: Finding) -> str:
     return f" ({wording(f'--skip {finding.name}', f'skip={finding.name!r}')} turns this step off.)"
 
 
+def _unrelated(finding: Finding) -> str:
+    return (
+        f"No other column shows any link with {listed(finding.columns, 4)}, so the rest of the "
+        "table was learned on its own."
+    )
+
+
 def _logarithms(finding: Finding) -> str:
     shifted, columns, how = finding.figures["shifted"], finding.columns, ""
     if shifted:
@@ -95,6 +102,7 @@ SENTENCES = {
     "covariance-matrix": _covariance_matrix,
     "conditions": _conditions,
     "shifts": _shifts,
+    "unrelated": _unrelated,
     "logarithms": _logarithms,
     "outliers": _outliers,
     "missing-cells": _missing_cells,

@@ -19,6 +19,7 @@ from dagsim.auto.checks import (
     repeated_rows,
     skew,
     unexplained,
+    unmended,
     variances,
 )
 from dagsim.auto.choice import failure_of
@@ -45,6 +46,7 @@ FIT_CHECKS: Checks = {
     "curves": curves.check,
     "interactions": interactions.check,
     "unexplained": unexplained.check,
+    "unmended": unmended.check,
     "variances": variances.check,
 }
 EDGE_CHECKS: Checks = {"edges": edges.check}

@@ -25,7 +25,8 @@ def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
     penalty = edge_penalty(rows, len(faults))
     for finding in fit.found("repeated-rows"):
         rows *= 1 - finding.figures["repeats"] / finding.figures["rows"]
-    is_spoiled, is_shared, is_tested = map(fit.is_doubted, ("links", "shared-links", "evidence"))
+    is_spoiled, is_shared = fit.is_doubted("links"), fit.is_doubted("shared-links")
+    is_tested = fit.is_doubted("evidence")
     shortcuts = _weakest_in_triangles(strengths) if fit.doubting("shortcuts") else set()
 
     def is_sound(edge: Edge) -> bool:

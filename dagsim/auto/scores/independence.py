@@ -12,13 +12,13 @@ _MOST_ROWS = 2000  # no real residual is quite independent, so more rows count a
 
 def dependence(residuals: Floats, column: Floats) -> float:
     """About standard normal or less if they are independent: a smooth test on the ranks."""
-    first, second = _rank_terms(residuals, _DEGREES[0]), _rank_terms(column, _DEGREES[1])
+    first, second = rank_terms(residuals, _DEGREES[0]), rank_terms(column, _DEGREES[1])
     m, freedom = len(column), first.shape[1] * second.shape[1]
     excess = m * float(np.square(first.T @ second).sum()) - freedom
     return chi_square_z(freedom + excess * min(_MOST_ROWS / m, 1), freedom)
 
 
-def _rank_terms(values: Floats, degree: int) -> Floats:
+def rank_terms(values: Floats, degree: int) -> Floats:
     """[row, term]: orthonormal, and without the constant."""
     _, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
     shares = (np.cumsum(counts) - counts / 2) / len(values)

@@ -27,16 +27,29 @@ _JITTER = 1e-6  # so that rows which tie are all drawn
 
 
 def imputed_by_donors(table: Table, settings: Settings) -> Table:
+    """The draws go by the values alone, so the order of the rows and of the columns is moot."""
     if not table.has_missing:
         return table
-    # The user's seed is for the search: the same table is always imputed alike.
-    rng, is_missing, cells = np.random.default_rng(0), np.isnan(table.cells), table.cells.copy()
+    ordered = np.sort(table.cells, axis=0)  # its sums are exactly the same for any order of rows
+    scores = (ordered - np.nanmean(ordered, axis=0)) / (np.nanstd(ordered, axis=0) + 1e-300)
+    extremes = np.round([np.nanmin(scores, axis=0), np.nanmax(scores, axis=0)], 9)
+    columns = np.lexsort((*extremes, np.isnan(ordered).sum(axis=0)))
+    rows = np.lexsort((*table.groups.codes, *table.cells.T[columns]))
+    cells = np.empty_like(table.cells)
+    cells[np.ix_(rows, columns)] = _imputed(table.only(columns.tolist()).part(rows), settings)
+    return replace(table, cells=cells)
+
+
+def _imputed(table: Table, settings: Settings) -> Floats:
+    rng = np.random.default_rng(0)  # the user's seed is for the search
+    is_missing, cells = np.isnan(table.cells), table.cells.copy()
     incomplete = np.flatnonzero(is_missing.any(axis=0)).tolist()
     for j in incomplete:
         cells[is_missing[:, j], j] = rng.choice(cells[~is_missing[:, j], j], is_missing[:, j].sum())
+    doubt = np.ones((len(table.names), len(table.names)))
     for _ in range(_ROUNDS):
         terms = Terms.of(replace(table, cells=cells.copy()), settings.allows_curves)
-        score = AdditiveScore(terms, log(terms.dof), np.ones((len(is_missing.T),) * 2), True)
+        score = AdditiveScore(terms, log(terms.dof), doubt, is_gaussian=True)
         values = terms.values.copy()
         for j in incomplete:
             settings.progress("imputing missing cells")
@@ -46,7 +59,7 @@ def imputed_by_donors(table: Table, settings: Settings) -> Table:
             cells[is_missing[:, j], j] = cells[donors, j]
             block = values[terms.starts[j] : terms.starts[j + 1]]
             block[:, is_missing[:, j]] = block[:, donors]
-    return replace(table, cells=cells)
+    return cells
 
 
 def _predictors(score: AdditiveScore, column: int, most: int) -> list[int]:

@@ -52,6 +52,10 @@ class OrderSearch:
         edges = [(a, b) for b, choice in self.choices.items() for a in choice.parents]
         return Graph(self.score.n, edges, order=self.order)
 
+    def _edges(self) -> list[Edge]:
+        """By their places in the order, so that the columns' numbers steer no move."""
+        return [(a, b) for b in self.order for a in self.order if a in self.choices[b].parents]
+
     def start_from(self, order: Sequence[int]) -> None:
         self.order, self.choices = list(order), self._changes(order, 0)
 
@@ -63,7 +67,7 @@ class OrderSearch:
                 self._reinsert(node)
                 self._progress("searching the additive model")
             if self.cost > cost - _IMPROVEMENT:
-                for edge in self.graph().edges:
+                for edge in self._edges():
                     self._reverse(edge)
                 if self.cost > cost - _IMPROVEMENT:
                     return
@@ -78,9 +82,9 @@ class OrderSearch:
     def _perturb(self, rng: np.random.Generator) -> None:
         fruitless = 0
         for _ in range(_MOST_PERTURBATIONS):
-            cost, graph = self.cost, self.graph()
-            for k in rng.permutation(len(graph.edges)):
-                self._escape(graph.edges[k])
+            cost, graph, edges = self.cost, self.graph(), self._edges()
+            for k in rng.permutation(len(edges)):
+                self._escape(edges[k])
                 self._progress("searching the additive model")
             self.descend()
             fruitless = fruitless + 1 if self.cost > cost - _IMPROVEMENT else 0
@@ -95,7 +99,7 @@ class OrderSearch:
             if change < _BARRIER:
                 self.order, self.choices = order, before[1] | choices
                 near = {*edge, *(j for end in edge for j in self._neighbours(end))}
-                for node in [*sorted(near - {*edge}), *edge]:
+                for node in [*sorted(near - {*edge}, key=self.order.index), *edge]:
                     self._reinsert(node)
                 if self.cost < cost + _IMPROVEMENT:  # a tie moves on to an equivalent DAG
                     return

@@ -18,6 +18,7 @@ from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.text.progress import Progress, no_progress
 
 _IMPROVEMENT = 0.01
+_ROUNDING = 1e-4  # of places that tie, the nearest wins
 _MOST_ROUNDS, _MOST_PERTURBATIONS = 20, 20  # the search has always ended well before
 _FRUITLESS = 4  # rounds that only move among equivalent DAGs
 _BARRIER = 50.0  # a few edges' penalty; no dearer reversal was seen to lead to a better order
@@ -165,7 +166,8 @@ class OrderSearch:
                 others -= self.choices[other].cost
                 earlier ^= 1 << other
                 own = self._choose(node, earlier, own)
-                if (change := others + own.cost - self.choices[node].cost) < best:
+                change = others + own.cost - self.choices[node].cost
+                if change < best - _ROUNDING:
                     best, best_place = change, to
         if best_place != place:
             self.order.insert(best_place, self.order.pop(place))

@@ -105,7 +105,8 @@ class _Readings:
         chosen, least = everything, self._cost(everything, graph)
         if least > plain:
             chosen, least, graph = declared, plain, self._fit.graph
-        for j in sorted(candidates) if 1 < len(candidates) <= _MOST_CHANGES else ():
+        ranked = [j for j in self._plain.ranking.tolist() if j in candidates]
+        for j in ranked if 1 < len(ranked) <= _MOST_CHANGES else ():
             if (cost := self._cost(chosen ^ {j}, graph)) < least - self._penalty:
                 chosen, least = chosen ^ {j}, cost
         return chosen if least < plain - self._penalty / 2 else declared

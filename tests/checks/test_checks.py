@@ -227,7 +227,7 @@ def test_the_quick_look_for_outliers_clears_a_clean_table_and_no_other():
 def test_straight_lines_beside_categories_are_still_checked_for_curves():
     frame = chain().assign(d=lambda t: t.d + t.c**2, kind=lambda t: pd.qcut(t.a, 3, list("xyz")))
     frame["kind"] = frame["kind"].astype(str)
-    graph = learned(frame, linear=True)[0]
+    graph = learned(frame, linear=True, knowledge={"tiers": list("abcd")})[0]
     assert {edge.form for edge in graph.details.values()} == {"line", "levels"}
     assert "d" in found(graph, "curves").columns
     assert "curves" not in faults(learned(frame.assign(d=chain().d), linear=True)[0])

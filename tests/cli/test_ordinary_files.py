@@ -19,7 +19,7 @@ from dagsim.files.tables import binary, reading
 
 GRAPHS, TABLES = (Path(__file__).parents[1] / "cases" / name for name in ("graphs", "tables"))
 CHAIN, CLEAN = GRAPHS / "chain.csv", TABLES / "clean.csv"
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 
 
 def score(cli, *arguments):

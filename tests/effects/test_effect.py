@@ -329,7 +329,7 @@ def test_only_autos_graphs_give_effects(diamond):
         dagsim.learn(diamond, "pc").effect("a", "d")
 
 
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 @pytest.mark.parametrize("extra_slope", [0, 1])
 def test_groups_on_different_stretches_of_one_curve_do_not_differ(extra_slope):
     rng = np.random.default_rng(0)

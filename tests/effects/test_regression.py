@@ -14,7 +14,7 @@ from dagsim.analysis.effects.sensitivity import sensitivity_from
 from dagsim.core.tables import blocks
 
 KNOWN = {"knowledge": {"tiers": ["*", "x", "y"]}, "linear": True}
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 
 
 def table(seed, m=120):

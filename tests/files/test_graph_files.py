@@ -126,7 +126,7 @@ def test_cells_stay_text_and_read_back(name):
         '{"nodes": ["a", "b", "c"], "arcs": [["a", "c"], ["b", "c"]]}',
     ],
 )
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 def test_ways_to_write_a_collider(save, text):
     assert read_graph(save(text)) == COLLIDER
 
@@ -231,7 +231,7 @@ STARTS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 @settings(max_examples=1500)
 @given(
     st.sampled_from(STARTS),

@@ -6,7 +6,7 @@ from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.files.tables import binary, parsing, reading
 from dagsim.files.tables.reading import TableOptions, read_table
 
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 FRAME = pd.DataFrame(
     (np.random.default_rng(0).normal(size=(150, 3)) * [1, 1, 4000]).round(3),
     columns=["größe", "a b", "c"],

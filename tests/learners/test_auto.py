@@ -58,7 +58,7 @@ def test_one_seed_gives_one_graph():
     assert dagsim.learn(data, seed=3) == dagsim.learn(data, seed=3)
 
 
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 def test_told_options_hold_with_unequal_variances():
     _, data = next(draws(1, 500, n=12, d=4, variance_ratio=50))
     assert np.bincount([child for _, child in dagsim.learn(data, d=1).edges]).max() == 1
@@ -82,7 +82,7 @@ def test_a_search_reports_its_progress():
     assert {"searching", "restart 1", "refining", "probabilities"} <= set(stages)
 
 
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 @pytest.mark.slow
 def test_a_hub_whose_parents_each_explain_little_is_found():
     rng = np.random.default_rng(0)

@@ -8,7 +8,7 @@ from dagsim.core.errors import InputError
 from dagsim.files.graphs.formats import read_graph
 from tests import reference
 
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 TOLD = {"d": 4, "b_min": 0.5, "sigma": 1.0}
 seeds = st.integers(0, 10**6)
 both = pytest.mark.parametrize("name", ["order_search", "auto"])

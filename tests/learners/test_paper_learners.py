@@ -13,7 +13,7 @@ from dagsim.core.regression.factor import Samples
 from dagsim.learners.registry import find_learner
 from tests import reference
 
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 
 
 def check_cases(folder):

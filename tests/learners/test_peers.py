@@ -12,7 +12,7 @@ from dagsim.learners import learner
 from dagsim.learners.registry import find_learner
 from tests.steps.tables import drawn
 
-pytestmark = pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 MODEL = dagsim.Model(
     [[0, 0, 0, 1.2], [0, 0, 0, 0], [0, 0, 0, -1], [0, 0, 0, 0]], noise="exponential"
 )

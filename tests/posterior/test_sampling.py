@@ -10,7 +10,7 @@ from dagsim.core.regression.factor import Samples
 from tests.steps.tables import drawn, learned
 
 
-@pytest.mark.filterwarnings("ignore::dagsim.errors.DagsimWarning")
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
 @pytest.mark.parametrize("k", [2, 4])
 @pytest.mark.slow
 def test_the_chains_come_close_to_the_exact_sums(k):

@@ -28,7 +28,7 @@ from dagsim.auto.steps.noisy_rows import discount_noisy_rows
 from dagsim.auto.steps.ordered_answers import read_ordered_answers
 from dagsim.auto.steps.outliers import empty_outliers
 from dagsim.auto.steps.shifts import direct_by_shifts
-from dagsim.auto.steps.unrelated import explains_residuals, seem_unrelated
+from dagsim.auto.steps.unrelated import seem_unrelated, show_in
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Samples
@@ -54,7 +54,7 @@ UNMEASURED = ("hidden-causes", "measurement-error")
 _DECISIVE = 0.05
 
 
-class _Lines(NamedTuple):
+class Lines(NamedTuple):
     """The candidates under the linear model."""
 
     shaped: LinearFit  # before anything unmeasured was considered
@@ -73,16 +73,9 @@ def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
 
 
 def _best_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
-    lines = _lines(given, samples, settings)
+    lines = linear_candidates(given, samples, settings)
     additive = additive_fit(lines.shaped, lines.mended.findings) if _may_lose(lines) else None
     return additive or lines.mended
-
-
-def unmeasured_in(table: Table, settings: Settings) -> list[Finding]:
-    """What the steps on the model find in a table that has had its steps on rows."""
-    skip = [step for step in STEPS if step in settings.skip or step not in UNMEASURED]
-    own = replace(settings, skip=skip, rng=np.random.default_rng(0))
-    return _lines(table, Samples(table.cells, center=True), own).unmeasured()
 
 
 def _without_unrelated(given: Table, samples: Samples, settings: Settings) -> Fit | None:
@@ -100,18 +93,18 @@ def _without_unrelated(given: Table, samples: Samples, settings: Settings) -> Fi
     rest = given.only(kept)
     own = Samples(rest.cells, center=samples.dof < samples.m)
     fit = _best_fit(rest, own, replace(settings, constraints=known and known.only(kept)))
-    if any(explains_residuals(given, j, fit) for j in apart):
+    if show_in(fit, given, apart):
         return None
     return fit.with_findings(Finding("unrelated", given.named(apart)))
 
 
-def _lines(given: Table, samples: Samples, settings: Settings) -> _Lines:
+def linear_candidates(given: Table, samples: Samples, settings: Settings) -> Lines:
     plain = _plain_fit(given, samples, settings)
     shaped, curves = _shaped(plain), NO_NONLINEARITY
     if settings.allows_curves and samples.n <= MOST_COLUMNS:
         curves = nonlinearity_of(shaped)
     mended = plain if _is_beyond_lines(plain.table, curves) else _mended(plain)
-    return _Lines(shaped, curves, shaped if mended is plain else _shaped(mended))
+    return Lines(shaped, curves, shaped if mended is plain else _shaped(mended))
 
 
 def _plain_fit(given: Table, samples: Samples, settings: Settings) -> LinearFit:
@@ -146,7 +139,7 @@ def _is_beyond_lines(table: Table, curves: Nonlinearity) -> bool:
     return is_possible(table) and bool(curves.shares.mean() > _DECISIVE or table.is_unordered.any())
 
 
-def _may_lose(lines: _Lines) -> bool:
+def _may_lose(lines: Lines) -> bool:
     """To the additive model, which is searched only then."""
     table = lines.shaped.table
     if not is_possible(table) or lines.unmeasured():

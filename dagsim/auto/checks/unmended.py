@@ -5,11 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from dagsim.auto.choice import UNMEASURED, unmeasured_in
+from dagsim.auto.choice import STEPS, UNMEASURED, linear_candidates
 from dagsim.auto.fit import Fit
+from dagsim.auto.search.settings import Settings
+from dagsim.auto.steps.measurement_error import LEAST_GAIN, with_error
 from dagsim.core.errors import TooSparse
 from dagsim.core.findings import Doubt, Finding
+from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.conditions import Conditions
+from dagsim.core.tables.table import Table
 
 _FEWEST_NUMBERS = 4  # among fewer, neither can show
 
@@ -25,12 +29,24 @@ def check(fit: Fit) -> Iterator[Finding]:
     marks = np.nan_to_num(table.cells[:, is_unordered], nan=np.inf)
     conditions = Conditions.numbered(np.column_stack([*table.groups.codes, marks]))
     within = replace(table.only(numbers), conditions=conditions, logarithms={})
-    settings = replace(fit.settings, constraints=fit.known.only(numbers), hidden_count=None)
+    skip = [step for step in STEPS if step in fit.settings.skip or step not in UNMEASURED]
+    known, rng = fit.known.only(numbers), np.random.default_rng(0)
+    settings = replace(fit.settings, skip=skip, constraints=known, rng=rng)
     try:
-        found = unmeasured_in(within, settings)
+        found = _unmeasured(within, settings)
     except TooSparse:
         return
     for step in found:
         figures = {"step": step.name, "categories": table.named(np.flatnonzero(is_unordered))}
         doubt: Doubt = "shared-links" if step.columns else "shortcuts"
         yield Finding("unmended", step.columns, figures, "warning", (doubt,))
+
+
+def _unmeasured(table: Table, settings: Settings) -> list[Finding]:
+    lines = linear_candidates(table, Samples(table.cells, center=True), settings)
+    if (found := lines.unmeasured()) or lines.curves or not settings.runs("measurement-error"):
+        return found
+    # The groups take unequal shares of the columns, which hides the misfit that the step waits for.
+    error = with_error(lines.shaped)
+    is_clear = error and error.gain > LEAST_GAIN * len(table.names)
+    return [Finding("measurement-error")] if is_clear else []

@@ -12,18 +12,17 @@ import numpy as np
 from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.scores.misfit import chi_square_z, edge_penalty
-from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.graph import Graph
-from dagsim.core.regression.factor import Moments, Samples, covariance_root
+from dagsim.core.regression.factor import Moments, covariance_root
 from dagsim.core.regression.least_squares import edge_array, fit_graph, fitted_precision
 
 _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error cannot much exceed
 _LEAST_LEFT = 0.25  # of the error, in any direction
 _STEPS = 15  # of EM; the share has settled by then
 _ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300  # fewer rows blur the eigenvalues; time grows as n³
-_LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
+LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
 _FITTING_Z = 3.0  # under this misfit, the model with error explains the table
 _EXPONENT, _SPARE_ROWS = 1.3, 10  # as for missing cells; and what a search needs beyond n
 _DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
@@ -45,25 +44,29 @@ def allow_for_measurement_error(fit: LinearFit) -> LinearFit:
         rival_gain = hidden.figures["gain"]
     if rival_gain >= _DECISIVE * samples.n or not plain.misfit.is_suspect:
         return fit
-    found = _with_error(samples, plain.graph, fit.settings)
-    if not found or found.gain <= rival_gain:
+    if not (found := with_error(plain)):
+        return fit
+    # Curved effects gain a little too, but leave much unexplained.
+    least = (LEAST_GAIN if found.z < _FITTING_Z else _LARGE_GAIN) * samples.n
+    if found.gain <= max(least, rival_gain):
         return fit
     statistic = replace(plain.statistic, samples=found.samples)
     figures = {"share": found.share, "misfit_z": found.z, "gain": float(found.gain)}
     finding = Finding("measurement-error", figures=figures)
-    return replace(plain, statistic=statistic, graph=found.graph, plain=plain).with_findings(
-        finding
-    )
+    mended = replace(plain, statistic=statistic, graph=found.graph, plain=plain)
+    return mended.with_findings(finding)
 
 
-def _with_error(samples: Samples, plain: Graph, settings: Settings) -> WithError | None:
+def with_error(plain: LinearFit) -> WithError | None:
+    """None where the rows are too few to tell, or the columns too many."""
+    samples, settings = plain.statistic.samples, plain.settings
     n, dof, ranking = samples.n, samples.dof, samples.ranking
     if dof < _ROWS_A_COLUMN * n or n > _MOST_COLUMNS or samples.factor.gram_error == np.inf:
         return None
     deviations, rank = np.sqrt(samples.factor.gram.diagonal()), np.argsort(ranking)
     unit = (samples.factor.vectors / deviations[:, None])[ranking]
     values, directions = np.linalg.eigh(correlations := unit @ unit.T)
-    penalty, edges = edge_penalty(dof, n), rank[edge_array(plain)]
+    penalty, edges = edge_penalty(dof, n), rank[edge_array(plain.graph)]
     base = dof * np.log(fit_graph(unit, edges).mse).sum() + penalty * len(edges)
 
     def attempt(share: float, start: Graph | None) -> WithError:
@@ -83,8 +86,7 @@ def _with_error(samples: Samples, plain: Graph, settings: Settings) -> WithError
     best = max((attempt(x * values[0], None) for x in _FIRST_GUESSES), key=lambda x: x.gain)
     if best.gain > 0:
         best = max(best, attempt(best.share, best.graph), key=lambda x: x.gain)
-    # Curved effects gain a little too, but leave much unexplained.
-    return best if best.gain > (_LEAST_GAIN if best.z < _FITTING_Z else _LARGE_GAIN) * n else None
+    return best
 
 
 def _fit(correlations: Floats, true: Floats, edges: Ints, share: float) -> tuple[float, float]:
@@ -96,6 +98,5 @@ def _fit(correlations: Floats, true: Floats, edges: Ints, share: float) -> tuple
         true = kept @ correlations @ kept + doubt
         share = float(np.trace((identity - kept) @ correlations @ (identity - kept) + doubt)) / n
     implied = np.linalg.inv(fitted_precision(edges, true)) + share * identity
-    return np.linalg.slogdet(implied)[1] + np.trace(
-        np.linalg.solve(implied, correlations)
-    ) - n, share
+    misfit = np.linalg.slogdet(implied)[1] + np.trace(np.linalg.solve(implied, correlations)) - n
+    return misfit, share

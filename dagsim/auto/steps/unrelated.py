@@ -10,6 +10,7 @@ import scipy
 
 from dagsim.auto.fit import Fit
 from dagsim.auto.scores.independence import rank_terms
+from dagsim.auto.steps.outliers import find_outliers
 from dagsim.core.array_types import Flags, Floats
 from dagsim.core.tables.blocks import dummies, orthonormal
 from dagsim.core.tables.kinds import Kind
@@ -37,10 +38,18 @@ def seem_unrelated(table: Table) -> Flags:
     return is_unrelated
 
 
-def explains_residuals(table: Table, column: int, fit: Fit) -> bool:
-    """`fit` is of other columns. Beside a curve, only its residuals may show a category's part."""
+def show_in(fit: Fit, table: Table, columns: Sequence[int]) -> bool:
+    """Whether some of these categories of the table show in a fit of its other columns.
+
+    Beside a curve only the residuals may show their part, and a few responders pass for outliers.
+    """
+    if fit.found("outliers"):
+        predictors = {x.figures.get("predictor") for x in find_outliers(table).findings}
+        if not predictors.isdisjoint(table.named(columns)):
+            return True
     ranks = np.hstack([rank_terms(residuals, 2) for residuals in fit.residuals])
-    return _is_related(_terms(table.part(fit.rows), column), standardised(ranks).T, [])
+    singles, part = standardised(ranks).T, table.part(fit.rows)
+    return any(_is_related(_terms(part, j), singles, []) for j in columns)
 
 
 def _terms(table: Table, column: int) -> Floats:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
 from scripts.ranking.cells import error_cells, failures, read_csv, source, title
@@ -12,12 +14,14 @@ MANY_ERRORS = 12
 
 
 def scenarios() -> Iterator[str]:
-    summary, verdicts = load("stress"), read_csv("verdicts")
+    summary = pd.concat([load("stress"), load("stress_pairs")], ignore_index=True)
+    verdicts = read_csv("verdicts")
     yield header(
         "The stress test",
         "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
         f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
-        f"{source('stress')}\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
+        f"{source('stress')} The last two rows: [`stress_pairs`](../configs/stress_pairs.yaml)."
+        "\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
         "A wrong graph does least harm if it comes with a warning. So the last two columns count "
         "the tables on which `dagsim.learn` warned, and those on which it made over "
         f"{MANY_ERRORS} errors and did not. Those are separate runs on the same tables "

@@ -74,13 +74,15 @@ def prepare(
     options = dict(options)
     # A user's function may have options of its own under these names.
     if sample_size is not None and learner.has_option("sample_size"):
-        options["sample_size"], sample_size = sample_size, None
+        options["sample_size"] = sample_size
+        sample_size = None
     if (
         condition is not None
         and learner.has_option("condition")
         and not _is_column(condition, data)
     ):
-        options["condition"], condition = condition, None
+        options["condition"] = condition
+        condition = None
     adjusts = (
         options.get("adjust", True) if learner.has_option("adjust") else options.pop("adjust", True)
     )

@@ -92,7 +92,8 @@ def _grown(
         if len(more := terms[size : size + max(room, 0)]) and (
             added := best_size(design.left_of(more, basis), targets, _TERM_PENALTY)
         ):
-            grown[j], room = terms[: size + added], room - added
+            grown[j] = terms[: size + added]
+            room = room - added
     return grown
 
 

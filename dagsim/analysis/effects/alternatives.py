@@ -64,10 +64,8 @@ def _with_logarithms(
     if not (ends := [j for j in (0, 1) if j in logged.logarithms]):
         return None
     slopes = {j: logged.logarithms[j].slope(float(np.median(table.cells[:, j]))) for j in ends}
-    found, unit = (
-        _estimate(question._replace(table=replace(logged, logarithms={}))),
-        slopes.get(0, 1) / slopes.get(1, 1),
-    )
+    found = _estimate(question._replace(table=replace(logged, logarithms={})))
+    unit = slopes.get(0, 1) / slopes.get(1, 1)
     return _scaled(found, unit), table.named(ends)
 
 

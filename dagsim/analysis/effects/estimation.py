@@ -82,10 +82,8 @@ class Estimator:
         earlier, undecided = (
             sorted(places[names[j]] for j in own if names[j] in places) for own in roles[:2]
         )
-        roles, ends = (
-            roles._replace(earlier=earlier, undecided=undecided),
-            (places[cause], places[outcome]),
-        )
+        roles = roles._replace(earlier=earlier, undecided=undecided)
+        ends = (places[cause], places[outcome])
         question = _question(study, ends, roles, clusters, contrast)
         graphs, candidates = None, [Candidate(tuple(earlier) if roles.has_path else None, 1.0)]
         if roles.need_graph:
@@ -175,10 +173,8 @@ def _effect(
         answers.append(Answer(list(table.named(columns)), share, estimates))
         chances.append(share * chance)
     total, shown = sum(answer.share for answer in answers), distinct(answers)
-    first, sets = (
-        shown[0].estimates[0],
-        [(x.columns, x.share) for x in answers if x.columns is not None],
-    )
+    first = shown[0].estimates[0]
+    sets = [(x.columns, x.share) for x in answers if x.columns is not None]
     with_effect = sum(share for _, share in sets)
     effect = Effect(
         *question.names,
@@ -239,7 +235,8 @@ def _units(adjusted: Adjusted) -> int:
 def _of_graphs(context: Context, answers: list[Answer], graphs: Graphs | None) -> Iterator[Finding]:
     if not graphs:
         return
-    table, (cause, outcome) = context.question.table, context.question.names
+    table = context.question.table
+    cause, outcome = context.question.names
     undecided = (
         *table.named(context.roles.undecided),
         *([outcome] if context.roles.may_reverse else []),

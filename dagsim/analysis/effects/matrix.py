@@ -19,10 +19,8 @@ def matrix_estimate(question: Question, vectors: Floats, rows: int, columns: lis
         np.linalg.qr(vectors[[*columns, question.cause, question.outcome]].T, mode="r")
     )
     first, second = question.contrast or (0, 1)
-    slope, error = (
-        triangle[-2, -1] / triangle[-2, -2],
-        triangle[-1, -1] / triangle[-2, -2] / sqrt(dof),
-    )
+    slope = triangle[-2, -1] / triangle[-2, -2]
+    error = triangle[-1, -1] / triangle[-2, -2] / sqrt(dof)
     return estimate_of(
         float(slope * (second - first)), abs(float(error * (second - first))), dof, rows
     )

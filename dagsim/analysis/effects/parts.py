@@ -42,10 +42,8 @@ def curve_of(adjusted: Adjusted) -> Curve | None:
     """The outcome's change from the cause's median."""
     if (curve := adjusted.curve) is None:
         return None
-    (low, high), median = (
-        np.quantile(adjusted.cause, _BULK).tolist(),
-        float(np.median(adjusted.cause)),
-    )
+    low, high = np.quantile(adjusted.cause, _BULK).tolist()
+    median = float(np.median(adjusted.cause))
     points = np.unique(adjusted.cause)
     if len(points) > FEW_VALUES:
         points = np.linspace(low, high, _POINTS)
@@ -68,7 +66,8 @@ def by_group(adjusted: Adjusted) -> Iterator[Finding]:
     if not tests or min(p_values) * len(tests) > _GROUP_LEVEL:
         return
     clearest = int(np.argmin(p_values))
-    (name, codes, labels), test = groupings[clearest], tests[clearest]
+    name, codes, labels = groupings[clearest]
+    test = tests[clearest]
     parts = []
     for k, label in enumerate(labels):
         with suppress(InputError):  # the cause may not vary in a group

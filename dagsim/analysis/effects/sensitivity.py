@@ -30,7 +30,8 @@ def sensitivity_from(t: float, dof: float, error_ratio: float = 1.0) -> Sensitiv
 
 def sensitivity_of(adjusted: Adjusted) -> Sensitivity:
     """Of the first estimate, beside the strongest of the adjusting columns."""
-    (regression, contrasts), estimate = adjusted.comparisons, adjusted.estimates[0]
+    regression, contrasts = adjusted.comparisons
+    estimate = adjusted.estimates[0]
     t = regression.plain_t(contrast := next(iter(contrasts.values())))
     plain_reach = float(stdtrit(regression.dof, (1 + LEVEL) / 2)) * abs(estimate.value / (t or 1))
     found = sensitivity_from(
@@ -44,10 +45,8 @@ def sensitivity_of(adjusted: Adjusted) -> Sensitivity:
     terms = design.left_of(terms - terms.mean(axis=1, keepdims=True), design.basis(terms[:0]))
     terms /= terms.std(axis=1, keepdims=True) + 1e-300
     products, sizes = terms @ terms.T / m, [*map(len, adjusted.blocks.values())]
-    of_cause, of_outcome = (
-        _partial_shares(products[:-1, :-1], sizes),
-        _partial_shares(products, sizes),
-    )
+    of_cause = _partial_shares(products[:-1, :-1], sizes)
+    of_outcome = _partial_shares(products, sizes)
     best = int(np.argmax(of_outcome * of_cause / (1 - of_cause)))
     column = adjusted.question.table.names[list(adjusted.blocks)[best]]
     return found._replace(

@@ -43,7 +43,7 @@ def plausible_sets(
             shares[own] = count / draws.size
     # An open edge may point either way, however seldom the draws say so.
     likeliest = next((own for own in shares if own is not None), frozenset())
-    for other in (sum(edge) - cause for edge in open_edges if cause in edge):
+    for other in (b if a == cause else a for a, b in open_edges if cause in (a, b)):
         turned = [None, likeliest] if other == outcome else [likeliest ^ {other}]
         for own in turned if other == outcome or other in roles.undecided else ():
             shares.setdefault(own, counts[own] / draws.size)

@@ -41,7 +41,8 @@ class Study:
     def only(self, names: Collection[Node]) -> "Study":
         """Knowledge that ran through the other columns now holds between these."""
         columns = [j for j, name in enumerate(self.table.names) if name in names]
-        table, (allowed, required, precedes) = self.table.only(columns), self.known
+        table = self.table.only(columns)
+        allowed, required, precedes = self.known
         kept = [self.names.index(name) for name in table.names]
         for j in set(range(len(self.names))) - set(kept):
             precedes = precedes | np.outer(precedes[:, j], precedes[j])

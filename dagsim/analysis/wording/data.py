@@ -18,7 +18,8 @@ def _repeated_rows(finding: Finding) -> str:
 
 
 def _group_codes(finding: Finding) -> str:
-    (name,), are_few = finding.columns, finding.figures["groups"] <= MOST_LEVELS
+    (name,) = finding.columns
+    are_few = finding.figures["groups"] <= MOST_LEVELS
     kind = "group codes" if are_few else "the ids of repeated measurements"
     remedy = with_column("condition", name) + (
         f", or {with_column('category', name)}" if are_few else ""

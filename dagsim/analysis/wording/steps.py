@@ -50,7 +50,8 @@ def _covariance_matrix(finding: Finding) -> str:
 
 
 def _missing_cells(finding: Finding) -> str:
-    figures, (place, column) = finding.figures, finding.figures["first"]
+    figures = finding.figures
+    place, column = finding.figures["first"]
     return (
         f"All {figures['rows']:,} rows were used, though {figures['incomplete_rows']:,} of them "
         f"lack some cells ({100 * figures['share']:.2g}% of all the cells; the first is on "

@@ -19,11 +19,9 @@ class CountScore:
     def __init__(self, cells: Floats, penalties: Floats, strata: Ints | None = None) -> None:
         """`penalties` is [child, parent]. The rows' `strata` act as a parent of every node."""
         self._codes = np.array([np.unique(column, return_inverse=True)[1] for column in cells.T])
-        self.n, self._levels, self._penalties = (
-            len(self._codes),
-            self._codes.max(axis=1) + 1,
-            penalties,
-        )
+        self.n = len(self._codes)
+        self._levels = self._codes.max(axis=1) + 1
+        self._penalties = penalties
         self._strata = np.zeros(len(cells), np.int64) if strata is None else strata
         self._owners = np.repeat(np.arange(self.n), self._levels)
         self._slots = self._codes + (np.cumsum(self._levels) - self._levels)[:, None]

@@ -59,7 +59,8 @@ def levels_of(table: Table, column: int) -> Levels | None:
 
 def fit_logit(levels: Levels, terms: Floats) -> Tilt:
     """`terms` is [term, row]."""
-    (count, width), size = levels.features.shape, len(terms)
+    count, width = levels.features.shape
+    size = len(terms)
     is_own = np.arange(count)[:, None] == levels.codes
 
     def at(point: Floats) -> tuple[float, Tilt]:
@@ -82,7 +83,8 @@ def fit_logit(levels: Levels, terms: Floats) -> Tilt:
         step = np.linalg.solve(curvature + _RIDGE * np.eye(len(point)), slopes)
         while (new := at(point + step))[0] > cost + _SETTLED:
             step /= 2
-        point, (cost, tilt) = point + step, new
+        point = point + step
+        cost, tilt = new
         if step @ slopes < 20 * _SETTLED:  # the next step would gain about a hundredth of this
             break
     return tilt

@@ -22,12 +22,10 @@ _MOST_NAMED = 5
 
 
 def check(fit: Fit) -> Iterator[Finding]:
-    samples, graph, mse, names = (
-        fit.statistic.samples,
-        fit.graph,
-        fit.regression.mse,
-        fit.table.names,
-    )
+    samples = fit.statistic.samples
+    graph = fit.graph
+    mse = fit.regression.mse
+    names = fit.table.names
     if samples.n < 2:
         return
     if samples.is_standardised:

@@ -66,7 +66,8 @@ def _recurs(column: Floats) -> bool:
 def _shifted(rows: Floats, column: int) -> int:
     """The other columns whose means jump from one code to the next, as an amount's would not."""
     groups = Groups(rows[:, column].astype(int), len(rows))
-    (codes,), (sizes,) = groups.labels, groups.sizes
+    (codes,) = groups.labels
+    (sizes,) = groups.sizes
     if len(codes) < 3 or sizes.std() > _UNEVEN * sizes.mean():
         return 0
     others = np.delete(rows, column, axis=1)

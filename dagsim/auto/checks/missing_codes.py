@@ -41,7 +41,8 @@ def _codes(values: Floats, is_judged: Flags, is_number: Flags) -> Iterator[tuple
     for ends in (np.fmin.reduce(values), np.fmax.reduce(values)):
         for j, end in enumerate(ends.tolist()):
             if end in _CODES and is_judged[j] and _lies_apart(values[:, j], end):
-                is_coded[j], first = True, first or end
+                is_coded[j] = True
+                first = first or end
     if first:
         yield first, is_coded
     head = values[:_MOST_ROWS]

@@ -50,10 +50,8 @@ def imputed_by_graph(fit: LinearFit) -> LinearFit:
     dof, rank = len(table.cells) - table.groups.lost(), np.argsort(ranking)
     if not (count := _counts_of_rows(statistic.coverage, dof)[1]):
         return fit
-    rows, is_missing = (
-        np.ascontiguousarray(statistic.rows[:, ranking]),
-        np.isnan(table.cells)[:, ranking],
-    )
+    rows = np.ascontiguousarray(statistic.rows[:, ranking])
+    is_missing = np.isnan(table.cells)[:, ranking]
     for number in range(1, _ROUNDS + 1):
         edges = rank[edge_array(fit.graph)]
         structure = partial(fitted_precision, edges)
@@ -73,10 +71,8 @@ def _at_own_worth(covariance: Floats, rows: Floats, edges: Ints, factor: float) 
     Imputed cells agree with the graph, so they dilute the correlations of its residuals. Each is
     divided by its own standard error, as in a score test. `factor` is the rows over their count.
     """
-    regression, unmixing = (
-        fit_graph(covariance_root(covariance).T.copy(), edges),
-        np.eye(len(covariance)),
-    )
+    regression = fit_graph(covariance_root(covariance).T.copy(), edges)
+    unmixing = np.eye(len(covariance))
     unmixing[edges[:, 0], edges[:, 1]] = -regression.weights
     unmixing /= np.sqrt(regression.mse)
     squares = np.square(rows @ unmixing)

@@ -39,7 +39,8 @@ def impute(
     That holds the doubt about those cells too. `structure` turns a covariance into the precision
     matrix of a model that is fitted to it; by default any columns may be linked.
     """
-    (m, n), rows[is_missing & np.isnan(rows)] = rows.shape, 0
+    m, n = rows.shape
+    rows[is_missing & np.isnan(rows)] = 0
     covariance = rows.T @ rows / dof
     if m > 4 * _WARM_UP_ROWS * n and not structure:  # the first steps need no more rows than these
         few, few_missing = (some_rows(x, _WARM_UP_ROWS * n).copy() for x in (rows, is_missing))

@@ -53,10 +53,8 @@ def hidden_correlations(correlations: Floats, answers: Mapping[int, Answers]) ->
     stretch[columns] = [(1 + own.error) ** 0.5 for own in answers.values()]
     hidden, among = correlations * np.outer(stretch, stretch), np.ix_(columns, columns)
     hermite = np.array([own.hermite / (own.hermite[0] or 1) for own in answers.values()]).T
-    products, guess = (
-        hermite[:, :, None] * hermite[:, None],
-        hidden[among].clip(-_LARGEST, _LARGEST),
-    )
+    products = hermite[:, :, None] * hermite[:, None]
+    guess = hidden[among].clip(-_LARGEST, _LARGEST)
     for _ in range(_STEPS):
         value, slope = np.zeros_like(guess), np.zeros_like(guess)
         for product in products[::-1]:

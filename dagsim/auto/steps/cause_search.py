@@ -51,7 +51,8 @@ def _cheapest(*solutions: Solution) -> Solution:
 
 def outside_cliques(edges: Ints, n: int) -> Ints:
     """The edges that stand in for a cause link all that it reaches, even where they are strong."""
-    (parents, children), linked = edges.T, np.zeros((n, n), bool)
+    parents, children = edges.T
+    linked = np.zeros((n, n), bool)
     linked[parents, children] = linked[children, parents] = True
     return edges[(linked[parents] & linked[children]).sum(axis=1) < 2]
 

@@ -94,7 +94,8 @@ class _Forecast:
         return np.asarray(len(self._sample) - np.isnan(self._sample).sum(axis=0))
 
     def _calibrate(self, precision: Floats) -> None:
-        self._precision, (m, n) = precision, self._sample.shape
+        self._precision = precision
+        m, n = self._sample.shape
         errors = _errors(self._sample, precision)[0]
         spreads, counts = summarise(np.where(errors == 0, np.nan, errors)).spreads, self._counts()
         # A row that is outside the sample is forecast less well than those that were fitted.

@@ -60,18 +60,21 @@ def first_guess(
 
 def refit(causes: Causes, dof: int, edges: Ints, steps: int) -> Causes:
     """So many steps of EM for this graph, or fewer if it settles."""
-    (count, n), before = causes.reaches.shape, np.inf
+    count, n = causes.reaches.shape
+    before = np.inf
     vectors, links = causes.vectors[:n, :-count], _with_causes(edges, causes.reaches)
     for _ in range(steps):
         fit, loadings = fit_graph(causes.vectors, links), np.zeros((count, n))
-        loadings[causes.reaches], noise = fit.weights[len(edges) :], fit.mse[:n]
+        loadings[causes.reaches] = fit.weights[len(edges) :]
+        noise = fit.mse[:n]
         deviations = np.sqrt(noise)
         residuals = (
             residual_vectors(vectors, edges, fit.weights[: len(edges)]) / deviations[:, None]
         )
         causes = _expect(vectors, dof, residuals, noise, loadings / deviations, causes.reaches)
-        if before - (before := causes.misfit) < _SETTLED / steps:
+        if before - causes.misfit < _SETTLED / steps:
             break
+        before = causes.misfit
     return causes
 
 

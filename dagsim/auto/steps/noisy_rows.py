@@ -46,7 +46,8 @@ def inflation(fit: LinearFit, columns: Sequence[int] | slice = slice(None)) -> f
     if fit.statistic.rows is None:
         return 1.0
     residuals = fit.residuals[columns]
-    squares, (count, m) = np.square(residuals), residuals.shape
+    squares = np.square(residuals)
+    count, m = residuals.shape
     variances = squares.mean(axis=1, keepdims=True) + 1e-300
     squares /= variances
     products = np.square(squares.sum(axis=0)) - np.einsum("ij,ij->j", squares, squares)

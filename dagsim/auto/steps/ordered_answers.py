@@ -71,7 +71,8 @@ class _Readings:
 
     def samples(self, chosen: frozenset[int], graph: Graph) -> Moments:
         """The cuts' errors enlarge each residual, and a partial correlation scatters with two."""
-        (hidden, _, errors), edges = self._correlations(chosen), edge_array(graph)
+        hidden, _, errors = self._correlations(chosen)
+        edges = edge_array(graph)
         root = covariance_root(hidden)
         regression = fit_graph(root.T.copy(), edges)
         passed_on = np.square(regression.weights) * errors[edges[:, 0]]
@@ -88,7 +89,8 @@ class _Readings:
         search.stage = "weighing the ordered answers"
         search.start_from(start)
         search.descend(unrelated(search.n).objective(self._penalty))
-        (expected, seen, errors), edges = self._correlations(chosen), edge_array(search.graph())
+        expected, seen, errors = self._correlations(chosen)
+        edges = edge_array(search.graph())
         for _ in range(_STEPS if chosen else 1):
             hidden = np.linalg.inv(fitted_precision(edges, expected))
             inverse = np.linalg.inv(hidden + np.diag(errors))

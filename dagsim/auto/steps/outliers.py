@@ -88,10 +88,8 @@ def _predictors(table: Table, is_far: Flags) -> dict[int, int]:
 
 def _tail_shares(cells: Floats, table: Table) -> Floats:
     """[row, way, column]: the share of the column that is as high, as low, or as far out."""
-    shares, reference = (
-        np.ones((len(cells), 3, cells.shape[1])),
-        some_rows(table.cells, _REFERENCE_ROWS),
-    )
+    shares = np.ones((len(cells), 3, cells.shape[1]))
+    reference = some_rows(table.cells, _REFERENCE_ROWS)
     for j, centre in enumerate(table.summary.centres):
         is_seen = ~np.isnan(cells[:, j])
         own, others = cells[is_seen, j] - centre, reference[~np.isnan(reference[:, j]), j] - centre

@@ -80,7 +80,8 @@ def _from_edge_table(table: Any, ends: list[str]) -> Arcs:
     nodes = dict.fromkeys(node for end in ends for node in table[end].dropna().tolist())
     arcs: dict[Edge, float | None] = {}
     for row in table.dropna(subset=ends).to_dict("records"):
-        (a, b), weight = (row[end] for end in ends), row.get("weight")
+        a, b = (row[end] for end in ends)
+        weight = row.get("weight")
         if str(row.get("directed")).lower() in ("false", "0", "both"):
             arcs[a, b] = arcs[b, a] = None
         elif weight != 0:

@@ -74,7 +74,8 @@ def _estimate(record: bytes) -> Estimate:
     (traceback, *head), arrays = _unpack(record)
     if not head:
         return Estimate(None, traceback)
-    (n, is_class, *counts), (nodes, numbers) = head, arrays
+    n, is_class, *counts = head
+    nodes, numbers = arrays
     *parts, order = np.split(nodes, 2 * np.cumsum(counts))
     edges, undirected, bidirected, weighted, *later = (
         [*map(tuple, p.reshape(-1, 2).tolist())] for p in parts

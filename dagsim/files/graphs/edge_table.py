@@ -176,7 +176,8 @@ def _under_header(
 def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
     nodes, links = [], []
     for row in rows:
-        line, (a, b) = row.start + 1, (node_name(_cell(row, i)) for i in columns[:2])
+        line = row.start + 1
+        a, b = (node_name(_cell(row, i)) for i in columns[:2])
         nodes += [name for name in (a, b) if name]
         if (weight := weight_of(cell := _cell(row, columns.weight))) is None:
             raise at_line(line, f"has the weight {cell[:40]!r}, which is no number")
@@ -200,7 +201,8 @@ def read_other_table(rows: list[Row]) -> list[Reading] | None:
     rows = [_without_dict(row) for row in rows if not row.cells[0].startswith("#")]
     if not rows or 2 * sum(len(row.cells) > 1 for row in rows) <= len(rows):
         return None
-    (first, *rest), last = rows, rows[-1].cells
+    first, *rest = rows
+    last = rows[-1].cells
     is_marked = len(last) > 2 and bool(ends_of(last[1])) and not last[1].isalnum() and last[1] != ""
     child = 1 + is_marked
     names = [_cell(first, 0), _cell(first, child)]

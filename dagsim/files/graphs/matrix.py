@@ -110,10 +110,8 @@ def matrix_problem(rows: list[Row]) -> InputError | None:
     if not body or 2 * len(body) < len(rows):
         return None
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    has_header, is_labelled = (
-        rows[0] is not body[0],
-        _numeric_share([r.cells[0] for r in body]) < 0.5,
-    )
+    has_header = rows[0] is not body[0]
+    is_labelled = _numeric_share([r.cells[0] for r in body]) < 0.5
     if (n := width - is_labelled) < 3:
         return None
     for row in rows[has_header:]:

@@ -110,7 +110,8 @@ def _log_evidence(fits: _Fits) -> Floats:
 def _bounds(vectors: Floats, fits: _Fits, edges: Flags, shape: Shape) -> Floats:
     """[stem, added node]: no less than that rival's log posterior. −∞ for what is no rival."""
     assert shape.d
-    (count, size), n = fits.parents.shape, len(vectors)
+    count, size = fits.parents.shape
+    n = len(vectors)
     nodes, last = fits.nodes, fits.parents.max(axis=1, initial=-1)
     stem = _log_evidence(fits) + size * _log_weight_density(shape)
     bounds = np.full((count, n + 1), -np.inf)

@@ -96,7 +96,8 @@ def _greedy_parents(model: _Additive) -> list[list[int]]:
     reaches, gains = np.eye(n, dtype=bool), np.full((n, n), -np.inf)
 
     def weigh_parents_of(child: int) -> None:
-        own, gains[:, child] = parents[child], -np.inf
+        own = parents[child]
+        gains[:, child] = -np.inf
         if len(own) < most and (
             others := [j for j in offered[child] if not (j in own or reaches[child, j])]
         ):

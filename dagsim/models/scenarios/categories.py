@@ -9,7 +9,8 @@ from dagsim.models.scenarios.scenario import Category, Equations, Number, Range,
 def _categories(
     equations: Equations, rng: np.random.Generator, share: float, levels: list[int]
 ) -> None:
-    (m, n), sigmas = equations.noise.shape, equations.sigmas
+    m, n = equations.noise.shape
+    sigmas = equations.sigmas
     nodes = rng.permutation(n)[: round(share * n)].tolist()
     for node, own in zip(nodes, rng.spawn(len(nodes)), strict=True):
         count = int(own.integers(levels[0], levels[1] + 1))

@@ -25,7 +25,8 @@ class Context(NamedTuple):
     @property
     def subject(self) -> str:
         """Such as "on pressure of one more unit of dose"."""
-        question, (cause, outcome) = self.question, self.question.names
+        question = self.question
+        cause, outcome = self.question.names
         target = f"the risk that {outcome} is {self.event}" if self.event else outcome
         levels = tuple(question.table.levels(question.cause)) if question.has_levels else ()
         if len(pair := question.contrast or levels) == 2:

@@ -79,10 +79,8 @@ def _several(effect: Effect, digits: int) -> list[str]:
                 f"{x.label}{': ' * bool(x.label)}{x.value:,.{digits}f} ({interval(x, digits)})"
                 for x in answer.estimates
             )
-            own, others = (
-                [x for x in answer.columns if x not in shared],
-                sorted(set.union(*sets) - {*answer.columns}, key=str),
-            )
+            own = [x for x in answer.columns if x not in shared]
+            others = sorted(set.union(*sets) - {*answer.columns}, key=str)
             if own:
                 text = (
                     f"{values} if {listed(own, 4)} {'comes' if len(own) == 1 else 'come'} before "

@@ -87,10 +87,8 @@ def interval(differences: Floats, is_recovery: bool) -> tuple[float, float]:
     """95% for the mean: Student's, or for successes Agresti and Min's, which has width at 0."""
     count = len(differences)
     if is_recovery:
-        middle, unequal = (
-            differences.sum() / (count + 2),
-            (np.abs(differences).sum() + 1) / (count + 2),
-        )
+        middle = differences.sum() / (count + 2)
+        unequal = (np.abs(differences).sum() + 1) / (count + 2)
         reach = _Z * np.sqrt((unequal - middle**2) / (count + 2))
         return max(middle - reach, -1), min(middle + reach, 1)
     if count < 2:

@@ -64,7 +64,8 @@ def _with_curves(results: StoredSweep, kind: str) -> pd.DataFrame:
 
 
 def edge_score_figures(results: StoredSweep, kind: str, frame: Frame = USUAL) -> Iterator[Figure]:
-    summary, (x_title, y_title, area) = _with_curves(results, kind), CURVES[kind]
+    summary = _with_curves(results, kind)
+    x_title, y_title, area = CURVES[kind]
     if summary.empty:
         return
     styles, keys = nested(looks_in(results, summary["learner"])), swept_keys(summary)

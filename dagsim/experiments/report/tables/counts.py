@@ -120,10 +120,8 @@ class CountTables(NamedTuple):
                 columns="m"
             )
         marked = with_best(self.counts, self.stored.ceilings)
-        told, points = (
-            told_of(self.stored, self.stored.summary),
-            marked.get("picked", marked["learner"]),
-        )
+        told = told_of(self.stored, self.stored.summary)
+        points = marked.get("picked", marked["learner"])
         table = public_table(marked).assign(
             measure=SAMPLE_COMPLEXITY,
             best=marked["best"].to_numpy(),

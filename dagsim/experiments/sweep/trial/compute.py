@@ -4,7 +4,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -61,22 +61,28 @@ def run_trials(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[t
     running) brackets the learner's time. All the keys share what is `given`.
     """
     warnings.simplefilter("ignore")  # thousands of trials would repeat each one
-    model_key = data_key = None
-    for setting, trial, label in keys:
-        if model_key != (model_key := (setting.model, trial)):
-            draw = Draw(plan.seed, plan.sources[setting.family].family, setting, trial, given.model)
-            remark = noise_remark(given.model, setting) if given.model else ""
-            yield "model", draw.measures
-            if remark:
-                yield "remark", (setting.family, "noise", f"{remark}; each row's note says so")
+    for _, own in groupby(keys, lambda key: (key.setting.model, key.trial)):
+        yield from _on_one_model(plan, list(own), given)
+
+
+def _on_one_model(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterator[tuple[str, Any]]:
+    first, trial, _ = keys[0]
+    draw = Draw(plan.seed, plan.sources[first.family].family, first, trial, given.model)
+    remark = noise_remark(given.model, first) if given.model else ""
+    yield "model", draw.measures
+    if remark:
+        yield "remark", (first.family, "noise", f"{remark}; each row's note says so")
+    sampled = None
+    for setting, _, label in keys:
         if setting.m is None:
             yield "row", Outcome("ok")
             continue
         entry, scenario = plan.entries[label], plan.scenarios[setting.scenario]
         started, is_spent, note = None, False, ""
         try:
-            if data_key != (setting, trial):
-                sample, data_key = draw.sample(setting.m, scenario, given.data), (setting, trial)
+            if sampled != setting:
+                sample = draw.sample(setting.m, scenario, given.data)
+                sampled = setting
             learner = load_learner(entry)
             samples, options, note = inputs_of(entry, learner, draw, scenario, sample)
             if plan.timeout:
@@ -118,7 +124,8 @@ def draw_for_user(
 
     A family with weights of its own first yields ("unused", the ends of the range that it ignores).
     """
-    (setting, trial, _), source = key, plan.sources[key.setting.family]
+    setting, trial, _ = key
+    source = plan.sources[key.setting.family]
     plugin, is_family = plan.parts()[part].plugin, part[0] == "graphs"
     assert plugin
     try:

@@ -26,7 +26,9 @@ def inputs_of(
     entry: Entry, learner: Learner, draw: Draw, scenario: ScenarioSource, sample: Sample
 ) -> Inputs:
     """Raises Stalled where the scenario leaves the learner too little."""
-    (m, n), (data, condition, targets, kinds, _), note = sample.data.shape, sample, ""
+    m, n = sample.data.shape
+    data, condition, targets, kinds, _ = sample
+    note = ""
     options = _options(entry, learner, draw, scenario, m)
     is_plain = scenario.is_ideal and draw.model is not None
     has_missing = not is_plain and bool((is_missing := np.isnan(data)).any())

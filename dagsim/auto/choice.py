@@ -61,11 +61,6 @@ class Lines(NamedTuple):
     curves: Nonlinearity  # that it leaves
     mended: LinearFit
 
-    def unmeasured(self) -> list[Finding]:
-        """A hidden cause or measurement error, if it explains more than curves would."""
-        found = self.mended.found(*UNMEASURED)
-        return [finding for finding in found if finding.figures["gain"] > self.curves.evidence]
-
 
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     """`samples` are those of the `given` table. The fit may be of fewer columns than that has."""
@@ -142,7 +137,8 @@ def _is_beyond_lines(table: Table, curves: Nonlinearity) -> bool:
 def _may_lose(lines: Lines) -> bool:
     """To the additive model, which is searched only then."""
     table = lines.shaped.table
-    if not is_possible(table) or lines.unmeasured():
+    gains = [rival.figures["gain"] for rival in lines.mended.found(*UNMEASURED)]
+    if not is_possible(table) or max(gains, default=0) > lines.curves.evidence:
         return False
     # A curve the wrong way round may show only as uneven noise. And logarithms that leave the noise
     # far from normal may have been the wrong remedy.

@@ -2,6 +2,7 @@
 
 import ntpath
 import os
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -46,3 +47,13 @@ def test_plugins_and_timeouts_without_symlinks_forks_or_process_groups(cli, monk
 def test_a_path_on_another_drive(monkeypatch, start, expected):
     monkeypatch.setattr(paths, "os", SimpleNamespace(path=ntpath))
     assert paths.portable_path("C:/x/m.py", start).replace("\\", "/") == expected
+
+
+def test_the_papers_learners_load_nothing_of_auto_or_the_analysis():
+    program = (
+        "import sys, dagsim.experiments.sweep.trial.compute, dagsim.experiments.api\n"
+        "from dagsim.learners.registry import find_learner\n"
+        "for name in ('alg1', 'alg2', 'gao22', 'pc', 'limit'): find_learner(name)\n"
+        "print([x for x in sys.modules if x.startswith(('dagsim.auto', 'dagsim.analysis'))])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"

@@ -48,7 +48,7 @@ def _unexplained(finding: Finding) -> str:
 def _unmended(finding: Finding) -> str:
     what = "the columns seem to be measured with error"
     if finding.figures["step"] == "hidden-causes":
-        what = f"a hidden common cause seems to reach {listed(finding.columns, 5)}"
+        what = f"a hidden common cause may reach {listed(finding.columns, 5)}"
     return (
         f"{what}, which adds false edges. The graph cannot allow for that beside categories of "
         f"several levels. To mend the rest, name {listed(finding.figures['categories'], 4)} with "

@@ -36,17 +36,21 @@ def check(fit: Fit) -> Iterator[Finding]:
         found = _unmeasured(within, settings)
     except TooSparse:
         return
-    for step in found:
-        figures = {"step": step.name, "categories": table.named(np.flatnonzero(is_unordered))}
-        doubt: Doubt = "shared-links" if step.columns else "shortcuts"
-        yield Finding("unmended", step.columns, figures, "warning", (doubt,))
+    if found:
+        likeliest = max(found, key=lambda finding: finding.figures["gain"])
+        step = "hidden-causes" if likeliest.columns else "measurement-error"
+        figures = {"step": step, "categories": table.named(np.flatnonzero(is_unordered))}
+        doubt: Doubt = "shared-links" if likeliest.columns else "shortcuts"
+        yield Finding("unmended", likeliest.columns, figures, "warning", (doubt,))
 
 
 def _unmeasured(table: Table, settings: Settings) -> list[Finding]:
+    """Each that explains more than curves would, with its gain in BIC."""
     lines = linear_candidates(table, Samples(table.cells, center=True), settings)
-    if (found := lines.unmeasured()) or lines.curves or not settings.runs("measurement-error"):
-        return found
+    found = lines.mended.found(*UNMEASURED, "possible-hidden-cause")
     # The groups take unequal shares of the columns, which hides the misfit that the step waits for.
-    error = with_error(lines.shaped)
-    is_clear = error and error.gain > LEAST_GAIN * len(table.names)
-    return [Finding("measurement-error")] if is_clear else []
+    if settings.runs("measurement-error") and not lines.curves:
+        error = with_error(lines.shaped)
+        if error and error.gain > LEAST_GAIN * len(table.names):
+            found.append(Finding("measurement-error", figures={"gain": error.gain}))
+    return [finding for finding in found if finding.figures["gain"] > lines.curves.evidence]

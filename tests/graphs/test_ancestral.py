@@ -93,3 +93,10 @@ def test_a_wrong_mark_costs_one_and_a_wrong_link_two():
 def test_the_limit_of_size():
     with pytest.raises(InputError, match="limit is 200 nodes"):
         pag_of(Graph(201))
+
+
+def test_rule_8_directs_a_shortcut():
+    """a → b → c with a o→ c gives a → c. No other rule does here."""
+    edges = [(0, 1), (0, 4), (0, 5), (2, 1), (3, 5), (4, 1), (4, 2), (4, 8), (5, 1), (6, 1)]
+    edges += [(6, 4), (7, 1), (7, 2), (7, 8), (8, 1), (8, 5)]
+    assert {(4, 8), (8, 1), (4, 1)} <= {*pag_of(with_causes(Graph(9, edges), [0, 3])).edges}

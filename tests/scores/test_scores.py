@@ -19,6 +19,7 @@ from dagsim.auto.scores.noise_shape import fit_noise, shape_gain
 from dagsim.auto.scores.polychoric import Answers, hermite_of, hidden_correlations
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.tables.blocks import curve_terms, orthonormal
+from dagsim.core.tables.conditions import Conditions
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 from tests import reference
@@ -133,3 +134,12 @@ def test_dependence_is_standard_normal_only_under_independence():
     values = [dependence(a, b) for a, b in draws]
     assert (np.mean(values), np.std(values)) == pytest.approx((0, 1), abs=0.15)
     assert min(dependence((a - 1) * b, b) for a, b in draws[:10]) > 4
+
+
+def test_a_logit_starts_from_each_conditions_own_shares():
+    """80% and 20% of 100 rows each, drawn by two rows towards the usual half."""
+    site = np.repeat([0, 1], 100)
+    values = np.concatenate([np.arange(100) < 80, np.arange(100) < 20]).astype(float)
+    table = Table(values[:, None], ("y",), (Kind.CATEGORY,), Conditions.numbered(site))
+    tilt = fit_logit(levels_of(table, 0), np.empty((0, 200)))
+    assert tilt.chances[1, [0, -1]] == pytest.approx([81 / 102, 21 / 102])

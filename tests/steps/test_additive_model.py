@@ -10,6 +10,7 @@ import pytest
 
 import dagsim
 from dagsim.auto.additive.imputation import imputed_by_donors
+from dagsim.auto.additive.order_search import OrderSearch
 from dagsim.auto.search.settings import Settings
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
@@ -202,3 +203,28 @@ def test_missing_cells_in_a_category_that_shows_one_level():
         np.array([[1, np.nan, 1, 1], [0, 1, 2, 4]]).T, ("g", "x"), (Kind.CATEGORY, Kind.NUMBER)
     )
     assert imputed_by_donors(table, Settings()).cells[:, 0].tolist() == [1, 1, 1, 1]
+
+
+def test_the_order_of_rows_and_the_columns_names_change_no_imputed_cell_and_no_link():
+    rng = np.random.default_rng(0)
+    sample = drawn(["categories", {"name": "missing", "options": {"share": 0.15}}], n=10, m=200)[1]
+    rows, columns = rng.permutation(200), rng.permutation(10)
+    table = Table(sample.data, tuple(range(10)), tuple(map(Kind, sample.kinds)))
+    imputed = imputed_by_donors(table, Settings()).cells
+    shuffled = imputed_by_donors(table.only(columns).part(rows), Settings()).cells
+    assert (shuffled == imputed[np.ix_(rows, columns)]).all()
+    frame, new_names = as_read(sample), [f"v{j}" for j in columns]
+    renamed = learned(frame.iloc[rows].set_axis(new_names, axis=1))[0]
+    assert links(renamed) == links(learned(frame)[0].renamed(new_names))
+
+
+@pytest.mark.parametrize(("cost", "is_open"), [(5.9, True), (6.1, False)])
+def test_form_settles_a_direction_only_at_odds_of_twenty_to_one(monkeypatch, cost, is_open):
+    """−2 log(1/20) is 5.99."""
+    reversals = OrderSearch.reversals
+    monkeypatch.setattr(
+        OrderSearch, "reversals", lambda *given: ((cost, *x[1:]) for x in reversals(*given))
+    )
+    monkeypatch.setattr(OrderSearch, "perturbed", lambda search, rng: search)
+    graph = learned(study()[["age", "visits"]])[0]
+    assert graph.edges == [("age", "visits")] and bool(graph.open_edges) == is_open

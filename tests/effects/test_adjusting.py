@@ -42,3 +42,10 @@ def test_an_open_edge_gives_a_set_that_no_draw_has():
     assert sets() == [likeliest]
     assert sets((OTHER, CAUSE)) == [likeliest, Candidate((), 0.0)]
     assert sets((CAUSE, OUTCOME)) == [likeliest, Candidate(None, 0.0)]
+
+
+def test_a_set_in_a_fiftieth_of_the_graphs_stays_however_likely_the_first_is():
+    has = np.zeros((100, 3, 3), bool)
+    has[3:, CAUSE, OTHER] = True
+    found = plausible_sets(Draws.of(has), [], ROLES, CAUSE, OUTCOME)
+    assert found == [Candidate((OTHER,), 0.97), Candidate((), 0.03)]

@@ -340,3 +340,37 @@ def test_groups_on_different_stretches_of_one_curve_do_not_differ(extra_slope):
     knowledge = {"tiers": [["is_old"], ["dose"], ["response"]]}
     names = [x.name for x in dagsim.effect(table, "dose", "response", knowledge=knowledge).findings]
     assert "curved-effect" in names and ("effect-by-group" in names) == bool(extra_slope)
+
+
+def test_clusters_follow_the_rows_that_are_complete():
+    table = confounded().assign(g=lambda t: t.index // 15, a=lambda t: t.a.mask(t.index % 7 == 0))
+    whole, complete = (effect(x, cluster="g") for x in (table, table.dropna()))
+    assert whole.standard_error == pytest.approx(complete.standard_error)
+
+
+def test_a_condition_can_be_named_as_the_clusters():
+    table = confounded().assign(g=lambda t: t.index % 16)
+    assert "clustered by 'g' (CR2, 16" in " ".join(
+        effect(table, cluster="g", condition="g").summary
+    )
+
+
+def test_a_matrix_with_a_later_column_gives_the_rows_estimate():
+    table = confounded().assign(b=lambda t: t.y + t.a.shift(fill_value=0))
+    tiers = ("a", "x", "y", "b")
+    from_matrix = effect(table.cov(), tiers=tiers, sample_size=600)
+    assert from_matrix.estimate == pytest.approx(effect(table, tiers=tiers, linear=True).estimate)
+
+
+def test_a_contrast_may_run_from_the_least_value_to_the_largest():
+    table = confounded()
+    ends, slope = (table.x.min(), table.x.max()), effect(table, linear=True).estimate
+    assert effect(table, contrast=ends, linear=True).estimate == pytest.approx(slope * np.ptp(ends))
+
+
+def test_a_graph_that_does_not_fit_is_named_in_the_effect():
+    table = confounded().assign(u=lambda t: t.a + t.a.shift(fill_value=0))
+    knowledge = {"forbidden": [("a", "u"), ("u", "a")]}
+    with warnings.catch_warnings(action="ignore"):
+        result = dagsim.effect(table, "x", "y", knowledge=knowledge, linear=True, adjust=False)
+    assert "u" in found(result, "unsure-graph").columns

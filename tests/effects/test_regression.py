@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline
 
 import dagsim
 from dagsim.analysis.effects.regression import Design, Regression
-from dagsim.analysis.effects.sensitivity import sensitivity_from
+from dagsim.analysis.effects.sensitivity import robustness_value, sensitivity_from
 from dagsim.core.tables import blocks
 
 KNOWN = {"knowledge": {"tiers": ["*", "x", "y"]}, "linear": True}
@@ -115,3 +115,15 @@ def test_the_splines_are_scipys():
     assert blocks.curve_terms(values, values[::7]) == pytest.approx(
         blocks.curve_terms(values)[:, ::7]
     )
+
+
+def test_the_robustness_value_of_a_very_clear_effect():
+    """With f = 30 and f* = 0.1, it is (f² − f*²) / (1 + f²)."""
+    assert robustness_value(30 * 101**0.5, 101, 1.0) == pytest.approx(899.99 / 901)
+
+
+def test_with_even_noise_the_interval_needs_about_the_classical_robustness_value():
+    x, noise = np.random.default_rng(0).normal(size=(2, 2000))
+    effect = dagsim.effect(np.column_stack([x, 0.2 * x + noise]), 0, 1, randomised=True)
+    classical = sensitivity_from(effect.estimate / effect.standard_error, 1998)
+    assert effect.sensitivity[:2] == pytest.approx(classical[:2], rel=0.05)

@@ -228,3 +228,13 @@ def test_form_settles_a_direction_only_at_odds_of_twenty_to_one(monkeypatch, cos
     monkeypatch.setattr(OrderSearch, "perturbed", lambda search, rng: search)
     graph = learned(study()[["age", "visits"]])[0]
     assert graph.edges == [("age", "visits")] and bool(graph.open_edges) == is_open
+
+
+def test_ordered_answers_beside_a_category_still_block_their_paths():
+    rng = np.random.default_rng(0)
+    values, site = dagsim.Model(np.eye(3, k=1)).sample(3000, 0), rng.integers(3, size=3000)
+    table = pd.DataFrame(values, columns=list("abc")).assign(site=np.array(list("xyz"))[site])
+    table["b"], table["c"] = np.digitize(table.b, [-1, 1]), table.c + (site == 1)
+    answers = set(links(learned(table, ordered="b")[0]))
+    assert {"a-b", "b-c", "c-site"} <= answers and "a-c" not in answers
+    assert "a-c" in links(learned(table, number="b")[0])

@@ -74,7 +74,7 @@ def _best_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
 
 
 def _without_unrelated(given: Table, samples: Samples, settings: Settings) -> Fit | None:
-    """None unless some categories are unrelated, and the rest could then be linear."""
+    """None unless some categories are unrelated, and the rest is then linear."""
     if not (settings.runs("unrelated") and is_possible(given)):
         return None
     if not given.is_of_kind(Kind.CATEGORY).any() or given.is_of_kind(Kind.CATEGORY).all():
@@ -86,9 +86,11 @@ def _without_unrelated(given: Table, samples: Samples, settings: Settings) -> Fi
     if not apart or len(kept) < 2 or given.is_unordered[kept].any():
         return None
     rest = given.only(kept)
+    if rest.has_two_values.any() and not given.is_unordered.any():
+        return None  # those would choose the same model
     own = Samples(rest.cells, center=samples.dof < samples.m)
     fit = _best_fit(rest, own, replace(settings, constraints=known and known.only(kept)))
-    if show_in(fit, given, apart):
+    if "levels" in fit.parts or show_in(fit, given, apart):
         return None
     return fit.with_findings(Finding("unrelated", given.named(apart)))
 

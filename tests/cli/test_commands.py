@@ -171,7 +171,7 @@ def test_pc_reproduces_causal_learn(cli, shared):
 def test_awkward_public_files(cli, shared):
     folder = shared / "data" / "cmu"
     text = ("--drop", "League", "--drop", "Division", "--drop", "NewLeague")
-    assert "'League' (2 levels)" in cli("learn", folder / "hitters.txt").stderr
+    assert "'League' (2)" in cli("learn", folder / "hitters.txt").stderr
     assert "All 322 rows were used" in cli("learn", folder / "hitters.txt", *text).stderr
     assert "Salary" in cli("learn", folder / "hitters.txt", *text, "--drop-missing").stdout
     building = folder / "residential-building.continuous.txt"

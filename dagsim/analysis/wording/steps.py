@@ -18,8 +18,8 @@ def way_to_skip(finding: Finding) -> str:
 
 def _unrelated(finding: Finding) -> str:
     return (
-        f"No other column shows any link with {listed(finding.columns, 4)}, so the rest of the "
-        "table was learned on its own."
+        f"No link of {listed(finding.columns, 4)} is clear enough for an edge, so the rest of the "
+        "table was learned on its own. A weak one is still possible, though it gets no probability."
     )
 
 

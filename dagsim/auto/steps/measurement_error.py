@@ -22,7 +22,7 @@ _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error ca
 _LEAST_LEFT = 0.25  # of the error, in any direction
 _STEPS = 15  # of EM; the share has settled by then
 _ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300  # fewer rows blur the eigenvalues; time grows as n³
-LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
+_LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
 _FITTING_Z = 3.0  # under this misfit, the model with error explains the table
 _EXPONENT, _SPARE_ROWS = 1.3, 10  # as for missing cells; and what a search needs beyond n
 _DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
@@ -35,6 +35,11 @@ class WithError(NamedTuple):
     graph: Graph
     samples: Moments
 
+    @property
+    def is_clear(self) -> bool:
+        """Curved effects gain a little too, but leave much unexplained."""
+        return self.gain > (_LEAST_GAIN if self.z < _FITTING_Z else _LARGE_GAIN) * self.samples.n
+
 
 def allow_for_measurement_error(fit: LinearFit) -> LinearFit:
     """In place of any hidden causes, if it explains more than they do."""
@@ -44,11 +49,8 @@ def allow_for_measurement_error(fit: LinearFit) -> LinearFit:
         rival_gain = hidden.figures["gain"]
     if rival_gain >= _DECISIVE * samples.n or not plain.misfit.is_suspect:
         return fit
-    if not (found := with_error(plain)):
-        return fit
-    # Curved effects gain a little too, but leave much unexplained.
-    least = (LEAST_GAIN if found.z < _FITTING_Z else _LARGE_GAIN) * samples.n
-    if found.gain <= max(least, rival_gain):
+    found = with_error(plain)
+    if not (found and found.is_clear and found.gain > rival_gain):
         return fit
     statistic = replace(plain.statistic, samples=found.samples)
     figures = {"share": found.share, "misfit_z": found.z, "gain": float(found.gain)}

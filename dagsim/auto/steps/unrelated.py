@@ -17,9 +17,9 @@ from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.quantiles import shrunk_inverse, standardised
 from dagsim.core.tables.table import Table
 
-# For each category, in each of the two tests. It is high, so that they notice whatever a search
-# would link.
-_LEVEL = 0.02
+# For each category, in each of the two tests. They are high, so as to notice whatever a search
+# would link. One with two levels may be a treatment, and does less harm if it stays.
+_LEVEL, _LEVEL_FOR_TWO = 0.02, 0.15
 _DEGREE = 3
 
 
@@ -28,8 +28,9 @@ def seem_unrelated(table: Table) -> Flags:
     is_category = table.is_of_kind(Kind.CATEGORY)
     categories = {j: _terms(table, j) for j in np.flatnonzero(is_category).tolist()}
     amounts = [_terms(table, j) for j in np.flatnonzero(~is_category).tolist()]
-    lines, m = np.array([block[0] for block in amounts]), len(table.cells)
-    partial = standardised(lines.T @ shrunk_inverse(lines @ lines.T / m, m)).T
+    lines = standardised(np.nan_to_num(table.groups.centre(table.cells[:, ~is_category])))
+    m = len(lines)
+    partial = standardised(lines @ shrunk_inverse(lines.T @ lines / m, m)).T
     singles = np.vstack([*amounts, partial])
     is_unrelated = is_category.copy()
     for j, terms in categories.items():
@@ -70,4 +71,4 @@ def _is_related(terms: Floats, singles: Floats, blocks: Sequence[Floats]) -> boo
     squares += [np.square(terms @ block.T).sum() for block in blocks]
     freedom = len(terms) * np.array([1] * len(singles) + [*map(len, blocks)])
     chances = scipy.special.chdtrc(freedom, np.array(squares) / terms.shape[1])
-    return bool(chances.min() < _LEVEL / len(chances))
+    return bool(chances.min() * len(chances) < (_LEVEL if len(terms) > 1 else _LEVEL_FOR_TWO))

@@ -9,7 +9,7 @@ from dagsim.auto.choice import STEPS, UNMEASURED, linear_candidates
 from dagsim.auto.fit import Fit
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.steps.cause_search import FEW_NODES
-from dagsim.auto.steps.measurement_error import with_error
+from dagsim.auto.steps.measurement_error import LEAST_GAIN, with_error
 from dagsim.core.errors import TooSparse
 from dagsim.core.findings import Doubt, Finding
 from dagsim.core.regression.factor import Samples
@@ -52,7 +52,7 @@ def _unmeasured(table: Table, settings: Settings) -> list[Finding]:
     # The groups take unequal shares of the columns, which hides the misfit that the step waits for.
     if settings.runs("measurement-error") and not lines.curves:
         error = with_error(lines.shaped)
-        if error and error.is_clear:
+        if error and error.gain > LEAST_GAIN * len(table.names):
             found.append(Finding("measurement-error", figures={"gain": error.gain}))
     if len(table.names) > FEW_NODES and not lines.curves:
         return found  # among so many, even a cause that falls just short is telling

@@ -22,7 +22,7 @@ _FIRST_GUESSES = (0.8, 1.0)  # times the smallest eigenvalue, which the error ca
 _LEAST_LEFT = 0.25  # of the error, in any direction
 _STEPS = 15  # of EM; the share has settled by then
 _ROWS_A_COLUMN, _MOST_COLUMNS = 5, 300  # fewer rows blur the eigenvalues; time grows as n³
-_LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
+LEAST_GAIN, _LARGE_GAIN = 2.0, 7.0  # in BIC, for each node
 _FITTING_Z = 3.0  # under this misfit, the model with error explains the table
 _EXPONENT, _SPARE_ROWS = 1.3, 10  # as for missing cells; and what a search needs beyond n
 _DECISIVE = 6.0  # a gain in BIC for each node, past which hidden causes need no rival
@@ -38,7 +38,7 @@ class WithError(NamedTuple):
     @property
     def is_clear(self) -> bool:
         """Curved effects gain a little too, but leave much unexplained."""
-        return self.gain > (_LEAST_GAIN if self.z < _FITTING_Z else _LARGE_GAIN) * self.samples.n
+        return self.gain > (LEAST_GAIN if self.z < _FITTING_Z else _LARGE_GAIN) * self.samples.n
 
 
 def allow_for_measurement_error(fit: LinearFit) -> LinearFit:

@@ -18,7 +18,7 @@ from scripts.benchmark.timing import watch
 from scripts.markdown import header, row
 
 RELEASES = ("4f174a5", "901b1b5", "265bfdd")
-ROOT, GRAPHS, ROUNDS = Path(__file__).parents[2], 4, 5
+ROOT, GRAPHS, ROUNDS = Path(__file__).parents[2], 4, 3
 # The first call compiles, or loads the kernels.
 _TIMER = """
 import json, sys, time, warnings, numpy, dagsim

@@ -66,3 +66,12 @@ def test_what_cannot_be_mended_beside_categories_is_said(others, step):
     if step == "hidden-causes":  # the advice works
         named = found(graph, "unmended").figures["categories"]
         assert step in names(learned(sample.data, condition=list(named))[0])
+
+
+@pytest.mark.slow
+def test_an_effect_hears_of_a_hidden_cause_that_its_graph_could_not_allow_for():
+    table = with_text(drawn("hidden", n=16, seed=1)[1].data, 3)
+    table["x0"] += table["colour"] == "r"
+    with pytest.warns(UserWarning):
+        effect = dagsim.effect(table, "x1", "x2")
+    assert found(effect, "unsure-graph").figures["check"] == "unmended"

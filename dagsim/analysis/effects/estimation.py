@@ -251,8 +251,9 @@ def _of_graphs(context: Context, answers: list[Answer], graphs: Graphs | None) -
         yield Finding(
             "several-answers", tuple(x for x in undecided if x in deciding), figures, "warning"
         )
-    if misfits := [x for x in graphs.fit.findings if x.gravity == "grave"]:
-        yield Finding("unsure-graph", misfits[0].columns, {"check": misfits[0].name}, "warning")
+    if misfits := [x for x in graphs.fit.findings if x.gravity == "grave" or x.name == "unmended"]:
+        near = misfits[0].columns or (cause, outcome)
+        yield Finding("unsure-graph", near, {"check": misfits[0].name}, "warning")
 
 
 def _of_rows(study: Study, question: Question, adjusted: Adjusted) -> Iterator[Finding]:

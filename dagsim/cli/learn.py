@@ -81,7 +81,7 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
         learner = load()
         options = checked_options(learner, flags)
     table, marks, knowledge = read_with_knowledge(data, flags)
-    _check_requests(table.drop(columns=marks), plot, column, flags)
+    _check_requests(table.iloc[:0].drop(columns=marks), plot, column, flags)
     with running(learner):
         with about(data), search_progress(lambda: learner) as progress:
             graph = dagsim.learn(
@@ -119,7 +119,7 @@ def _loader(name: str) -> Callable[[], "Learner"]:
 
 
 def _check_requests(table: Any, plot: Path | None, column: str, flags: dict[str, Any]) -> None:
-    """Before the search, which may take long."""
+    """Before the search, which may take long. The table's rows are not needed."""
     if column and column not in table:
         raise InputError("--plot-column: " + unknown("column", column, map(str, table)))
     if plot and not column:

@@ -25,6 +25,16 @@ def rows_by_group(groups: Groups, most: int) -> Ints:
     return np.flatnonzero(np.isin(finest, _scattered(count, max(count * most // m, 1))))
 
 
+def resampled_rows(groups: Groups, rng: np.random.Generator) -> Ints:
+    """Many small groups, such as subjects, are drawn whole: a row beside its copy shows nothing."""
+    finest = max(groups.codes, key=lambda codes: int(codes.max()))
+    m, count = len(finest), int(finest.max()) + 1
+    if m > _SMALL_GROUP * count or count < _SMALL_GROUP:
+        return rng.integers(m, size=m)
+    draws = np.bincount(rng.integers(count, size=count), minlength=count)
+    return np.repeat(np.arange(m), draws[finest])
+
+
 def _scattered(count: int, size: int) -> Ints:
     """One at random from each stretch. Every k-th could fall in step with a pattern in the rows."""
     ends = np.arange(size + 1) * count // size

@@ -8,7 +8,7 @@ import numpy as np
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
-from dagsim.learners.peers.mixed import class_from_output, with_categories
+from dagsim.learners.peers.andrey_core import class_from_output, with_categories
 
 
 def mixed_boss(

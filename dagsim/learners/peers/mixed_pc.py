@@ -8,7 +8,7 @@ from pydantic import Field
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner
-from dagsim.learners.peers.mixed import class_from_output, with_categories
+from dagsim.learners.peers.andrey_core import class_from_output, with_categories
 
 
 def mixed_pc(

@@ -207,3 +207,25 @@ def test_only_missing_cells_touch_a_category():
 def test_bad_levels_are_refused(levels):
     with pytest.raises(ValueError, match="option levels must be"):
         draw("categories", levels=levels)
+
+
+def test_heteroscedastic_noise_keeps_its_variance_and_follows_the_parents():
+    data = draw("heteroscedastic")[1].data
+    factors = noise_of(data) / noise_of(IDEAL)
+    is_child = MODEL.weights.any(axis=0)
+    assert np.allclose(factors[:, ~is_child], 1)
+    assert np.allclose(np.square(factors).mean(axis=0), 1)
+    for node in np.flatnonzero(is_child):
+        logs, parents = np.log(factors[:, node]), data[:, MODEL.weights[:, node] != 0]
+        assert np.ptp(logs) == pytest.approx(2, abs=0.02)
+        fitted = parents @ np.linalg.lstsq(parents, logs - logs.mean(), rcond=None)[0]
+        assert np.corrcoef(fitted, logs)[0, 1] > 0.9
+
+
+def test_a_post_nonlinear_node_is_a_rising_curve_of_its_parents_and_noise():
+    data = draw("post_nonlinear")[1].data
+    inner = data @ MODEL.weights + noise_of(IDEAL)
+    for node in range(N):
+        assert (np.diff(data[np.argsort(inner[:, node]), node]) >= -1e-9).all()
+        assert np.corrcoef(inner[:, node], data[:, node])[0, 1] < 0.99
+    assert np.allclose(data.std(axis=0), inner.std(axis=0))

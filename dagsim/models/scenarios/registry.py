@@ -6,12 +6,14 @@ from dagsim.models.scenarios.categories import CATEGORIES
 from dagsim.models.scenarios.curved import CURVED
 from dagsim.models.scenarios.experiments import EXPERIMENTS
 from dagsim.models.scenarios.gp import GP
+from dagsim.models.scenarios.heteroscedastic import HETEROSCEDASTIC
 from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 from dagsim.models.scenarios.measurement_error import MEASUREMENT_ERROR
 from dagsim.models.scenarios.missing import MISSING
 from dagsim.models.scenarios.mlp import MLP
 from dagsim.models.scenarios.ordinal import ORDINAL
 from dagsim.models.scenarios.outliers import OUTLIERS
+from dagsim.models.scenarios.post_nonlinear import POST_NONLINEAR
 from dagsim.models.scenarios.scenario import Scenario
 from dagsim.models.scenarios.skewed import SKEWED
 
@@ -26,6 +28,8 @@ _IN_ORDER = (
     CURVED,
     GP,
     MLP,
+    HETEROSCEDASTIC,
+    POST_NONLINEAR,
     CATEGORIES,
     MEASUREMENT_ERROR,
     SKEWED,

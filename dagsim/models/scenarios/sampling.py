@@ -53,6 +53,9 @@ def _solve_by_node(model: Model, equations: Equations) -> NDArray:
         for node in model.graph.order:
             parents = np.flatnonzero(model.weights[:, node])
             inputs, weights = passed_on[:, parents], model.weights[parents, node]
+            for scale in equations.noise_scales if len(parents) else ():
+                is_cut = False if equations.is_cut is None else equations.is_cut[:, node]
+                data[:, node] *= np.where(is_cut, 1, scale(node, inputs))
             for k, parent in enumerate(parents.tolist()):
                 inputs[:, k] = _along((parent, node), inputs[:, k], equations)
             if equations.network and len(parents):
@@ -67,6 +70,8 @@ def _solve_by_node(model: Model, equations: Equations) -> NDArray:
                 data[:, node] = (category.chance + pulls / model.sigmas[node]).argmax(axis=1)
             else:
                 data[:, node] += inputs @ weights
+                for bend in equations.bends:
+                    data[:, node] = bend(node, data[:, node])
             passed_on[:, node] = data[:, node]
             for link in () if category else equations.links:
                 passed_on[:, node] = link(passed_on[:, node])

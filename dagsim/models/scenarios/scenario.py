@@ -44,6 +44,10 @@ class Equations:
     curves: list[Callable[[Edge, NDArray], NDArray]] = field(default_factory=list)
     # Of a node and its parents' values: what replaces their weighted sum.
     network: Callable[[int, NDArray], NDArray] | None = None
+    # Of a node and its parents' values: what its noise is multiplied by, row by row.
+    noise_scales: list[Callable[[int, NDArray], NDArray]] = field(default_factory=list)
+    # Of a node and its values, noise included: what is recorded and passed on.
+    bends: list[Callable[[int, NDArray], NDArray]] = field(default_factory=list)
     categories: dict[int, Category] = field(default_factory=dict)
     condition: NDArray[np.int64] | None = None
     targets: list[list[int]] | None = None
@@ -51,8 +55,8 @@ class Equations:
 
     @property
     def are_linear(self) -> bool:
-        is_curved = self.links or self.curves or self.network or self.categories
-        return not is_curved and self.is_cut is None
+        is_curved = self.links or self.curves or self.network or self.bends or self.categories
+        return not (is_curved or self.noise_scales) and self.is_cut is None
 
     def label(self, condition: NDArray[np.int64], targets: list[list[int]]) -> None:
         """Tell learners these conditions. Crossed with earlier ones, each pair is a condition."""

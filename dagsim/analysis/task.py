@@ -110,7 +110,10 @@ def prepare(
     learner.warn_if_slow(samples.n, valid.get("d"), samples.m)
     if knowledge is not None:
         if is_custom or "constraints" not in learner.parameters:
-            raise InputError(f"{learner.name} cannot honour knowledge; use auto or order_search")
+            raise InputError(
+                f"{learner.name} cannot honour knowledge; auto, order_search, pc, fci, gfci, "
+                "mixed_pc and mixed_boss can"
+            )
         valid["constraints"] = inputs.constraints().only([*map(inputs.names.index, table.names)])
     if learner is AUTO:
         check_width(table)

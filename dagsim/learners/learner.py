@@ -37,6 +37,7 @@ def _plain_number(value: Any) -> Any:
 Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(_plain_number)]
 Whole: TypeAlias = Annotated[int, Field(ge=0), BeforeValidator(_plain_number)]
 Positive: TypeAlias = Annotated[float, Field(gt=0, lt=1e140), BeforeValidator(_plain_number)]
+Level: TypeAlias = Annotated[float, Field(gt=0, lt=1)]  # of a test
 
 # What any learner may be told about the model. One that has no use for a fact ignores it.
 FACTS: dict[str, TypeAdapter[Any]] = {

@@ -106,7 +106,7 @@ def test_knowledge_acts_within_the_search(name):
         ({"tiers": [[0], [0]]}, {}, "two tiers"),
         ({"required": [(0, 2), (1, 2)]}, {"d": 1}, "more than d = 1"),
         ({"required": [(0, 7)]}, {}, "unknown column 7"),
-        ({"tiers": [0, 1]}, {"learner": "pc"}, "cannot honour"),
+        ({"tiers": [0, 1]}, {"learner": "ges"}, "cannot honour"),
     ],
 )
 def test_contradictions_are_named(knowledge, options, message):

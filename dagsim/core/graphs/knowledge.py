@@ -29,6 +29,11 @@ class Constraints(NamedTuple):
         return Constraints(*(matrix[np.ix_(nodes, nodes)] for matrix in self))
 
     @property
+    def forbidden(self) -> list[Edge]:
+        """By a ban or by the tiers."""
+        return true_pairs(~self.allowed & ~np.eye(len(self.allowed), dtype=bool))
+
+    @property
     def can_turn(self) -> NDArray[np.bool_]:
         """Whether each edge may be reversed."""
         return self.allowed.T & ~self.precedes

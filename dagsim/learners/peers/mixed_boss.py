@@ -1,14 +1,15 @@
 """andrey-core's BOSS, with its score for the table's kinds of column."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import Learner, Positive
-from dagsim.learners.peers.andrey_core import class_from_output, with_categories
+from dagsim.learners.peers.andrey_core import class_from_output, searched, with_categories
 
 
 def mixed_boss(
@@ -18,20 +19,15 @@ def mixed_boss(
     score: Literal["degen_gauss", "cond_gauss"] = "degen_gauss",
     kinds: Sequence[str] | None = None,
     rng: np.random.Generator | None = None,
+    constraints: Constraints | None = None,
 ) -> Graph:
     """`score` is for a mixed table. Categories alone get BDeu, and numbers alone the BIC."""
-    import andrey
-
     data, categories = with_categories(samples.data, kinds)
-    options = {"lambda_value": lambda_value, "seed": int(rng.integers(2**31)) if rng else 0}
+    options: dict[str, Any] = {"score_func": f"local_score_{score}", "categorical": categories}
     if len(categories) in (0, samples.n):
-        name = "local_score_BDeu" if categories else "local_score_BIC_from_cov"
-        found = andrey.boss(data, score_func=name, **options)
-    else:
-        found = andrey.boss(
-            data, score_func=f"local_score_{score}", categorical=categories, **options
-        )
-    return class_from_output(found)
+        options = {"score_func": "local_score_BDeu" if categories else "local_score_BIC_from_cov"}
+    options |= {"lambda_value": lambda_value, "seed": int(rng.integers(2**31)) if rng else 0}
+    return class_from_output(searched("boss", data, constraints, **options))
 
 
 LEARNER = Learner(

@@ -1,32 +1,29 @@
 """andrey-core's PC, with its test for the table's kinds of column."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
-
-from pydantic import Field
+from typing import Any, Literal
 
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
-from dagsim.learners.learner import Learner
-from dagsim.learners.peers.andrey_core import class_from_output, with_categories
+from dagsim.learners.learner import Learner, Level
+from dagsim.learners.peers.andrey_core import class_from_output, searched, with_categories
 
 
 def mixed_pc(
     samples: Samples,
     *,
-    alpha: Annotated[float, Field(gt=0, lt=1)] = 0.05,
+    alpha: Level = 0.05,
     test: Literal["degen_gauss", "cond_gauss"] = "degen_gauss",
     kinds: Sequence[str] | None = None,
+    constraints: Constraints | None = None,
 ) -> Graph:
     """`test` is for a mixed table. Categories alone get χ², and numbers alone Fisher's z."""
-    import andrey
-
     data, categories = with_categories(samples.data, kinds)
+    options: dict[str, Any] = {"indep_test": test, "categorical": categories}
     if len(categories) in (0, samples.n):
-        found = andrey.pc(data, alpha=alpha, indep_test="chisq" if categories else "fisherz")
-    else:
-        found = andrey.pc(data, alpha=alpha, indep_test=test, categorical=categories)
-    return class_from_output(found)
+        options = {"indep_test": "chisq" if categories else "fisherz"}
+    return class_from_output(searched("pc", data, constraints, alpha=alpha, **options))
 
 
 LEARNER = Learner(

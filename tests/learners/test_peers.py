@@ -24,7 +24,9 @@ MODEL = dagsim.Model(
         ("boss", "causallearn", {}),
         ("grasp", "causallearn", {}),
         ("direct_lingam", "causallearn", {}),
+        ("bottom_up", "scipy", {}),
         ("dagma", "dagma", {}),
+        ("dagma_mlp", "dagma", {"lr": 0.01, "warm_iter": 500, "max_iter": 500}),
         ("notears", "castle", {}),
         ("golem", "castle", {"num_iter": 10_000}),
     ],
@@ -89,3 +91,38 @@ def test_the_mixed_peers_see_a_level_that_no_line_shows(name, is_mixed):
     frame = pd.DataFrame({"a": a, "b": b, "c": 2 * (a == "y") + b + rng.normal(size=3000)})
     frame = frame if is_mixed else frame.assign(b=b > 0, c=frame["c"] > 1)
     assert dagsim.learn(frame, name).edges == [("a", "c"), ("b", "c")]
+
+
+def test_bottom_up_recovers_most_of_a_graph_from_fewer_rows_than_nodes():
+    weights = np.diag(np.resize([1.0, 0.0], 119), k=1)  # 60 separate edges
+    found = dagsim.learn(dagsim.Model(weights).sample(100, 0), "bottom_up", b_min=1, penalty=1)
+    assert dagsim.score(found, dagsim.Model(weights).graph).shd <= 6
+
+
+def test_the_empty_graph_misses_every_edge():
+    assert dagsim.score(dagsim.learn(MODEL.sample(50, 0), "empty"), MODEL.graph).shd == 2
+
+
+def test_gfci_finds_a_hidden_cause():
+    pytest.importorskip("andrey")
+    a, d, hidden, *noise = np.random.default_rng(0).normal(size=(5, 5000))
+    frame = pd.DataFrame({"a": a, "b": a + hidden + noise[0], "c": d + hidden + noise[1], "d": d})
+    assert dagsim.learn(frame, "gfci") == dagsim.learn(frame, "fci")
+    assert dagsim.learn(frame, "gfci").bidirected == [("b", "c")]
+
+
+@pytest.mark.parametrize("name", ["pc", "fci", "gfci", "mixed_pc", "mixed_boss"])
+def test_tiers_and_bans_reach_a_peer(name):
+    pytest.importorskip("causallearn" if name == "pc" else "andrey")
+    noise = np.random.default_rng(0).normal(size=(3000, 3))
+    chain = pd.DataFrame(noise.cumsum(axis=1), columns=list("zyx"))
+    assert not dagsim.learn(chain, name).edges
+    found = dagsim.learn(chain, name, knowledge={"tiers": ["z", "y", "x"]})
+    assert ("y", "x") in found.edges and len(found.marks()) == 2
+    banned = dagsim.learn(chain, name, knowledge={"forbidden": ["z -> y", "y -> z"]})
+    assert not banned.to_pandas().loc[["y", "z"], ["y", "z"]].any(axis=None)
+
+
+def test_pc_refuses_the_required_edge_that_it_would_drop():
+    with pytest.raises(InputError, match="no required edges; mixed_pc"):
+        dagsim.learn(MODEL.sample(100, 0), "pc", knowledge={"required": [[0, 1]]})

@@ -2,13 +2,14 @@
 
 from dagsim.core.graphs.graph import Graph, class_from_marks
 from dagsim.core.regression.factor import Samples
-from dagsim.learners.learner import Learner
+from dagsim.learners.learner import Learner, Positive
 
 
-def ges(samples: Samples) -> Graph:
+def ges(samples: Samples, *, lambda_value: Positive = 0.5) -> Graph:
+    """`lambda_value` is the penalty of an edge over ln m. The BIC's is a half."""
     from causallearn.search.ScoreBased.GES import ges as search
 
-    return class_from_marks(search(samples.data)["G"].graph)
+    return class_from_marks(search(samples.data, lambda_value=lambda_value)["G"].graph)
 
 
 LEARNER = Learner(

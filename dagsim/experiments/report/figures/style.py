@@ -61,9 +61,11 @@ _LEARNERS = {
     "order_search-untold": Look("order_search, told nothing", "sienna", "d", "--"),
     "limit": Look("Limit of any learner", "#444444", "_", "-"),
     "top_down": Look("Top-down", "tab:gray", "<", "--"),
+    "bottom_up": Look("Bottom-up", "#3d6b8c", "v", "-."),
     "sortnregress": Look("Sortnregress", "olive", ">", "-."),
     "pc": Look("PC", "tab:purple", "v", ":"),
     "fci": Look("FCI", "#b34700", "P", "--"),
+    "gfci": Look("GFCI", "#7a4a00", "X", "-."),
     "ges": Look("GES", "rosybrown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "x", "--"),
     "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),
@@ -77,8 +79,10 @@ _LEARNERS = {
     "gies": Look("GIES", "darkgoldenrod", "P", "--"),
     "gnies": Look("GnIES", "darkslategray", "X", "-."),
     "dagma": Look("DAGMA", "mediumblue", "o", "--"),
+    "dagma_mlp": Look("DAGMA-MLP", "mediumblue", "D", ":"),
     "notears": Look("NOTEARS", "chocolate", "s", "-."),
     "golem": Look("GOLEM", "#8f7700", "^", "--"),
+    "empty": Look("The empty graph", "#8a8a8a", ".", ":"),
 }
 _OF_AUTO = ("plain", "linear")
 _COLORS = ("indigo", "teal", "slateblue", "peru", "mediumseagreen", "steelblue", "olivedrab")

@@ -3,12 +3,13 @@
 It starts from the targets that it is told, and searches for more. Each one tried costs a whole GES.
 """
 
+from math import log
 from typing import Any, Literal
 
 from dagsim.core.array_types import Ints
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
-from dagsim.learners.learner import Learner
+from dagsim.learners.learner import Learner, Positive
 from dagsim.learners.peers.environments import environments, member_of
 
 
@@ -17,6 +18,7 @@ def gnies(
     *,
     approach: Literal["greedy", "rank", "told"] = "greedy",
     center: bool = True,
+    lambda_value: Positive = 1.0,
     condition: Ints | None = None,
     targets: list[list[int]] | None = None,
 ) -> Graph:
@@ -26,6 +28,7 @@ def gnies(
     tables, targets = environments(samples.data, condition, targets)
     is_told = approach == "told" or len(tables) == 1
     search: dict[str, Any] = {"phases": []} if is_told else {"approach": approach}
+    search["lmbda"] = lambda_value * log(sum(map(len, tables))) / 2  # the BIC's, at 1
     return member_of(fit(tables, known_targets=set().union(*targets), center=center, **search)[1])
 
 

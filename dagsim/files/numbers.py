@@ -50,7 +50,7 @@ def is_number(cell: str) -> bool:
     return any(parse_number(cell, mark) is not None for mark in ".,")
 
 
-def _decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
+def decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
     """The decimal mark that the cells prove, if any, and a cell such as 1,234 that fits both."""
     votes, doubtful = {".": 0, ",": 0}, None
     for cell in cells:
@@ -64,7 +64,7 @@ def _decimal_evidence(cells: Iterable[str]) -> tuple[str | None, str | None]:
 
 
 def decimal_mark(cells: list[str], separator: str) -> str | None:
-    proven, doubtful = _decimal_evidence(cells)
+    proven, doubtful = decimal_evidence(cells)
     if proven or not doubtful:
         return proven
     # Where every number is like 1.234 or 1,234, only the usual pairing with the separator is safe.

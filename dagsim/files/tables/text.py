@@ -1,6 +1,7 @@
 """A text table's cells under their names, without titles, remarks or a row index."""
 
 import io
+import re
 from itertools import islice
 from pathlib import Path
 
@@ -18,14 +19,14 @@ from dagsim.files.layout import (
     find_separator,
     split_rows,
 )
-from dagsim.files.numbers import MISSING, decimal_mark, is_number, parse_number
+from dagsim.files.numbers import MISSING, decimal_evidence, decimal_mark, is_number, parse_number
 from dagsim.files.tables.options import TableOptions, note
 from dagsim.files.tables.parsing import has_words, parse_body
 from dagsim.files.tables.row_labels import index_remark
 from dagsim.files.workbook import is_workbook
 from dagsim.models.family import MAX_NODES
 
-_HEAD_LINES = 100
+_HEAD_LINES, _LATER_NUMBERS = 100, 1000
 _LONGEST_LINE = 100 * MAX_NODES
 
 
@@ -54,8 +55,10 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
     if skipped := [row for row in rows[: layout.first] if row is not layout.header]:
         example = separator.join(skipped[-1].cells)[:60]
         note(path, f"skipped {len(skipped)} line(s) above the data, such as {example!r}")
-    cells = (cell for row in body for cell in row.cells[:200])
-    decimal = options.decimal or decimal_mark(list(cells), separator)
+    cells = [cell for row in body for cell in row.cells[:200]]
+    decimal = options.decimal or decimal_evidence(cells)[0]
+    if not decimal:
+        decimal = decimal_mark([*cells, *_later_numbers(raw, buffer.tell(), separator)], separator)
 
     width = max(len(row.cells) for row in [*body, layout.header or body[0]])
     table = parse_body(raw, path, head[: body[0].start], separator, decimal or ".", width)
@@ -64,6 +67,15 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
         first_line, first_line + len(table), name="column" if options.transpose else "line"
     )
     return _name_columns(_without_remarks(table, layout, path), layout, path), decimal
+
+
+def _later_numbers(raw: bytes, start: int, separator: str) -> list[str]:
+    """The first ones that have a mark. A sorted column may begin with none."""
+    marks = "." if separator == "," else ".,"
+    if all(raw.find(mark.encode(), start) < 0 for mark in marks):
+        return []
+    pattern = re.compile(rf"(?<![\w{marks}])\d+[{marks}][\d{marks}]*\d".encode())
+    return [x[0].decode() for x in islice(pattern.finditer(raw, start), _LATER_NUMBERS)]
 
 
 def _header_doubt(rows: list[Row], layout: Layout) -> str | None:

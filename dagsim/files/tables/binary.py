@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -89,14 +90,19 @@ def _read(program: str, read: Callable[..., Any], raw: bytes, **options: Any) ->
 
 def _read_stata(file: io.BytesIO) -> pd.DataFrame:
     """A column keeps its codes. It has `labels` if each of its values has one."""
-    table = pd.read_stata(file, convert_categoricals=False)
-    with pd.read_stata(io.BytesIO(file.getvalue()), iterator=True) as reader:
-        if not reader.value_labels():
-            return table
+    with warnings.catch_warnings(action="ignore", category=UnicodeWarning):
+        table = pd.read_stata(file, convert_categoricals=False)
+        with pd.read_stata(io.BytesIO(file.getvalue()), iterator=True) as reader:
+            if not reader.value_labels():
+                return table
     from pyreadstat import read_dta  # pandas does not say which labels are whose
 
     with _as_file(file) as path:
-        stated = read_dta(path, metadataonly=True)[1].variable_value_labels
+        try:
+            meta = read_dta(path, metadataonly=True)[1]
+        except UnicodeDecodeError:  # a label from before Stata had Unicode
+            meta = read_dta(path, metadataonly=True, encoding="LATIN1")[1]
+    stated = meta.variable_value_labels
     table.attrs["labels"] = {
         name: {float(code): label for code, label in labels.items() if not isinstance(code, str)}
         for name, labels in stated.items()

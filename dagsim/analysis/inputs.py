@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,8 +15,10 @@ from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
 from dagsim.core.regression.factor import Moments
 from dagsim.core.tables.conditions import Conditions
+from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 from dagsim.files.tables.columns import Stated, columns_of, named_table, without_idle
+from dagsim.files.tables.options import TableOptions
 from dagsim.files.tables.refusals import text_refusal
 
 
@@ -44,9 +46,18 @@ class Inputs:
         sample_size: int | None,
         knowledge: Any,
         is_raw: bool = False,
+        codes: Sequence[str] = (),
     ) -> "Inputs":
+        """`is_raw` leaves the cells unchecked. `codes` are further columns of mere names."""
         is_matrix = sample_size is not None
-        data, conditions = _as_table(data, condition, is_matrix, knowledge, [*stated], is_raw)
+        reading = TableOptions(
+            is_matrix=is_matrix,
+            knowledge=knowledge,
+            levelled=[*stated],
+            is_raw=is_raw,
+            codes=[*codes, *(name for name, own in stated.items() if own.kind is Kind.CATEGORY)],
+        )
+        data, conditions = _as_table(data, condition, reading)
         data, names = named_table(data)
         in_file = getattr(data, "attrs", {}).get("sample_size")
         if is_matrix and in_file not in (None, sample_size):
@@ -90,35 +101,21 @@ def needs_rows(what: str) -> InputError:
     return InputError(f"{what} needs the rows themselves, not a covariance matrix")
 
 
-def _as_table(
-    data: Any,
-    condition: Any,
-    is_matrix: bool,
-    knowledge: Any,
-    levelled: Sequence[Any],
-    is_raw: bool,
-) -> tuple[Any, Conditions | None]:
+def _as_table(data: Any, condition: Any, reading: TableOptions) -> tuple[Any, Conditions | None]:
     """An array or a DataFrame without its condition columns, and the groups that those make."""
     if isinstance(data, np.ndarray) and condition is None:
         return data, None  # without the time to import pandas
     import pandas as pd
 
     from dagsim.files.tables.conditions import split_conditions
-    from dagsim.files.tables.reading import TableOptions, read_table
+    from dagsim.files.tables.reading import read_table
     from dagsim.files.tables.row_labels import without_index
 
     if isinstance(data, str | os.PathLike):
         # Labels for the rows repeat, and the names of columns do not.
         names = [x for x in _listed(condition) if isinstance(x, str)]
         names = names if len(set(names)) == len(names) else []
-        options = TableOptions(
-            condition=names,
-            is_matrix=is_matrix,
-            knowledge=knowledge,
-            levelled=levelled,
-            is_raw=is_raw,
-        )
-        data = read_table(Path(data), options)
+        data = read_table(Path(data), replace(reading, condition=names))
     elif hasattr(data, "toarray"):
         data = data.toarray()
     elif isinstance(data, Mapping) or hasattr(data, "to_pydict") or hasattr(data, "get_columns"):

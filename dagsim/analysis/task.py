@@ -144,7 +144,7 @@ def kinds_findings(fit: Fit, uses_kinds: bool) -> Iterator[Finding]:
     if not uses_kinds or not len(places := np.flatnonzero(~table.is_of_kind(Kind.NUMBER))):
         return
     figures: dict[str, list[Any]] = {kind.value: [] for kind in Kind if kind is not Kind.NUMBER}
-    figures |= {"pooled": [], "whole": [], "contrasts": []}
+    figures |= {"pooled": [], "whole": [], "contrasts": [], "orders": []}
     weighted = {table.names[j] for edge in fit.graph.weights for j in edge}
     for j in places.tolist():
         name, kind, levels = table.names[j], table.kinds[j], table.levels(j)
@@ -153,6 +153,8 @@ def kinds_findings(fit: Fit, uses_kinds: bool) -> Iterator[Finding]:
             figures["pooled"].append((name, len(pooled)))
         if len(levels) == 2 and j in table.labels and name in weighted:
             figures["contrasts"].append((name, *(table.label(j, x) for x in levels[::-1])))
+        if order := table.order_of(j):
+            figures["orders"].append((name, order))
         if kind is Kind.DISCRETE and (levels == levels.round()).all():
             figures["whole"].append(name)
     yield Finding("kinds", table.named(places), figures)

@@ -10,7 +10,8 @@ _SECTIONS = {
     "The answer": "--out --details --probabilities --bootstrap --mark-open --all-nodes --methods "
     "--json --plot --plot-column",
     "The method": "--learner --option --linear --skip --no-adjust --seed --jobs",
-    "Reading the file": "--header --decimal --encoding --sheet --transpose --sample-size",
+    "Reading the file": "--header --decimal --not-missing --encoding --sheet --transpose "
+    "--sample-size",
 }
 
 

@@ -1,5 +1,6 @@
 """The flags that say how to read a table and what is known of it, for `learn` and `effect`."""
 
+import csv
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
@@ -79,6 +80,9 @@ _OPTIONS = (
     click.option(
         "--decimal", type=click.Choice([".", ","]), help="The decimal mark.  [default: detect]"
     ),
+    click.option(
+        "--not-missing", metavar="TEXT", multiple=True, help="This text, such as NA, is a level."
+    ),
     click.option("--encoding", help="Such as cp1250.  [default: detect]"),
     click.option("--sheet", help="The sheet of a workbook.  [default: the largest]"),
 )
@@ -109,7 +113,8 @@ def read_with_knowledge(data: Path, flags: dict[str, Any]) -> tuple[Any, list[An
 
     kinds = _kind_options(flags)
     reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
-    reading |= {"levelled": [*kinds["category"], *kinds["ordered"]]}
+    reading["levelled"] = [*kinds["category"], *kinds["ordered"]]
+    reading["codes"] = [*kinds["category"], *filter(None, [flags.get("cluster")])]
     table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
     marks = condition_columns(table, flags["condition"])
     names = [name for name in table if name not in marks]
@@ -136,7 +141,7 @@ def _kind_options(flags: dict[str, Any]) -> dict[str, dict[str, list[str]]]:
     for kind, columns in options.items():
         for value in flags[kind]:
             name, _, levels = value.partition("=") if kind == "ordered" else (value, "", "")
-            columns[tidy_name(name)] = levels.split(",") if levels else []
+            columns[tidy_name(name)] = next(csv.reader([levels], skipinitialspace=True), [])
     return options
 
 

@@ -77,7 +77,8 @@ def effect(
     (2.0, 2.5, [([0], 1.0)])
     """
     stated = stated_kinds({name: options.pop(name) for name in KIND_OPTIONS if name in options})
-    inputs = Inputs.read(data, condition, stated, sample_size, knowledge, is_raw=True)
+    codes = [cluster] if isinstance(cluster, str) else []
+    inputs = Inputs.read(data, condition, stated, sample_size, knowledge, True, codes)
     if not isinstance(inputs.data, pd.DataFrame):
         inputs = replace(inputs, data=pd.DataFrame(inputs.data))
     names = inputs.names

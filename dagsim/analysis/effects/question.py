@@ -61,15 +61,13 @@ def checked_contrast(question: Question, given: Sequence[Any]) -> tuple[float, f
 
 
 def _value(question: Question, end: Any, codes: dict[str, float]) -> float:
-    name, text = question.names[0], str(end).lower() if isinstance(end, bool) else str(end).strip()
+    name, text, value = question.names[0], str(end).strip(), _number(end)
     if text in codes:
         return codes[text]
-    try:
-        value = float(text)
-    except ValueError:
-        value = np.nan
-    if question.has_levels and f"{value:g}" in codes:
-        return codes[f"{value:g}"]
+    # Such as True for TRUE, or 0.5 for 0.50.
+    alike = [x for x in codes if x.casefold() == text.casefold() or _number(x) == value]
+    if len(alike) == 1:
+        return codes[alike[0]]
     if question.has_levels or (codes and np.isnan(value)):
         raise InputError(f"{name!r}: " + unknown("level", end, codes))
     if not question.table.has_rows and np.isfinite(value):
@@ -79,3 +77,10 @@ def _value(question: Question, end: Any, codes: dict[str, float]) -> float:
     if not low <= value <= high:
         raise InputError(f"{end} lies outside the data: {name!r} runs from {low:g} to {high:g}")
     return value
+
+
+def _number(text: Any) -> float:
+    try:
+        return float(str(text))
+    except ValueError:
+        return np.nan

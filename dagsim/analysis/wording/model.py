@@ -41,6 +41,8 @@ def _kinds(finding: Finding) -> str:
     if contrasts := [f"{a!r} with {b!r} in {name!r}" for name, a, b in figures["contrasts"]]:
         more = ", and likewise in the others" if len(contrasts) > _MOST_CONTRASTS else ""
         sentences.append(f"Weights compare {', '.join(contrasts[:_MOST_CONTRASTS])}{more}.")
+    for name, order in figures["orders"]:
+        sentences.append(f"The order of {name!r} is {' < '.join(order)}.")
     for name, count in figures["pooled"]:
         sentences.append(f"The {count} rarest levels of {name!r} count as one.")
     if whole := figures["whole"]:

@@ -73,7 +73,13 @@ class Table:
         return np.unique(values[~np.isnan(values)])
 
     def label(self, column: int, value: float) -> str:
-        return self.labels.get(column, {}).get(value, f"{value:g}")
+        return self.labels.get(column, {}).get(value, f"{value:.16g}")
+
+    def order_of(self, column: int) -> list[str]:
+        """The labels of an ordered column, from the lowest. Nothing for any other."""
+        if self.kinds[column] is not Kind.ORDERED or not self.labels.get(column):
+            return []
+        return [self.label(column, level) for level in self.levels(column)]
 
     def part(self, rows: Ints) -> "Table":
         conditions = self.conditions and self.conditions.part(rows)

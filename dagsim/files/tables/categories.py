@@ -1,5 +1,6 @@
 """Columns of words as codes, with a label for each."""
 
+import re
 import unicodedata
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
@@ -12,9 +13,10 @@ from dagsim.core.array_types import Floats
 from dagsim.core.errors import DagsimWarning, InputError, listed
 from dagsim.core.text.decoding import tidy_name
 from dagsim.core.text.ordering import natural_key
-from dagsim.files.numbers import is_number
+from dagsim.files.numbers import decimal_evidence, is_number, parse_number
 
 _YES = frozenset(("yes", "true", "y", "t", "ja", "oui", "si", "sí", "+"))
+_LEADING_NUMBER = re.compile(r"(\d(?:[\d.,]*\d)?)(.*)", re.DOTALL)
 
 
 class Coded(NamedTuple):
@@ -42,17 +44,47 @@ def coded(column: pd.Series, order: Sequence[object] = ()) -> Coded:
     texts = [label_of(cell) for cell in cells]
     warn_of_spellings(f"the column {column.name!r}", "levels", map(str, cells))
     levels = sorted(set(texts) - {""}, key=natural_key)
+    by_number = _by_number(levels)
     if order or is_categorical:
-        own = [*dict.fromkeys(map(label_of, order or column.cat.categories))]
+        given = _rejoined([*map(label_of, order or column.cat.categories)], levels)
+        own = [*dict.fromkeys(given)]
         if absent := [level for level in levels if level not in own]:
             raise InputError(f"the order given for {column.name!r} lacks {listed(absent)}")
         levels = [level for level in own if level in levels]
+    elif by_number:
+        levels = by_number
     elif len(levels) == 2:
         levels.sort(key=lambda level: level.casefold() in _YES)
     place: Mapping[str, float] = {level: float(k) for k, level in enumerate(levels)}
     values = np.array([*(place.get(text, np.nan) for text in texts), np.nan])[numbers]
-    has_order = bool(order) or is_categorical or all(level[0].isdecimal() for level in levels)
+    has_order = bool(order or is_categorical or by_number)
     return Coded(values, {code: level for level, code in place.items()}, True, has_order)
+
+
+def _by_number(levels: list[str]) -> list[str] | None:
+    """In the order of their leading numbers, where those share a unit or count the levels."""
+    matches = [match for level in levels if (match := _LEADING_NUMBER.fullmatch(level))]
+    mark, doubtful = decimal_evidence(match[1] for match in matches)
+    if len(matches) < len(levels) or (not mark and "." in (doubtful or "")):
+        return None
+    values = [parse_number(match[1], mark or ".") for match in matches]
+    numbers = sorted({value for value in values if value is not None})
+    units = {re.sub(r"[\W\d_]", "", match[2]).removesuffix("s") for match in matches} - {""}
+    counts_them = numbers in ([*range(len(levels))], [*range(1, len(levels) + 1)])
+    if len(numbers) < len(levels) or (len(units) > 1 and not counts_them):
+        return None
+    return [levels[values.index(number)] for number in numbers]
+
+
+def _rejoined(parts: list[str], levels: Collection[str]) -> list[str]:
+    """A list that was cut at its commas, with the levels that hold commas whole again."""
+    whole = {tuple(map(tidy_name, level.split(","))): level for level in levels if "," in level}
+    longest, joined = max(map(len, whole), default=1), []
+    while parts:
+        size = next((k for k in range(longest, 1, -1) if tuple(parts[:k]) in whole), 1)
+        joined.append(whole.get(tuple(parts[:size]), parts[0]))
+        parts = parts[size:]
+    return joined
 
 
 def label_of(value: object) -> str:

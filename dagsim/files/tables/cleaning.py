@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from math import isnan
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -67,13 +68,17 @@ def as_numbers(
             continue
         cells = table[name].dropna()
         counts = cells.value_counts(sort=False)
-        truths = {cell: TRUTHS.get(str(cell).strip().lower()) for cell in counts.index}
+        truths: dict[Any, Any] = {
+            cell: TRUTHS.get(str(cell).strip().lower()) for cell in counts.index
+        }
         mark = decimal or decimal_mark([x for x in counts.index if isinstance(x, str)], "") or "."
         values = {
             x: parse_number(str(x), mark if isinstance(x, str) else ".") for x in counts.index
         }
         if truths and None not in truths.values():
-            table[name], labels[name] = table[name].map(truths).astype(float), _TRUTH_LABELS
+            table[name] = table[name].map(truths).astype(float)
+            written = {x: cell.strip() for cell, x in truths.items() if isinstance(cell, str)}
+            labels[name] = _TRUTH_LABELS | written
         elif None not in values.values():
             table[name] = table[name].map(values).astype(float)
         elif _are_amounts(counts, values):

@@ -19,6 +19,7 @@ from dagsim.files.tables.refusals import as_array, check_names, check_shape
 
 KIND_OPTIONS = {"category": Kind.CATEGORY, "ordered": Kind.ORDERED, "number": Kind.NUMBER}
 _MOST_POOLED = 0.5  # of a category's rows; with more in rare levels, it is a name or an id
+_LONGEST_CODE = 2**53  # past this, two whole numbers may be one float
 
 
 class Stated(NamedTuple):
@@ -116,6 +117,9 @@ def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
     levelled = [name for name, own in stated.items() if own.kind is not Kind.NUMBER]
     frame, words = as_numbers(frame, frame.attrs.get("decimal"), words_among(frame, levelled)), []
     labels = {name: own for name, own in frame.attrs["labels"].items() if name in frame}
+    for name in (x for x in levelled if frame[x].dtype.kind in "iu"):
+        if frame[name].abs().max() > _LONGEST_CODE:
+            frame[name] = frame[name].astype("string")
     for name in [x for x, dtype in frame.dtypes.items() if dtype.kind not in "fiu"]:
         kind, order = stated.get(name, Stated(Kind.CATEGORY))
         column = coded(frame[name], order)
@@ -129,7 +133,9 @@ def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
             example = wording(
                 f"--ordered '{name}={','.join(levels)}'", f"ordered={ {name: levels} }"
             )
-            raise InputError(f"words have no order of their own. Sort the levels in {example}")
+            raise InputError(
+                f"the levels of {name!r} have no order of their own. Sort them in {example}"
+            )
         words += [name] if column.is_text and kind is Kind.CATEGORY else []
     values = np.asfortranarray(frame.to_numpy(float, na_value=np.nan))
     return Columns(values, list(frame.columns), dict.fromkeys(labels, Kind.CATEGORY), labels, words)

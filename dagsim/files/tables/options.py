@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dagsim.core.errors import DagsimWarning
+from dagsim.core.text.decoding import tidy_name
 
 MAX_BYTES = 2_000_000_000
 
@@ -27,6 +28,12 @@ class TableOptions:
     knowledge: object = None  # where the knowledge comes from, which may be this very file
     levelled: Sequence[str] = ()  # columns of levels, which may mix numbers and words
     is_raw: bool = False  # leave the cells unchecked, for a caller that needs some columns only
+    codes: Sequence[str] = ()  # besides the conditions, columns whose numbers are only names
+    not_missing: Sequence[str] = ()  # spellings of a missing cell that are levels here
+
+    @property
+    def coded(self) -> set[str]:
+        return {tidy_name(str(name)) for name in (*self.condition, *self.codes)}
 
 
 def note(path: Path, message: str) -> None:

@@ -21,8 +21,9 @@ from dagsim.files.layout import (
 )
 from dagsim.files.numbers import MISSING, decimal_evidence, decimal_mark, is_number, parse_number
 from dagsim.files.tables.options import TableOptions, note
-from dagsim.files.tables.parsing import has_words, parse_body
+from dagsim.files.tables.parsing import Body, has_words
 from dagsim.files.tables.row_labels import index_remark
+from dagsim.files.tables.spellings import as_codes, note_na, with_words
 from dagsim.files.workbook import is_workbook
 from dagsim.models.family import MAX_NODES
 
@@ -61,12 +62,27 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
         decimal = decimal_mark([*cells, *_later_numbers(raw, buffer.tell(), separator)], separator)
 
     width = max(len(row.cells) for row in [*body, layout.header or body[0]])
-    table = parse_body(raw, path, head[: body[0].start], separator, decimal or ".", width)
     first_line = body[0].start + 1 - (is_workbook(path) or options.transpose)
-    table.index = pd.RangeIndex(
-        first_line, first_line + len(table), name="column" if options.transpose else "line"
-    )
-    return _name_columns(_without_remarks(table, layout, path), layout, path), decimal
+    unit = "column" if options.transpose else "line"
+    source = Body(raw, path, head[: body[0].start], separator, width, first_line, unit)
+    return _table_of(source, layout, decimal or ".", options), decimal
+
+
+def _table_of(body: Body, layout: Layout, decimal: str, options: TableOptions) -> pd.DataFrame:
+    table, with_na = with_words(body.values(decimal), body, options)
+    table = _without_remarks(table, layout, body.path)
+    names = _column_names(table, layout, body.path)
+    codes = [j for j, name in names.items() if name in options.coded]
+    if codes := [j for j in codes if table[j].dtype.kind in "fiu"]:
+        texts = body.texts(codes).loc[table.index]
+        table = table.copy(deep=False)
+        for j in codes:
+            table[j] = as_codes(table[j], texts[j], decimal, options)
+    kept = table if len(names) == table.shape[1] else table[list(names)]
+    kept = kept.set_axis(list(names.values()), axis=1)
+    if kept.columns.is_unique:
+        note_na(kept, [names[j] for j in with_na if j in names], options, body.path)
+    return kept
 
 
 def _later_numbers(raw: bytes, start: int, separator: str) -> list[str]:
@@ -144,8 +160,8 @@ def _header_names(header: Row, table: pd.DataFrame, width: int) -> list[str]:
     return names + [""] * (table.shape[1] - len(names))
 
 
-def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFrame:
-    """Name the columns, and drop the empty ones and any row index."""
+def _column_names(table: pd.DataFrame, layout: Layout, path: Path) -> dict[int, str]:
+    """Of all the columns but the empty ones and any row index."""
     names = _header_names(layout.header, table, layout.width) if layout.header else None
     kept: list[int] = []
     for i in range(table.shape[1]):
@@ -163,4 +179,4 @@ def _name_columns(table: pd.DataFrame, layout: Layout, path: Path) -> pd.DataFra
             )
         kept.append(i)
     chosen = [names[i] for i in kept] if names else default_names(len(kept))
-    return (table if len(kept) == table.shape[1] else table[kept]).set_axis(chosen, axis=1)
+    return dict(zip(kept, chosen, strict=True))

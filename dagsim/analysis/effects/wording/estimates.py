@@ -34,7 +34,15 @@ class Context(NamedTuple):
             change = f"{second} against {first}" if levels else f"going from {first} to {second}"
             return f"of {cause}, {change}, on {target}"
         change = cause if levels else f"one more unit of {cause}"
+        if self.steps:
+            change = f"one step up in {cause} ({' < '.join(self.steps)})"
         return f"of {change} on {target}" if levels or self.event else f"on {target} of {change}"
+
+    @property
+    def steps(self) -> list[str]:
+        """The levels of a cause that is given as words in an order."""
+        table, cause = self.question.table, self.question.cause
+        return table.order_of(cause)
 
     @property
     def event(self) -> str | None:

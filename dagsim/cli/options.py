@@ -65,6 +65,13 @@ def parse_where(assignments: Iterable[str]) -> dict[str, Any]:
     return where
 
 
+marks_option = click.option(
+    "--marks",
+    type=click.Choice(["causal-learn", "pcalg"]),
+    help="Whose marks a graph's matrix holds.  [default: detect]",
+)
+
+
 def check_output(flag: str, path: Path, extensions: Collection[str], *inputs: Path | None) -> None:
     """Refuse before the work, not after it."""
     if path.suffix.lower() not in extensions:

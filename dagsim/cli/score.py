@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from dagsim.cli.options import marks_option
+
 
 @click.command()
 @click.argument("estimate", type=Path)
@@ -17,8 +19,9 @@ import click
     help="That file has the parents in its columns.",
 )
 @click.option("--pag", is_flag=True, help="Also compare them as if causes might be hidden.")
+@marks_option
 def score(
-    estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...], pag: bool
+    estimate: Path, truth: Path, as_json: bool, transpose: tuple[str, ...], pag: bool, marks: str
 ) -> None:
     """Count a graph's errors.
 
@@ -29,7 +32,7 @@ def score(
     from dagsim.core.graphs.ancestral import allows_hidden_causes
     from dagsim.files.graphs.pair import read_pair
 
-    found, true = read_pair(estimate, truth, transpose)
+    found, true = read_pair(estimate, truth, transpose, marks)
     measures = vars(metrics.score(found, true, pag)) | adjustment_distances(found, true)
     del measures["auroc"], measures["auprc"]  # a file holds no probabilities of absent edges
     if measures["pag_shd"] is None:

@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -5,7 +8,7 @@ from hypothesis import strategies as st
 from dagsim import Graph
 from dagsim.core.errors import InputError
 from dagsim.core.text.cells import protect, unprotect
-from dagsim.files.graphs.formats import EXTENSIONS, graph_text, read_graph
+from dagsim.files.graphs.formats import EXTENSIONS, best_reading, graph_text, read_graph
 from dagsim.files.knowledge_file import read_knowledge
 
 COLLIDER = Graph("abc", ["ac", "bc"])
@@ -244,3 +247,35 @@ def test_any_text_is_refused_or_reads_back_the_same(save, start, pieces, end):
     except InputError:
         return
     assert read_graph(save(graph_text(graph, ".dot"))) == graph
+
+
+FILES = Path(__file__).parents[1] / "cases" / "files"
+
+
+def test_a_flag_says_whose_marks_a_matrix_holds(cli):
+    pair = FILES / "pcalg_pag.txt", FILES / "tetrad_pag.txt"
+    guessed, told = cli("score", *pair), cli("score", *pair, "--marks", "pcalg", "--json")
+    assert "--marks pcalg" in guessed.stderr and "marks" not in told.stderr
+    assert json.loads(told.stdout)["pag_shd"] == 0
+    assert (
+        "no file is a matrix" in cli("score", pair[1], pair[1], "--marks", "pcalg", code=2).stderr
+    )
+
+
+def test_tetrads_line_for_no_edge_is_no_edge():
+    assert read_graph(FILES / "tetrad_no_edge.txt").marks() == {("directed", ("A", "B"))}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"dag {{ U [{word}] U -> x }}" for word in ("latent", "unobserved", "u", "l")),
+        "Graph Nodes:\n(U);x\n\nGraph Edges:\n1. U --> x",
+    ],
+)
+def test_each_mark_of_a_latent_node_is_known(text, tmp_path):
+    (path := tmp_path / "g.txt").write_text(text)
+    reading = best_reading(path, ["x"])
+    assert (reading.latent, reading.graph.edges) == (("U",), [("U", "x")])
+    with pytest.raises(InputError, match="'U' is a latent node"):
+        read_graph(path)

@@ -83,14 +83,18 @@ def read_dot(text: str) -> list[Reading] | None:
     remark = f"left out {parser.hidden} invisible edge(s)" if parser.hidden else ""
     labels = {}
     for node, attributes in parser.nodes.items():
-        if "latent" in attributes:
-            raise InputError(f"{node!r} is a latent node; only graphs of observed nodes are read")
         labels[node] = tidy_name(
             attributes.get("name") or attributes.get("label", "").replace("\\N", node)
         )
-    return with_labels(
-        reading_of(filter(None, parser.nodes), parser.links, is_class, remark), labels
-    )
+    reading = reading_of(filter(None, parser.nodes), parser.links, is_class, remark)
+    latent = tuple(node for node, own in parser.nodes.items() if _is_latent(own))
+    return with_labels(reading._replace(latent=latent), labels)
+
+
+def _is_latent(attributes: Attributes) -> bool:
+    """DAGitty has four words for it."""
+    values = [attributes[x].lower() for x in ("latent", "unobserved", "l", "u") if x in attributes]
+    return any(value in ("", "1", "true", "yes") for value in values)
 
 
 class _Token(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import Any, NamedTuple
 
+from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.ends import SYMMETRIC, edges_by_kind, kind_of
@@ -99,6 +100,8 @@ class Reading(NamedTuple):
     graph: Graph
     remark: str = ""  # what the user should hear if this one is taken
     is_by_id: bool = False
+    latent: tuple[str, ...] = ()  # the nodes that the file marks as unmeasured
+    matrix: Floats | None = None  # if the file is one
 
 
 def reading_of(
@@ -147,7 +150,9 @@ def with_labels(by_id: Reading, labels: Mapping[str, str]) -> list[Reading]:
     names = {node: labels.get(node) or node for node in by_id.graph.nodes}
     if len(set(names.values())) < len(names) or list(names) == list(names.values()):
         return [by_id]
-    return [by_id._replace(graph=by_id.graph.renamed(names)), by_id._replace(is_by_id=True)]
+    latent = tuple(names[node] for node in by_id.latent)
+    by_label = by_id._replace(graph=by_id.graph.renamed(names), latent=latent)
+    return [by_label, by_id._replace(is_by_id=True)]
 
 
 def at_line(line: int, problem: str) -> InputError:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from dagsim.core.errors import DagsimWarning, about
+from dagsim.core.errors import DagsimWarning, InputError, about
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.text.decoding import as_text
@@ -16,7 +16,7 @@ from dagsim.files.graphs.edge_table import edge_list_text
 from dagsim.files.graphs.edges import Reading, links_of
 from dagsim.files.graphs.graphml import graphml_text, read_graphml
 from dagsim.files.graphs.json_graph import read_json
-from dagsim.files.graphs.matrix import bare_matrix
+from dagsim.files.graphs.matrix import as_marks, bare_matrix
 from dagsim.files.graphs.model_string import read_model_string
 from dagsim.files.graphs.tabular import read_tabular
 from dagsim.files.graphs.tetrad import read_tetrad, tetrad_text
@@ -64,17 +64,36 @@ def readings_of(path: Path) -> list[Reading]:
         return next(filter(None, (read(text) for read in _READERS)), None) or read_tabular(text)
 
 
-def taken(reading: Reading, path: Path) -> Graph:
+def with_marks(readings: list[Reading], library: str | None) -> list[Reading]:
+    """Those that can be a matrix of that library's marks are read so."""
+    if not library:
+        return readings
+    marked = [as_marks(reading, library) for reading in readings]
+    if not any(marked):
+        raise InputError(f"--marks: no file is a matrix of {library}'s marks")
+    return [new or old for new, old in zip(marked, readings, strict=True)]
+
+
+def taken(reading: Reading, path: Path, allows_latent: bool = False) -> Graph:
+    if reading.latent and not allows_latent:
+        raise InputError(
+            f"{path}: {reading.latent[0]!r} is a latent node; only `dagsim effect --graph` takes "
+            "those"
+        )
     if reading.remark:
         warnings.warn(f"{path}: {reading.remark}", DagsimWarning, stacklevel=3)
     return reading.graph
 
 
 def read_graph(path: Path, names: Collection[str] = (), by_id: bool = False) -> Graph:
-    """Of a file's readings, the one whose nodes are most like `names`, if those are given."""
+    return taken(best_reading(path, names, by_id), path)
+
+
+def best_reading(path: Path, names: Collection[str], by_id: bool = False) -> Reading:
+    """The one whose nodes are most like `names`, if those are given."""
     known = set(names)
 
     def misfit(reading: Reading) -> tuple[int, bool]:
         return len(set(reading.graph.nodes) ^ known) if known else 0, reading.is_by_id != by_id
 
-    return taken(min(readings_of(path), key=misfit), path)
+    return min(readings_of(path), key=misfit)

@@ -21,8 +21,12 @@ from dagsim.files.graphs.edges import (
 )
 from dagsim.files.layout import Row, default_names
 
-_CAUSAL_LEARNS = "is read as causal-learn's marks: 2 is a circle at the row's node, and 1 a head"
+_CAUSAL_LEARNS = (
+    "is read as causal-learn's marks: 2 is a circle at the row's node, and 1 a head. If it is "
+    "pcalg's, give --marks pcalg"
+)
 _PCALGS = "is read as pcalg's marks: 1 is a circle at the column's node, 2 a head and 3 a tail"
+_MARKS = {"causal-learn": (0, -1, 1, 2), "pcalg": (0, 1, 2, 3)}
 
 
 def _value(cell: str) -> float | None:
@@ -144,7 +148,25 @@ def bare_matrix(matrix: np.ndarray) -> Reading:
     return _reading(matrix.astype(float), default_names(len(matrix)))
 
 
+def as_marks(reading: Reading, library: str) -> Reading | None:
+    """As that library's matrix of marks at the edges' ends. None if it can be no such thing."""
+    if reading.matrix is None or not _fits(reading.matrix, library):
+        return None
+    marks = from_pcalg(reading.matrix) if library == "pcalg" else reading.matrix
+    names = reading.graph.nodes
+    return reading_of(names, links_of(class_from_marks(marks, names)))
+
+
+def _fits(matrix: np.ndarray, library: str) -> bool:
+    present = matrix != 0
+    return bool((present == present.T).all() and np.isin(matrix, _MARKS[library]).all())
+
+
 def _reading(matrix: np.ndarray, names: list[str]) -> Reading:
+    return _likeliest(matrix, names)._replace(matrix=matrix)
+
+
+def _likeliest(matrix: np.ndarray, names: list[str]) -> Reading:
     present = matrix != 0
     if present.diagonal().any():
         node = names[present.diagonal().argmax()]
@@ -157,7 +179,7 @@ def _reading(matrix: np.ndarray, names: list[str]) -> Reading:
         graph = class_from_marks(matrix, names)
         remark = "" if (matrix < 0).any() else _CAUSAL_LEARNS
         return reading_of(names, links_of(graph), remark=remark)
-    if (present == present.T).all() and np.isin(matrix, (0, 1, 2, 3)).all() and 3 in matrix:
+    if _fits(matrix, "pcalg") and 3 in matrix:
         graph = class_from_marks(from_pcalg(matrix), names)
         return reading_of(names, links_of(graph), remark=_PCALGS)
     both_ways = (matrix == matrix.T) & np.isin(matrix, (1, 2))

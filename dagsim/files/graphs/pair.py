@@ -9,15 +9,18 @@ from dagsim.core.errors import DagsimWarning, InputError, listed
 from dagsim.core.graphs.ends import edges_by_kind
 from dagsim.core.graphs.graph import Graph, graph_of
 from dagsim.core.graphs.metrics import score
-from dagsim.files.graphs.formats import readings_of, taken
+from dagsim.files.graphs.formats import readings_of, taken, with_marks
 
 
-def read_pair(estimate: Path, truth: Path, transpose: Collection[str] = ()) -> tuple[Graph, Graph]:
-    """`transpose` may hold "estimate" and "truth"."""
+def read_pair(
+    estimate: Path, truth: Path, transpose: Collection[str] = (), marks: str | None = None
+) -> tuple[Graph, Graph]:
+    """`transpose` may hold "estimate" and "truth". `marks` is the library behind any matrix."""
     first, second = min(
         product(readings_of(estimate), readings_of(truth)),
         key=lambda pair: len(set(pair[0].graph.nodes) ^ set(pair[1].graph.nodes)),
     )
+    first, second = with_marks([first, second], marks)
     found, true = taken(first, estimate), taken(second, truth)
     found_names, true_names = set(found.nodes), set(true.nodes)
     if found_names and true_names and not found_names & true_names:

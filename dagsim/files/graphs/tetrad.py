@@ -25,6 +25,7 @@ _ARROWS = {DIRECTED: "-->", UNDIRECTED: "---", BIDIRECTED: "<->"}
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _MARK = r"[-<o]-[->o]"
 _EDGE = re.compile(rf"(?:\d+[.)]\s+)?({_QUOTED}|.+?)\s+({_MARK})\s+({_QUOTED}|.+)(?:\s.*)?")
+_NO_EDGE = re.compile(r"[^\[]+?\s\.\.\.\s")  # a pair that most resamples left unlinked
 # What Tetrad says of an edge after its ends: kinds of path, and a bootstrap's shares.
 _PROPERTIES = re.compile(r"(\s+(dd|nl|pd|pl))*(\s+\[.*)?$")
 _LONGEST_EDGE = 1000
@@ -69,6 +70,7 @@ def read_tetrad(text: str) -> list[Reading] | None:
     if not re.search(r"(?im)^[ \t]*graph\s+nodes\s*:", text):
         return None
     nodes: dict[str, None] = {}
+    latent: list[str] = []
     links, section, names = [], None, {}
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if title := re.match(r"(?i)graph\s+(\w+)(?:\s+\w+)*\s*:\s*", line):
@@ -82,13 +84,18 @@ def read_tetrad(text: str) -> list[Reading] | None:
         if section == "nodes":
             separator = ";" if ";" in line else ","
             cells = re.findall(rf"\s*({_QUOTED}|[^{separator}]+)", line)
-            nodes |= dict.fromkeys(filter(None, map(_unquoted, cells)))
-        elif section == "edges":
+            for cell in map(str.strip, cells):
+                if is_latent := cell.startswith("(") and cell.endswith(")") and len(cell) > 2:
+                    latent.append(_unquoted(cell[1:-1]))
+                nodes[latent[-1] if is_latent else _unquoted(cell)] = None
+            nodes.pop("", None)
+        elif section == "edges" and not _NO_EDGE.match(line[:_LONGEST_EDGE]):
             links.append(_link(line[:_LONGEST_EDGE], number, nodes))
         elif section == "attributes" and line.startswith("Names: {"):
             with suppress(ValueError, RecursionError):
                 names = {name: str(node) for name, node in json.loads(line[6:]).items()}
-    return with_labels(reading_of(nodes, links, f"Kind: {CLASS_MARK}" in text), names)
+    reading = reading_of(nodes, links, f"Kind: {CLASS_MARK}" in text)
+    return with_labels(reading._replace(latent=tuple(latent)), names)
 
 
 def _link(line: str, number: int, nodes: dict[str, None]) -> Link:
@@ -97,11 +104,8 @@ def _link(line: str, number: int, nodes: dict[str, None]) -> Link:
     first, second = _unquoted(match[1]), _unquoted(match[3])
     if second not in nodes:
         second = _PROPERTIES.sub("", second)
+    first, second = (x[1:-1] if x not in nodes and x[0] == "(" else x for x in (first, second))
     for end in (first, second):
-        if end not in nodes and f"({end})" in nodes:
-            raise at_line(
-                number, f"has {end!r}, a latent node; only graphs of observed nodes are read"
-            )
         if end not in nodes:
             raise at_line(number, f"names {end!r}, which is not under 'Graph Nodes:'")
     return marked_link(first, second, match[2], number)

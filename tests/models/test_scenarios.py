@@ -229,3 +229,8 @@ def test_a_post_nonlinear_node_is_a_rising_curve_of_its_parents_and_noise():
         assert (np.diff(data[np.argsort(inner[:, node]), node]) >= -1e-9).all()
         assert np.corrcoef(inner[:, node], data[:, node])[0, 1] < 0.99
     assert np.allclose(data.std(axis=0), inner.std(axis=0))
+
+
+def test_bends_leave_no_column_to_a_few_rows():
+    data = draw("post_nonlinear", {"n": 60, "m": 1000})[1].data
+    assert (np.square(data).max(axis=0) / np.square(data).sum(axis=0)).max() < 0.5

@@ -1,12 +1,19 @@
 """Each node is bent after its noise is added, as in Zhang and Hyvärinen (2009)."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dagsim.models.scenarios.scenario import Equations, Number, Scenario
 
-# Each rises throughout, so that it can be undone. They take a value in deviations.
-_BENDS = (np.sinh, np.tanh, np.exp)
+# Each rises throughout, so that it can be undone. None outgrows a line: along a path, steeper ones
+# would leave a single row with all the variance.
+_BENDS: tuple[Callable[[NDArray], NDArray], ...] = (
+    np.tanh,  # flat at both ends
+    lambda z: np.logaddexp(0, 2 * z),  # flat at the lower end
+    lambda z: z - 0.8 * np.tanh(z),  # flat in the middle
+)
 
 
 def _post_nonlinear(equations: Equations, rng: np.random.Generator, strength: float) -> None:

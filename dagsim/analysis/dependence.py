@@ -1,11 +1,12 @@
-"""Refuse a column that follows from others, exactly or up to rounding."""
+"""Columns that follow from others, exactly or up to rounding. No graph can hold them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.errors import InputError, flag, listed
+from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.regression.factor import Samples
 from dagsim.core.regression.prefix import place_by_conditional_variance
@@ -24,6 +25,45 @@ _MOST_PLACES = 6
 _CLOSE = 0.01  # the unexplained share of a variance, under which rounding is considered
 
 
+class Dependence(InputError):
+    """The first of the `columns` follows from the others."""
+
+    def __init__(self, columns: Sequence[Node]) -> None:
+        super().__init__(columns)
+        self.columns = list(columns)
+        self.args = (
+            f"column {columns[0]!r} is a linear function of {listed(columns[1:])}, so it has no "
+            f"noise of its own: the columns are linearly dependent. Leave one of them out with "
+            f"{flag('--drop')}",
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return InputError, self.args
+
+
+def without_derived(
+    table: Table, samples: Samples, order: Sequence[Node], needed: Collection[Node] = ()
+) -> tuple[Table, Samples, list[Finding]]:
+    """Of each set that follows from each other, the last in `order` goes, unless it is `needed`."""
+    sources: dict[Node, list[Node]] = {}
+    while True:
+        try:
+            check_columns(table, samples)
+            break
+        except Dependence as found:
+            spare = [name for name in found.columns if name not in needed]
+            if not (spare and table.has_rows):
+                raise
+            last = max(spare, key=order.index)
+            sources[last] = sorted(set(found.columns) - {last}, key=order.index)
+        table = table.only([j for j, name in enumerate(table.names) if name != last])
+        samples = Samples(table.cells, center=samples.dof < samples.m)
+    if not sources:
+        return table, samples, []
+    figures = {"derived": [(name, sources[name]) for name in order if name in sources]}
+    return table, samples, [Finding("derived", (), figures, "warning", ())]
+
+
 def check_columns(table: Table, samples: Samples) -> None:
     if table.is_unordered.any():  # their codes are no amounts
         if len(amounts := np.flatnonzero(~table.is_unordered)) > 1:
@@ -35,9 +75,24 @@ def check_columns(table: Table, samples: Samples) -> None:
         _check_whole(samples, table.names, table.conditions.codes if table.conditions else None)
     else:
         for rows, columns in _whole_parts(table.cells):
-            part = Samples(table.cells[np.ix_(rows, columns)], center=True)
-            codes = table.conditions.codes[rows] if table.conditions else None
+            _check_part(table, rows, columns.tolist())
+
+
+def _check_part(table: Table, rows: Ints, columns: list[int]) -> None:
+    """Columns may agree on a few rows by chance, so all the rows that have them must agree."""
+    while len(columns) > 1:
+        part = Samples(table.cells[rows][:, columns], center=True)
+        codes = table.conditions.codes[rows] if table.conditions else None
+        try:
             _check_whole(part, table.named(columns), codes)
+            return
+        except Dependence as found:
+            own = [*map(table.names.index, found.columns)]
+            all_rows = np.flatnonzero(~np.isnan(table.cells[:, own]).any(axis=1))
+            if len(all_rows) == len(rows):
+                raise
+        _check_part(table, all_rows, sorted(own))
+        columns = [j for j in columns if j != own[0]]
 
 
 def _whole_parts(cells: Floats) -> Iterator[tuple[Ints, Ints]]:
@@ -88,11 +143,7 @@ def check_independence(samples: Samples, names: Sequence[Node], cells: Floats | 
     if not found:
         return
     column, sources = found
-    raise InputError(
-        f"column {names[column]!r} is a linear function of "
-        f"{listed(names[j] for j in sorted(sources))}, so it has no noise of its own: the columns "
-        f"are linearly dependent. Leave one of them out with {flag('--drop')}"
-    )
+    raise Dependence([names[j] for j in (column, *sorted(sources))])
 
 
 def _exactly_derived(samples: Samples) -> tuple[int, Ints] | None:

@@ -159,4 +159,4 @@ def _study(task: Task, seed: int) -> Study:
     table, options = task.table, dict(task.options)
     known = options.pop("constraints", None) or Constraints.none(len(table.names))
     matrix = None if table.has_rows else task.samples
-    return Study(table, table.names, known, options, seed, matrix, task.findings)
+    return Study(table, table.names, known, options, seed, matrix, task.findings, task.given_names)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dagsim.analysis.dependence import check_columns
+from dagsim.analysis.dependence import without_derived
 from dagsim.analysis.inputs import Inputs, needs_rows
 from dagsim.analysis.other_learners import fit_by
 from dagsim.auto.fit import Fit
@@ -15,7 +15,7 @@ from dagsim.auto.search.settings import Settings
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.errors import DagsimWarning, InputError, wording
 from dagsim.core.findings import Finding
-from dagsim.core.graphs.edges import Node
+from dagsim.core.graphs.edges import Node, true_pairs
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.kinds import Kind, pooled_levels
@@ -101,28 +101,30 @@ def prepare(
     table, matrix, findings = used.prepared(
         refuses_text="" if learner.takes_kinds else learner.name, is_sorted=not is_custom
     )
-    valid = learner.on_columns(valid, table.names)
     learner.check_ready(valid, len(table.names), inputs.sample_size or len(table.cells))
     if not matrix:
         can_impute = bool(adjusts) and not learner.needs_rows
         check_cells(table.cells, table.names, learner.uses_missing(valid) or can_impute)
     samples = matrix or Samples(table.cells, bool(center))
     learner.warn_if_slow(samples.n, valid.get("d"), samples.m)
-    if knowledge is not None:
-        if is_custom or "constraints" not in learner.parameters:
-            raise InputError(
-                f"{learner.name} cannot honour knowledge; auto, order_search, pc, fci, gfci, "
-                "mixed_pc and mixed_boss can"
-            )
-        valid["constraints"] = inputs.constraints().only([*map(inputs.names.index, table.names)])
+    if knowledge is not None and (is_custom or "constraints" not in learner.parameters):
+        raise InputError(
+            f"{learner.name} cannot honour knowledge; auto, order_search, pc, fci, gfci, "
+            "mixed_pc and mixed_boss can"
+        )
+    known = None if knowledge is None else inputs.constraints()
     if learner is AUTO:
         check_width(table)
-    check_precision(samples)
-    check_columns(table, samples)
+    check_precision(samples, table.names)
+    needed = [inputs.names[j] for edge in true_pairs(known.required) for j in edge] if known else []
+    table, samples, derived = without_derived(table, samples, inputs.names, needed)
+    valid = learner.on_columns(valid, table.names)
+    if known:
+        valid["constraints"] = known.only([*map(inputs.names.index, table.names)])
     # An array's columns go by their places, so one that was left out stays as a node.
     is_array, kept = inputs.names == list(range(len(inputs.names))), set(table.names)
     given_names = [name for name in inputs.names if is_array or name in kept]
-    return Task(learner, table, samples, valid, given_names, findings)
+    return Task(learner, table, samples, valid, given_names, [*findings, *derived])
 
 
 def check_width(table: Table) -> None:

@@ -18,12 +18,11 @@ def table(m=400):
     return pd.DataFrame(MODEL.sample(m, 0), columns=list("abcde"))
 
 
-# The slow peers are tried in tests/learners/test_peers.py, and `command` in sweeps. `cam`
-# needs curves.
-@pytest.mark.parametrize(
-    "name",
-    sorted(set(NAMES) - {"command", "limit", "cam", "direct_lingam", "dagma", "notears", "golem"}),
-)
+# These are tried in tests/learners/test_peers.py, and `command` in sweeps. `cam` needs curves.
+SLOW = {"direct_lingam", "dagma", "dagma_mlp", "notears", "golem"}
+
+
+@pytest.mark.parametrize("name", sorted(set(NAMES) - {"command", "limit", "cam", "empty", *SLOW}))
 def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(50_000, 3)))[0] * 50_000**0.5
@@ -31,7 +30,7 @@ def test_every_learner_points_a_collider_the_right_way(name):
     graph = without_circles(dagsim.learn(data, name, d=2, b_min=0.5))
     assert (graph.edges, graph.undirected) == ([(1, 0), (2, 0)], [])
     # A PAG gets no weights, since a hidden cause may bias them.
-    assert graph.weights.get((2, 0)) == (None if name == "fci" else pytest.approx(-0.9, abs=0.02))
+    assert graph.weights.get((2, 0)) == (None if "fci" in name else pytest.approx(-0.9, abs=0.02))
     assert dagsim.learn(data[:, :1], name, d=2, b_min=0.5).edges == []
 
 
@@ -58,10 +57,7 @@ def test_column_order_changes_nothing(name):
         (lambda t: t.assign(b=t.b.mask(t.index == 3, -np.inf)), "infinite.*'b'"),
         (lambda t: t * 0, "constant.*'a'"),
         (lambda t: t.set_axis(list("abcdd"), axis=1), "'d' is repeated"),
-        (lambda t: t.assign(f=2 * t.c), "'f' is a linear function of 'c',"),
-        (lambda t: t.assign(f=t.c / 1e3 + 7), "'c' is a linear function of 'f',"),
-        (lambda t: t.assign(c=1 - t.a - t.b), "'[abc]' is a linear function of '[abc]', '[abc]',"),
-        (lambda t: t.assign(c=1 - t.a - t.b).round(4), "linear function of '[abc]', '[abc]',"),
+        (lambda t: t * [1e-100, 1, 1e100, 1, 1], "'c' is 1e\\+200 times as large as 'a'; rescale"),
         (lambda t: t.head(3), "too few samples"),
         (lambda t: t.a.to_numpy(), "rows by columns"),
     ],
@@ -69,6 +65,30 @@ def test_column_order_changes_nothing(name):
 def test_bad_tables_name_their_columns(spoil, message, m):
     with pytest.raises(InputError, match=message):
         dagsim.learn(spoil(table(m)))
+
+
+@pytest.mark.parametrize("m", [12, 400])
+@pytest.mark.parametrize(
+    ("spoil", "derived"),
+    [
+        (lambda t: t.assign(f=2 * t.c), [("f", ["c"])]),
+        (lambda t: t.assign(f=t.c / 1e3 + 7), [("f", ["c"])]),
+        (lambda t: t.assign(c=1 - t.a - t.b), [("c", ["a", "b"])]),
+        (lambda t: t.assign(c=1 - t.a - t.b).round(4), [("c", ["a", "b"])]),
+    ],
+)
+def test_the_last_of_dependent_columns_is_left_out(spoil, derived, m):
+    frame = spoil(table(m))
+    with pytest.warns(DagsimWarning, match="left out 1 column"):
+        graph = dagsim.learn(frame)
+    assert [x.figures["derived"] for x in graph.findings if x.name == "derived"] == [derived]
+    assert graph == dagsim.learn(frame.drop(columns=derived[0][0]))
+
+
+@pytest.mark.filterwarnings("ignore::dagsim.core.errors.DagsimWarning")
+def test_a_derived_column_that_the_knowledge_requires_stays():
+    graph = dagsim.learn(table().assign(f=lambda t: 2 * t.c), knowledge={"required": ["a -> f"]})
+    assert ("a", "f") in graph.edges and "c" not in graph.nodes
 
 
 def test_pandas_own_mark_for_missing_is_understood():

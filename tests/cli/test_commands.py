@@ -175,7 +175,7 @@ def test_awkward_public_files(cli, shared):
     assert "All 322 rows were used" in cli("learn", folder / "hitters.txt", *text).stderr
     assert "Salary" in cli("learn", folder / "hitters.txt", *text, "--drop-missing").stdout
     building = folder / "residential-building.continuous.txt"
-    assert "linear function" in cli("learn", building, code=2).stderr
+    assert "linear function" in cli("learn", building, "--learner", "empty").stderr
     airfoil = folder / "airfoil-self-noise"
     cli(
         "learn",

@@ -27,10 +27,12 @@ def links(result):
     [
         ("site-code.csv", 0, "If such numbers are codes, say so, as in --category site"),
         ("panel.csv", 0, "give --condition subject"),
-        ("change-score.csv", 2, "'change' is a linear function of"),
+        ("change-score.csv", 0, "'change' is a linear function of"),
         ("zero-for-missing.csv", 0, "50 zeros may stand for missing values, in 'b'"),
         ("scattered-missing.csv", 0, "All 200 rows were used"),
-        ("one-hot.csv", 2, "'group_b' is a linear function of 'group_a', 'group_c'"),
+        ("one-hot.csv", 0, "'group_c' is a linear function of 'group_a', 'group_b'"),
+        ("derived.csv", 0, "left out 3 columns, since a graph needs noise in each: 'experience'"),
+        ("few-complete-rows.csv", 0, "The graph fits"),
         ("equal-spread.csv", 0, "cannot tell whether b causes c, or the reverse"),
     ],
 )

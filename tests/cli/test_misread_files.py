@@ -42,8 +42,8 @@ def test_tabs_and_blanks_together(tmp_path, text, drop):
 
 
 @pytest.mark.parametrize("name", ["change_score.csv", "change_score_float32.dta"])
-def test_a_derived_column_is_refused_in_any_precision(cli, name):
-    assert "'change' is a linear function" in cli("learn", FILES / name, code=2).stderr
+def test_a_derived_column_is_found_in_any_precision(cli, name):
+    assert "'change' is a linear function" in cli("learn", FILES / name).stderr
 
 
 def test_a_wide_square_matrix_states_its_sample_size():

@@ -315,7 +315,7 @@ def test_a_condition_with_many_groups_is_taken_for_the_clusters():
             "more terms than rows",
         ),
         (lambda t: t.assign(a=t.a.mask(t.index > 2)), {}, "too few rows.*'a' has the most missing"),
-        (lambda t: t.assign(b=t.a + t.x), {"tiers": None}, "linear function.*'\\*' stands for"),
+        (lambda t: t.assign(y=2 * t.x), {"tiers": None}, "linear function.*'\\*' stands for"),
         (lambda t: t, {"outcome": "x"}, "both 'x'"),
     ],
 )

@@ -126,7 +126,6 @@ def test_a_derived_column_is_found_though_no_row_is_complete():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(400, 5)), columns=list("abcde"))
     frame = frame.assign(f=frame.a - frame.b).mask(
-        rng.random((400, 6)) < [0.05, 0, 0.9, 0.9, 0.9, 0.05]
+        rng.random((400, 6)) < [0.05, 0, 0.85, 0.85, 0.85, 0.05]
     )
-    with pytest.raises(InputError, match=r"'[abf]' is a linear function of '[abf]', '[abf]',"):
-        learned(frame)
+    assert found(learned(frame), "derived").figures["derived"] == [("f", ["a", "b"])]

@@ -95,7 +95,7 @@ def effect(
         table, matrix, findings = _prepared(inputs, (cause, outcome), others)
     else:
         table, matrix, findings = inputs.prepared()
-    study = Study(table, names, known, options, seed, matrix, findings)
+    study = Study(table, names, known, options, seed, matrix, findings, names)
     return Estimator(study, progress)(cause, outcome, clusters, randomised, contrast)
 
 

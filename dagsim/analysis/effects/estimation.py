@@ -32,6 +32,7 @@ from dagsim.core.errors import DagsimWarning, InputError, flag, unknown
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.tables.kinds import Kind
+from dagsim.core.text.progress import no_progress
 
 _MANY_GROUPS = 20  # a condition with so many is also taken for the clusters
 _MOST_SETS_SHOWN = 3
@@ -87,8 +88,9 @@ class Estimator:
         question = _question(study, ends, roles, clusters, contrast)
         graphs, candidates = None, [Candidate(tuple(earlier) if roles.has_path else None, 1.0)]
         if roles.need_graph:
-            if (key := study.table.names) not in self._graphs:
-                self._graphs[key] = study.searched(self._progress or (lambda stage: None))
+            key = study.table.names
+            if key not in self._graphs or self._graphs[key].findings:  # those depend on the ends
+                self._graphs[key] = study.searched(question.names, self._progress or no_progress)
             graphs = self._graphs[key]
             candidates = plausible_sets(graphs.draws, graphs.open_edges, roles, *ends)
         context = Context(question, roles, randomised, clusters and clusters.name, cluster is None)
@@ -235,6 +237,7 @@ def _units(adjusted: Adjusted) -> int:
 def _of_graphs(context: Context, answers: list[Answer], graphs: Graphs | None) -> Iterator[Finding]:
     if not graphs:
         return
+    yield from graphs.findings
     table = context.question.table
     cause, outcome = context.question.names
     undecided = (

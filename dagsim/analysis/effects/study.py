@@ -12,6 +12,7 @@ from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Moments, Samples
 from dagsim.core.tables.table import Table
+from dagsim.files.tables.refusals import check_precision
 
 if TYPE_CHECKING:
     from dagsim.auto.fit import Fit
@@ -26,6 +27,7 @@ class Graphs(NamedTuple):
     fit: "Fit"
     draws: "Draws"
     open_edges: list[Edge]
+    findings: list[Finding]  # on the columns that the search left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Study:
     seed: int = 0
     matrix: Samples | None = None  # in place of the table's rows
     findings: Sequence[Finding] = ()  # on columns that were left out
+    order: Sequence[Node] = ()  # of the user's columns
 
     def only(self, names: Collection[Node]) -> "Study":
         """Knowledge that ran through the other columns now holds between these."""
@@ -55,9 +58,9 @@ class Study:
             )
         return replace(self, table=table, names=table.names, known=known, matrix=matrix)
 
-    def searched(self, progress: Callable[[str], None]) -> Graphs:
+    def searched(self, ends: Collection[Node], progress: Callable[[str], None]) -> Graphs:
         """The imports are here, since most questions need no graph and these take a second."""
-        from dagsim.analysis.dependence import check_columns
+        from dagsim.analysis.dependence import without_derived
         from dagsim.analysis.task import check_width
         from dagsim.auto.checks.registry import FIT_CHECKS, checked
         from dagsim.auto.choice import STEPS
@@ -68,23 +71,23 @@ class Study:
         try:
             LEARNER.check_ready(self.options, samples.n, samples.m)
             check_width(self.table)
-            check_columns(self.table, samples)
+            check_precision(samples, self.table.names)
+            table, samples, derived = without_derived(self.table, samples, self.order, ends)
         except InputError as error:
             keep = wording("--keep", "DataFrame.filter")
             raise InputError(
                 f"{error}. Or spare the search for a graph: give each column a tier, where '*' "
                 f"stands for all the rest, or choose columns with {keep}"
             ) from None
-        options = {**self.options, "probabilities": False, "constraints": self.known}
-        if not options.pop(
-            "adjust", True
-        ):  # conditions and missing cells are a part of the question
-            options["skip"] = STEPS
+        known = self.only(table.names).known
+        options = {**self.options, "probabilities": False, "constraints": known}
+        if not options.pop("adjust", True):
+            options["skip"] = STEPS  # conditions and missing cells are a part of the question
         progress(SEARCH_STARTS)
         settings = Settings(**options, rng=np.random.default_rng(self.seed), progress=progress)
-        fit = checked(fit_table(self.table, samples, settings), FIT_CHECKS)
+        fit = checked(fit_table(table, samples, settings), FIT_CHECKS)
         posterior = fit.find_posterior(is_quick=True)
         open_edges = replace(fit, posterior=posterior).find_open_edges()
         places = [*map(self.table.names.index, fit.table.names)]  # the fit may lack some columns
-        draws = posterior.draws.renumbered(np.array(places))._replace(n=samples.n)
-        return Graphs(fit, draws, [(places[a], places[b]) for a, b in open_edges])
+        draws = posterior.draws.renumbered(np.array(places))._replace(n=len(self.table.names))
+        return Graphs(fit, draws, [(places[a], places[b]) for a, b in open_edges], derived)

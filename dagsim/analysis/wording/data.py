@@ -5,7 +5,18 @@ from dagsim.core.errors import flag, listed
 from dagsim.core.findings import Finding
 from dagsim.core.tables.kinds import MOST_LEVELS
 
-_SMALLEST_P = 1e-12
+_SMALLEST_P, _MOST_NAMED = 1e-12, 12
+
+
+def _derived(finding: Finding) -> str:
+    derived = finding.figures["derived"]
+    cases = [f"{name!r} is a linear function of {listed(own, 4)}" for name, own in derived]
+    more = f"; and {len(cases) - _MOST_NAMED} more" if len(cases) > _MOST_NAMED else ""
+    return (
+        f"left out {counted(len(cases), 'column')}, since a graph needs noise in each: "
+        f"{'; '.join(cases[:_MOST_NAMED])}{more}. To keep such a column, leave out one that it "
+        f"follows from with {flag('--drop')}"
+    )
 
 
 def _repeated_rows(finding: Finding) -> str:
@@ -103,6 +114,7 @@ def _equal_variances(finding: Finding) -> str:
 
 
 SENTENCES = {
+    "derived": _derived,
     "repeated-rows": _repeated_rows,
     "group-codes": _group_codes,
     "missing-code": _missing_code,

@@ -24,7 +24,8 @@ def verdict(
     details: Mapping[Edge, EdgeDetails],
 ) -> str:
     """`is_explained`: a fault of the data is the likely cause of any failed check."""
-    faults = [finding for finding in findings if finding.gravity != "note"]
+    # A column that was left out does the rest of the graph no harm.
+    faults = [x for x in findings if x.gravity != "note" and x.name != "derived"]
     if not faults:
         if not was_checked:
             return "The fit of this graph was not checked; the learner auto does that."

@@ -15,6 +15,8 @@ from dagsim.models.precision import precision_problem
 if TYPE_CHECKING:
     from dagsim.core.regression.factor import Samples
 
+_MOST_DIGITS_APART = 140
+
 
 def as_array(data: Any) -> np.ndarray:
     try:
@@ -74,7 +76,16 @@ def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = Fa
             )
 
 
-def check_precision(samples: "Samples") -> None:
+def check_sizes(sizes: Floats, names: Sequence[Node]) -> None:
+    """A slope between two columns is as large as their ratio, and gets squared."""
+    small, large = int(sizes.argmin()), int(sizes.argmax())
+    if (digits := np.log10(sizes[large]) - np.log10(sizes[small])) > _MOST_DIGITS_APART:
+        raise InputError(
+            f"{names[large]!r} is 1e+{digits:.0f} times as large as {names[small]!r}; rescale them"
+        )
+
+
+def check_precision(samples: "Samples", names: Sequence[Node]) -> None:
     """Columns of very different sizes are harmless, unless the large ones follow from the small."""
     deviations = np.sqrt(samples.variances)
     problem = precision_problem(deviations.min(keepdims=True)) or precision_problem(
@@ -84,6 +95,7 @@ def check_precision(samples: "Samples") -> None:
         problem = precision_problem(deviations)
     if problem:
         raise InputError(problem)
+    check_sizes(deviations, names)
 
 
 def _columns(names: Sequence[Node]) -> str:

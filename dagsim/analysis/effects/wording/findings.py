@@ -151,6 +151,7 @@ def _matrix(finding: Finding) -> str:
 
 SENTENCES = {
     "left-out": model.SENTENCES["left-out"],
+    "derived": data.SENTENCES["derived"],
     "missing-code": lambda x: data.SENTENCES["missing-code"](x).removesuffix(
         "; their rows are still used"
     ),
@@ -176,6 +177,7 @@ SENTENCES = {
 # Each warning in a few words, for the verdict and the methods.
 REASONS = {
     "missing-code": "some cells may be codes for a missing value",
+    "derived": "columns that follow from others were left out of the graphs",
     "repeated-rows": "some rows are repeats",
     "several-answers": "the data leave several answers open",
     "unsure-graph": "the graph behind it does not fit",

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 Gravity: TypeAlias = Literal["note", "warning", "grave"]
-Doubt: TypeAlias = Literal["links", "shared-links", "weak-links", "shortcuts", "evidence"]
+Doubt: TypeAlias = Literal["all", "links", "shared-links", "weak-links", "shortcuts", "evidence"]
+GRAVE_VERDICT = "Do not rely on this graph"
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Finding:
         A "note" needs no action. A "warning" may make edges wrong. After a "grave" finding the
         graph should not be relied on near those columns.
     doubts
-        Which edges a warning puts in doubt: all the "links" of its columns; the "shared-links"
+        Which edges a warning puts in doubt: "all"; the "links" of its columns; the "shared-links"
         between two of them; their "weak-links", beside the `shares` among its figures; the
         "shortcuts", each the weakest edge of a triangle; or those whose "evidence" is too uneven.
 

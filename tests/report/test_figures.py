@@ -195,3 +195,16 @@ def test_curves_of_scores_are_drawn_once_the_estimates_are_back(cli):
     assert "drew roc.png" in cli("plot", folder).stdout
     (folder / "estimates.txt").unlink()
     assert "up to date" in cli("plot", folder).stdout
+
+
+def test_the_ends_of_an_open_edge_share_a_layer():
+    edges = [(0, 1), (1, 2), (2, 3), (4, 3)]
+    places, _ = layered_layout([1.0] * 5, edges, gap=0.2, level=edges[:2])
+    assert [layer for _, layer in places] == [0, 0, 0, 1, 0]
+
+
+def test_a_grave_verdict_stands_in_the_picture(tmp_path):
+    graph = dagsim.Graph("ab", [("a", "b")])
+    graph.verdict = "Do not rely on this graph: it fails a check. Only these links are sound."
+    graph.plot(tmp_path / "g.svg")
+    assert "Do not rely on this graph: it fails a check" in (tmp_path / "g.svg").read_text()

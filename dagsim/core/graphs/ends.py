@@ -33,6 +33,7 @@ class GraphView(Protocol):
     probabilities: Floats | None
     open_edges: list[Edge]
     hidden_causes: list[list[Node]]
+    verdict: str
 
     def to_matrix(self) -> NDArray: ...
 

@@ -16,6 +16,7 @@ from matplotlib.path import Path as Curve
 
 from dagsim.core.canvas import save, styled
 from dagsim.core.errors import InputError
+from dagsim.core.findings import GRAVE_VERDICT
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.ends import CIRCLE, ENDS, HEAD, GraphView, has_circles, marked_edges
 from dagsim.core.graphs.layout import layered_layout
@@ -27,6 +28,7 @@ _SURE = 0.9
 _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
+_ARCH = 0.42  # the most that an edge within a layer rises
 _RING = 0.045  # the radius of a circle mark
 _THINNEST, _THICKEST = 0.4, 3.0  # in points
 _ARROW, _LINK = ENDS["directed"], ENDS["undirected"]
@@ -124,13 +126,14 @@ def draw_graph(graph: GraphView, path: Path) -> None:
         strokes += [_Stroke((cause, node), _HIDDEN, _ARROW, 0.6) for node in reached]
     keys = {
         "Thicker is stronger.": graph.details,
-        "No arrowhead: the direction is open.": is_open,
+        "No arrowhead: the direction is open, whichever end is higher.": is_open,
         "A circle may be an arrowhead or none.": has_circles(graph),
         "Faint: the link is in doubt.": any(stroke.is_faint for stroke in strokes),
         "Numbers are probabilities.": doubts or absent,
     }
     key = textwrap.fill(" ".join(text for text, is_used in keys.items() if is_used), 64)
-    _draw([*graph.nodes, *hidden], strokes, path, key=key)
+    warning = graph.verdict.partition(". ")[0] if graph.verdict.startswith(GRAVE_VERDICT) else ""
+    _draw([*graph.nodes, *hidden], strokes, path, textwrap.fill(warning, 56), key)
 
 
 def draw_difference(estimate: GraphView, truth: GraphView, path: Path) -> None:
@@ -160,10 +163,13 @@ def _draw(
     widths = [_LETTER * max(map(len, name.split("\n"))) + _PADDING for name in names]
     heights = [_LINE * (name.count("\n") + 1) + 0.08 for name in names]
     edges = [(index[a], index[b]) for (a, b), *_ in strokes]
-    places, routes = layered_layout(widths, edges, _GAP)
+    level = [edge for edge, x in zip(edges, strokes, strict=True) if x.ends[0] == x.ends[1]]
+    places, routes = layered_layout(widths, edges, _GAP, level)
     points = np.array(places, dtype=float)
     width = max(np.ptp(points[:, 0]) + max(widths) + 2 * _MARGIN, 4.0)
-    depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.3 * bool(title)
+    arches = {route[0] for route in routes if points[route[0], 1] == points[route[-1], 1]}
+    depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.18 * len(title.splitlines())
+    top += _ARCH * any(points[node, 1] == 0 for node in arches)
     points[:, 1] *= -max(max(heights) + 0.5, min(1.5, 0.6 * width / max(depth, 1)))
     height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4 + 0.3 * bool(key)
     points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - top]
@@ -181,7 +187,9 @@ def _draw(
             axes.text(x, y, name, ha="center", va="center", bbox=own, zorder=3)
         for stroke, route in zip(strokes, routes, strict=True):
             stops = points[route]
-            downwards = np.sign(stops[0, 1] - stops[-1, 1])
+            if not (downwards := np.sign(stops[0, 1] - stops[-1, 1])):
+                _draw_stroke(axes, stroke, _arch(points, route, widths, heights))
+                continue
             for end, other, sign in ((0, 1, -1), (-1, -2, 1)):
                 # Edges meet a node on the side that they come from, so arrowheads stay apart.
                 lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
@@ -196,6 +204,18 @@ def _draw(
         if handles:
             _add_legend(figure, handles, key)
         save(figure, path)
+
+
+def _arch(
+    points: np.ndarray, route: list[int], widths: list[float], heights: list[float]
+) -> np.ndarray:
+    """The ends and the top of an edge within one layer. Longer ones rise higher."""
+    stops = points[route]
+    span = stops[1, 0] - stops[0, 0]
+    stops[:, 0] += np.sign(span) * np.array([widths[route[0]], -widths[route[1]]]) * 0.3
+    stops[:, 1] += np.array([heights[node] for node in route]) / 2
+    top = stops.mean(axis=0) + np.array([0, _ARCH * np.tanh(abs(span) / 2.5)])
+    return np.array([stops[0], top, stops[1]])
 
 
 def _add_legend(figure: Figure, handles: list[Line2D], key: str) -> None:
@@ -235,6 +255,9 @@ def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
 
 def _smooth(stops: np.ndarray) -> Curve:
     """A curve that passes each bend upright, so that it keeps clear of the nodes beside it."""
+    if len(stops) == 3 and np.ptp(np.sign(np.diff(stops[:, 1]))) == 2:  # an arch
+        pull = 2 * stops[1] - (stops[0] + stops[2]) / 2
+        return Curve(np.array([stops[0], pull, stops[2]]), [Curve.MOVETO, *[Curve.CURVE3] * 2])
     vertices = [stops[0]]
     for step, (start, end) in enumerate(pairwise(stops)):
         upright, slanted = (end - start) * [0, 0.4], (end - start) * [0.25, 0.35]

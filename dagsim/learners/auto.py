@@ -79,7 +79,7 @@ LEARNER = Learner(
     "auto",
     auto,
     "the default: finds out how alike the noise variances are, and uses that",
-    revision=5,
+    revision=6,
     equal_variance=False,
     weighs_variances=True,
     slow_kernels=(take_steps,),

@@ -29,10 +29,12 @@ def check(fit: Fit) -> Iterator[Finding]:
     table = fit.modelled
     marks = np.nan_to_num(table.cells[:, is_unordered], nan=np.inf)
     conditions = Conditions.numbered(np.column_stack([*table.groups.codes, marks]))
-    within = replace(table.only(numbers), conditions=conditions, logarithms={})
+    cells = table.cells[:, numbers]
+    cells = cells / np.nanstd(cells, axis=0).clip(1e-300)  # so that their units decide nothing
+    within = replace(table.only(numbers), cells=cells, conditions=conditions, logarithms={})
     skip = [step for step in STEPS if step in fit.settings.skip or step not in UNMEASURED]
     known, rng = fit.known.only(numbers), np.random.default_rng(0)
-    settings = replace(fit.settings, skip=skip, constraints=known, rng=rng)
+    settings = replace(fit.settings, skip=skip, constraints=known, rng=rng, b_min=None, sigma=None)
     try:
         found = _unmeasured(within, settings)
     except TooSparse:

@@ -19,6 +19,7 @@ from dagsim.auto.search.variance_prior import Prior, best_prior, unrelated
 from dagsim.auto.search.weight_prior import bounded_objective, fitting_penalty
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
+from dagsim.core.regression.least_squares import edge_array, fit_graph
 
 # Penalties are log m + c·log n, with these c.
 _LENIENT, _FEW_WEAK_EDGES, _USUAL, _STRICT = 1.0, 1.3, 2.0, 3.0
@@ -37,18 +38,16 @@ def best_graph(
     samples: Samples, settings: Settings, start: Graph | None = None, most_exact: int = QUICK_NODES
 ) -> Graph:
     """`start` is a graph that is known to be good. On `most_exact` nodes all DAGs are tried."""
-    if not settings.sigma:
-        search = settings.search(samples)
-        dags = AllDags(search) if search.n <= most_exact else None
-        if graph := _with_free_variances(search, samples, start, dags, settings):
-            return graph
+    if not settings.sigma and (graph := _with_free_variances(samples, settings, start, most_exact)):
+        return graph
     return equal_variance_graph(samples, settings)
 
 
 def _with_free_variances(
-    search: Search, samples: Samples, start: Graph | None, dags: AllDags | None, settings: Settings
+    samples: Samples, settings: Settings, start: Graph | None, most_exact: int
 ) -> Graph | None:
     """None where the variances are equal and few edges are weak: their own search is best there."""
+    search = settings.search(samples)
     b_min, given, rng = settings.b_min, settings.penalty, settings.rng
 
     def penalty(weight: float) -> float:
@@ -66,6 +65,15 @@ def _with_free_variances(
         )
         search.choose_parents()
         return search.graph()
+    if not (prior.nu or b_min or samples.is_standardised):
+        # The variances say nothing, so the columns' units must not steer the search.
+        graph = best_graph(samples.standardised(), settings, start, most_exact)
+        prior = best_prior(samples, fit_graph(samples.factor.vectors, edge_array(graph)).mse)
+        if not prior.nu:
+            return graph
+        search.start_from(graph)
+        search.choose_parents()
+    dags = AllDags(search) if search.n <= most_exact else None
     if not prior.is_firmer(search.dof):
         search.descend(prior.objective(penalty(_USUAL)))
         if not prior.is_firmer(_SURE_NU):

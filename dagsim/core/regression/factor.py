@@ -108,6 +108,17 @@ class Samples:
         gram = np.ascontiguousarray((ranked @ ranked.T)[rank][:, rank])
         return Factor(ranked[rank], gram, float(vectors_error), float(gram_error))
 
+    def standardised(self) -> "Moments":
+        """The correlations, in which nothing depends on the columns' units."""
+        deviations = np.sqrt(self.factor.gram.diagonal())
+        vectors = self.factor.vectors / deviations[:, None]
+        gram = self.factor.gram / deviations / deviations[:, None]
+        moments = Moments(vectors.T, self.dof)
+        moments.factor = self.factor._replace(vectors=vectors, gram=gram)
+        moments.ranking = np.lexsort(np.sort(np.abs(gram), axis=0)[-9:].astype(np.float32))
+        moments.is_standardised = True
+        return moments
+
     def noise_variance(self, sigma: float | None) -> float:
         """σ², or where σ is unknown the paper's estimate: the smallest empirical variance."""
         return float(self.variances.min()) if sigma is None else sigma**2

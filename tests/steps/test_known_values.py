@@ -128,4 +128,4 @@ def test_a_derived_column_is_found_though_no_row_is_complete():
     frame = frame.assign(f=frame.a - frame.b).mask(
         rng.random((400, 6)) < [0.05, 0, 0.85, 0.85, 0.85, 0.05]
     )
-    assert found(learned(frame), "derived").figures["derived"] == [("f", ["a", "b"])]
+    assert found(learned(frame)[0], "derived").figures["derived"] == [("f", ["a", "b"])]

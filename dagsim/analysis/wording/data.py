@@ -3,7 +3,7 @@
 from dagsim.analysis.wording.phrases import cells_in_words, counted, resampling, with_column
 from dagsim.core.errors import flag, listed
 from dagsim.core.findings import Finding
-from dagsim.core.tables.kinds import MOST_LEVELS
+from dagsim.core.tables.kinds import FEW_LEVELS
 
 _SMALLEST_P, _MOST_NAMED = 1e-12, 12
 
@@ -30,14 +30,15 @@ def _repeated_rows(finding: Finding) -> str:
 
 def _group_codes(finding: Finding) -> str:
     (name,) = finding.columns
-    are_few = finding.figures["groups"] <= MOST_LEVELS
+    are_few = finding.figures["groups"] <= FEW_LEVELS
     kind = "group codes" if are_few else "the ids of repeated measurements"
     remedy = with_column("condition", name) + (
         f", or {with_column('category', name)}" if are_few else ""
     )
+    taken = "Left out" if finding.figures.get("was_left_out") else "Taken as a number"
     return (
-        f"{name!r} looks like {kind}. Taken as a number, it leaves false edges between the columns "
-        f"that its groups shift; if so, give {remedy}"
+        f"{name!r} looks like {kind}. {taken}, it leaves false edges between the columns that its "
+        f"groups shift; if so, give {remedy}"
     )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagsim.core.array_types import Floats, Ints
-from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.kinds import FEW_LEVELS, Kind, pooled
 from dagsim.core.tables.table import Table
 
 _HEAP, _FEWEST_ALIKE = 0.14, 4  # with so many equal cells, as of dry days, a number has no density
@@ -36,6 +36,8 @@ class Tilt(NamedTuple):
 def levels_of(table: Table, column: int) -> Levels | None:
     """None for a number that has a density."""
     values = table.cells[:, column]
+    if table.kinds[column] is Kind.CATEGORY and len(table.levels(column)) > FEW_LEVELS:
+        values = pooled(values, FEW_LEVELS)  # its parents then tilt the rarer levels alike
     distinct, codes, counts = np.unique(values, return_inverse=True, return_counts=True)
     if table.kinds[column] is Kind.CATEGORY:
         features = np.eye(len(distinct))[:, 1:]

@@ -20,7 +20,7 @@ from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.knowledge import Constraints
-from dagsim.core.tables.kinds import Kind, pooled_levels
+from dagsim.core.tables.kinds import FEW_LEVELS, Kind, pooled
 from dagsim.core.tables.table import Table
 
 _STEADYING_ROWS = 3
@@ -94,15 +94,16 @@ def _pooled(table: Table) -> Table:
     """With each category's rare levels as one, and so those past the limit."""
     cells = table.cells.copy()
     for j in np.flatnonzero(table.is_unordered):
-        if len(rest := pooled_levels(cells[:, j])):
-            cells[np.isin(cells[:, j], rest), j] = rest[0]
+        cells[:, j] = pooled(cells[:, j])
     return replace(table, cells=cells)
 
 
 def _has_counts(table: Table) -> bool:
     """Whether all the columns have few values, and any conditions are large."""
     has_strata = not table.groups.are_several or table.groups.strata() is not None
-    return has_strata and not table.is_of_kind(Kind.NUMBER).any()
+    if not has_strata or table.is_of_kind(Kind.NUMBER).any():
+        return False
+    return all(len(table.levels(j)) <= FEW_LEVELS for j in range(len(table.names)))
 
 
 def _hidden_terms(terms: Terms) -> Terms:

@@ -1,21 +1,18 @@
 """Columns that seem to mark groups of rows, such as sites or subjects."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from dagsim.auto.fit import Fit
 from dagsim.auto.scores.misfit import chi_square_z
-from dagsim.core.array_types import Floats
-from dagsim.core.findings import Finding
+from dagsim.core.array_types import Floats, Ints
+from dagsim.core.findings import Doubt, Finding
 from dagsim.core.tables.groups import Groups
-from dagsim.core.tables.kinds import MOST_LEVELS, Kind
+from dagsim.core.tables.kinds import FEW_LEVELS, Kind
+from dagsim.core.tables.names import names_groups
+from dagsim.core.tables.table import Table
 
-_NAME = re.compile(
-    r"(?i)(^|[\W_])(id|site|batch|subject|patient|participant|group|cent(er|re)|plate|cohort|"
-    r"condition|experiment)([\W_]*(id|no|code))?$"
-)
 _HEAD_ROWS, _MOST_ROWS, _RUN = 200, 5000, 50  # to see whole numbers; to see shifts; in one piece
 _FEWEST_ROWS = 20  # in fewer, any whole numbers repeat
 _MOST_TRIED = 30  # columns of whole numbers; with more, it is a table of counts
@@ -26,6 +23,31 @@ _UNEVEN = 0.7  # the groups' sizes, as their deviation over their mean
 
 
 def check(fit: Fit) -> Iterator[Finding]:
+    yield from _among_ids(fit.given)
+    yield from _among_numbers(fit)
+
+
+def _among_ids(table: Table) -> Iterator[Finding]:
+    """Those that were left out, as of a family with a few rows."""
+    for name, codes in table.aside.items():
+        if _shares_levels(codes, table.cells):
+            figures = {"groups": len(np.unique(codes)), "was_left_out": True}
+            yield Finding("group-codes", (name,), figures, "warning", ("all",))
+
+
+def _shares_levels(codes: Floats, cells: Floats) -> bool:
+    """Whether the rows of one code are clearly alike in some other column."""
+    is_seen = ~np.isnan(codes)
+    groups, cells = Groups(codes[is_seen], int(is_seen.sum())), cells[is_seen]
+    if not 1 < (count := len(groups.sizes[0])) < len(cells) - _FEWEST_ROWS:
+        return False
+    total = np.nanvar(cells, axis=0) + 1e-300
+    within = np.nanmean(np.square(groups.centre(cells)), axis=0) * len(cells) / (len(cells) - count)
+    error = np.sqrt(2 * (count - 1) / len(cells) / (len(cells) - count))
+    return bool((1 - within / total > max(_LEAST_SHARE, _CLEAR_Z * error)).any())
+
+
+def _among_numbers(fit: Fit) -> Iterator[Finding]:
     rows, names = fit.given.cells, fit.given.names
     head = rows[:_HEAD_ROWS]
     is_judged = ~fit.table.is_of_kind(Kind.ORDERED)
@@ -36,19 +58,33 @@ def check(fit: Fit) -> Iterator[Finding]:
         return
     few = rows[:_MOST_ROWS] if len(rows) < 2 * _MOST_ROWS else _in_runs(rows)
     # In a table of counts, only a name tells.
-    tried = (
-        whole if len(whole) <= _MOST_TRIED else [j for j in whole if _NAME.search(str(names[j]))]
-    )
-    for j in tried:
+    named = [j for j in whole if names_groups(names[j])]
+    rest = [j for j in whole if j not in named] if len(whole) <= _MOST_TRIED else []
+    groupings = [*fit.given.aside.values(), *fit.given.groups.codes]
+    groupings += [rows[:, j] for j in np.flatnonzero(fit.given.is_unordered)]
+    for j in (*named, *sorted(rest, key=lambda j: -len(np.unique(few[:, j])))):
         known = few[~np.isnan(few[:, j])]
         count = len(np.unique(known[:, j]))
         if not 1 < count <= _MOST_DISTINCT * len(known):
             continue
-        shifted = 2 if _NAME.search(str(names[j])) else _recurs(rows[:, j]) * _shifted(known, j)
+        shifted = 2 if j in named else _recurs(rows[:, j]) * _shifted(known, j)
+        if not shifted or (j in rest and any(_is_trait(rows[:, j], x) for x in groupings)):
+            continue
         if shifted > 1:  # one shifted column alone gives no false edge
-            yield Finding("group-codes", (names[j],), {"groups": count}, "warning")
-        elif shifted and count <= MOST_LEVELS:
+            groupings.append(rows[:, j])
+            are_alike = _shares_levels(known[:, j], np.delete(known, j, axis=1))
+            doubt: Doubt = "all" if are_alike else "links"
+            yield Finding("group-codes", (names[j],), {"groups": count}, "warning", (doubt,))
+        elif count <= FEW_LEVELS:
             yield Finding("codes", (names[j],))
+
+
+def _is_trait(values: Floats, codes: Floats | Ints) -> bool:
+    """Whether it is constant within groups that repeat, as a subject's age is."""
+    groups = Groups(codes, len(codes))
+    if len(groups.sizes[0]) > _MOST_DISTINCT * len(codes):
+        return False
+    return not np.nanmax(np.abs(groups.centre(values[:, None].copy()))) > 0.01
 
 
 def _in_runs(rows: Floats) -> Floats:

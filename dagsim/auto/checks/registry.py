@@ -16,6 +16,7 @@ from dagsim.auto.checks import (
     hubs,
     interactions,
     missing_codes,
+    pooled_levels,
     repeated_rows,
     skew,
     unexplained,
@@ -47,6 +48,7 @@ FIT_CHECKS: Checks = {
     "interactions": interactions.check,
     "unexplained": unexplained.check,
     "unmended": unmended.check,
+    "pooled-levels": pooled_levels.check,
     "variances": variances.check,
 }
 EDGE_CHECKS: Checks = {"edges": edges.check}

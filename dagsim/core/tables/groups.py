@@ -13,7 +13,7 @@ _STRETCH = 1.3  # spreads that differ by less make no skew and no outliers
 class Groups:
     """One or more ways of grouping the rows, whose shifts add up. Without any, one group of all."""
 
-    def __init__(self, codes: Ints | None, m: int) -> None:
+    def __init__(self, codes: Ints | Floats | None, m: int) -> None:
         """`codes` has a number for each row, or a column of them for each way of grouping."""
         columns = np.zeros((1, m), int) if codes is None else codes.reshape(m, -1).T
         self.labels, self.codes = zip(

@@ -7,7 +7,9 @@ import numpy as np
 from dagsim.core.array_types import Floats
 
 FEW_VALUES = 7  # the longest usual scale of answers
-MOST_LEVELS = 20  # of a category in a search; its rarest levels count as one
+FEW_LEVELS = 20  # a category with more is costly to predict, and is more like a condition
+MOST_LEVELS = 100  # of a category in a search; its rarest levels count as one
+HARMLESS_POOLED = 0.1  # of the rows, in the levels that count as one
 _RARE_LEVEL = 5  # rows; levels with fewer count as one too
 _FEWEST_ROWS = 30  # in fewer, a rounded measurement has few values too
 
@@ -37,11 +39,21 @@ def kinds_of(cells: Floats) -> tuple[Kind, ...]:
     return tuple(kinds)
 
 
-def pooled_levels(codes: Floats) -> Floats:
+def pooled(codes: Floats, most: int = MOST_LEVELS) -> Floats:
+    rest = pooled_levels(codes, most)
+    return np.where(np.isin(codes, rest), rest[0], codes) if len(rest) else codes
+
+
+def pooled_share(codes: Floats) -> float:
+    """Of the cells that are not missing."""
+    seen = codes[~np.isnan(codes)]
+    return float(np.isin(seen, pooled_levels(seen)).sum() / max(len(seen), 1))
+
+
+def pooled_levels(codes: Floats, most: int = MOST_LEVELS) -> Floats:
     """A category's levels that count as one: the rare ones, and those past the limit."""
     levels, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)
     rare = min(_RARE_LEVEL, max(len(codes) // _FEWEST_ROWS, 2))  # in a short table all are rare
-    rest = levels[np.argsort(-counts, kind="stable")][
-        min((counts >= rare).sum(), MOST_LEVELS - 1) :
-    ]
+    kept = min((counts >= rare).sum(), most - 1)
+    rest = levels[np.argsort(-counts, kind="stable")][kept:]
     return rest if len(rest) > 1 else rest[:0]

@@ -26,6 +26,8 @@ class Table:
     row_labels: Any = None  # a DataFrame's index, or the rows' lines in their file
     logarithms: Mapping[int, Logarithm] = field(default_factory=dict)  # already taken
     labels: Mapping[int, Mapping[float, str]] = field(default_factory=dict)  # of coded columns
+    # Columns that no model uses, such as ids, and that checks may look at. Text comes as codes.
+    aside: Mapping[Hashable, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -84,7 +86,10 @@ class Table:
     def part(self, rows: Ints) -> "Table":
         conditions = self.conditions and self.conditions.part(rows)
         places = rows if self.row_labels is None else self.row_labels[rows]
-        return replace(self, cells=self.cells[rows], conditions=conditions, row_labels=places)
+        aside = {name: values[rows] for name, values in self.aside.items()}
+        return replace(
+            self, cells=self.cells[rows], conditions=conditions, row_labels=places, aside=aside
+        )
 
     def only(self, columns: Sequence[int]) -> "Table":
         """Of a table as the user gave it."""

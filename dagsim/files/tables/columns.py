@@ -11,7 +11,15 @@ from dagsim.core.errors import InputError, flag, listed, unknown, wording
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.tables.conditions import Conditions
-from dagsim.core.tables.kinds import MOST_LEVELS, Kind, kinds_of, pooled_levels
+from dagsim.core.tables.kinds import (
+    FEW_LEVELS,
+    HARMLESS_POOLED,
+    MOST_LEVELS,
+    Kind,
+    kinds_of,
+    pooled_share,
+)
+from dagsim.core.tables.names import names_ids
 from dagsim.core.tables.table import Table
 from dagsim.core.text.decoding import tidy_name
 from dagsim.core.text.ordering import natural_key
@@ -19,6 +27,7 @@ from dagsim.files.tables.refusals import as_array, check_names, check_shape
 
 KIND_OPTIONS = {"category": Kind.CATEGORY, "ordered": Kind.ORDERED, "number": Kind.NUMBER}
 _MOST_POOLED = 0.5  # of a category's rows; with more in rare levels, it is a name or an id
+_FEWEST_IDS = 10  # in fewer rows, any whole numbers may all differ
 _LONGEST_CODE = 2**53  # past this, two whole numbers may be one float
 
 
@@ -38,6 +47,7 @@ class Columns:
     )  # those that no count of values decides
     labels: Mapping[Node, Mapping[float, str]] = field(default_factory=dict)
     words: Sequence[Node] = ()  # the columns that no learner may take for amounts
+    aside: Mapping[Node, Floats] = field(default_factory=dict)  # the ids that were left out
 
     def only(self, places: Sequence[int]) -> "Columns":
         if list(places) == list(range(len(self.names))):
@@ -57,7 +67,8 @@ class Columns:
         counted = zip(self.names, kinds_of(self.values), strict=True)
         kinds = tuple(self.kinds.get(name, kind) for name, kind in counted)
         labels = {j: self.labels[name] for j, name in enumerate(self.names) if name in self.labels}
-        return Table(self.values, tuple(self.names), kinds, conditions, row_labels, labels=labels)
+        names = tuple(self.names)
+        return Table(self.values, names, kinds, conditions, row_labels, {}, labels, self.aside)
 
 
 def stated_kinds(options: Mapping[str, Any]) -> dict[Node, Stated]:
@@ -129,7 +140,7 @@ def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
                 f"{flag('--number')}: {name!r} has words, such as {column.labels[0]!r}"
             )
         if kind is Kind.ORDERED and not column.has_order and len(column.labels) > 2:
-            levels = list(column.labels.values())[:MOST_LEVELS]
+            levels = list(column.labels.values())[:FEW_LEVELS]
             example = wording(
                 f"--ordered '{name}={','.join(levels)}'", f"ordered={ {name: levels} }"
             )
@@ -141,14 +152,23 @@ def _from_frame(data: Any, stated: Mapping[Node, Stated]) -> Columns:
     return Columns(values, list(frame.columns), dict.fromkeys(labels, Kind.CATEGORY), labels, words)
 
 
+def _is_id(name: Node, values: Floats, kind: Kind | None) -> bool:
+    """A category with too many levels for a graph, or distinct whole numbers named as ids."""
+    if kind is Kind.CATEGORY:
+        are_too_many = len(np.unique(values)) > MOST_LEVELS
+        return pooled_share(values) > (HARMLESS_POOLED if are_too_many else _MOST_POOLED)
+    if kind or len(values) < _FEWEST_IDS or not names_ids(name):
+        return False
+    return bool((values % 1 == 0).all()) and len(np.unique(values)) == len(values)
+
+
 def without_idle(columns: Columns) -> tuple[Columns, list[Finding]]:
-    """Less those that are constant, and categories with a level for nearly every row."""
+    """Less those that are constant. Ids are set aside."""
     is_constant = np.fmin.reduce(columns.values) == np.fmax.reduce(columns.values)
     is_name = np.zeros(len(columns.names), bool)
     for j, name in enumerate(columns.names):
-        if columns.kinds.get(name) is Kind.CATEGORY and not is_constant[j]:
-            seen = columns.values[~np.isnan(columns.values[:, j]), j]
-            is_name[j] = np.isin(seen, pooled_levels(seen)).sum() > _MOST_POOLED * len(seen)
+        if not is_constant[j]:
+            is_name[j] = _is_id(name, columns.values[:, j], columns.kinds.get(name))
     if not (is_idle := is_constant | is_name).any():
         return columns, []
     constant, ids = ([columns.names[j] for j in np.flatnonzero(x)] for x in (is_constant, is_name))
@@ -156,4 +176,6 @@ def without_idle(columns: Columns) -> tuple[Columns, list[Finding]]:
         problem = "a constant value" if constant else "a new level in nearly every row"
         raise InputError(f"no column is left to learn from: {problem} in {listed(constant or ids)}")
     figures = {"constant": constant, "ids": ids}
-    return columns.only(np.flatnonzero(~is_idle).tolist()), [Finding("left-out", (), figures)]
+    aside = dict(zip(ids, columns.values.T[is_name], strict=True))
+    kept = replace(columns.only(np.flatnonzero(~is_idle).tolist()), aside=aside)
+    return kept, [Finding("left-out", (), figures)]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.linalg import LinAlgError
 
+from dagsim.auto.bans import lifted, plain_links, strained_bans
 from dagsim.auto.fit import Fit
 from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.linear.missing_cells import imputed_by_graph
@@ -64,6 +65,22 @@ class Lines(NamedTuple):
 
 def adjusted_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     """`samples` are those of the `given` table. The fit may be of fewer columns than that has."""
+    fit = _chosen_fit(given, samples, settings)
+    if not (settings.constraints and (strained := strained_bans(fit.plain or fit, given.names))):
+        return fit
+    # Something unmeasured may explain such a pair. Only a fit without its ban can tell.
+    known = lifted(settings.constraints, strained)
+    free = _chosen_fit(given, samples, replace(settings, constraints=known))
+    links = plain_links(free)
+    if not (pairs := [own for x in strained if frozenset(own := given.named(x)) in links]):
+        return fit
+    if fit.found(*UNMEASURED) and not free.found(*UNMEASURED):
+        fit = _chosen_fit(given, samples, replace(settings, skip=(*settings.skip, *UNMEASURED)))
+    columns = tuple(dict.fromkeys(name for pair in pairs for name in pair))
+    return fit.with_findings(Finding("contradicted-bans", columns, {"pairs": pairs}, "warning"))
+
+
+def _chosen_fit(given: Table, samples: Samples, settings: Settings) -> Fit:
     return _without_unrelated(given, samples, settings) or _best_fit(given, samples, settings)
 
 

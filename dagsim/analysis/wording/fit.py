@@ -1,8 +1,26 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
+from dagsim.analysis.wording.phrases import links_in_words, with_column
 from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.errors import flag, listed, wording
 from dagsim.core.findings import Finding
+
+
+def _contradicted_bans(finding: Finding) -> str:
+    return (
+        "the data contradict your knowledge, which bans a link that they plainly show: "
+        f"{links_in_words(finding.figures['pairs'], 6)}. Either one of the two causes the other, "
+        "or they have a hidden common cause. The ban was kept, so what lies near it may be wrong"
+    )
+
+
+def _pooled_levels(finding: Finding) -> str:
+    name = finding.figures["category"]
+    return (
+        f"{finding.figures['share']:.0%} of the rows have a level of {name!r} that is too rare to "
+        f"count on its own, which can leave false edges among {listed(finding.columns, 4)}. With "
+        f"{with_column('condition', name)}, each level counts"
+    )
 
 
 def _hubs(finding: Finding) -> str:
@@ -79,6 +97,8 @@ def _numerical_failure(finding: Finding) -> str:
 
 
 SENTENCES = {
+    "contradicted-bans": _contradicted_bans,
+    "pooled-levels": _pooled_levels,
     "curves": _curves,
     "interactions": _interactions,
     "unmended": _unmended,

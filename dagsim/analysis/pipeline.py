@@ -124,7 +124,7 @@ def _solve(task: Task, seed: int, progress: Progress) -> Graph:
         check_independence(fit.statistic.samples, fit.table.names, None)
     fit = _checked_fit(task, fit)
     graph = task.named(fit.table, annotated(fit.graph, details=details_of(fit, task.is_auto)))
-    report = report_of(fit.findings, task.is_auto, graph.details)
+    report = report_of(fit.findings, task.is_auto, graph.details, task.table.has_rows)
     graph = annotated(graph, findings=[*fit.findings], notes=report.notes, verdict=report.verdict)
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=3)

@@ -23,7 +23,10 @@ from dagsim.core.tables.quantiles import standardised
 from scripts.twins import tried
 from tests.steps.tables import FIVE, drawn, found, learned
 
-FITS = "The graph fits the table: the checks of the fit found nothing wrong."
+FITS = (
+    "The graph fits the table, as far as it was checked: for missed links, curves, outliers, "
+    "repeats, groups and trends."
+)
 
 
 def chain(m=1000):

@@ -12,7 +12,7 @@ from dagsim.core.graphs.edges import Edge
 # In the order in which they are said: what the reader must act on comes first.
 _SENTENCES = data.SENTENCES | fit.SENTENCES | model.SENTENCES | steps.SENTENCES | edges.SENTENCES
 # Faults of the data that make a graph fail its checks.
-_SPOILERS = ("repeated-rows", "group-codes", "missing-code")
+_SPOILERS = ("repeated-rows", "group-codes", "missing-code", "contradicted-bans")
 # A finding goes unsaid beside one that explains it, or that says more.
 _GIVES_WAY_TO = {
     "unexplained": ("curves", "hubs"),
@@ -31,13 +31,14 @@ def report_of(
     findings: Sequence[Finding],
     was_checked: bool,
     details: Mapping[Edge, EdgeDetails],
+    has_rows: bool = True,
 ) -> Report:
     names, order = {finding.name for finding in findings}, list(_SENTENCES)
     is_spoiled = not names.isdisjoint(_SPOILERS) or any(
         x.name == "dependent-rows" and x.figures["is_widespread"] for x in findings
     )
     ordered = sorted(findings, key=lambda finding: order.index(finding.name))
-    last_word = verdict(ordered, was_checked, is_spoiled, details)
+    last_word = verdict(ordered, was_checked, is_spoiled, details, has_rows)
     warnings, notes = [], []
     for finding in ordered:
         gives_way = not names.isdisjoint(_GIVES_WAY_TO.get(finding.name, ()))

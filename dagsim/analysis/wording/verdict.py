@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from dagsim.analysis.wording.phrases import links_in_words
 from dagsim.core.errors import listed, wording
-from dagsim.core.findings import Finding
+from dagsim.core.findings import GRAVE_VERDICT, Finding
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.edges import Edge
 
@@ -22,6 +22,7 @@ def verdict(
     was_checked: bool,
     is_explained: bool,
     details: Mapping[Edge, EdgeDetails],
+    has_rows: bool = True,
 ) -> str:
     """`is_explained`: a fault of the data is the likely cause of any failed check."""
     # A column that was left out does the rest of the graph no harm.
@@ -29,16 +30,17 @@ def verdict(
     if not faults:
         if not was_checked:
             return "The fit of this graph was not checked; the learner auto does that."
-        return "The graph fits the table: the checks of the fit found nothing wrong."
+        rest = ", curves, outliers, repeats, groups and trends" if has_rows else ""
+        return f"The graph fits the table, as far as it was checked: for missed links{rest}."
     grave = [finding for finding in faults if finding.gravity == "grave"]
     sound = [edge for edge, own in details.items() if own.sound]
     if grave and len(sound) <= _USABLE * len(details):
         why = _FAILURES.get(grave[0].name, "it fails a check")
         if is_explained:
-            why = "it does not fit. The warning about the data gives the likely cause"
+            why = "it does not fit. The warning gives the likely cause"
         few = f" Only these links are not in doubt: {links_in_words(sound, 6)}." if sound else ""
         near = f", least of all near {listed(grave[0].columns, 4)}" if grave[0].columns else ""
-        return f"Do not rely on this graph{near}: {why}.{few}"
+        return f"{GRAVE_VERDICT}{near}: {why}.{few}"
     columns = dict.fromkeys(column for finding in (*grave, *faults) for column in finding.columns)
     where = f" near {listed(columns, 4)}" if all(finding.columns for finding in faults) else ""
     care = (

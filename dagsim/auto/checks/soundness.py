@@ -21,6 +21,8 @@ _TIMES_THE_FAULT = 3.0
 
 def sound_edges(fit: Fit, strengths: Mapping[Edge, float]) -> set[Edge]:
     """`fit` has been through all its checks. Each finding says what it `doubts`."""
+    if fit.doubting("all"):
+        return set()
     faults, rows = _fault_sizes(fit), fit.dof
     penalty = edge_penalty(rows, len(faults))
     for finding in fit.found("repeated-rows"):

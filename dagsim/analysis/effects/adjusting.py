@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dagsim.analysis.effects.regression import Design
+from dagsim.analysis.effects.regression import Design, standard
 from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError, wording
 from dagsim.core.tables.blocks import curve_terms, dummies, orthonormal
@@ -111,12 +111,13 @@ def _predictors(blocks: Mapping[int, Floats], targets: Floats, design: Design) -
     """By forward selection, each time of the column that explains most beyond its penalty."""
     m = targets.shape[1]
     chosen: dict[int, Floats] = {}
+    targets, blocks = standard(targets), {j: standard(block) for j, block in blocks.items()}
     while rest := [j for j in blocks if j not in chosen]:
         basis = design.basis(stacked(chosen, m))
-        left = orthonormal(design.left_of(targets - targets.mean(axis=1, keepdims=True), basis))
+        left = orthonormal(design.left_of(targets, basis))
         gains = []
         for j in rest:
-            terms = design.left_of(blocks[j] - blocks[j].mean(axis=1, keepdims=True), basis)
+            terms = design.left_of(blocks[j], basis)
             explained = np.square(left @ orthonormal(terms).T).sum() / m if len(terms) else 0
             gains.append(explained - _TERM_PENALTY * len(terms) * len(left))
         if max(gains) <= 0:

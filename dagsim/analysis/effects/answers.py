@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import log
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import chdtri, expit
 
 from dagsim.analysis.effects.effect import Answer, Estimate
 from dagsim.core.array_types import Floats
@@ -39,14 +39,13 @@ def _agree(first: Answer, second: Answer) -> bool:
     )
 
 
-def chance_of_any(chi_square: float, count: int, units: int) -> float:
+def chance_of_any(chi_square: float, count: int, units: float) -> float:
     """From even odds, by the Bayes factor of a prior that is worth one row or cluster."""
     return float(expit((chi_square * units / (units + 1) - count * log(units + 1)) / 2))
 
 
-def as_chi_square(estimate: Estimate) -> float:
-    """With its t distribution's p-value."""
-    return float(ndtri(max(estimate.p_value, 1e-300) / 2) ** 2)
+def as_chi_square(p_value: float, count: int = 1) -> float:
+    return float(chdtri(count, max(p_value, 1e-300)))
 
 
 def draws_of(answers: Sequence[Answer], seed: int) -> Floats:

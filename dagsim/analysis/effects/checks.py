@@ -6,7 +6,12 @@ from math import sqrt
 
 import numpy as np
 
-from dagsim.analysis.effects.adjusted import Adjusted, plain_contrasts
+from dagsim.analysis.effects.adjusted import (
+    Adjusted,
+    compared_levels,
+    has_many_levels,
+    plain_contrasts,
+)
 from dagsim.analysis.effects.question import Question
 from dagsim.analysis.effects.regression import Design, NoVariation, Regression
 from dagsim.core.findings import Finding
@@ -53,11 +58,21 @@ def few_clusters(adjusted: Adjusted) -> Iterator[Finding]:
         yield Finding("few-clusters", adjusted.question.names[:1], figures, "warning")
 
 
+def thin_arms(adjusted: Adjusted) -> Iterator[Finding]:
+    question = adjusted.question
+    levels = dict.fromkeys(level for pair in compared_levels(question) for level in pair)
+    if lone := [question.label(x) for x in levels if (adjusted.cause == x).sum() == 1]:
+        yield Finding("one-row-level", question.names[:1], {"levels": lone}, "warning")
+    if adjusted.estimates != adjusted.robust:
+        yield Finding("few-events" if adjusted.is_risk else "constant-arm", question.names[1:])
+
+
 def neighbours(adjusted: Adjusted) -> Iterator[Finding]:
     """Only where both the cause and the noise run alike do the errors come out too small."""
     if adjusted.design.clusters is not None:
         return
     parts = adjusted.straight.influences(next(iter(plain_contrasts(adjusted.question).values())))
+    parts = parts / (np.abs(parts).max() or 1)
     products = parts[1:] * parts[:-1]
     correlation = float(products.sum() / (parts @ parts + 1e-300))
     if correlation > _LEAST_CORRELATION and products.sum() > _CLEAR_Z * sqrt(products @ products):
@@ -80,7 +95,7 @@ def missing_cells(question: Question, adjusted: Adjusted) -> Iterator[Finding]:
         return
     # Missing cells that follow another used column do no harm. That column may lack a few too.
     terms = [np.empty((0, len(rows)))]
-    for j in (j for j in used if j != question.outcome):
+    for j in (j for j in used if j != question.outcome and not has_many_levels(own, j)):
         values, is_seen = own.cells[:, j], ~np.isnan(own.cells[:, j])
         if is_seen[is_lost].mean() > 0.5:
             values = np.where(is_seen, values, np.nanmedian(values))

@@ -5,13 +5,14 @@ Independent rows get HC3 errors. Clusters get CR2 errors, with Satterthwaite's d
 """
 
 from functools import cached_property
+from itertools import product
 from math import inf, sqrt
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import fdtrc, stdtr, stdtrit
 
 from dagsim.analysis.effects.effect import LEVEL, Estimate
-from dagsim.core.array_types import Floats, Ints
+from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.errors import InputError
 from dagsim.core.tables.blocks import dummies, orthonormal
 from dagsim.core.tables.groups import Groups
@@ -33,6 +34,7 @@ class Design:
     """The rows' conditions, which are fixed effects, and their clusters."""
 
     def __init__(self, conditions: Ints | None, clusters: Ints | None, m: int) -> None:
+        self.groupings = conditions
         self.clusters = None if clusters is None else np.unique(clusters, return_inverse=True)[1]
         groupings = sorted(Groups(conditions, m).codes, key=lambda codes: -codes.max())
         # One grouping's means are taken off, which spares its dummies. Clustered errors allow that
@@ -42,8 +44,8 @@ class Design:
         rest = [codes for codes in groupings if not nested or codes is not nested[0]]
         if sum(int(codes.max()) for codes in rest) > MOST_DUMMIES:
             raise InputError(
-                f"the conditions have too many groups: past the largest one within the clusters, "
-                f"the limit is {MOST_DUMMIES:,} together"
+                "the conditions and the categories to adjust for have too many groups: past the "
+                f"largest one within the clusters, the limit is {MOST_DUMMIES:,} together"
             )
         constant = np.ones((int(not nested), m))
         self.fixed = self.within(np.vstack([constant, *map(dummies, rest)]))
@@ -65,7 +67,7 @@ class Design:
 
     def basis(self, terms: Floats) -> Floats:
         """[direction, row]: orthonormal, for these terms and the fixed effects' dummies."""
-        terms = np.vstack([self.fixed, self.within(_standard(terms))])
+        terms = np.vstack([self.fixed, self.within(standard(terms))])
         return orthonormal(terms) / sqrt(terms.shape[1]) if len(terms) else terms
 
     def left_of(self, terms: Floats, basis: Floats) -> Floats:
@@ -79,24 +81,36 @@ class Regression:
         self.design, basis, self.m = design, design.basis(adjusting), len(outcome)
         self.dof = self.m - design.lost - len(basis) - len(cause)
         self.cause, self.cause_left = cause, design.left_of(cause, basis)
-        products, spreads = self.cause_left @ self.cause_left.T, cause.std(axis=1) + 1e-300
-        if np.linalg.eigvalsh(products / np.outer(spreads, spreads))[0] < _LEAST_LEFT * self.m:
+        spreads = cause.std(axis=1, keepdims=True) + 1e-300
+        scaled = self.cause_left / spreads
+        if (np.linalg.eigvalsh(products := scaled @ scaled.T) < _LEAST_LEFT * self.m).any():
             raise NoVariation
         # Each coefficient is a weighted sum of the outcomes.
-        self._weights = np.linalg.solve(products, self.cause_left)
-        self.basis = np.vstack(
-            [basis, orthonormal(self.cause_left / spreads[:, None]) / sqrt(self.m)]
-        )
+        self._weights = np.linalg.solve(products, scaled) / spreads
+        self.basis = np.vstack([basis, orthonormal(scaled) / sqrt(self.m)]) if len(cause) else basis
         self.coefficients = self._weights @ (outcome - outcome.mean())
         self.residuals = design.left_of(outcome[None] - outcome.mean(), self.basis)[0]
 
     def estimate(self, contrast: Floats, label: str = "") -> Estimate:
         """Of a weighted sum of the cause's coefficients."""
-        weights = contrast @ self._weights
-        corrected = self._corrected(weights)
-        error = float(np.linalg.norm(self.by_cluster(corrected * self.residuals)))
-        dof = self._freedom(weights if self.design.clusters is None else corrected)
+        error = sqrt(self._covariance(contrast[None])[0, 0])
+        dof = self._freedom(contrast[None])
         return estimate_of(float(contrast @ self.coefficients), error, dof, self.m, label)
+
+    def weights_of(self, contrast: Floats) -> Floats:
+        """[row]: the estimate is their product with the outcomes."""
+        return np.asarray(contrast @ self._weights)
+
+    def _covariance(self, contrasts: Floats) -> Floats:
+        """A row that is fitted exactly shows no noise, so it is given that of the others."""
+        scores = np.array([self.by_cluster(self.influences(x)) for x in contrasts])
+        borrowed = (contrasts @ self._weights)[:, self._is_exact] * self.noise
+        return np.asarray(scores @ scores.T + borrowed @ borrowed.T)
+
+    @property
+    def noise(self) -> float:
+        """Its standard deviation."""
+        return float(np.linalg.norm(self.residuals)) / sqrt(max(self.dof, 1))
 
     def influences(self, contrast: Floats) -> Floats:
         """About what each row adds to the estimate's error."""
@@ -107,14 +121,17 @@ class Regression:
         error = np.linalg.norm(contrast @ self._weights) * np.linalg.norm(self.residuals)
         return float(contrast @ self.coefficients / (error + 1e-300) * sqrt(self.dof))
 
-    def chi_square(self) -> float:
-        """Wald's, for all the cause's coefficients together."""
-        scores = np.array([self.by_cluster(self.influences(x)) for x in np.eye(len(self._weights))])
-        return float(self.coefficients @ np.linalg.pinv(scores @ scores.T) @ self.coefficients)
+    def joint_p_value(self) -> float:
+        """For all the cause's terms, by Pustejovsky and Tipton's (2018) Hotelling test."""
+        contrasts = np.eye(count := len(self._weights))
+        wald = self.coefficients @ np.linalg.pinv(self._covariance(contrasts)) @ self.coefficients
+        if (dof := self._freedom(contrasts)) <= count - 1:
+            return 1.0
+        return float(fdtrc(count, dof - count + 1, wald * (dof - count + 1) / (dof * count)))
 
     def test_of(self, terms: Floats) -> tuple[float, int]:
         """The χ² of adding these terms, by a robust score test, and its degrees of freedom."""
-        terms = _standard(terms)
+        terms = standard(terms)
         terms = self.design.left_of(terms, self.basis)
         if not len(terms := terms[terms.var(axis=1) > _WHOLE]):
             return 0.0, 0
@@ -143,10 +160,14 @@ class Regression:
     def _leverages(self) -> Floats:
         return np.asarray(np.einsum("ij,ij->j", self.basis, self.basis) + self.design.leverages)
 
+    @cached_property
+    def _is_exact(self) -> Flags:
+        return self._leverages >= 1 - _WHOLE
+
     def _corrected(self, weights: Floats) -> Floats:
         """Residuals are smaller than the noise, the more so the more a row decides its own fit."""
         if self.design.clusters is None:
-            left = np.where(self._leverages < 1 - _WHOLE, 1 - self._leverages, inf)
+            left = np.where(self._is_exact, inf, 1 - self._leverages)
             return np.asarray(weights / np.where(self._leverages < _ALONE, left, np.sqrt(left)))
         weights = weights.copy()
         for rows, (vectors, roots) in zip(self._members, self._cluster_hats, strict=True):
@@ -154,17 +175,33 @@ class Regression:
             weights[rows] += vectors @ ((factors - 1) * (weights[rows] @ vectors))
         return weights
 
-    def _freedom(self, weights: Floats) -> float:
-        """Satterthwaite's. For independent rows, nearly."""
-        squares = self.by_cluster(weights * weights)
-        if self.design.clusters is None:
-            return float(
-                min(max(squares.sum() ** 2 / (squares @ squares + 1e-300) - 1, 1), self.dof)
-            )
-        along = np.array([self.by_cluster(weights * direction) for direction in self.basis])
-        own = np.square(along).sum(axis=0)
-        size = squares @ squares - 2 * squares @ own + np.square(along @ along.T).sum()
-        return float(max((squares - own).sum() ** 2 / (size + 1e-300), 1))
+    def _freedom(self, contrasts: Floats) -> float:
+        """Satterthwaite's, for the errors of these contrasts. For independent rows, nearly."""
+        weights = contrasts @ self._weights
+        weights /= np.abs(weights).max(axis=1, keepdims=True) + 1e-300
+        if self.design.clusters is not None:
+            return max(self._clusters_freedom(np.array([*map(self._corrected, weights)])), 1)
+        squares = np.square(weights)
+        scatter = np.square(squares[:, ~self._is_exact]).sum(axis=1) + 1e-100
+        return float(min(max((squares.sum(axis=1) ** 2 / scatter).min() - 1, 1), self.dof))
+
+    def _clusters_freedom(self, corrected: Floats) -> float:
+        """Those of the Wishart distribution that scatters as much as the estimated covariance."""
+        along = np.array([[self.by_cluster(x * own) for own in self.basis] for x in corrected])
+        expected = corrected @ corrected.T - np.einsum("skg,tkg->st", along, along)
+        values, vectors = np.linalg.eigh(expected)
+        if values[0] < _WHOLE:
+            return 1.0
+        whitening = (vectors / np.sqrt(values)).T
+        corrected, along = whitening @ corrected, np.tensordot(whitening, along, 1)
+        # The clusters' scores for contrasts s and t covary as diag(sums[s, t]) − along[s]ᵀalong[t].
+        sums = np.array([[self.by_cluster(s * t) for t in corrected] for s in corrected])
+        own = np.einsum("skg,tkg->stg", along, along)
+        scatter = np.sum(sums * (sums - 2 * own)) + sums.trace() @ (sums - 2 * own).trace()
+        for s, t in product(along, repeat=2):
+            across = s @ t.T
+            scatter += np.sum(across * (across + across.T))
+        return float(len(along) * (len(along) + 1) / (scatter + 1e-300))
 
 
 def estimate_of(value: float, error: float, dof: float, rows: int, label: str = "") -> Estimate:
@@ -173,7 +210,7 @@ def estimate_of(value: float, error: float, dof: float, rows: int, label: str = 
     return Estimate(label, value, error, value - reach, value + reach, p_value, dof, rows)
 
 
-def _standard(terms: Floats) -> Floats:
+def standard(terms: Floats) -> Floats:
     terms = terms - terms.mean(axis=1, keepdims=True)
     deviations = terms.std(axis=1, keepdims=True)
     return np.asarray(terms / np.where(deviations, deviations, 1))

@@ -24,7 +24,7 @@ _FAR = 5.0  # deviations; with no cell or residual so far out, there is no outli
 
 def by_row_steps(adjusted: Adjusted, skip: set[str]) -> Iterator[Finding]:
     question = adjusted.question
-    columns = [question.cause, question.outcome, *adjusted.blocks]
+    columns = [question.cause, question.outcome, *adjusted.used]
     own = question._replace(table=question.table.only(columns), cause=0, outcome=1)
     for step, other in (("outliers", _without_outliers), ("logarithms", _with_logarithms)):
         with suppress(InputError, np.linalg.LinAlgError):

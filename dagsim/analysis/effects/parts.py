@@ -71,14 +71,36 @@ def by_group(adjusted: Adjusted) -> Iterator[Finding]:
     parts = []
     for k, label in enumerate(labels):
         with suppress(InputError):  # the cause may not vary in a group
-            own = Adjusted.of(
-                adjusted.question.part(np.flatnonzero(codes == k)), list(adjusted.blocks)
-            )
+            own = Adjusted.of(adjusted.question.part(np.flatnonzero(codes == k)), adjusted.used)
             parts += [
                 x._replace(label=f"{x.label} where {name} is {label}".strip())
                 for x in own.estimates
             ]
     yield Finding("effect-by-group", (name,), {"parts": parts, "test": test}, "warning")
+
+
+def varying(adjusted: Adjusted) -> Iterator[Finding]:
+    """With the mean effect in the lowest and the highest third of the clearest amount."""
+    if not (modifiers := adjusted.modifiers):
+        return
+    parts, (name, values, _, levels) = [], modifiers[0]
+    low, high = np.quantile(values, [1 / 3, 2 / 3], method="nearest")
+    thirds = {f"{low:.3g} or less": values <= low, f"{high:.3g} or more": values >= high}
+    for label, is_in in () if levels else thirds.items():
+        with suppress(InputError):
+            own = Adjusted.of(adjusted.question.part(np.flatnonzero(is_in)), adjusted.used)
+            parts += [
+                x._replace(label=f"{x.label} where {name} is {label}".strip())
+                for x in own.estimates
+            ]
+    figures = {"parts": parts, "is_mean": bool(adjusted.comparisons.modifiers)}
+    count = len(adjusted.estimates)
+    has_both_signs = any(
+        a.high < 0 < b.low or b.high < 0 < a.low
+        for a, b in zip(parts[:count], parts[count:], strict=False)
+    )
+    gravity: Gravity = "warning" if has_both_signs or not figures["is_mean"] else "note"
+    yield Finding("effect-varies", tuple(x.name for x in modifiers), figures, gravity)
 
 
 def _groupings(adjusted: Adjusted) -> Iterator[tuple[object, Ints, list[str]]]:
@@ -104,7 +126,7 @@ def few_rows(adjusted: Adjusted) -> Iterator[Finding]:
         return
     parts = []
     with suppress(InputError):
-        rest = Adjusted.of(adjusted.question.part(np.sort(order[count:])), list(adjusted.blocks))
+        rest = Adjusted.of(adjusted.question.part(np.sort(order[count:])), adjusted.used)
         parts = [rest.estimates[0]._replace(label=f"without the {count} rows that weigh most")]
     figures = {"rows": count, "first": adjusted.question.table.place(int(order[0])), "parts": parts}
     yield Finding("few-rows", (), figures, "warning")

@@ -45,6 +45,14 @@ class Sensitivity(NamedTuple):
     of_outcome: float | None = None
 
 
+class Bound(NamedTuple):
+    """The most that a hidden cause could do, if it were as strong as the strongest column."""
+
+    of_cause: float  # shares, as in `Sensitivity`
+    of_outcome: float
+    estimate: float | None  # moved towards 0, and perhaps past it; None if there is no limit
+
+
 class Curve(NamedTuple):
     """The outcome's change as the cause moves from its `start`."""
 
@@ -62,16 +70,20 @@ class Effect:
     Attributes
     ----------
     estimate, standard_error, p_value, rows
-        Of the likeliest answer. For a cause with several levels, that is the second against the
+        Of the first answer. For a cause with several levels, that is the second against the
         first; `answers[0].estimates` has them all.
     low, high
         A 95% interval. Where there are several answers, it spans them all.
     probability
-        That there is any effect.
+        That there is any effect. Where a direction is open, it mostly reflects the search's prior.
     answers
         Each distinct answer, the likeliest first, with its `columns`, `share` and `estimates`.
     unadjusted, sensitivity
         The estimates without any adjustment, and what would explain the first one away.
+    bound
+        What a hidden cause as strong as the strongest adjusting column could do.
+    formula, r_formula
+        The regression, for statsmodels and for R.
     parts
         Of an effect that is curved, differs by a group, or rests on a few rows.
     draws, reversed, adjustments
@@ -103,6 +115,9 @@ class Effect:
     notes: list[str] = field(default_factory=list, repr=False)
     verdict: str = field(default="", repr=False)
     methods: str = field(default="", repr=False)
+    bound: Bound | None = field(default=None, repr=False)
+    formula: str = field(default="", repr=False)
+    r_formula: str = field(default="", repr=False)
 
     @property
     def nonzero(self) -> Floats:
@@ -116,7 +131,7 @@ class Effect:
         """Its words keep the names that the table had."""
 
         def named(columns: Iterable[Node]) -> list[Node]:
-            return [names[node] for node in columns]
+            return [names.get(node, node) for node in columns]
 
         sets = [(named(own), share) for own, share in self.adjustments]
         answers = [x._replace(columns=x.columns and named(x.columns)) for x in self.answers]

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     "--from", "start", metavar="A", help="With --to: change the cause from this value or level."
 )
 @click.option("--to", "end", metavar="B", help="The value or level to change it to.")
+@click.option("--graph", type=Path, help="Your own causal graph, in place of --knowledge.")
 @click.option("--randomised", is_flag=True, help="The cause was assigned by chance.")
 @click.option(
     "--cluster", metavar="COLUMN", help="Rows that share its value may depend on each other."
@@ -43,13 +44,16 @@ if TYPE_CHECKING:
 def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any) -> None:
     """Estimate what a change of one column does to another.
 
-    DATA is a table, as for `dagsim learn`. Say with --knowledge what comes before the cause, or
-    give --randomised. Otherwise graphs are searched, and there may be several answers.
+    DATA is a table, as for `dagsim learn`. Give your --graph, or say with --knowledge what comes
+    before the cause, or give --randomised. Otherwise graphs are searched, and there may be several
+    answers.
     """
     from dagsim.core.text.decoding import tidy_name
 
     if plot:
-        check_output("--plot", plot, (".png", ".pdf", ".svg"), data, flags["knowledge"])
+        check_output(
+            "--plot", plot, (".png", ".pdf", ".svg"), data, flags["knowledge"], flags["graph"]
+        )
     if (flags["start"] is None) != (flags["end"] is None):
         raise InputError("--from and --to go together: give both, or neither")
     cause, outcome = tidy_name(cause), tidy_name(outcome)
@@ -58,9 +62,10 @@ def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any
         if both := {cause, outcome} & set(flags[flag]):
             raise InputError(f"{min(both)!r} cannot be given to --{flag} and be part of the effect")
     keep = flags["keep"] and (*flags["keep"], *filter(None, (cause, outcome, cluster)))
-    table, marks, knowledge = read_with_knowledge(data, flags | {"keep": keep, "is_raw": True})
+    reading = {"keep": keep, "is_raw": True, "drop_missing": False}  # unused columns may have gaps
+    table, marks, knowledge = read_with_knowledge(data, flags | reading)
     options = learner_options(flags) | {
-        key: flags[key] for key in ("randomised", "seed", "sample_size")
+        key: flags[key] for key in ("graph", "randomised", "drop_missing", "seed", "sample_size")
     }
     if flags["start"] is not None:
         options["contrast"] = flags["start"], flags["end"]

@@ -5,7 +5,7 @@ import click
 # A command shows the sections in which it has a flag, in this order.
 _SECTIONS = {
     "The question": "--cause --outcome --from --to",
-    "What you know": "--knowledge --randomised --condition --cluster --d --b-min --sigma",
+    "What you know": "--graph --knowledge --randomised --condition --cluster --d --b-min --sigma",
     "The columns": "--category --ordered --number --keep --drop --drop-missing",
     "The answer": "--out --details --probabilities --bootstrap --mark-open --all-nodes --methods "
     "--json --plot --plot-column",

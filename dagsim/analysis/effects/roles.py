@@ -1,10 +1,13 @@
 """What knowledge says of each column, for the effect of one cause."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dagsim.core.array_types import Flags
+from dagsim.core.graphs.diagram import Independence
+from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.knowledge import Constraints
 
 
@@ -35,6 +38,17 @@ def roles_of(known: Constraints, cause: int, outcome: int, is_randomised: bool) 
         is_reversed=bool(before[outcome]),
         has_path=bool(may_follow[outcome]),
     )
+
+
+def implied_by_bans(known: Constraints, names: Sequence[Node]) -> Iterator[Independence]:
+    """Where a column's possible causes all come before it: from the earlier, banned ones."""
+    is_banned = ~known.allowed & ~known.allowed.T & ~np.eye(len(names), dtype=bool)
+    for j in np.flatnonzero(is_banned.any(axis=0)).tolist():
+        may_follow, parents = _reached(known.allowed, j), known.allowed[:, j]
+        others = is_banned[j] & ~may_follow
+        if others.any() and not (parents & may_follow).any():
+            own, given = ([names[k] for k in np.flatnonzero(x).tolist()] for x in (others, parents))
+            yield Independence(names[j], own, given)
 
 
 def _reached(has: Flags, start: int) -> Flags:

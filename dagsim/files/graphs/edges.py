@@ -102,6 +102,7 @@ class Reading(NamedTuple):
     is_by_id: bool = False
     latent: tuple[str, ...] = ()  # the nodes that the file marks as unmeasured
     matrix: Floats | None = None  # if the file is one
+    has_open: bool = False  # some edges are marked as open
 
 
 def reading_of(
@@ -142,7 +143,7 @@ def reading_of(
         )
     if cycle := find_cycle(graph):  # PC can return one, so it is scored as it stands
         remarks.append(f"{cycle}; it is no DAG's class")
-    return Reading(graph, "; ".join(filter(None, remarks)))
+    return Reading(graph, "; ".join(filter(None, remarks)), has_open=count > 0)
 
 
 def with_labels(by_id: Reading, labels: Mapping[str, str]) -> list[Reading]:

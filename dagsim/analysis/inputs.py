@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dagsim.analysis.covariance import check_not_covariance, matrix_moments
+from dagsim.core.array_types import Ints
 from dagsim.core.errors import InputError, flag
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
@@ -69,6 +70,11 @@ class Inputs:
         if sample_size is not None and (conditions or stated):
             raise needs_rows(flag("--condition") if conditions else "a column's kind")
         return cls(data, names, conditions, stated, sample_size, knowledge)
+
+    def part(self, rows: Ints) -> "Inputs":
+        """Of a DataFrame."""
+        conditions = self.conditions and self.conditions.part(rows)
+        return replace(self, data=self.data.iloc[rows], conditions=conditions)
 
     def constraints(self) -> Constraints:
         """On all the `names`."""
@@ -147,7 +153,7 @@ def _as_table(data: Any, condition: Any, reading: TableOptions) -> tuple[Any, Co
         columns = ["condition" + "_" * sum(str(x).startswith("condition") for x in data.columns)]
         data = data.assign(**{columns[0]: np.asarray(condition, object)})
     data = data.dropna(how="all", subset=data.columns.difference(columns, sort=False))
-    data, conditions = split_conditions(data, columns)
+    data, conditions = split_conditions(data, columns, allows_missing=reading.is_raw)
     return without_index(data), conditions
 
 

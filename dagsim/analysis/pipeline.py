@@ -156,7 +156,8 @@ def _checks(task: Task) -> Checks:
 
 
 def _study(task: Task, seed: int) -> Study:
-    table, options = task.table, dict(task.options)
-    known = options.pop("constraints", None) or Constraints.none(len(table.names))
+    table, names = task.table, task.all_names
+    options = {key: value for key, value in task.options.items() if key != "constraints"}
+    known = task.known or Constraints.none(len(names))
     matrix = None if table.has_rows else task.samples
-    return Study(table, table.names, known, options, seed, matrix, task.findings, task.given_names)
+    return Study(table, names, known, options, seed, matrix, task.findings, names)

@@ -17,6 +17,7 @@ from dagsim.core.errors import DagsimWarning, InputError, wording
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node, true_pairs
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.kinds import Kind, pooled_levels
 from dagsim.core.tables.table import Table
@@ -39,6 +40,8 @@ class Task:
     options: dict[str, Any]
     given_names: list[Node]  # in the order of the user's columns
     findings: Sequence[Finding] = ()  # on the columns that were left out
+    all_names: Sequence[Node] = ()  # with those
+    known: Constraints | None = None  # on all the names
 
     @property
     def is_auto(self) -> bool:
@@ -124,7 +127,8 @@ def prepare(
     # An array's columns go by their places, so one that was left out stays as a node.
     is_array, kept = inputs.names == list(range(len(inputs.names))), set(table.names)
     given_names = [name for name in inputs.names if is_array or name in kept]
-    return Task(learner, table, samples, valid, given_names, [*findings, *derived])
+    findings = [*findings, *derived]
+    return Task(learner, table, samples, valid, given_names, findings, inputs.names, known)
 
 
 def check_width(table: Table) -> None:

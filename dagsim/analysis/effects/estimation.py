@@ -3,11 +3,11 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from dagsim.analysis.effects import checks, parts
+from dagsim.analysis.effects import checks, designs, groupings, parts
 from dagsim.analysis.effects.adjusted import Adjusted
 from dagsim.analysis.effects.alternatives import by_model_steps, by_row_steps
 from dagsim.analysis.effects.answers import (
@@ -19,15 +19,15 @@ from dagsim.analysis.effects.answers import (
 )
 from dagsim.analysis.effects.effect import Answer, Effect, check_pair
 from dagsim.analysis.effects.matrix import matrix_estimate
+from dagsim.analysis.effects.plan import Clusters, plan_for
 from dagsim.analysis.effects.question import Question, checked_contrast
-from dagsim.analysis.effects.roles import Roles, roles_of
-from dagsim.analysis.effects.sensitivity import sensitivity_from, sensitivity_of
+from dagsim.analysis.effects.roles import Roles
+from dagsim.analysis.effects.sensitivity import bound_of, sensitivity_from, sensitivity_of
 from dagsim.analysis.effects.sets import Candidate, plausible_sets
 from dagsim.analysis.effects.study import Graphs, Study
 from dagsim.analysis.effects.wording.report import Context, worded
 from dagsim.auto.checks.missing_codes import missing_codes
 from dagsim.auto.checks.repeated_rows import repeated_rows
-from dagsim.core.array_types import Ints
 from dagsim.core.errors import DagsimWarning, InputError, flag, unknown
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
@@ -37,18 +37,20 @@ from dagsim.core.text.progress import no_progress
 _MANY_GROUPS = 20  # a condition with so many is also taken for the clusters
 _MOST_SETS_SHOWN = 3
 CHECKS = (
+    designs.censoring,
+    designs.staggered_starts,
+    designs.row_counts,
+    designs.weights,
+    groupings.repeated_subjects,
     parts.curved,
     parts.by_group,
+    parts.varying,
     parts.few_rows,
     checks.overlap,
+    checks.thin_arms,
     checks.few_clusters,
     checks.neighbours,
 )
-
-
-class Clusters(NamedTuple):
-    name: str
-    codes: Ints
 
 
 class Estimator:
@@ -70,34 +72,31 @@ class Estimator:
         randomised: bool = False,
         contrast: Sequence[Any] | None = None,
     ) -> Effect:
-        names = self._study.names
         check_pair(cause, outcome, self._study.table.names)
         clusters = _clusters(self._study, cluster)
         if clusters and clusters.name in map(str, (cause, outcome)):
             raise InputError(f"{clusters.name!r} cannot be the clusters and a part of the effect")
-        roles = roles_of(self._study.known, names.index(cause), names.index(outcome), randomised)
-        needed = {names[j] for j in (*roles.earlier, *roles.undecided)}
-        needed = {x for x in needed if not (clusters and str(x) == clusters.name)}
-        study = self._study.only({cause, outcome, *needed})
-        places = {name: j for j, name in enumerate(study.names)}
-        earlier, undecided = (
-            sorted(places[names[j]] for j in own if names[j] in places) for own in roles[:2]
-        )
-        roles = roles._replace(earlier=earlier, undecided=undecided)
-        ends = (places[cause], places[outcome])
+        study, roles, reasons = plan_for(self._study, (cause, outcome), clusters, randomised)
+        ends = (study.names.index(cause), study.names.index(outcome))
         question = _question(study, ends, roles, clusters, contrast)
-        graphs, candidates = None, [Candidate(tuple(earlier) if roles.has_path else None, 1.0)]
+        graphs = None
+        candidates = [Candidate(tuple(roles.earlier) if roles.has_path else None, 1.0)]
         if roles.need_graph:
-            key = study.table.names
-            if key not in self._graphs or self._graphs[key].findings:  # those depend on the ends
-                self._graphs[key] = study.searched(question.names, self._progress or no_progress)
-            graphs = self._graphs[key]
+            graphs = self._searched(study, question, roles)
             candidates = plausible_sets(graphs.draws, graphs.open_edges, roles, *ends)
-        context = Context(question, roles, randomised, clusters and clusters.name, cluster is None)
+        context = Context(question, roles, randomised, clusters, reasons)
         effect = worded(*_effect(study, context, candidates, graphs))
         for warning in effect.warnings:
             warnings.warn(warning, DagsimWarning, stacklevel=3)
         return effect
+
+    def _searched(self, study: Study, question: Question, roles: Roles) -> Graphs:
+        key = study.table.names
+        # Which of some dependent columns are left out depends on the question.
+        if key not in self._graphs or self._graphs[key].findings:
+            progress = self._progress or no_progress
+            self._graphs[key] = study.searched(question.names, roles.earlier, progress)
+        return self._graphs[key]
 
 
 def _clusters(study: Study, given: Node | Clusters) -> Clusters | None:
@@ -106,16 +105,16 @@ def _clusters(study: Study, given: Node | Clusters) -> Clusters | None:
         raise InputError(f"{flag('--cluster')} needs the rows themselves, not a covariance matrix")
     if isinstance(given, Clusters):
         return given
-    groupings = [*map(Clusters, conditions.names, conditions.codes.T)] if conditions else []
+    marks = [*map(Clusters, conditions.names, conditions.codes.T)] if conditions else []
     if given is None:
-        many = [own for own in groupings if own.codes.max() + 1 >= _MANY_GROUPS]
+        many = [x._replace(are_inferred=True) for x in marks if x.codes.max() + 1 >= _MANY_GROUPS]
         return max(many, key=lambda own: int(own.codes.max()), default=None)
-    if own := [x for x in groupings if x.name == str(given)]:
+    if own := [x for x in marks if x.name == str(given)]:
         return own[0]
-    if given not in table.names:
-        raise InputError(f"{flag('--cluster')}: " + unknown("column", given, map(str, table.names)))
-    values = table.cells[:, table.names.index(given)]
-    if np.isnan(values).any():
+    columns = {**dict(zip(table.names, table.cells.T, strict=True)), **table.aside}
+    if given not in columns:
+        raise InputError(f"{flag('--cluster')}: " + unknown("column", given, map(str, columns)))
+    if np.isnan(values := columns[given]).any():
         raise InputError(f"{flag('--cluster')}: some rows have no value in {given!r}")
     return Clusters(str(given), np.unique(values, return_inverse=True)[1])
 
@@ -163,7 +162,7 @@ def _effect(
             estimates = [
                 matrix_estimate(question, study.matrix.factor.vectors, rows, list(columns))
             ]
-            chance = chance_of_any(as_chi_square(estimates[0]), 1, rows)
+            chance = chance_of_any(as_chi_square(estimates[0].p_value), 1, rows)
         else:
             try:
                 fits[columns] = adjusted = Adjusted.of(question, list(columns))
@@ -208,6 +207,10 @@ def _effect(
         ), context
     adjusted = fits[columns]
     findings += _of_rows(study, question, adjusted)
+    if (clusters := context.clusters) and not (clusters.are_inferred or context.is_randomised):
+        findings += (
+            [] if context.reasons else groupings.confounding_clusters(adjusted, clusters.name)
+        )
     # An effect that is U-shaped, or has opposite signs in two groups, has no mean slope.
     tests = [x.figures["test"] for x in findings if "test" in x.figures and not question.contrast]
     uneven = [chance_of_any(x, k, _units(adjusted)) * with_effect / total for x, k in tests]
@@ -215,22 +218,23 @@ def _effect(
         effect,
         probability=max([effect.probability, *uneven]),
         unadjusted=adjusted.unadjusted(),
-        sensitivity=sensitivity_of(adjusted),
+        sensitivity=(sensitivity := sensitivity_of(adjusted)),
+        bound=bound_of(adjusted, sensitivity),
         curve=parts.curve_of(adjusted),
         findings=findings,
     ), context._replace(adjusted=adjusted)
 
 
 def _chance(adjusted: Adjusted) -> float:
-    estimates = adjusted.estimates
-    chi_square = (
-        adjusted.straight.chi_square() if len(estimates) > 1 else as_chi_square(estimates[0])
-    )
-    return chance_of_any(chi_square, len(estimates), _units(adjusted))
+    count = len(adjusted.estimates)
+    p_value = min(1, count * min(estimate.p_value for estimate in adjusted.estimates))
+    if count > 1 and adjusted.estimates == adjusted.robust:
+        p_value = adjusted.comparisons.regression.joint_p_value()
+    return chance_of_any(as_chi_square(p_value, count), count, _units(adjusted))
 
 
 def _units(adjusted: Adjusted) -> int:
-    clusters = adjusted.design.clusters
+    clusters = adjusted.comparisons.regression.design.clusters
     return len(adjusted.rows) if clusters is None else int(clusters.max()) + 1
 
 
@@ -254,7 +258,11 @@ def _of_graphs(context: Context, answers: list[Answer], graphs: Graphs | None) -
         yield Finding(
             "several-answers", tuple(x for x in undecided if x in deciding), figures, "warning"
         )
-    if misfits := [x for x in graphs.fit.findings if x.gravity == "grave" or x.name == "unmended"]:
+    if bans := graphs.fit.found("contradicted-bans"):
+        yield from bans
+    elif misfits := [
+        x for x in graphs.fit.findings if x.gravity == "grave" or x.name == "unmended"
+    ]:
         near = misfits[0].columns or (cause, outcome)
         yield Finding("unsure-graph", near, {"check": misfits[0].name}, "warning")
 
@@ -263,11 +271,13 @@ def _of_rows(study: Study, question: Question, adjusted: Adjusted) -> Iterator[F
     table = question.table
     used = table.only([question.cause, question.outcome, *adjusted.asked])
     yield from missing_codes(used, np.ones(len(used.names), bool))
-    if len(used.names) > 2:  # two columns repeat too easily to tell
+    if len(used.names) + len(used.aside) > 2:  # two columns repeat too easily to tell
         yield from repeated_rows(used)
     yield from checks.missing_cells(question, adjusted)
-    if len(adjusted.blocks) < len(adjusted.asked):
-        yield Finding("selected", table.named(adjusted.blocks), {"offered": len(adjusted.asked)})
+    if len(adjusted.used) < len(adjusted.asked):
+        rest = [table.names[j] for j in adjusted.asked if j not in adjusted.used]
+        figures = {"offered": len(adjusted.asked), "rest": rest}
+        yield Finding("selected", table.named(adjusted.used), figures)
     levels = table.levels(question.cause) if table.kinds[question.cause] is Kind.DISCRETE else None
     if levels is not None and (levels == levels.round()).all():
         yield Finding("cause-codes", question.names[:1], {"levels": len(levels)})

@@ -6,11 +6,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from dagsim.analysis.effects.adjusted import has_many_levels
+from dagsim.core.array_types import Ints
 from dagsim.core.errors import InputError, wording
 from dagsim.core.findings import Finding
+from dagsim.core.graphs.diagram import Diagram
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.knowledge import Constraints
 from dagsim.core.regression.factor import Moments, Samples
+from dagsim.core.tables.conditions import Conditions
+from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
 from dagsim.files.tables.refusals import check_precision
 
@@ -40,11 +45,31 @@ class Study:
     matrix: Samples | None = None  # in place of the table's rows
     findings: Sequence[Finding] = ()  # on columns that were left out
     order: Sequence[Node] = ()  # of the user's columns
+    diagram: Diagram | None = None  # the user's own graph, in place of the knowledge
+
+    def with_category(self, name: Node, codes: Ints) -> "Study":
+        """That column as these codes. It is set aside until a question needs it."""
+        rest = [j for j, own in enumerate(self.table.names) if own != name]
+        aside = {**self.table.aside, name: codes.astype(float)}
+        return replace(self, table=replace(self.table.only(rest), aside=aside))
 
     def only(self, names: Collection[Node]) -> "Study":
-        """Knowledge that ran through the other columns now holds between these."""
-        columns = [j for j, name in enumerate(self.table.names) if name in names]
-        table = self.table.only(columns)
+        """The other columns are set aside, and knowledge that ran through them holds between these.
+
+        Ids that are among the names come back as categories.
+        """
+        whole = self.table
+        columns = [j for j, name in enumerate(whole.names) if name in names]
+        table, aside = whole.only(columns), dict(whole.aside)
+        aside |= {x: whole.cells[:, j] for j, x in enumerate(whole.names) if x not in names}
+        ids = {name: aside.pop(name) for name in whole.aside if name in names}
+        table = replace(
+            table,
+            cells=np.column_stack([table.cells, *ids.values()]) if ids else table.cells,
+            names=(*table.names, *ids),
+            kinds=(*table.kinds, *[Kind.CATEGORY] * len(ids)),
+            aside=aside,
+        )
         allowed, required, precedes = self.known
         kept = [self.names.index(name) for name in table.names]
         for j in set(range(len(self.names))) - set(kept):
@@ -58,7 +83,9 @@ class Study:
             )
         return replace(self, table=table, names=table.names, known=known, matrix=matrix)
 
-    def searched(self, ends: Collection[Node], progress: Callable[[str], None]) -> Graphs:
+    def searched(
+        self, ends: Collection[Node], earlier: Sequence[int], progress: Callable[[str], None]
+    ) -> Graphs:
         """The imports are here, since most questions need no graph and these take a second."""
         from dagsim.analysis.dependence import without_derived
         from dagsim.analysis.task import check_width
@@ -67,12 +94,13 @@ class Study:
         from dagsim.auto.search.settings import Settings
         from dagsim.learners.auto import LEARNER, fit_table
 
-        samples = self.matrix or Samples(self.table.cells, center=True)
+        table = _with_conditions(self.table, [j for j in earlier if has_many_levels(self.table, j)])
+        samples = self.matrix or Samples(table.cells, center=True)
         try:
             LEARNER.check_ready(self.options, samples.n, samples.m)
-            check_width(self.table)
-            check_precision(samples, self.table.names)
-            table, samples, derived = without_derived(self.table, samples, self.order, ends)
+            check_width(table)
+            check_precision(samples, table.names)
+            table, samples, derived = without_derived(table, samples, self.order, ends)
         except InputError as error:
             keep = wording("--keep", "DataFrame.filter")
             raise InputError(
@@ -91,3 +119,13 @@ class Study:
         places = [*map(self.table.names.index, fit.table.names)]  # the fit may lack some columns
         draws = posterior.draws.renumbered(np.array(places))._replace(n=len(self.table.names))
         return Graphs(fit, draws, [(places[a], places[b]) for a, b in open_edges], derived)
+
+
+def _with_conditions(table: Table, columns: list[int]) -> Table:
+    """These categories as conditions, in which every level counts."""
+    if not columns:
+        return table
+    marks = [*(table.groups.codes if table.conditions else ()), *table.cells.T[columns]]
+    rest = table.only([j for j in range(len(table.names)) if j not in columns])
+    conditions = Conditions.numbered(np.nan_to_num(np.column_stack(marks), nan=np.inf))
+    return replace(rest, conditions=conditions)

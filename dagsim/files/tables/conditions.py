@@ -13,7 +13,7 @@ from dagsim.files.tables.categories import label_of, warn_of_spellings
 
 
 def split_conditions(
-    table: pd.DataFrame, columns: Sequence[Hashable]
+    table: pd.DataFrame, columns: Sequence[Hashable], allows_missing: bool = False
 ) -> tuple[pd.DataFrame, Conditions | None]:
     """The table without those columns, and the groups that they make."""
     if not columns:
@@ -26,7 +26,7 @@ def split_conditions(
         marks = chosen.to_frame(", ".join(map(str, columns)))
     else:
         marks = marks.apply(lambda x: x.map(labels[x.name]) if x.name in labels else x)
-    return table.drop(columns=columns), conditions_of(marks)
+    return table.drop(columns=columns), conditions_of(marks, "condition", allows_missing)
 
 
 def condition_columns(table: pd.DataFrame, given: Sequence[Hashable]) -> list[Hashable]:
@@ -38,12 +38,14 @@ def condition_columns(table: pd.DataFrame, given: Sequence[Hashable]) -> list[Ha
     return sorted(set(found), key=natural_key)
 
 
-def conditions_of(marks: pd.DataFrame, noun: str = "condition") -> Conditions:
-    """Groups are numbered in the order of their labels, so that the rows' order is moot."""
+def conditions_of(
+    marks: pd.DataFrame, noun: str = "condition", allows_missing: bool = False
+) -> Conditions:
+    """Groups are numbered in their labels' order, so that the rows' is moot. A gap gets −1."""
     codes, labels = [], []
     for name, column in marks.items():
         numbers, values = pd.factorize(column)
-        if (numbers < 0).any():
+        if (numbers < 0).any() and not allows_missing:
             raise InputError(
                 f"{(numbers < 0).sum():,} row(s) have no value in the {noun} {listed([name])}; "
                 f"fill those in, or leave them out with {flag('--drop-missing')}"
@@ -52,5 +54,5 @@ def conditions_of(marks: pd.DataFrame, noun: str = "condition") -> Conditions:
         labels.append(sorted(set(texts), key=natural_key))
         warn_of_spellings(f"the {noun} {listed([name])}", "groups", labels[-1])
         place = {text: k for k, text in enumerate(labels[-1])}
-        codes.append(np.array([place[text] for text in texts])[numbers])
+        codes.append(np.array([*(place[text] for text in texts), -1])[numbers])
     return Conditions(np.column_stack(codes), [*map(str, marks.columns)], labels)

@@ -52,7 +52,7 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
         kept = chosen_columns(table.set_axis(table.columns) if is_square else table, options)
         if is_square:
             kept = kept.loc[kept.columns]
-        elif options.is_raw and not options.drop_missing:
+        elif options.is_raw:
             kept.attrs["decimal"] = decimal
         else:
             spared = [

@@ -79,6 +79,9 @@ def check_cells(values: Floats, names: Sequence[Node], allows_missing: bool = Fa
 def check_sizes(sizes: Floats, names: Sequence[Node]) -> None:
     """A slope between two columns is as large as their ratio, and gets squared."""
     small, large = int(sizes.argmin()), int(sizes.argmax())
+    for j in (small, large):
+        if abs(np.log10(sizes[j])) > _MOST_DIGITS_APART:
+            raise InputError(f"{names[j]!r} has values of size {sizes[j]:.0e}; rescale it")
     if (digits := np.log10(sizes[large]) - np.log10(sizes[small])) > _MOST_DIGITS_APART:
         raise InputError(
             f"{names[large]!r} is 1e+{digits:.0f} times as large as {names[small]!r}; rescale them"

@@ -29,14 +29,14 @@ def test_the_command_says_what_python_does(cli, frame):
     assert found["low"] < 0.8 < found["high"] and found["adjust_for"][0]["columns"] == ["age"]
     result = cli(*ASK, "--plot", "new/e.svg")
     assert "95% interval" in result.stdout and "adjusts for 'age'" in result.stdout
-    assert "found nothing wrong" in result.stderr and "$ y" in Path("new/e.svg").read_text()
+    assert "with nothing found" in result.stderr and "$ y" in Path("new/e.svg").read_text()
 
 
 def test_an_open_direction_gives_two_answers(cli, frame):
     pair = frame[["dose", "$ y"]]
     (pair / pair.std()).to_csv("t.csv", index=False)
     said = cli(*ASK).stdout
-    assert "0 if $ y causes dose, as in" in said and "if dose causes $ y, as in" in said
+    assert "0 if $ y causes dose\n" in said and "if dose causes $ y, as in" in said
 
 
 def test_a_condition_is_adjusted_for(cli, frame):
@@ -88,10 +88,14 @@ def import_report(*arguments):
     return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
-def test_with_tiers_nothing_slow_is_imported(cli, frame):
-    Path("k.yaml").write_text("tiers: [age, dose, '*']")
-    imports = import_report("-m", "dagsim", *ASK, "--knowledge", "k.yaml")
-    assert "pandas" in imports and not re.search(r" (numba|pydantic|matplotlib)\b", imports)
+@pytest.mark.parametrize(
+    ("flag", "text"), [("--knowledge", "tiers: [age, dose, '*']"), ("--graph", "dose -> $ y")]
+)
+def test_with_tiers_or_a_graph_nothing_slow_is_imported(cli, frame, flag, text):
+    Path("k.txt").write_text(text)
+    imports = import_report("-m", "dagsim", *ASK, flag, "k.txt")
+    assert "pandas" in imports
+    assert not re.search(r" (numba|pydantic|matplotlib|networkx)\b", imports)
     # In older versions of SciPy, its special functions bring its linear algebra.
     if " scipy.linalg" not in import_report("-c", "import scipy.special"):
         assert " scipy.linalg" not in imports

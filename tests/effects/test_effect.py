@@ -129,7 +129,7 @@ def test_columns_that_are_not_needed_cannot_cause_a_refusal(tmp_path):
             "opposite-slopes",
             ["age", "dose", "response"],
             {"condition": "sex"},
-            (0.04, -0.12, 0.2),
+            (0.067, -0.05, 0.185),
             "effect-by-group",
         ),
         (
@@ -369,8 +369,11 @@ def test_a_contrast_may_run_from_the_least_value_to_the_largest():
 
 
 def test_a_graph_that_does_not_fit_is_named_in_the_effect():
+    table = confounded().assign(u=lambda t: t.a + t.a**2 + t.a.shift(fill_value=0))
+    assert "u" in found(effect(table, tiers=None, linear=True), "unsure-graph").columns
+
+
+def test_a_search_names_a_contradicted_ban():
     table = confounded().assign(u=lambda t: t.a + t.a.shift(fill_value=0))
-    knowledge = {"forbidden": [("a", "u"), ("u", "a")]}
-    with warnings.catch_warnings(action="ignore"):
-        result = dagsim.effect(table, "x", "y", knowledge=knowledge, linear=True, adjust=False)
-    assert "u" in found(result, "unsure-graph").columns
+    with pytest.warns(UserWarning, match="contradict your knowledge.*a – u"):
+        dagsim.effect(table, "x", "y", knowledge={"forbidden": ["a -> u", "u -> a"]})

@@ -20,7 +20,10 @@ _MOST_LINES = 24
 def draw_effect(effect: "Effect", path: Path) -> None:
     check_path(path)
     lines = _lines(effect)[:_MOST_LINES]
-    heights = [0.9 + 0.42 * len(lines), *([3.0] if effect.curve else [])]
+    heights = [
+        0.9 + 0.3 * bool(effect.warnings) + 0.42 * len(lines),
+        *([3.0] if effect.curve else []),
+    ]
     with styled():
         figure = Figure(figsize=(6.2, sum(heights)), layout="constrained")
         panels = figure.subfigures(len(heights), squeeze=False, height_ratios=heights).ravel()
@@ -33,6 +36,8 @@ def draw_effect(effect: "Effect", path: Path) -> None:
         axes.set_yticks(range(0, -len(lines), -1), [textwrap.fill(line[0], 36) for line in lines])
         axes.set(ylim=(0.4 - len(lines), 0.6), xlabel="estimate and 95% interval")
         panels[0].suptitle(textwrap.fill(effect.summary[0].rstrip(":"), 80), fontsize=9)
+        if effect.warnings:
+            figure.supxlabel(textwrap.fill(effect.verdict, 90), fontsize=8)
         if effect.curve:
             _draw_curve(panels[1].subplots(), effect, effect.curve)
         save(figure, path)
@@ -42,10 +47,8 @@ def _lines(effect: "Effect") -> list[tuple[str, float, float, float, str]]:
     lines = []
     for answer in effect.answers:
         how = "no effect" if answer.columns is None else "estimate"
-        if len(effect.answers) > 1:
-            if answer.columns is not None:
-                how = f"adjusted for {listed(answer.columns, 3) or 'nothing'}"
-            how += f" ({answer.share:.0%} of graphs)"
+        if len(effect.answers) > 1 and answer.columns is not None:
+            how = f"adjusted for {listed(answer.columns, 3) or 'nothing'}"
         lines += [
             (f"{how}: {x.label}" if x.label else how, x.value, x.low, x.high, "C0")
             for x in answer.estimates

@@ -1,7 +1,6 @@
 """Warnings about the fit: what no adjustment could mend, and what to do about it."""
 
 from dagsim.analysis.wording.phrases import links_in_words, with_column
-from dagsim.auto.steps.additive_model import MOST_COLUMNS
 from dagsim.core.errors import flag, listed, wording
 from dagsim.core.findings import Finding
 
@@ -32,6 +31,8 @@ def _hubs(finding: Finding) -> str:
 
 
 def _curves(finding: Finding) -> str:
+    from dagsim.auto.steps.additive_model import MOST_COLUMNS  # an effect needs no search
+
     remedy = {
         "linear": f"Curves are fitted unless you give {flag('--linear')} or {flag('--b-min')}",
         "rival": (

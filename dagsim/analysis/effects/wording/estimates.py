@@ -4,10 +4,13 @@ from collections.abc import Iterable
 from math import floor, log10
 from typing import NamedTuple
 
-from dagsim.analysis.effects.adjusted import Adjusted
+from dagsim.analysis.effects.adjusted import Adjusted, compared_levels
 from dagsim.analysis.effects.effect import Answer, Estimate
+from dagsim.analysis.effects.own_graph import Reasons
+from dagsim.analysis.effects.plan import Clusters
 from dagsim.analysis.effects.question import Question
 from dagsim.analysis.effects.roles import Roles
+from dagsim.core.errors import listed
 from dagsim.core.graphs.edges import Node
 from dagsim.core.tables.kinds import Kind
 
@@ -18,9 +21,9 @@ class Context(NamedTuple):
     question: Question
     roles: Roles
     is_randomised: bool
-    clusters: str | None  # their name
-    are_clusters_inferred: bool  # they are a condition with many groups
-    adjusted: Adjusted | None = None  # the likeliest regression, if it is on rows
+    clusters: Clusters | None
+    reasons: Reasons | None  # from the user's graph
+    adjusted: Adjusted | None = None  # the first answer's regression, if it is on rows
 
     @property
     def subject(self) -> str:
@@ -58,13 +61,62 @@ class Context(NamedTuple):
         )
 
     @property
+    def clustered_by(self) -> tuple[str, int] | None:
+        """The name and the number of the clusters that the errors allow for."""
+        codes = self.adjusted.comparisons.regression.design.clusters if self.adjusted else None
+        if codes is None:
+            return None
+        if self.clusters:
+            return self.clusters.name, int(codes.max()) + 1
+        conditions = self.adjusted and self.adjusted.question.table.conditions
+        assert conditions
+        return conditions.names[conditions.codes.max(axis=0).argmax()], int(codes.max()) + 1
+
+    @property
     def errors(self) -> str:
         if not self.adjusted:
             return "classical errors"
-        if (codes := self.adjusted.design.clusters) is None:
-            return "robust (HC3) errors"
-        why = ", the condition with most groups" if self.are_clusters_inferred else ""
-        return f"errors clustered by {self.clusters!r}{why} (CR2, {codes.max() + 1:,} clusters)"
+        if not self.clustered_by:
+            is_widened = self.adjusted.estimates != self.adjusted.robust
+            return "robust (HC3) errors" + (", widened" if is_widened else "")
+        name, count = self.clustered_by
+        why = "" if self.clusters else ", since that is wider than HC3"
+        if self.clusters and self.clusters.are_inferred:
+            why = ", the condition with most groups"
+        return f"errors clustered by {name!r}{why} (CR2, {count:,} clusters)"
+
+    @property
+    def average(self) -> str:
+        """Which mean of the rows' own effects the estimate is."""
+        adjusted, cause = self.adjusted, self.question.names[0]
+        modifiers = [x.name for x in adjusted.comparisons.modifiers] if adjusted else []
+        held = [*(adjusted.used if adjusted else ()), *self.conditions]
+        groups = [
+            *self.question.table.named(adjusted.absorbed if adjusted else ()),
+            *self.conditions,
+        ]
+        groups = [name for name in groups if name not in modifiers]
+        if modifiers:
+            mean = f"the mean over all rows of an effect that varies with {listed(modifiers, 6)}"
+            weighted = (
+                f"; across {listed(groups)} it weighs most the groups in which {cause} varies"
+            )
+            return mean + (f"{weighted} most" if groups else "")
+        if adjusted and not held:
+            has_arms = compared_levels(adjusted.question) or adjusted.comparisons.is_curved
+            return "the mean over all rows" if has_arms else "the slope of a line through all rows"
+        return f"a mean that weighs most the kinds of row among which {cause} varies most"
+
+    @property
+    def conditions(self) -> list[str]:
+        conditions = self.question.table.conditions
+        return conditions.names if conditions else []
+
+    def used(self, answer: Answer) -> list[Node]:
+        """The columns that the first answer adjusts for."""
+        if self.adjusted:
+            return list(self.question.table.named(self.adjusted.used))
+        return answer.columns or []
 
     @property
     def curved(self) -> list[Node]:
@@ -89,10 +141,6 @@ def interval(estimate: Estimate, digits: int) -> str:
 
 def p_value(estimate: Estimate) -> str:
     return "p < 0.001" if estimate.p_value < 0.001 else f"p = {estimate.p_value:.2g}"
-
-
-def chance(share: float) -> str:
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
 def percent(share: float) -> str:

@@ -1,5 +1,6 @@
 """Warnings and notes on one effect."""
 
+from dagsim.analysis.effects.wording import designs
 from dagsim.analysis.wording import data, model
 from dagsim.analysis.wording.phrases import with_column
 from dagsim.core.errors import flag, listed, wording
@@ -64,8 +65,36 @@ def _curved(finding: Finding) -> str:
 def _by_group(finding: Finding) -> str:
     return (
         f"the effect differs by {finding.columns[0]!r}, so the estimate is only an average. The "
-        "report has each group's"
+        "report says which, and has each group's"
     )
+
+
+def _varies(finding: Finding) -> str:
+    text = f"the effect varies with {listed(finding.columns, 4)}"
+    mean = "The estimate is its mean over all the rows, and holds for such a mix only"
+    if finding.gravity == "note":
+        return f"T{text[1:]}. {mean}."
+    if finding.figures["is_mean"]:
+        return f"{text}, even in sign. {mean}"
+    return (
+        f"{text}, and its mean over all the rows is unknown, since some groups have one value of "
+        "the cause only. The estimate is of the groups that have several"
+    )
+
+
+def _one_row(finding: Finding) -> str:
+    return (
+        f"{finding.columns[0]!r} has a single row at {listed(finding.figures['levels'], 4)}. The "
+        "interval takes that row's noise to be like the others'"
+    )
+
+
+def _few_events(finding: Finding) -> str:
+    return "A level has few events, or few rows without one, so this is a score interval."
+
+
+def _constant_arm(finding: Finding) -> str:
+    return f"{finding.columns[0]!r} is constant at one level, so the errors are classical."
 
 
 def _few_rows(finding: Finding) -> str:
@@ -149,7 +178,11 @@ def _matrix(finding: Finding) -> str:
     return "A matrix shows no curves, outliers or uneven noise; those checks need the rows."
 
 
-SENTENCES = {
+SENTENCES = designs.SENTENCES | {
+    "effect-varies": _varies,
+    "one-row-level": _one_row,
+    "few-events": _few_events,
+    "constant-arm": _constant_arm,
     "left-out": model.SENTENCES["left-out"],
     "derived": data.SENTENCES["derived"],
     "missing-code": lambda x: data.SENTENCES["missing-code"](x).removesuffix(
@@ -175,7 +208,9 @@ SENTENCES = {
     "covariance-matrix": _matrix,
 }
 # Each warning in a few words, for the verdict and the methods.
-REASONS = {
+REASONS = designs.REASONS | {
+    "effect-varies": "it varies with other columns",
+    "one-row-level": "a level has a single row",
     "missing-code": "some cells may be codes for a missing value",
     "derived": "columns that follow from others were left out of the graphs",
     "repeated-rows": "some rows are repeats",
@@ -189,4 +224,12 @@ REASONS = {
     "like-neighbours": "neighbouring rows depend on each other",
     "holes-by-outcome": "missing cells depend on the outcome",
     "moved-by-step": "another way to treat the table moves it",
+}
+# A finding goes unsaid beside one that explains it, or that says more.
+GIVES_WAY_TO = {
+    "like-neighbours": ("repeated-subjects",),
+    "effect-varies": ("effect-by-group",),
+    "weights": ("row-counts",),
+    "few-rows": ("one-row-level", "few-events"),
+    "repeated-rows": ("repeated-subjects",),
 }

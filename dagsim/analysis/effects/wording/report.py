@@ -1,32 +1,40 @@
-"""An effect in plain words: its report, its verdict, and a paragraph on its methods."""
+"""An effect in plain words."""
 
 from dataclasses import replace
 
 from dagsim.analysis.effects.effect import Answer, Effect
-from dagsim.analysis.effects.wording import findings as effect_findings
+from dagsim.analysis.effects.own_graph import Reasons
 from dagsim.analysis.effects.wording.estimates import (
     Context,
-    chance,
     decimals,
     interval,
     p_value,
     percent,
 )
+from dagsim.analysis.effects.wording.findings import GIVES_WAY_TO, SENTENCES
+from dagsim.analysis.effects.wording.formula import formulas
 from dagsim.analysis.effects.wording.methods import methods
+from dagsim.analysis.effects.wording.verdict import verdict
 from dagsim.core.errors import listed
 
 _MOST_ANSWERS = 4
 
 
 def worded(effect: Effect, context: Context) -> Effect:
-    said = [(x.gravity, effect_findings.SENTENCES[x.name](x)) for x in effect.findings]
-    verdict = _verdict(effect, context)
+    if main := next((answer for answer in effect.answers if answer.columns is not None), None):
+        formula, r_formula = formulas(main, context)
+        effect = replace(effect, formula=formula, r_formula=r_formula)
+    names = {finding.name for finding in effect.findings}
+    told = [x for x in effect.findings if names.isdisjoint(GIVES_WAY_TO.get(x.name, ()))]
+    faults = [x for x in told if x.gravity != "note"]
+    notes = [SENTENCES[x.name](x) for x in told if x.gravity == "note"]
+    last_word = verdict(effect, context, [x.name for x in faults])
     return replace(
         effect,
         summary=_summary(effect, context),
-        warnings=[sentence for gravity, sentence in said if gravity != "note"],
-        notes=[*(sentence for gravity, sentence in said if gravity == "note"), verdict],
-        verdict=verdict,
+        warnings=[SENTENCES[x.name](x) for x in faults],
+        notes=[*filter(None, notes), last_word],
+        verdict=last_word,
         methods=methods(effect, context),
     )
 
@@ -37,12 +45,10 @@ def _summary(effect: Effect, context: Context) -> list[str]:
     if len(effect.answers) > 1:
         lines += _several(effect, digits)
     elif main is None:
-        why = (
-            f"{effect.outcome} comes first"
-            if context.roles.has_path
-            else "the knowledge forbids every path"
-        )
-        return [*lines, f"  0, since {why}{' in all plausible graphs' * context.roles.has_path}."]
+        why = "your graph has no path" if context.reasons else "the knowledge forbids every path"
+        if context.roles.has_path:
+            why = f"{effect.outcome} comes first in all plausible graphs"
+        return [*lines, f"  0, since {why}."]
     else:
         for x in main.estimates:
             label = f"{x.label}: " if len(main.estimates) > 1 else ""
@@ -59,10 +65,14 @@ def _summary(effect: Effect, context: Context) -> list[str]:
         f"  {x.label[0].upper()}{x.label[1:]}: {x.value:,.{digits}f} ({interval(x, digits)})."
         for x in effect.parts
     ]
-    lines.append(f"The chance that there is any effect is {chance(effect.probability)}.")
+    languages = {"statsmodels": effect.formula, "R": effect.r_formula}
+    if effect.formula == effect.r_formula:
+        languages = {"R or statsmodels": effect.formula}
     return [
         *lines,
+        f"The estimate is {context.average}.",
         _adjustment(main, effect, context),
+        *(f"  In {language}: {formula}" for language, formula in languages.items()),
         *_sensitivity(effect, context),
         _assumptions(effect, context),
     ]
@@ -90,26 +100,30 @@ def _several(effect: Effect, digits: int) -> list[str]:
                 text = f"{values} if {effect.cause} comes before {listed(others, 4)}"
             else:
                 text = f"{values} if {effect.cause} causes {effect.outcome}"
-        lines.append(
-            f"  {'or' if k else 'either'} {text}, as in {chance(answer.share)} of the graphs"
-        )
+        lines.append(f"  {'or' if k else 'either'} {text}")
     more = len(effect.answers) - _MOST_ANSWERS
     among = f"these and {more} more" if more > 0 else "all of these"
     ends = f"{effect.low:,.{digits}f} to {effect.high:,.{digits}f}"
-    return [*lines, f"  Over {among}, the 95% interval is {ends}."]
+    estimates = max((answer.estimates for answer in effect.answers), key=len)
+    which = f" of {estimates[0].label}" if len(estimates) > 1 else ""
+    return [*lines, f"  Over {among}, the 95% interval{which} is {ends}."]
 
 
 def _adjustment(main: Answer, effect: Effect, context: Context) -> str:
     table, parts = context.question.table, []
-    used = table.named(context.adjusted.blocks) if context.adjusted else main.columns or ()
-    known = set(table.named(context.roles.earlier))
-    if earlier := [name for name in used if name in known]:
+    used, known = context.used(main), set(table.named(context.roles.earlier))
+    if context.reasons:
+        parts += [listed(used, 12)] if used else []
+    elif earlier := [name for name in used if name in known]:
         parts.append(f"{listed(earlier, 12)}, which by your knowledge {effect.cause} cannot affect")
     if learned := [name for name in used if name not in known]:
-        parts.append(f"{listed(learned, 12)}, as its causes in the likeliest graphs")
+        parts.append(f"{listed(learned, 12)}, as its causes in the graphs")
     if table.conditions:
         parts.append(f"the groups of {listed(table.conditions.names)}")
-    who = "The regression" if len(effect.answers) == 1 else "The likeliest regression"
+    who = "The regression" if len(effect.answers) == 1 else "The first regression"
+    why = f" {_reasons(context.reasons)}" if context.reasons else ""
+    if not parts and why:
+        return f"{who} adjusts for nothing.{why}"
     if not parts:
         why = (
             f"{effect.cause} was randomised"
@@ -118,7 +132,20 @@ def _adjustment(main: Answer, effect: Effect, context: Context) -> str:
         )
         return f"{who} adjusts for nothing, since {why}."
     curves = f" It fits curves of {listed(context.curved, 6)}." if context.curved else ""
-    return f"{who} adjusts for {'; and for '.join(parts)}.{curves}"
+    return f"{who} adjusts for {'; and for '.join(parts)}.{why}{curves}"
+
+
+def _reasons(reasons: Reasons) -> str:
+    if reasons.closed_path:
+        text = f"By your graph, that closes every biasing path, such as {reasons.closed_path}."
+    else:
+        narrower = "; these only narrow the interval" if reasons.columns else ""
+        text = f"By your graph, no open path biases it{narrower}."
+    if reasons.mediators:
+        text += f" It leaves out {listed(reasons.mediators, 6)}, on the effect's own path."
+    if reasons.colliders:
+        text += f" To adjust for {listed(reasons.colliders, 6)} would open a path."
+    return text
 
 
 def _sensitivity(effect: Effect, context: Context) -> list[str]:
@@ -131,40 +158,26 @@ def _sensitivity(effect: Effect, context: Context) -> list[str]:
     text += (
         f"; with {percent(found.to_interval)}, the interval would reach 0."
         if found.to_interval
-        else "."
+        else "; the interval reaches 0 already."
     )
-    if found.of_cause is not None and found.of_outcome is not None:
+    if (bound := effect.bound) and found.to_interval:
+        text += f" One as strong as {found.strongest!r}, the strongest measured column, could"
+        if bound.estimate is None:
+            return [f"{text} account for all of it."]
+        result = f"move the estimate to {bound.estimate:,.{decimals(effect.answers)}f}"
+        if bound.estimate * effect.estimate < 0:
+            result = "explain the estimate away"
         text += (
-            f" The strongest measured column, {found.strongest!r}, accounts for "
-            f"{percent(found.of_cause)} and {percent(found.of_outcome)}."
+            f" account for {percent(bound.of_cause)} and {percent(bound.of_outcome)}, and {result}."
         )
     return [text]
 
 
 def _assumptions(effect: Effect, context: Context) -> str:
-    parts = [
-        f"{effect.cause} was assigned by chance"
-        if context.is_randomised
-        else "no common cause is missing"
-    ]
-    parts.append("clusters are independent" if context.clusters else "rows are independent")
+    parts = ["your graph is right" if context.reasons else "no common cause is missing"]
+    if context.is_randomised:
+        parts = [f"{effect.cause} was assigned by chance"]
+    parts.append("clusters are independent" if context.clustered_by else "rows are independent")
     if any(finding.name == "rows-left-out" for finding in effect.findings):
         parts.append(f"a missing cell does not depend on {effect.outcome}, given the other columns")
     return f"This assumes that {', that '.join(parts[:-1])}, and that {parts[-1]}."
-
-
-def _verdict(effect: Effect, context: Context) -> str:
-    faults = [finding.name for finding in effect.findings if finding.gravity != "note"]
-    if "several-answers" in faults:
-        return "The data cannot choose between these answers: report them all, or add knowledge."
-    if faults:
-        reasons = dict.fromkeys(effect_findings.REASONS[name] for name in faults)
-        return f"Take this effect with care: {'; '.join(reasons)}."
-    if context.roles.need_graph:
-        return (
-            "The checks of this effect found nothing wrong. But it rests on directions learned "
-            "from the table, which are often wrong on real data: confirm them from what you know."
-        )
-    if not context.roles.has_path:
-        return "This follows from your knowledge alone."
-    return "The checks of this effect found nothing wrong. It holds as far as its assumptions do."

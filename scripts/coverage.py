@@ -1,4 +1,4 @@
-"""How often an effect's interval is right: results/studies.csv and results/coverage.csv."""
+"""How often an effect is right, or else warned of: studies.csv, designs.csv and coverage.csv."""
 
 import warnings
 from typing import Any
@@ -13,6 +13,7 @@ import dagsim
 from dagsim.core.array_types import Floats
 from dagsim.core.graphs.equivalence import equivalence_class
 from scripts.claim_checks.evidence import RESULTS
+from scripts.designs import DESIGNS
 from scripts.studies import STUDIES
 from scripts.ten_settings import Case
 
@@ -91,11 +92,28 @@ def tried(name: str, trial: int) -> dict[str, Any]:
     return {"study": name, "held": held, "warned": bool(effect.warnings), "width_ratio": ratio}
 
 
+def warned(name: str, trial: int) -> dict[str, Any]:
+    """Whether a design gets its own warning, and whether its twin gets any."""
+    said = []
+    for is_twin in (False, True):
+        study = DESIGNS[name](np.random.default_rng([trial, *name.encode()]), is_twin)
+        with warnings.catch_warnings(action="ignore"):
+            effect = dagsim.effect(study.table, "x", **{"outcome": "y", **study.options})
+        said.append({finding.name for finding in effect.findings if finding.gravity != "note"})
+    return {"design": name, "warned": study.finding in said[0], "twin_warned": bool(said[1])}
+
+
+def save_means(draws: list[dict[str, Any]], key: str, name: str) -> None:
+    means = pd.DataFrame(draws).groupby(key, sort=False).mean().assign(draws=DRAWS)
+    means.round(3).to_csv(RESULTS / name)
+
+
 if __name__ == "__main__":
     draws = Parallel(-1)(delayed(tried)(name, k) for name in STUDIES for k in range(DRAWS))
-    means = pd.DataFrame(draws).groupby("study", sort=False).mean().assign(draws=DRAWS)
-    means.round(3).to_csv(RESULTS / "studies.csv")
+    save_means(draws, "study", "studies.csv")
+    draws = Parallel(-1)(delayed(warned)(name, k) for name in DESIGNS for k in range(DRAWS))
+    save_means(draws, "design", "designs.csv")
     jobs = (delayed(tally)(*size, k) for size, count in SIZES.items() for k in range(count))
     table = pd.DataFrame([row for rows in Parallel(-1)(jobs) for row in rows])
     table.round(3).to_csv(RESULTS / "coverage.csv", index=False)
-    print("Wrote results/studies.csv and results/coverage.csv")
+    print("Wrote studies.csv, designs.csv and coverage.csv in results/")

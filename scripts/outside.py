@@ -6,6 +6,7 @@ It needs these in configs/data/, each table as NAME.csv.gz beside NAME-truth.csv
   github.com/kurowasan/GraN-DAG (MIT; Lachapelle et al. 2020).
 - categories/: the first 2,000 rows of the samples of bnlearn's child and alarm networks, from
   github.com/py-why/causal-learn (MIT), with letters for codes.
+- The two tables of experiments that configs/real_data.yaml describes.
 - pairs.csv.gz: the Tübingen cause-effect pairs (Mooij et al. 2016), with the columns pair, weight,
   cause and effect, and at most 2,000 rows a pair.
 """
@@ -33,7 +34,8 @@ def graphs() -> Iterator[dict[str, Any]]:
             (truth_file,) = path.parent.glob(f"{name}-truth.*")
             truth = read_graph(truth_file, list(table)).on_nodes(list(table))
             for learner in learners:
-                score = dagsim.score(learned(table, learner=learner), truth)
+                graph = learned(table, learner=learner)
+                score = dagsim.score(graph, truth)
                 # Curves tell the whole DAG, and counts only its class.
                 errors = score.shd if folder == "curves" else score.class_shd
                 yield {
@@ -41,7 +43,24 @@ def graphs() -> Iterator[dict[str, Any]]:
                     "table": name,
                     "learner": learner,
                     "errors": errors,
-                }
+                } | (links(graph, truth) if learner == "auto" else {})
+
+
+def links(graph: dagsim.Graph, truth: dagsim.Graph) -> dict[str, int]:
+    """How many links are sound and how many in doubt, and how many of each are true."""
+    true = {frozenset(edge) for edge in (*truth.edges, *truth.undirected)}
+    counts: dict[str, int] = {}
+    for kind, is_sound in (("sound", True), ("doubted", False)):
+        own = {frozenset(edge) for edge, x in graph.details.items() if x.sound == is_sound}
+        counts |= {kind: len(own), f"{kind}_true": len(own & true)}
+    return counts
+
+
+def experiments() -> Iterator[dict[str, Any]]:
+    for name in ("sachs", "light-tunnel"):
+        graph = learned(DATA / f"{name}.csv.gz", condition="condition")
+        truth = read_graph(DATA / f"{name}-truth.csv")
+        yield {"set": name, "table": name, "learner": "auto"} | links(graph, truth)
 
 
 def pairs() -> Iterator[dict[str, Any]]:
@@ -61,5 +80,7 @@ def pairs() -> Iterator[dict[str, Any]]:
 
 
 if __name__ == "__main__":
-    pd.DataFrame([*graphs(), *pairs()]).to_csv(RESULTS / "outside.csv", index=False)
+    pd.DataFrame([*graphs(), *experiments(), *pairs()]).convert_dtypes().to_csv(
+        RESULTS / "outside.csv", index=False
+    )
     print("Wrote results/outside.csv")

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from dagsim.core.array_types import Floats
+from dagsim.core.graphs.graph import Graph
 
 Rng: TypeAlias = np.random.Generator
 
@@ -16,9 +17,8 @@ class Study(NamedTuple):
     table: pd.DataFrame
     truth: float
     options: dict[str, Any]  # of `dagsim.effect`
-    formula: str = (
-        ""  # of the regression that is told the right form, where knowledge fixes the set
-    )
+    formula: str = ""  # of the regression that is told the right form, if knowledge fixes the set
+    finding: str = ""  # the warning that it needs, where it is beyond a regression
 
 
 def _tiers(*earlier: str, **options: Any) -> dict[str, Any]:
@@ -137,11 +137,79 @@ def open_chain(rng: Rng) -> Study:
     return Study(table, totals[1, 3] * units[3] / units[1] if is_forward else 0, {})
 
 
+def confounding_clusters(rng: Rng) -> Study:
+    """The clusters are a confounder too"""
+    site, (x, y) = np.repeat(np.arange(30), 20), rng.normal(size=(2, 600))
+    level = rng.normal(size=30)[site]
+    table = _table(site=site, x=x + level, y=y + 2 * level)
+    return Study(table, 0, _tiers("site", cluster="site"))
+
+
+def many_levels(rng: Rng) -> Study:
+    """A confounder with 50 levels"""
+    state, (x, y) = rng.integers(50, size=1000), rng.normal(size=(2, 1000))
+    level = rng.normal(size=50)[state]
+    table = _table(state=[f"s{k}" for k in state], x=x + level, y=y + level)
+    return Study(table, 0, _tiers("state"), "y ~ x + state")
+
+
+def unused_gaps(rng: Rng) -> Study:
+    """A trial in which a later column is missing for those who did badly"""
+    site, x = rng.integers(25, size=800).astype(float), rng.integers(2, size=800)
+    y = 5 * x + 9 * rng.normal(size=800)
+    site[:5] = np.nan
+    table = _table(site=site, x=x, y=y, later=np.where(y > 3, rng.normal(size=800), np.nan))
+    return Study(table, 5, {"randomised": True, "condition": "site", "drop_missing": True})
+
+
+def varying_gain(rng: Rng) -> Study:
+    """A gain that grows with the confounder"""
+    need, noise = rng.normal(size=(2, 1500))
+    x = (rng.random(1500) < expit(need - 1)) * 1
+    return Study(_table(need=need, x=x, y=need + 2 * need * x + noise), 0, _tiers("need"))
+
+
+def gain_by_group(rng: Rng) -> Study:
+    """One group in three gains, and is seldom treated"""
+    group = rng.integers(3, size=900)
+    x = (rng.random(900) < np.where(group == 0, 0.1, 0.5)) * 1
+    y = group + 3 * x * (group == 0) + rng.normal(size=900)
+    return Study(_table(kind=np.array(list("abc"))[group], x=x, y=y), 1, _tiers("kind"))
+
+
+def own_slopes(rng: Rng) -> Study:
+    """18 subjects, each with a slope of their own"""
+    subject, x = np.divmod(np.arange(180), 10)
+    y = rng.normal(0, 25, 18)[subject] + rng.normal(1, 6, 18)[subject] * x + rng.normal(0, 25, 180)
+    return Study(_table(subject=subject, x=x, y=y), 1, _tiers(condition="subject"))
+
+
+def few_events(rng: Rng) -> Study:
+    """An event of 8%, and an arm of 15"""
+    table = _table(x=(np.arange(300) >= 15) * 1, y=(rng.random(300) < 0.08) * 1)
+    return Study(table, 0, {"randomised": True})
+
+
+def one_row_level(rng: Rng) -> Study:
+    """The first level has one row"""
+    x = np.append("control", rng.choice(["drug", "placebo"], 299))
+    return Study(_table(x=x, y=rng.normal(size=300)), 0, {"randomised": True})
+
+
+def m_bias(rng: Rng) -> Study:
+    """An earlier column is a collider, as the user's graph says"""
+    u, v, club, x, y = rng.normal(size=(5, 600))
+    table = _table(club=club + u + v, x=x + u, y=y + v + 0.5 * (x + u))
+    edges = [("u", "x"), ("u", "club"), ("v", "club"), ("v", "y"), ("x", "y")]
+    return Study(table, 0.5, {"graph": Graph(["u", "v", *table], edges)}, "y ~ x")
+
+
 STUDIES: dict[str, Callable[[Rng], Study]] = {
     draw.__name__: draw
     for draw in (
         *(many_outcomes, dense, sparse_confounder, curved_confounder, rare_responders),
         *(fanning_noise, weak_effect, yes_or_no, treated_clusters, few_treated_clusters, panel),
-        *(confounder_in_the_tier, open_chain),
+        *(confounder_in_the_tier, open_chain, confounding_clusters, many_levels, unused_gaps),
+        *(varying_gain, gain_by_group, own_slopes, few_events, one_row_level, m_bias),
     )
 }

@@ -1,4 +1,4 @@
-"""What `dagsim effect` costs as a command, with tiers and without."""
+"""What `dagsim effect` costs as a command, with tiers, with a graph and with neither."""
 
 import json
 import subprocess
@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from scripts.benchmark.adjustments import tables
 from scripts.benchmark.releases import RELEASES, ROOT, unpacked
 from scripts.benchmark.timing import timed, watch
 from scripts.markdown import header, row
+from scripts.ten_settings import Case
 
 ROUNDS = 5
 
@@ -22,13 +22,14 @@ def commands() -> Iterator[str]:
     yield header(
         "Effects",
         "`dagsim effect` from start to end, on one of the stress test's ideal tables with 1,000 "
-        "rows. With tiers, all but two columns come before the cause. pandas only starts and "
-        "reads the "
+        "rows. With tiers, all but two columns come before the cause. The graph is the true "
+        "one, whose independences are all tested. pandas only starts and reads the "
         f"file. The best of {ROUNDS} rounds in which they take turns, or of two without knowledge.",
         *("Columns", "Knowledge", "Now", "Against", "Its time", "Ratio"),
     )
     with tempfile.TemporaryDirectory() as folder:
         path, tiers = Path(folder, "table.csv"), Path(folder, "tiers.yaml")
+        graph = Path(folder, "graph.txt")
         tiers.write_text(json.dumps({"tiers": ["*", "x0", "x1"]}))
         effect = [
             sys.executable,
@@ -43,16 +44,27 @@ def commands() -> Iterator[str]:
         ]
         reading = [sys.executable, "-c", f"import pandas; pandas.read_csv({str(path)!r})"]
         for n in (100, 20):
-            pd.DataFrame(next(tables(n, 1000))).add_prefix("x").to_csv(path, index=False)
+            draw, (data, *_) = Case("", "stress", {}, (f"n={n}", "scenario=ideal")).drawn(0)
+            pd.DataFrame(data).add_prefix("x").to_csv(path, index=False)
+            edges = [(f"x{a}", f"x{b}") for a, b in draw.truth.edges]
+            graph.write_text("\n".join(map(" -> ".join, edges)))
+            by_graph = [*effect[:-4], "--cause", edges[0][0], "--outcome", edges[0][1]]
+            own = {
+                "tiers": [*effect, "--knowledge", str(tiers)],
+                "a graph": [*by_graph, "--graph", str(graph)],
+            }
             runs = [
                 [
                     timed(partial(subprocess.run, x, check=True, capture_output=True))[0]
-                    for x in ([*effect, "--knowledge", str(tiers)], reading)
+                    for x in (*own.values(), reading)
                 ]
                 for _ in range(ROUNDS)
             ]
-            now, other = map(min, zip(*runs, strict=True))
-            yield row(n, "tiers", f"{now:.2f} s", "pandas", f"{other:.2f} s", f"{now / other:.2f}×")
+            *times, other = map(min, zip(*runs, strict=True))
+            for name, now in zip(own, times, strict=True):
+                yield row(
+                    n, name, f"{now:.2f} s", "pandas", f"{other:.2f} s", f"{now / other:.2f}×"
+                )
         sources = ROOT, unpacked(RELEASES[-1], Path(folder, "release"))
         # The first round compiles.
         rounds = [[watch(effect, PYTHONPATH=str(x)) for x in sources] for _ in range(3)][1:]

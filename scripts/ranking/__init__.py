@@ -30,7 +30,9 @@ def page() -> str:
         ideal.papers_graphs,
         ideal.field,
         trust.calibration,
+        trust.sound_links,
         trust.studies,
+        trust.designs,
         trust.effects,
     )
     return "\n".join([INTRODUCTION, *(line for part in parts for line in part())]) + "\n"

@@ -10,7 +10,9 @@ from dagsim.experiments.store.shares import wilson
 from scripts.calibration import RESAMPLES, TRIALS
 from scripts.claim_checks.evidence import Value, reach
 from scripts.coverage import LEAST_EFFECT, MOST_EFFECTS
+from scripts.designs import DESIGNS
 from scripts.markdown import header, row
+from scripts.ranking.additive import SETS
 from scripts.ranking.cells import read_csv
 from scripts.studies import STUDIES
 from scripts.ten_settings import ADJUSTED_SCENARIOS, TEN_SETTINGS
@@ -74,14 +76,46 @@ def studies() -> Iterator[str]:
         "Are the intervals right?",
         "How often the 95% interval of `dagsim effect` holds the truth, in "
         f"{table['draws'].min():,} draws of each simulated study (`scripts/studies.py`, `make "
-        "coverage`). A share of 0.95 has a standard error of 0.007. The last two studies lack the "
-        "knowledge that would fix what to adjust for. *Width* is against a regression that is told "
-        "the right columns and their form, with the usual robust errors.",
+        "coverage`). A share of 0.95 has a standard error of 0.007. Two studies, on a tier and a "
+        "chain, lack the knowledge that would fix what to adjust for. *Width* is against a "
+        "regression that is told the right columns and their form, with the usual robust errors.",
         *("Study", "Holds the truth", "Width", "Warned"),
     )
     for x in table.itertuples():
         width = "–" if np.isnan(x.width_ratio) else f"{x.width_ratio:.2f}×"
         yield row(STUDIES[x.study].__doc__, f"{x.held:.3f}", width, f"{x.warned:.2f}")
+
+
+def designs() -> Iterator[str]:
+    table = read_csv("designs")
+    yield header(
+        "Is a study beyond us warned of?",
+        f"The share of {table['draws'].min():,} draws that get the [warning for their "
+        "design](../docs/effects.md#studies-that-need-another-method), and the share of a plain "
+        "look-alike that get any warning at all (`scripts/designs.py`, `make coverage`). The rules "
+        "were made with an eye on these, drawn with other seeds. Some rest on a column's name.",
+        *("Study", "Warned", "Its plain twin", "Warned"),
+    )
+    for x in table.itertuples():
+        study, twin = str(DESIGNS[x.design].__doc__).split("; ")
+        yield row(study, f"{x.warned:.3f}", twin[0].upper() + twin[1:], f"{x.twin_warned:.3f}")
+
+
+def sound_links() -> Iterator[str]:
+    table = read_csv("outside").dropna(subset="sound")
+    titles = SETS | {"sachs": "Proteins", "light-tunnel": "Light tunnel"}
+    yield header(
+        "Is a sound link true?",
+        "`dagsim learn` calls a link [sound](../docs/adjustments.md#the-verdict) if no fault that "
+        "it found puts it in doubt. That is no proof. Here is how many such links are in the known "
+        "graphs of other people's tables, in either direction (`make outside`). The last two "
+        "tables are real, and their known graphs may lack true links.",
+        *("Set", "Sound links that are true", "Doubted links that are true"),
+    )
+    for name, own in table.groupby("set", sort=False):
+        cells = [(own[f"{x}_true"].sum(), own[x].sum()) for x in ("sound", "doubted")]
+        shown = (f"{a:.0f} of {b:.0f} ({a / b:.2f})" if b else "–" for a, b in cells)
+        yield row(f"{titles[str(name)]} †", *shown)
 
 
 def effects() -> Iterator[str]:

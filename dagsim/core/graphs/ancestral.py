@@ -56,9 +56,9 @@ def pag_of(graph: Graph) -> Graph:
 
 
 def pag_shd(estimate: Graph, truth: Graph) -> int:
-    """Tetrad's count, between PAGs: 1 for an edge with a wrong mark, 2 for one missing or extra.
+    """Between PAGs: 1 for an edge with a wrong mark, and 2 for one that is missing or extra.
 
-    There an undirected edge, which only selected rows can give, costs 1 in any case.
+    An undirected edge, which only selected rows can give, costs 1 in any case.
     """
     found, true = (
         {frozenset((a, b)): {a: at_a, b: at_b} for a, b, at_a, at_b in marked_edges(graph)}

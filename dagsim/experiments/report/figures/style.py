@@ -141,8 +141,15 @@ def looks_in(results: StoredSweep, labels: Iterable[str]) -> dict[str, Look]:
     borrowed |= {"limit"} - results.ceilings
     places = {label: place for place, label in enumerate(entries)}
     found = looks(sorted(set(labels), key=lambda x: (places.get(x, 0), x)), results.users_learners)
+    titles = (
+        {x.label: x.title for x in results.config.learners if x.title} if results.config else {}
+    )
     for label, look in found.items():
         title = label if label in borrowed else look.title
+        if own := titles.get(label):
+            title = own
+        elif own := titles.get(stem := label.partition("[")[0]):
+            title = f"{own} ({label[len(stem) + 1 : -1]})"
         found[label] = look._replace(title=title, is_ceiling=label in results.ceilings)
     return found
 

@@ -103,6 +103,7 @@ class NamedConfig(_Strict):
 
 
 class LearnerConfig(NamedConfig):
+    title: Line | None = None  # in figures and LaTeX tables; no row depends on it
     where: dict[str, Annotated[list[Any], Field(min_length=1), BeforeValidator(_as_list)]] = {}
 
 
@@ -307,7 +308,7 @@ class Config(_Strict):
         entries = values["family"] + values["scenario"] + values["learners"]
         for entry in entries:
             entries += entry.get("all", [])
-            for key in ("grid", "where", "all"):
+            for key in ("grid", "where", "all", "title"):
                 if not entry.get(key, True):
                     del entry[key]
         bare = (
@@ -382,7 +383,7 @@ def _explain(error: ValidationError) -> str:
             return unknown("key", keys[0], Config.model_fields)
         if keys[0] == "m":
             return "m: " + unknown("key", keys[-1], SearchConfig.model_fields)
-        own = {"learners": ["where"], "scenario": ["all"]}.get(keys[0], [])
+        own = {"learners": ["where", "title"], "scenario": ["all"]}.get(keys[0], [])
         return f"{keys[0]}: " + unknown("key", keys[-1], ["name", "label", "options", "grid", *own])
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
     if keys == ["m"] and problem["type"] == "int_parsing":

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,19 @@ def count_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in reversed(_COUNT_OPTIONS):
         command = option(command)
     return command
+
+
+def tune_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The command gets `tune` as False, True or "together"."""
+
+    @wraps(command)
+    def tuned(tune: bool, tune_together: bool, **flags: Any) -> None:
+        command(tune="together" if tune_together else tune, **flags)
+
+    each = "Pick each grid's best point on half of the trials, and report it on the other half."
+    together = "As --tune, with one point for all the settings."
+    flagged = click.option("--tune-together", is_flag=True, help=together)(tuned)
+    return click.option("--tune", is_flag=True, help=each)(flagged)
 
 
 def parse_where(assignments: Iterable[str]) -> dict[str, Any]:

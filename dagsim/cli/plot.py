@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from dagsim.cli.options import check_output, count_options, parse_where, where_option
+from dagsim.cli.options import check_output, count_options, parse_where, tune_options, where_option
 
 if TYPE_CHECKING:
     from dagsim.experiments.sweep.stored import StoredSweep
@@ -37,6 +37,7 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 @count_options
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
+@tune_options
 @click.option("--size", metavar="WxH", help="In inches, such as 3.3x2.5; or 8.5x6cm.")
 @click.option("--title", metavar="TEXT", help="In place of the one that describes the sweep.")
 @click.option(

@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
-from dagsim.cli.options import count_options, measure_option
+from dagsim.cli.options import count_options, measure_option, tune_options
 
 
 @click.command()
 @click.argument("folder", type=Path)
 @measure_option
 @count_options
+@tune_options
 def report(folder: Path, measures: tuple[str, ...], **of_counts: Any) -> None:
     """Put a sweep on one HTML page.
 

@@ -5,7 +5,13 @@ from typing import Any
 
 import click
 
-from dagsim.cli.options import count_options, measure_option, parse_where, where_option
+from dagsim.cli.options import (
+    count_options,
+    measure_option,
+    parse_where,
+    tune_options,
+    where_option,
+)
 
 
 @click.command()
@@ -19,11 +25,7 @@ from dagsim.cli.options import count_options, measure_option, parse_where, where
 )
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
-@click.option(
-    "--tune",
-    is_flag=True,
-    help="Pick each grid's best point on half of the trials, and report it on the other half.",
-)
+@tune_options
 @click.option(
     "--format",
     "kind",
@@ -37,7 +39,7 @@ def table(
     against: str | None,
     learners: tuple[str, ...],
     where: tuple[str, ...],
-    tune: bool,
+    tune: Any,
     kind: str,
     side_by_side: bool,
     transpose: bool,

@@ -37,3 +37,23 @@ def test_a_title_is_shown_and_recomputes_nothing(tmp_path):
     assert "Theirs (gamma=30)" in legend_of(titled.plot()) and "Theirs" in titled.table(
         format="latex"
     )
+
+
+def test_a_figure_and_a_report_can_be_tuned(results, cli):
+    figure = results.plot(x="m", n=6, tune=True)
+    assert legend_of(figure) == ["Gao'22", "Ours & $1", "The empty graph"]
+    held_out = results.trials.query("trial >= 3 and n == 6 and learner == 'gao22[gamma=0.1]'")
+    drawn = next(line for line in figure.axes[0].lines if len(line.get_ydata()) == 2)
+    assert drawn.get_ydata()[1] == held_out.query("m == 400")["shd"].mean()
+    assert "first 3 trials" in figure.caption
+    assert "chosen on the same trials" in results.report()
+    cli("report", results.folder, "--tune")
+    page = (results.folder / "report.html").read_text("utf-8")
+    assert "options picked" in page and "chosen on the same trials" not in page
+    assert results.plot(y="sample_complexity", x="n", tune=True).axes
+
+
+def test_one_point_can_serve_all_settings_and_an_edge_is_named(results, cli):
+    said = cli("table", results.folder, "--tune-together").stdout
+    assert said.partition("options picked")[2].count(" gamma=0.1\n") == 4
+    assert "gao22 at gamma=0.1 in 4 of 4 settings" in said

@@ -16,6 +16,7 @@ from dagsim.core.canvas import styled
 from dagsim.experiments.report.compare.best import best_learners, with_time
 from dagsim.experiments.report.compare.caveats import shows_ceilings, without_ceilings
 from dagsim.experiments.report.compare.paired import filled_in, find_measure, has_values
+from dagsim.experiments.report.compare.tuning import rivals_remark
 from dagsim.experiments.report.figures.counts import count_figures
 from dagsim.experiments.report.figures.custom import measure_figures
 from dagsim.experiments.report.figures.panels import value_text
@@ -78,7 +79,7 @@ def page(
 def _sections_of_means(
     results: StoredSweep, trials: pd.DataFrame | None, labels: Sequence[str], asked: Sequence[str]
 ) -> dict[str, list[str]]:
-    everyone = tabulation(results, results.summary, trials, Layout(labels))
+    everyone = tabulation(results, trials, Layout(labels))
     has_rivals = results.has_learners and not without_ceilings(results).summary.empty
     rows = everyone.of_rivals() if has_rivals else everyone
     summary, trials, sections = rows.summary, rows.trials, {}
@@ -88,11 +89,12 @@ def _sections_of_means(
     if has_rivals:
         ranked = ranked or default_measure(filled_in(summary))
         ranking = _ranking(summary, trials, ranked)
+        ranking = ranking._replace(legend=f"{ranking.legend} {rivals_remark(results)}".strip())
         sections["Ranking"] = [as_html(rows.remarked(ranking, ranked))]
     sections["Figures"] = list(_figures(results, asked))
-    sections["Tables"] = tables
+    sections["Tables"] = tables + ([as_html(rows.picks)] if rows.picks else [])
     if ranked and has_rivals and trials is not None:
-        scored = [label for label in labels if has_values(trials, label, ranked)]
+        scored = [label for label in rows.layout.labels if has_values(trials, label, ranked)]
         if scored and trials["learner"].nunique() > 1:
             best = next(row[0].text for row in ranking.rows if row[0].text in scored)
             # A class has no value of a measure that needs a DAG.
@@ -194,7 +196,7 @@ def _failures(folder: Path, summary: pd.DataFrame, trials: pd.DataFrame | None) 
             str(folder),
             "--trial",
             str(row["trial"]),
-            f"--learner={row['learner']}",
+            f"--learner={row.get('picked', row['learner'])}",
         ]
         words += [f"--where={key}={value_text(row[key])}" for key in keys if pd.notna(row[key])]
         yield (

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import pandas as pd
 
@@ -18,6 +18,7 @@ from dagsim.experiments.report.compare.caveats import (
     warn_of_mixed_scales,
 )
 from dagsim.experiments.report.compare.paired import filled_in
+from dagsim.experiments.report.compare.tuning import tuned_sweep
 from dagsim.experiments.report.counts.counts import (
     Counts,
     counts_of,
@@ -45,6 +46,8 @@ from dagsim.experiments.sweep.stored import (
     warn_if_partial,
     with_medians,
 )
+
+Tune: TypeAlias = bool | Literal["together"]
 
 
 class Reading:
@@ -127,12 +130,14 @@ class Reading:
         target: float | None,
         measure: str | None,
         where: Mapping[str, Any],
-        tune: bool = False,
+        tune: Tune = False,
         needs_medians: bool = False,
     ) -> tuple[StoredSweep, Counts]:
         summary = with_medians(self.stored) if needs_medians else self.summary
         stored = self.stored._replace(summary=self._selected(summary, where))
         goal = goal_of(stored, target, measure)
+        if tune == "together":
+            raise InputError(f"{SAMPLE_COMPLEXITY} is tuned in each setting; give {flag('--tune')}")
         if tune:
             return stored, tuned_counts(stored, select(self.trials, where), goal)
         trials = self.trials_if_stored if needs_trials(stored, goal) else None
@@ -143,29 +148,49 @@ class Reading:
         names: list[str],
         where: Mapping[str, Any],
         layout: Layout,
-        tune: bool,
+        tune: Tune,
         is_paired: bool,
     ) -> tuple[Tabulation, list[str]]:
         """The rows to make tables of, and the measures: `names`, or else the usual one."""
         names = names or self._usual_measures(where)
+        stored, trials = self._rows(names, where, tune, is_paired)
+        return tabulation(stored, trials, layout), names
+
+    def _rows(
+        self, names: Sequence[str], where: Mapping[str, Any], tune: Tune, is_paired: bool = False
+    ) -> tuple[StoredSweep, pd.DataFrame | None]:
+        """Those that `where` selects, with these measures. The first of them tunes."""
+        if tune not in (False, True, "together"):
+            raise InputError(f"tune must be True, False or 'together', not {tune!r}")
         scored = self._scored(names, where)
         trials = scored.trials if is_paired or tune else scored.trials_if_stored
-        summary = self._selected(scored.summary, where)
+        stored = self.stored._replace(summary=self._selected(scored.summary, where))
         trials = None if trials is None else self._selected(trials, where)
-        for name in names:
-            warn_of_mixed_scales(summary, name)
-        return tabulation(self.stored, summary, trials, layout, names[0] if tune else None), names
+        for name in set(names) - set(CURVES):
+            warn_of_mixed_scales(stored.summary, name)
+        if not tune:
+            return stored, trials
+        name = self._usual_measures(where)[0] if names[0] in CURVES else names[0]
+        return tuned_sweep(stored, trials, name, tune == "together")
 
-    def _with_values(self, name: str, where: Mapping[str, Any], needs_medians: bool) -> StoredSweep:
+    def _with_values(
+        self, name: str, where: Mapping[str, Any], needs_medians: bool, needs_time: bool, tune: Tune
+    ) -> StoredSweep:
         """The rows that `where` selects, ready for a figure of this measure."""
-        stored = self._scored([name], where).stored
-        summary = self._selected(with_medians(stored) if needs_medians else stored.summary, where)
+        if tune:
+            stored, trials = self._rows([name], where, tune)
+            summary = stored.summary
+        else:
+            stored = self._scored([name], where).stored
+            whole = with_medians(stored) if needs_medians else stored.summary
+            summary = self._selected(whole, where)
         if not shows_ceilings(name):
             summary = rivals_in(summary, stored.ceilings)
-        if name == "seconds":
-            summary = with_time(summary, self.trials_if_stored)
+        if needs_time:
+            summary = with_time(summary, trials if tune else self.trials_if_stored)
         if name not in CURVES:
             warn_of_mixed_scales(summary, name)
-            if summary[name].isna().all():
-                raise InputError(f"these rows have no values of {name}")
+        for own in {name, *(["seconds"] if needs_time else [])} - set(CURVES):
+            if summary[own].isna().all():
+                raise InputError(f"these rows have no values of {own}")
         return stored._replace(summary=summary)

@@ -32,7 +32,7 @@ from dagsim.experiments.report.figures.heat_map import count_shading, heat_maps,
 from dagsim.experiments.report.figures.style import display_name
 from dagsim.experiments.report.figures.titles import told_note
 from dagsim.experiments.report.page import page
-from dagsim.experiments.report.reading import Reading
+from dagsim.experiments.report.reading import Reading, Tune
 from dagsim.experiments.report.tables.cells import Layout
 from dagsim.experiments.report.tables.counts import CountTables
 from dagsim.experiments.report.tables.formats import FORMATS
@@ -225,7 +225,7 @@ class Results(Reading):
         against: Label | None = None,
         format: str = "text",
         learners: Sequence[Label] = (),
-        tune: bool = False,
+        tune: Tune = False,
         side_by_side: bool = False,
         transpose: bool = False,
         *,
@@ -248,7 +248,7 @@ class Results(Reading):
             Only these labels, and these values of model keys.
         tune
             Pick each grid's best point by the first measure on half of the trials, and report
-            every learner on the other half.
+            every learner on the other half. With "together", one point serves all the settings.
         side_by_side
             Put all the measures in one table.
         transpose
@@ -291,6 +291,7 @@ class Results(Reading):
         target: float | None = None,
         of: str | None = None,
         exponent: str | None = None,
+        tune: Tune = False,
     ) -> str:
         """The page that `dagsim report` writes, as HTML.
 
@@ -298,18 +299,18 @@ class Results(Reading):
         ----------
         measures
             A table for each. The first ranks the learners; by default that is the SHD.
-        target, of, exponent
+        target, of, exponent, tune
             As for `table`.
         """
         names, counts = self._measures(_listed(measures), target, of, exponent), None
         if SAMPLE_COMPLEXITY in names:
-            found = self._counts(target, of, {}, needs_medians=exponent in MEDIANS)
+            found = self._counts(target, of, {}, tune, exponent in MEDIANS)
             counts = CountTables(*found, Layout(self.labels))
-        for name in set(names) - {SAMPLE_COMPLEXITY}:
-            warn_of_mixed_scales(self.summary, name)
-        scored = self._scored(names, {})
-        trials = scored.trials_if_stored
-        return page(self.folder, scored.stored, trials, self.labels, names, counts, exponent)
+        means = [name for name in names if name != SAMPLE_COMPLEXITY]
+        if tune and not counts:
+            means = means or self._usual_measures({})
+        stored, trials = self._rows(means, {}, tune if means else False)
+        return page(self.folder, stored, trials, self.labels, names, counts, exponent)
 
     def plot(
         self,
@@ -324,6 +325,7 @@ class Results(Reading):
         of: str | None = None,
         exponent: str | None = None,
         caption: bool = False,
+        tune: Tune = False,
         **where: Any,
     ) -> StyledFigure:
         """One figure, with a panel for each value of any other swept key.
@@ -338,7 +340,7 @@ class Results(Reading):
             the last. Also "roc" or "precision_recall". With `color`, a second key.
         color
             A measure to draw as a heat map over `x` and `y`.
-        target, of, exponent
+        target, of, exponent, tune
             As for `table`. The figure of the counts shows their exponents in `x`.
         caption
             Leave the line on who was told what out of the figure. It is always `figure.caption`.
@@ -365,9 +367,9 @@ class Results(Reading):
         needs_medians = x in MEDIANS or bool(color and y in MEDIANS)
         with styled():
             if name == SAMPLE_COMPLEXITY:
-                stored, counts = self._counts(target, of, where, needs_medians=needs_medians)
+                stored, counts = self._counts(target, of, where, tune, needs_medians)
             else:
-                stored = self._with_values(name, where, needs_medians)
+                stored = self._with_values(name, where, needs_medians, "seconds" in (name, x), tune)
             if color and x and y:
                 is_count = name == SAMPLE_COMPLEXITY
                 shading = (

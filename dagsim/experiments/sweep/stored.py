@@ -50,6 +50,7 @@ class StoredSweep(NamedTuple):
     config: Config | None = None
     record: Record | None = None
     folder: Path | None = None
+    tuning: str = ""  # how its grids' points were picked, if each grid has become one learner
 
     @property
     def search(self) -> Search | None:

@@ -89,9 +89,10 @@ def told_of(stored: StoredSweep, summary: pd.DataFrame) -> dict[str, list[str]]:
     keys = keyed(summary).astype(object)
     keys = keys.where(keys.notna(), None)
     settings = (Setting(*values) for values in keys.itertuples(index=False))
+    labels = summary.get("picked", summary["learner"])
     with suppress(InputError, KeyError):  # a record that does not belong to this summary
         if stored.record:
-            return told_in(stored.record, zip(settings, summary["learner"], strict=True))
+            return told_in(stored.record, zip(settings, labels, strict=True))
     return {}
 
 

@@ -67,7 +67,7 @@ def told_note(results: StoredSweep) -> str:
     def title(label: str) -> str:
         return display_name(results, label).partition(", told")[0]
 
-    parts = [told_remark(results, results.summary, title), passing_remark(results)]
+    parts = [results.tuning, told_remark(results, results.summary, title), passing_remark(results)]
     parts.append(skipped_remark(results, results.summary))
     return " ".join(filter(None, parts))
 

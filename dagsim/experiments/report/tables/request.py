@@ -18,7 +18,7 @@ from dagsim.experiments.report.compare.caveats import (
     told_remark,
     with_overlaps,
 )
-from dagsim.experiments.report.compare.tuning import grids_of, tuned
+from dagsim.experiments.report.compare.tuning import grids_of
 from dagsim.experiments.report.tables.cells import (
     Layout,
     Table,
@@ -106,20 +106,11 @@ def tuned_layout(
     return labels, picks_table(summary, layout._replace(labels=picked), how)
 
 
-def tabulation(
-    stored: StoredSweep,
-    summary: pd.DataFrame,
-    trials: pd.DataFrame | None,
-    layout: Layout,
-    tune_by: str | None = None,
-) -> Tabulation:
-    """With the measure `tune_by`, a grid stands for its best point."""
-    told, picks, labels = told_of(stored, summary), None, layout.labels
-    remarks = [general_remark(stored._replace(summary=summary), layout)]
-    if tune_by and trials is not None:
-        summary, trials, how = tuned(trials, grids_of(stored), tune_by)
-        labels, picks = tuned_layout(stored, summary, layout, how)
-        remarks.insert(0, how)
+def tabulation(stored: StoredSweep, trials: pd.DataFrame | None, layout: Layout) -> Tabulation:
+    summary, picks, labels = stored.summary, None, layout.labels
+    told, remarks = told_of(stored, summary), [stored.tuning, general_remark(stored, layout)]
+    if stored.tuning:
+        labels, picks = tuned_layout(stored, summary, layout, stored.tuning)
     own = summary.get("picked", summary["learner"])
     summary = summary.assign(told=[", ".join(told.get(label, ())) for label in own])
     summary["is_ceiling"] = summary["learner"].isin(stored.ceilings)

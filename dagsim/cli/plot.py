@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dagsim.cli.options import check_output, count_options, parse_where, tune_options, where_option
+from dagsim.core.errors import InputError
 
 if TYPE_CHECKING:
     from dagsim.experiments.sweep.stored import StoredSweep
@@ -26,7 +27,12 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 )
 @click.option("--all", "redraw", is_flag=True, help="Also draw the figures that are up to date.")
 @click.option(
-    "--x", metavar="KEY", help="A model key, a grid's option, log_n, tau, kappa or max_variance."
+    "--figure", metavar="NAME", help="Draw one named figure, such as f1 or accuracy_time."
+)
+@click.option(
+    "--x",
+    metavar="KEY",
+    help="A model key, a grid's option, log_n, tau, kappa, max_variance or seconds.",
 )
 @click.option(
     "--y",
@@ -50,6 +56,7 @@ def plot(
     folder: Path,
     extension: str,
     redraw: bool,
+    figure: str | None,
     out: Path | None,
     where: tuple[str, ...],
     **choices: Any,
@@ -59,14 +66,24 @@ def plot(
     FOLDER holds one sweep, or several. Figures that are up to date are left alone. With any option
     but --format and --all, draw one figure of your choice.
     """
-    if (
-        out
-        or where
-        or any(value not in (None, ()) and value is not False for value in choices.values())
-    ):
+    is_own = out or where or any(x not in (None, ()) and x is not False for x in choices.values())
+    if figure and is_own:
+        raise InputError("--figure draws a figure as it is; of the other options it takes --format")
+    if figure:
+        _draw_named(folder, figure, extension)
+    elif is_own:
         _draw_one(folder, out, extension, choices | parse_where(where))
     else:
         _draw_all(folder, extension, redraw)
+
+
+def _draw_named(folder: Path, stem: str, extension: str) -> None:
+    from dagsim.experiments.api import load
+    from dagsim.experiments.report.figures.standard import draw_named
+    from dagsim.experiments.sweep.stored import sweep_folders
+
+    for path in sweep_folders(folder):
+        click.echo("\n".join(map(str, draw_named(load(path).stored, path, stem, extension))))
 
 
 def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str, Any]) -> None:

@@ -3,6 +3,7 @@
 import pytest
 
 import dagsim
+from dagsim.experiments.report.figures.standard import figures_of
 
 CONFIG = {
     "name": "s",
@@ -57,3 +58,16 @@ def test_one_point_can_serve_all_settings_and_an_edge_is_named(results, cli):
     said = cli("table", results.folder, "--tune-together").stdout
     assert said.partition("options picked")[2].count(" gamma=0.1\n") == 4
     assert "gao22 at gamma=0.1 in 4 of 4 settings" in said
+
+
+def test_errors_against_time_at_one_m(results):
+    (axes,) = results.plot(x="seconds", y="shd", n=6, m=60, learners=["alg1", "empty"]).axes
+    rows = results.trials.query("n == 6 and m == 60 and learner == 'alg1'")
+    expected = pytest.approx(rows[["seconds", "shd"]].mean().tolist())
+    assert axes.lines[0].get_xydata()[0].tolist() == expected and axes.get_xscale() == "log"
+
+
+def test_a_figure_outside_the_standard_set_is_drawn_by_name(results, cli):
+    assert "f1" not in figures_of(results.stored)
+    assert cli("plot", results.folder, "--figure", "f1").stdout.endswith("f1.png\n")
+    assert "unknown figure" in cli("plot", results.folder, "--figure", "roc", code=2).stderr

@@ -44,7 +44,7 @@ def test_any_sweep_in_any_format(cli, extension, magic):
     )
     Path("g.yaml").write_text("trials: 1\nn: 4\nd: 2")
     cli("run", "c.yaml", "g.yaml")
-    stems = ["accuracy", "false_positives", "shd", "f1", "time", "accuracy_time"]
+    stems = ["accuracy", "false_positives", "shd", "time", "errors_time"]
     assert cli("plot", "results", "--format", extension).stdout.splitlines() == [
         f"{Path('results/c')}: drew " + ", ".join(f"{stem}.{extension}" for stem in stems),
         f"{Path('results/g')}: drew growth.{extension}",

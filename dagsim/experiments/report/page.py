@@ -164,7 +164,7 @@ def _figures(results: StoredSweep, asked: Sequence[str], skipped: str = "") -> I
             for x in asked
             if x != "seconds"
         }
-        first = (*figures, "scenarios", "shd", "f1", "tpr_fdr")
+        first = (*figures, "scenarios", "shd", "tpr_fdr")
         figures |= figures_of(results)
         figures.pop(skipped, None)
         for stem in sorted(figures, key=lambda stem: stem not in first):

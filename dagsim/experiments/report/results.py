@@ -334,7 +334,7 @@ class Results(Reading):
         ----------
         x
             A model key or an option that a grid sweeps; or "log_n", or each setting's median
-            "tau", "kappa" or "max_variance".
+            "tau", "kappa" or "max_variance"; or "seconds", with a panel for each setting.
         y
             A measure, "seconds" or "sample_complexity"; by default the SHD, or under a search
             the last. Also "roc" or "precision_recall". With `color`, a second key.

@@ -38,7 +38,7 @@ _APPEND = os.O_WRONLY | os.O_APPEND | getattr(os, "O_BINARY", 0)  # or Windows a
 # The names under which `dagsim plot` draws. Any other picture in a folder is the user's.
 _FIGURE = re.compile(
     r"(accuracy(_class|_skeleton|_time)?|order|false_positives|shd|f1|tpr_fdr|sample_complexity|time"
-    r"|growth|scenarios|roc|precision_recall|plot_\w+)"
+    r"|growth|errors_time|scenarios|roc|precision_recall|plot_\w+)"
     r"(_\d+)?\.(png|pdf|svg)"
 )
 

@@ -133,6 +133,22 @@ class Curves:
         keys = self.swept if self.is_named else self.panel_keys
         return self.panels(paint, MEASURES[measure].title, remark, x_title="seconds", keys=keys)
 
+    def against_time(self, measure: str) -> Iterator[Figure]:
+        """A mark for each learner, in a panel for each setting."""
+
+        def paint(axes: Axes, point: pd.DataFrame, look: Look) -> None:
+            at, mean = point["seconds"].to_numpy(), point[measure]
+            reach = 2 * point[f"{measure}_se"].where(point["trials"] >= FEWEST_TRIALS)
+            axes.vlines(at, (mean - reach).clip(0), mean + reach, look.color, linewidth=0.9)
+            mark: dict = {"gid": look.title, "linestyle": " ", "markersize": 6}
+            axes.plot(at, mean, **look.line() | mark)
+            log_axis(axes, "x", self._time_span())
+            axes.set_xlim(self.summary["seconds"].min() / 1.6, self.summary["seconds"].max() * 1.6)
+
+        remark = "mean ± 2 standard errors; one core; the time of the finished trials"
+        title, keys = MEASURES[measure].title, [x for x in self.swept if x != "learner"]
+        return self.panels(paint, title, remark, x_title="seconds", keys=keys)
+
     def _time_span(self) -> float:
         return float(self.summary["seconds"].max() / self.summary["seconds"].min())
 

@@ -57,6 +57,9 @@ def measure_figures(
                 "probabilities"
             )
         return edge_score_figures(results, y, frame)
+    if x == "seconds" != y:
+        timed = results.summary.dropna(subset="seconds")
+        return Curves(results._replace(summary=timed), None, frame).against_time(y)
     curves = Curves(results, x, frame)
     if not x and curves.x == "scenario":
         return scenario_figures(results, y, frame)

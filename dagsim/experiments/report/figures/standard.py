@@ -1,6 +1,6 @@
 """Which figures a summary gets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from dagsim.core.canvas import save, styled
+from dagsim.core.errors import InputError, unknown
 from dagsim.experiments.report.axis import swept_keys
 from dagsim.experiments.report.compare.caveats import without_ceilings
 from dagsim.experiments.report.compare.paired import filled_in
@@ -21,6 +22,7 @@ from dagsim.experiments.report.figures.stamp import Stamp, has_edge_scores, sour
 from dagsim.experiments.report.figures.titles import title_of
 from dagsim.experiments.report.figures.tpr_fdr import grid_figures, grid_paths
 from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure, has_class_learner
+from dagsim.experiments.store.setting import MODEL_KEYS
 from dagsim.experiments.sweep.stored import StoredSweep, in_config_order
 
 _STEMS = {
@@ -29,13 +31,14 @@ _STEMS = {
     "skeleton_exact": "accuracy_skeleton",
     "order_valid": "order",
 }
+_MOST_TIMED_SETTINGS = 6  # each takes a panel
 
 
 def draw_results(results: StoredSweep, folder: Path, extension: str, redraw: bool) -> list[Path]:
     """Draw the figures that are missing or out of date, or with `redraw` all, and return those."""
     source, before, drawn = source_of(results), stamps_in(folder, extension), []
     with styled():
-        pages = pairwise(chain(_named_pages(results), [None]))
+        pages = pairwise(chain(_named_pages(figures_of(results)), [None]))
         for number, (page, following) in enumerate(pages, start=1):
             assert page
             path, stamp = folder / f"{page.stem}.{extension}", Stamp(source, number, not following)
@@ -53,13 +56,34 @@ class _Page(NamedTuple):
     figure: Figure
 
 
-def _named_pages(results: StoredSweep) -> Iterator[_Page]:
-    for stem, figures in figures_of(results).items():
+def draw_named(results: StoredSweep, folder: Path, stem: str, extension: str) -> list[Path]:
+    """One figure, be it of the standard set or one that this leaves out."""
+    with styled():
+        if stem not in (figures := all_figures(results)):
+            raise InputError(f"{folder}: " + unknown("figure", stem, figures))
+        paths = []
+        for page in _named_pages({stem: figures[stem]}):
+            paths.append(folder / f"{page.stem}.{extension}")
+            save(page.figure, paths[-1])
+    return paths
+
+
+def _named_pages(by_stem: Mapping[str, Iterator[Figure]]) -> Iterator[_Page]:
+    for stem, figures in by_stem.items():
         for number, figure in enumerate(figures, start=1):
             yield _Page(stem if number == 1 else f"{stem}_{number}", figure)
 
 
 def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
+    """The standard set: all but those that nearly repeat another."""
+    spare = {"f1", "accuracy_time", "accuracy_skeleton"}
+    classes = results.summary.loc[results.summary["exact"].isna(), "learner"]
+    if results.search or set(classes) == {"pc"}:  # the paper compares PC on the skeleton
+        spare.remove("accuracy_skeleton")
+    return {stem: pages for stem, pages in all_figures(results).items() if stem not in spare}
+
+
+def all_figures(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     """Each figure's pages by its file's stem; consume them inside `styled`."""
     results = results._replace(summary=in_config_order(results.summary, results.config))
     summary = results.summary
@@ -103,6 +127,8 @@ def figures_of(results: StoredSweep) -> dict[str, Iterator[Figure]]:
     if "seconds" in summary and summary["seconds"].notna().any():
         figures["time"] = plots.time()
         figures["accuracy_time"] = plots.accuracy_against_time(common)
+        if len(summary.drop_duplicates(list(MODEL_KEYS))) <= _MOST_TIMED_SETTINGS:
+            figures["errors_time"] = plots.against_time(default_measure(filled_in(summary)))
     return figures
 
 

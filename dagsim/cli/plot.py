@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from dagsim.cli.options import check_output, count_options, parse_where, tune_options, where_option
+from dagsim.cli.ranks import ranks_in_folder, ranks_option
 from dagsim.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ _FEW_SWEEPS = 3  # are drawn sooner than worker processes start
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @tune_options
+@ranks_option
 @click.option("--size", metavar="WxH", help="In inches, such as 3.3x2.5; or 8.5x6cm.")
 @click.option("--title", metavar="TEXT", help="In place of the one that describes the sweep.")
 @click.option(
@@ -71,10 +73,36 @@ def plot(
         raise InputError("--figure draws a figure as it is; of the other options it takes --format")
     if figure:
         _draw_named(folder, figure, extension)
+    elif choices["ranks"]:
+        _draw_ranks(folder, out or folder / f"plot_ranks.{extension}", choices, parse_where(where))
     elif is_own:
         _draw_one(folder, out, extension, choices | parse_where(where))
     else:
         _draw_all(folder, extension, redraw)
+
+
+def _draw_ranks(folder: Path, out: Path, choices: dict[str, Any], where: dict[str, Any]) -> None:
+    from dagsim.core.canvas import styled
+    from dagsim.experiments.report.figures.custom import chosen_frame
+    from dagsim.experiments.report.figures.ranks import ranks_figure
+
+    check_output("--out", out, (".pdf", ".svg", ".png"))
+    others = {key: choices[key] for key in ("x", "color", "target", "of", "exponent")}
+    asked = choices["y"], choices["learners"], choices["tune"]
+    ranks = ranks_in_folder(folder, *asked, where, others)
+    with styled():
+        frame = chosen_frame(choices["size"], choices["title"], choices["caption"])
+        _write(ranks_figure(ranks, frame), out, choices["caption"])
+
+
+def _write(figure: Any, out: Path, has_caption: bool) -> None:
+    from dagsim.core.canvas import save
+
+    out.parent.mkdir(parents=True, exist_ok=True)
+    save(figure, out, dpi=300)
+    click.echo(out)
+    if has_caption:
+        click.echo(figure.caption)
 
 
 def _draw_named(folder: Path, stem: str, extension: str) -> None:
@@ -87,7 +115,6 @@ def _draw_named(folder: Path, stem: str, extension: str) -> None:
 
 
 def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str, Any]) -> None:
-    from dagsim.core.canvas import save
     from dagsim.experiments.api import load
 
     results = load(folder)
@@ -97,12 +124,7 @@ def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str,
     name = re.sub(r"\W", "_", "_".join(filter(None, words)))
     out = out or folder / f"{name}.{extension}"
     check_output("--out", out, (".pdf", ".svg", ".png"))
-    figure = results.plot(**choices)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    save(figure, out, dpi=300)
-    click.echo(out)
-    if choices["caption"]:
-        click.echo(figure.caption)
+    _write(results.plot(**choices), out, choices["caption"])
 
 
 def _draw_all(folder: Path, extension: str, redraw: bool) -> None:

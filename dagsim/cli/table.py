@@ -12,6 +12,7 @@ from dagsim.cli.options import (
     tune_options,
     where_option,
 )
+from dagsim.cli.ranks import ranks_in_folder, ranks_option
 
 
 @click.command()
@@ -26,6 +27,7 @@ from dagsim.cli.options import (
 @click.option("--learner", "learners", metavar="LABEL", multiple=True, help="Only these learners.")
 @where_option
 @tune_options
+@ranks_option
 @click.option(
     "--format",
     "kind",
@@ -40,6 +42,7 @@ def table(
     learners: tuple[str, ...],
     where: tuple[str, ...],
     tune: Any,
+    ranks: bool,
     kind: str,
     side_by_side: bool,
     transpose: bool,
@@ -47,7 +50,14 @@ def table(
 ) -> None:
     """Print a sweep's means as a table, with the best marked."""
     from dagsim.experiments.api import load
+    from dagsim.experiments.report.tables.ranks import ranks_text
 
+    if ranks:
+        others = of_counts | {"against": against, "side_by_side": side_by_side}
+        for name in measures or [None]:
+            found = ranks_in_folder(folder, name, learners, tune, parse_where(where), others)
+            click.echo(ranks_text(found, kind), nl=False)
+        return
     text = load(folder).table(
         measures,
         against,

@@ -1,8 +1,17 @@
 """Titles, tuning, mean ranks and times, on one small sweep with a grid."""
 
+import shutil
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 import dagsim
+from dagsim.core.errors import InputError
+from dagsim.experiments.report.compare.ranks import ranks_of
 from dagsim.experiments.report.figures.standard import figures_of
 
 CONFIG = {
@@ -71,3 +80,38 @@ def test_a_figure_outside_the_standard_set_is_drawn_by_name(results, cli):
     assert "f1" not in figures_of(results.stored)
     assert cli("plot", results.folder, "--figure", "f1").stdout.endswith("f1.png\n")
     assert "unknown figure" in cli("plot", results.folder, "--figure", "roc", code=2).stderr
+
+
+def test_friedmans_test_is_scipys_and_the_critical_difference_demsars():
+    means = pd.DataFrame(np.random.default_rng(0).integers(4, size=(14, 4)) + np.arange(4))
+    ranks = ranks_of(means, "shd", {}, [], False)
+    assert ranks.p_value == pytest.approx(stats.friedmanchisquare(*means.T.to_numpy()).pvalue)
+    assert ranks.critical_difference == pytest.approx(1.25, abs=0.005)  # his example
+    spaced = ranks._replace(means=pd.Series([1.2, 2.0, 3.0, 3.8]))
+    assert spaced.cliques == [(0, 1), (1, 2), (2, 3)]
+    assert spaced._replace(p_value=0.2).cliques == [(0, 3)]
+
+
+def test_ranks_in_a_table_a_figure_and_the_report(results):
+    table = pd.read_csv(StringIO(results.table(ranks=True, tune=True, format="csv")))
+    held_out = results.trials.query(
+        "trial >= 3 and learner in ('gao22[gamma=0.1]', 'alg1', 'empty')"
+    )
+    by_setting = held_out.pivot_table("shd", ["n", "m"], "learner")
+    assert sorted(table["mean_rank"]) == sorted(by_setting.rank(axis=1).mean())
+    assert "Ours & $1" in " ".join(x.get_text() for x in results.plot(ranks=True).axes[0].texts)
+    assert "Friedman" in results.report() and "same trials" in results.table(ranks=True)
+    with pytest.raises(InputError, match="here are 5 in 2"):
+        results.table(ranks=True, n=6)
+
+
+def test_ranks_over_a_folder_of_sweeps(results, cli):
+    shutil.copytree(results.folder, "all/s")
+    dagsim.run(CONFIG | {"name": "t", "n": 5, "learners": ["alg1", "empty"]}, out="all")
+    said = cli("table", "all", "--ranks").stdout
+    assert "over 6 settings" in said and "lacking some setting: \"Gao'22" in said
+    assert "over 4 settings" in cli("table", "all", "--ranks", "--learner", "gao22").stdout
+    assert cli("plot", "all", "--ranks").stdout == "all/plot_ranks.png\n"
+    assert "over 6 settings" in Path(cli("report", "all", "--ranks").stdout.strip()).read_text(
+        "utf-8"
+    )

@@ -2,7 +2,8 @@
 
 import base64
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from html import escape
 from io import BytesIO
 from pathlib import Path
@@ -13,18 +14,23 @@ import yaml
 from matplotlib.figure import Figure
 
 from dagsim.core.canvas import styled
+from dagsim.core.errors import InputError
+from dagsim.experiments.report.across import ranks_in
 from dagsim.experiments.report.compare.best import best_learners, with_time
 from dagsim.experiments.report.compare.caveats import shows_ceilings, without_ceilings
 from dagsim.experiments.report.compare.paired import filled_in, find_measure, has_values
+from dagsim.experiments.report.compare.ranks import Ranks
 from dagsim.experiments.report.compare.tuning import rivals_remark
 from dagsim.experiments.report.figures.counts import count_figures
 from dagsim.experiments.report.figures.custom import measure_figures
 from dagsim.experiments.report.figures.panels import value_text
+from dagsim.experiments.report.figures.ranks import ranks_figure
 from dagsim.experiments.report.figures.standard import figures_of
-from dagsim.experiments.report.figures.titles import title_of
+from dagsim.experiments.report.figures.titles import Frame, title_of
 from dagsim.experiments.report.tables.cells import Cell, Layout, Numbers, Table
 from dagsim.experiments.report.tables.counts import CountTables
 from dagsim.experiments.report.tables.formats import as_html
+from dagsim.experiments.report.tables.ranks import ranks_table
 from dagsim.experiments.report.tables.request import tabulation
 from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure, has_class_learner
 from dagsim.experiments.store.setting import MODEL_KEYS
@@ -65,15 +71,27 @@ def page(
         }
         text = yaml.safe_dump(origin, sort_keys=False, allow_unicode=True, default_flow_style=None)
         sections["Config and versions"] = [f"<pre>{escape(text)}</pre>"]
+    about = title_of(results, "written by dagsim").removeprefix(f"{results.name}: ")
+    return _filled(results.name, about.replace("\n", "; "), sections)
+
+
+def ranks_page(name: str, ranks: Ranks) -> str:
+    return _filled(name, "written by dagsim", {"Across settings": _ranks_section(ranks)})
+
+
+def _ranks_section(ranks: Ranks) -> list[str]:
+    with styled():
+        diagram = ranks_figure(ranks, Frame(has_note=False))
+        return [as_html(ranks_table(ranks)), *_as_html("ranks", [diagram])]
+
+
+def _filled(title: str, about: str, sections: Mapping[str, list[str]]) -> str:
     links = " ".join(f'<a href="#part{i}">{name}</a>' for i, name in enumerate(sections))
-    about = (
-        title_of(results, "written by dagsim").removeprefix(f"{results.name}: ").replace("\n", "; ")
-    )
     body = [f'<p class="note">{escape(about)}</p><nav>{links}</nav>']
     for i, (name, parts) in enumerate(sections.items()):
         body += [f'<h2 id="part{i}">{name}</h2><div class="parts">', *parts, "</div>"]
     template = Template(Path(__file__).with_suffix(".html").read_text("utf-8"))
-    return template.substitute(title=escape(results.name), body="\n".join(body))
+    return template.substitute(title=escape(title), body="\n".join(body))
 
 
 def _sections_of_means(
@@ -91,6 +109,8 @@ def _sections_of_means(
         ranking = _ranking(summary, trials, ranked)
         ranking = ranking._replace(legend=f"{ranking.legend} {rivals_remark(results)}".strip())
         sections["Ranking"] = [as_html(rows.remarked(ranking, ranked))]
+        with suppress(InputError):  # there may be too few settings
+            sections["Across settings"] = _ranks_section(ranks_in([(results, trials)], ranked))
     sections["Figures"] = list(_figures(results, asked))
     sections["Tables"] = tables + ([as_html(rows.picks)] if rows.picks else [])
     if ranked and has_rivals and trials is not None:

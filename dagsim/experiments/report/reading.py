@@ -18,7 +18,7 @@ from dagsim.experiments.report.compare.caveats import (
     warn_of_mixed_scales,
 )
 from dagsim.experiments.report.compare.paired import filled_in
-from dagsim.experiments.report.compare.tuning import tuned_sweep
+from dagsim.experiments.report.compare.tuning import grids_of, tuned_sweep
 from dagsim.experiments.report.counts.counts import (
     Counts,
     counts_of,
@@ -194,3 +194,11 @@ class Reading:
             if summary[own].isna().all():
                 raise InputError(f"these rows have no values of {own}")
         return stored._replace(summary=summary)
+
+
+def rows_of_each(
+    sweeps: Sequence[Reading], name: str, where: Mapping[str, Any], tune: Tune
+) -> list[tuple[StoredSweep, pd.DataFrame | None]]:
+    """Among several sweeps, only those with a grid are tuned."""
+    tunes = [tune if len(sweeps) == 1 or grids_of(x.stored) else False for x in sweeps]
+    return [x._rows([name], where, own) for x, own in zip(sweeps, tunes, strict=True)]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dagsim.core.canvas import StyledFigure, styled
 from dagsim.core.errors import DagsimWarning, InputError, flag, listed, unknown, wording
+from dagsim.experiments.report.across import ranks_over
 from dagsim.experiments.report.axis import along
 from dagsim.experiments.report.compare import paired
 from dagsim.experiments.report.compare.caveats import (
@@ -29,6 +30,7 @@ from dagsim.experiments.report.counts.exponent import exponents
 from dagsim.experiments.report.figures.counts import count_figures
 from dagsim.experiments.report.figures.custom import chosen_frame, measure_figures, one_page
 from dagsim.experiments.report.figures.heat_map import count_shading, heat_maps, measure_shading
+from dagsim.experiments.report.figures.ranks import ranks_figure
 from dagsim.experiments.report.figures.style import display_name
 from dagsim.experiments.report.figures.titles import told_note
 from dagsim.experiments.report.page import page
@@ -36,6 +38,7 @@ from dagsim.experiments.report.reading import Reading, Tune
 from dagsim.experiments.report.tables.cells import Layout
 from dagsim.experiments.report.tables.counts import CountTables
 from dagsim.experiments.report.tables.formats import FORMATS
+from dagsim.experiments.report.tables.ranks import ranks_text
 from dagsim.experiments.report.tables.request import csv_of
 from dagsim.experiments.store.columns import MEDIANS
 from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure
@@ -232,6 +235,7 @@ class Results(Reading):
         target: float | None = None,
         of: str | None = None,
         exponent: str | None = None,
+        ranks: bool = False,
         **where: Any,
     ) -> str:
         """Means with their errors, with the best marked.
@@ -256,6 +260,8 @@ class Results(Reading):
         target, of, exponent
             For "sample_complexity": the share to reach, its measure, and a key to add the
             exponent in. See `sample_complexity` and `exponent`.
+        ranks
+            Give the learners' mean ranks over the settings instead, with Friedman's test.
 
         Returns
         -------
@@ -263,6 +269,12 @@ class Results(Reading):
         """
         if format not in (*FORMATS, "csv"):
             raise InputError(unknown("format", format, (*FORMATS, "csv")))
+        if ranks:
+            labels = [*map(_label, _listed(learners))]
+            found = (
+                ranks_over([self], x, labels, tune, where) for x in _listed(measures) or [None]
+            )
+            return "\n".join(ranks_text(own, format) for own in found)
         other = None if against is None else _label(against)
         where |= _learners([*_listed(learners), other] if learners and other else learners)
         names = self._measures(_listed(measures), target, of, exponent)
@@ -326,6 +338,7 @@ class Results(Reading):
         exponent: str | None = None,
         caption: bool = False,
         tune: Tune = False,
+        ranks: bool = False,
         **where: Any,
     ) -> StyledFigure:
         """One figure, with a panel for each value of any other swept key.
@@ -344,6 +357,8 @@ class Results(Reading):
             As for `table`. The figure of the counts shows their exponents in `x`.
         caption
             Leave the line on who was told what out of the figure. It is always `figure.caption`.
+        ranks
+            Draw the mean ranks by `y` as a critical-difference diagram instead.
         learners, where
             Only these labels, and these values of model keys.
         size
@@ -353,8 +368,12 @@ class Results(Reading):
         -------
         matplotlib.figure.Figure
         """
-        where |= _learners(learners)
         frame = chosen_frame(size, title, caption)
+        if ranks:
+            found = ranks_over([self], y, [*map(_label, _listed(learners))], tune, where)
+            with styled():
+                return ranks_figure(found, frame)
+        where |= _learners(learners)
         if color and not (x and y):
             raise InputError(
                 f"{flag('--color')} needs a key in both {flag('--x')} and {flag('--y')}"

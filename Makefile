@@ -6,7 +6,7 @@ GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
 SAMPLES := $(filter samples_% order_%,$(CONFIGS)) chain tree
-CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress% wider hidden_pairs real_data field% variances% peers% search_%,$(CONFIGS))
+CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress% wider hidden_pairs public_data real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 

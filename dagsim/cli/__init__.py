@@ -12,6 +12,7 @@ import dagsim
 from dagsim.cli import (
     effect,
     examples,
+    fetch,
     learn,
     listing,
     plot,
@@ -80,6 +81,7 @@ for _command in (
     show.show,
     listing.listing,
     examples.examples,
+    fetch.fetch,
     simulate.simulate,
     learn.learn,
     effect.effect,

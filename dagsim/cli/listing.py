@@ -12,6 +12,7 @@ _PURPOSES = {
         "stress*",
         "wider",
         "hidden_pairs",
+        "public_data",
         "real_data",
         "variances*",
     ),
@@ -26,6 +27,7 @@ def listing() -> None:
     from dagsim.cli.console import print_table
     from dagsim.experiments.sweep.plan import table_family
     from dagsim.experiments.sweep.plan.config import bundled_configs
+    from dagsim.files.datasets import DATASETS
     from dagsim.learners.registry import NAMES, find_learner
     from dagsim.models.families import FAMILIES
     from dagsim.models.noise import NOISES
@@ -47,6 +49,7 @@ def listing() -> None:
     click.echo()
     families = [(name, one.summary, ", ".join(one.options)) for name, one in FAMILIES.items()]
     families.append(("data", table_family.SUMMARY, ", ".join(table_family.OPTIONS)))
+    families += [(name, f"{x.summary}; see `dagsim fetch`", "") for name, x in DATASETS.items()]
     print_table(["Families", "", "Options"], families)
     click.echo()
     scenarios = [(name, one.summary, ", ".join(one.options)) for name, one in SCENARIOS.items()]

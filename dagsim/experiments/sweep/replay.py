@@ -180,6 +180,8 @@ def _family(folder: Path, record: Record, key: Key) -> Family | None:
 
 def _lost_files(record: Record, label: str) -> str:
     entry = expand(validate_config(record["config"]).family)[label]
+    if not family_files(entry):
+        return f"the data and the true graph need {entry.name}; run `dagsim fetch`"
     return (
         f"the data and the true graph need {listed(family_files(entry))}, which have changed or "
         "moved; restore them, or work in a folder that has them"

@@ -15,6 +15,7 @@ from dagsim.experiments.sweep.simulation import named_family
 from dagsim.experiments.workers.fingerprint import Fingerprint
 from dagsim.experiments.workers.plugins import Plugin, as_imported, load_function
 from dagsim.experiments.workers.process import checked_in_a_worker
+from dagsim.files.datasets import DATASETS
 from dagsim.models.families import FAMILIES
 from dagsim.models.family import Family, digest_of_array, no_draw
 from dagsim.models.given import function_family
@@ -78,6 +79,10 @@ def find_source(
             from dagsim.experiments.sweep.plan.table_family import table_family
 
             family = table_family(options, folder)
+        elif name in DATASETS and not (folder / name).is_file():
+            from dagsim.experiments.sweep.plan.table_family import dataset_family
+
+            family = dataset_family(name, options)
         else:
             family = named_family(name, folder, own_weights).with_options(options)
     return Source(name, options, replace(family, seed_key=family.digest or ""))

@@ -10,12 +10,19 @@ from typing import Any
 from dagsim.core.errors import InputError, about
 from dagsim.experiments.store.record import SECTIONS, Part, is_record, read_record
 from dagsim.experiments.store.setting import Grid
-from dagsim.experiments.sweep.plan.config import Config, expand, overridden, read_config
+from dagsim.experiments.sweep.plan.config import (
+    Config,
+    expand,
+    is_bundled,
+    overridden,
+    read_config,
+    shown,
+)
 from dagsim.experiments.sweep.plan.family_sources import Source, find_source
 from dagsim.experiments.sweep.plan.grid import grid_of
 from dagsim.experiments.sweep.plan.learner_entries import Entry, find_entry
 from dagsim.experiments.sweep.plan.readiness import check_search, checked_grid
-from dagsim.experiments.sweep.plan.rerun import home_of
+from dagsim.experiments.sweep.plan.rerun import home_of, named_files
 from dagsim.experiments.sweep.plan.scenario_sources import ScenarioSource, find_scenario_source
 from dagsim.experiments.sweep.simulation import warn_of_unused_d
 from dagsim.experiments.workers.fingerprint import Fingerprint
@@ -88,8 +95,10 @@ def read_plan(path: Path, overrides: Sequence[str] = ()) -> Plan:
         with about(path):
             return plan_of(config, home_of(path.parent, record, config))
     config = read_config(path, overrides)
-    with about(path):
-        return plan_of(config, path.parent)
+    # The files that a bundled config lacks, such as a plug-in from --set, are the user's.
+    is_users = is_bundled(path) and not all((path.parent / x).exists() for x in named_files(config))
+    with about(shown(path)):
+        return plan_of(config, Path() if is_users else path.parent)
 
 
 def plan_of(config: Config, folder: Path) -> Plan:

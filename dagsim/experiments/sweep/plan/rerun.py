@@ -10,6 +10,7 @@ from dagsim.experiments.store.record import SECTIONS, Record
 from dagsim.experiments.sweep.plan.config import Config, NamedConfig
 from dagsim.experiments.workers.plugins import is_plugin
 from dagsim.experiments.workers.watch import digest_of
+from dagsim.files.datasets import DATASETS
 from dagsim.models.families import FAMILIES
 
 
@@ -28,7 +29,15 @@ def family_files(entry: NamedConfig) -> list[str]:
     """The table or the graph that a family reads, as the config names them."""
     if entry.name == "data":
         return [entry.options[k] for k in ("table", "truth", "targets") if entry.options.get(k)]
-    return [] if entry.name in FAMILIES or is_plugin(entry.name) else [entry.name]
+    is_known = entry.name in FAMILIES or entry.name in DATASETS
+    return [] if is_known or is_plugin(entry.name) else [entry.name]
+
+
+def named_files(config: Config) -> list[str]:
+    """The plug-ins, tables and graphs that a config names."""
+    scripts = [entry.name.rpartition(":")[0] for entry in _entries(config)]
+    tables = [name for entry in config.family for name in family_files(entry)]
+    return [*(name for name in scripts if name.endswith(".py")), *tables]
 
 
 def _needed_files(config: Config, record: Record) -> Iterator[tuple[str, str]]:

@@ -10,8 +10,9 @@ import numpy as np
 from dagsim.core.errors import DagsimWarning, InputError, about, listed, unknown
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.text.ordering import natural_key
+from dagsim.files.datasets import cached_dataset
 from dagsim.files.graphs.formats import read_graph
-from dagsim.files.tables.columns import columns_of
+from dagsim.files.tables.columns import columns_of, stated_kinds
 from dagsim.files.tables.conditions import split_conditions
 from dagsim.files.tables.reading import TableOptions, read_table
 from dagsim.files.tables.refusals import check_cells
@@ -19,7 +20,16 @@ from dagsim.files.targets_file import read_targets
 from dagsim.models.family import Family, digest_of_array, no_draw
 
 SUMMARY = "a fixed table with its true graph; a trial draws m of its rows"
-OPTIONS = ("table", "truth", "condition", "targets", "drop", "drop_missing")
+OPTIONS = ("table", "truth", "condition", "targets", "drop", "drop_missing", "category")
+
+
+def dataset_family(name: str, options: Mapping[str, Any]) -> Family:
+    """One that `dagsim fetch` has got."""
+    if options:
+        raise InputError("takes no options; the family data does")
+    found = cached_dataset(name)
+    files = {"table": str(found.table.path), "truth": str(found.truth.path)}
+    return table_family(files | ({"category": "*"} if found.has_codes else {}), Path())
 
 
 def table_family(options: Mapping[str, Any], folder: Path) -> Family:
@@ -37,7 +47,12 @@ def table_family(options: Mapping[str, Any], folder: Path) -> Family:
     with about(files["table"]):
         frame, conditions = split_conditions(frame, marked)
         # By name, so that the order of the file's columns changes no trial.
-        columns = columns_of(frame[sorted(frame.columns, key=natural_key)], {})
+        frame, codes = (
+            frame[sorted(frame.columns, key=natural_key)],
+            _names(options.get("category")),
+        )
+        stated = stated_kinds({"category": list(frame if codes == ("*",) else codes)})
+        columns = columns_of(frame, stated)
         values, names = columns.values, columns.names
         check_cells(values, names, allows_missing=True)
     condition, labels = conditions.crossed() if conditions else (None, [])

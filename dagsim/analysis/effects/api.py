@@ -142,7 +142,7 @@ def _clusters(given: Any, frame: pd.DataFrame, conditions: Conditions | None) ->
             raise InputError(
                 f"cluster must name one column, or give a label for each of the {len(frame):,} rows"
             )
-        name = "cluster"
+        name = "clusters given" if "cluster" in frame else "cluster"
         labels = given.reindex(frame.index) if isinstance(given, pd.Series) else pd.Series(given)
     elif conditions and str(given) in conditions.names:
         return Clusters(str(given), conditions.codes[:, conditions.names.index(str(given))])

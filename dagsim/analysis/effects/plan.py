@@ -51,7 +51,8 @@ def plan_for(
         roles = roles_of(study.known, names.index(ends[0]), names.index(ends[1]), is_randomised)
     earlier = [names[j] for j in roles.earlier]
     undecided = [x for j in roles.undecided if (x := names[j]) in study.table.names and x != marker]
-    unused = _unusable(study.only({*ends, *earlier}), earlier, ends[0], marker)
+    study = study.only({*ends, *earlier, *undecided})
+    unused = _unusable(study, earlier, ends[0], marker)
     findings += unused
     earlier = [name for name in earlier if all(name not in x.columns for x in unused)]
     study = study.only({*ends, *earlier, *undecided})

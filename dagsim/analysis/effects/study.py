@@ -70,18 +70,21 @@ class Study:
             kinds=(*table.kinds, *[Kind.CATEGORY] * len(ids)),
             aside=aside,
         )
-        allowed, required, precedes = self.known
-        kept = [self.names.index(name) for name in table.names]
-        for j in set(range(len(self.names))) - set(kept):
-            precedes = precedes | np.outer(precedes[:, j], precedes[j])
-            allowed = allowed | np.outer(allowed[:, j], allowed[j])
-        allowed = allowed & ~precedes.T & ~np.eye(len(allowed), dtype=bool)
-        known = Constraints(allowed, required, precedes).only(kept)
+        known = Constraints.none(len(table.names)) if self.diagram else self._known_of(table.names)
         if matrix := self.matrix:
             matrix = Moments.from_covariance(
                 matrix.factor.gram[np.ix_(columns, columns)], matrix.dof
             )
         return replace(self, table=table, names=table.names, known=known, matrix=matrix)
+
+    def _known_of(self, names: Sequence[Node]) -> Constraints:
+        allowed, required, precedes = self.known
+        kept = [*map(self.names.index, names)]
+        for j in set(range(len(self.names))) - set(kept):
+            precedes = precedes | np.outer(precedes[:, j], precedes[j])
+            allowed = allowed | np.outer(allowed[:, j], allowed[j])
+        allowed = allowed & ~precedes.T & ~np.eye(len(allowed), dtype=bool)
+        return Constraints(allowed, required, precedes).only(kept)
 
     def searched(
         self, ends: Collection[Node], earlier: Sequence[int], progress: Callable[[str], None]

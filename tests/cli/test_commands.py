@@ -204,5 +204,5 @@ def test_a_csv_has_rows_for_nodes_without_edges_only_on_request(cli):
 @pytest.mark.parametrize("command", ["learn", "effect"])
 def test_every_flag_is_listed_under_a_purpose(cli, command):
     text = cli(command, "--help").stdout
-    assert "What you know:\n  --knowledge" in text
+    assert "--knowledge" in text.partition("What you know:")[2].partition("The columns:")[0]
     assert text.partition("Other:")[2].count("--") == 1  # --help

@@ -36,7 +36,7 @@ def test_an_open_direction_gives_two_answers(cli, frame):
     pair = frame[["dose", "$ y"]]
     (pair / pair.std()).to_csv("t.csv", index=False)
     said = cli(*ASK).stdout
-    assert "0 if $ y causes dose\n" in said and "if dose causes $ y, as in" in said
+    assert "0 if $ y causes dose\n" in said and "if dose causes $ y\n" in said
 
 
 def test_a_condition_is_adjusted_for(cli, frame):

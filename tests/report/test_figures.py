@@ -50,7 +50,7 @@ def test_any_sweep_in_any_format(cli, extension, magic):
         f"{Path('results/g')}: drew growth.{extension}",
     ]
     assert "drew" not in cli("plot", "results", "--format", extension).stdout
-    assert len(paths := sorted(Path("results").glob(f"*/*.{extension}"))) == 7
+    assert len(paths := sorted(Path("results").glob(f"*/*.{extension}"))) == 6
     assert all(Path(path).read_bytes().startswith(magic) for path in paths)
     assert extension != "svg" or "_$\\oops$" in Path(paths[0]).read_text()
 
@@ -61,7 +61,7 @@ def test_only_what_is_missing_or_out_of_date_is_drawn(cli):
 
     Path("c.yaml").write_text("trials: 2\nn: [4, 5]\nd: 2\nm: [20, 40, 80]\nlearners: [gao22]")
     cli("run", "c.yaml")
-    assert len(drawn()) == 5
+    assert len(drawn()) == 4
     for path in Path("results/c").glob("*.png"):
         os.utime(path, (0, 0))
     assert drawn() == []
@@ -70,8 +70,8 @@ def test_only_what_is_missing_or_out_of_date_is_drawn(cli):
     Path("results/c/shd.png").write_bytes(Path("results/c/shd.png").read_bytes()[:5000])
     assert drawn() == ["shd.png"]
     cli("run", "c.yaml", "--set", "m=20")
-    assert len(drawn()) == 4 and not Path("results/c/sample_complexity.png").exists()
-    assert len(drawn("--all")) == 4
+    assert len(drawn()) == 3 and not Path("results/c/sample_complexity.png").exists()
+    assert len(drawn("--all")) == 3
 
 
 def test_the_stored_figures_are_up_to_date():

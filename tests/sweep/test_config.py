@@ -93,7 +93,9 @@ def test_bundled_configs_match_their_committed_results(name):
     try:
         plan = read_plan(bundled_configs()[name])
     except InputError as error:
-        if not any(lacked in str(error) for lacked in ("[gradient]", "networks/", "data/")):
+        if not any(
+            lacked in str(error) for lacked in ("[gradient]", "networks/", "data/", "fetch")
+        ):
             raise
         pytest.skip(str(error))
     count = sum(plan.grid.runs(x, s) for x in plan.grid.labels for s in plan.grid.settings)

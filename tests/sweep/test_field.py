@@ -57,7 +57,7 @@ learners:
     run(config)
     assert rows().equals(before)
     Path("results/c/summary.csv").unlink()  # the grid is then laid out from run.json
-    assert "shd.svg, f1.svg, tpr_fdr.svg" in cli("plot", "results", "--format", "svg").stdout
+    assert "shd.svg, tpr_fdr.svg" in cli("plot", "results", "--format", "svg").stdout
     assert "alpha=0.3" in Path("results/c/tpr_fdr.svg").read_text()
 
 

@@ -100,7 +100,8 @@ def has_scale(samples: Samples, mse: Floats) -> bool:
     They may have been standardised before they were sampled, which leaves sampling error.
     """
     spread, n = np.log(samples.variances).var(), samples.n
-    is_flat = spread * n * samples.m / 2 < n + 4 * sqrt(2 * n) and spread < np.log(mse).var()
+    is_wider = np.log(mse).var() > spread * (1 + 1e-9)  # without edges, only rounding would differ
+    is_flat = spread * n * samples.m / 2 < n + 4 * sqrt(2 * n) and is_wider
     return not (is_flat or samples.is_standardised)
 
 

@@ -9,7 +9,7 @@ _PURPOSES = {
     "Configs: the paper's figures": ("main", "bmax?", "growth", "pc"),
     "Configs: how many samples a learner needs": ("samples_*", "order_*", "chain", "tree"),
     "Configs: learners on data that break the assumptions": (
-        "stress*",
+        "stress",
         "wider",
         "hidden_pairs",
         "public_data",

@@ -129,11 +129,13 @@ def _draw_one(folder: Path, out: Path | None, extension: str, choices: dict[str,
 
 def _draw_all(folder: Path, extension: str, redraw: bool) -> None:
     from dagsim.experiments.report.figures.stamp import current_figures
+    from dagsim.experiments.report.joined import joined_trials, with_joined
     from dagsim.experiments.sweep.stored import read_results, sweep_folders, warn_if_partial
 
     due, current = {}, {}
     for path in sweep_folders(folder):
         results = read_results(path)
+        results = with_joined(results, joined_trials(results))
         warn_if_partial(path, results)
         if not redraw and (figures := current_figures(results, path, extension)):
             current[path] = figures

@@ -1,5 +1,6 @@
 """dagsim run"""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,12 @@ if TYPE_CHECKING:
 @click.option(
     "--set", "overrides", metavar="KEY=VALUE", multiple=True, help="Override a config key."
 )
+@click.option(
+    "--join",
+    metavar="LEARNER",
+    multiple=True,
+    help="Run only this learner on CONFIG's data, beside our stored rows of the others.",
+)
 @click.option("--fresh", is_flag=True, help="Discard stored trials instead of going on from them.")
 @click.option(
     "--redo",
@@ -33,6 +40,7 @@ def run(
     out: Path,
     jobs: int,
     overrides: tuple[str, ...],
+    join: tuple[str, ...],
     fresh: bool,
     redo: tuple[str, ...],
     scheduler: str | None,
@@ -48,19 +56,37 @@ def run(
     from dagsim.experiments.sweep.plan.plan import read_plan
     from dagsim.experiments.sweep.run.runner import RunOptions, folders_of, open_store, run_sweeps
     from dagsim.experiments.workers.jobs import worker_count
+    from dagsim.files.datasets import DATASETS
 
     options = RunOptions(out, worker_count(jobs), fresh, scheduler, redo)
-    plans = [read_plan(find_config(name), overrides) for name in configs]
+    if join:
+        plans = [_joining(name, join, overrides) for name in configs]
+    else:
+        plans = [read_plan(find_config(name), overrides) for name in configs]
     if dry_run:
         for folder, plan in folders_of(plans, options).items():
             _describe(plan, open_store(folder, plan, options), options.jobs)
         return
+    names = (x.name for plan in plans for x in plan.trial.sources.values() if x.family.truth)
+    for name in sorted(DATASETS.keys() & set(names)):
+        click.echo(DATASETS[name].credit, err=True)
     faults = 0
     for store in run_sweeps(plans, options, sweep_progress):
         print_summary(store)
         click.echo(f"Wrote {store.folder / 'summary.csv'}", err=True)
+        if joined := store.record["config"].get("join"):
+            command = f"dagsim table {shlex.quote(str(store.folder))} --tune"
+            click.echo(f"Beside our stored rows of {joined}: {command}", err=True)
         faults += store.summary.faults
     raise SystemExit(1 if faults else 0)
+
+
+def _joining(name: str, learners: tuple[str, ...], overrides: tuple[str, ...]) -> "Plan":
+    from dagsim.experiments.sweep.plan.config import overridden
+    from dagsim.experiments.sweep.plan.plan import plan_of
+
+    values = {"name": f"{Path(name).stem}-joined", "join": name, "learners": list(learners)}
+    return plan_of(overridden(values, overrides, Path(name)), Path())
 
 
 def _describe(plan: "Plan", store: "Store", jobs: int) -> None:

@@ -27,11 +27,13 @@ from dagsim.experiments.report.counts.counts import (
     tuned_counts,
 )
 from dagsim.experiments.report.figures.edge_scores import CURVES
+from dagsim.experiments.report.joined import joined_trials, with_joined
 from dagsim.experiments.report.on_request import ON_REQUEST, with_measure
 from dagsim.experiments.report.tables.cells import Layout
 from dagsim.experiments.report.tables.request import Tabulation, tabulation
 from dagsim.experiments.store.estimates import Estimates
 from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure
+from dagsim.experiments.store.rows import Row
 from dagsim.experiments.store.setting import CELL_KEYS
 from dagsim.experiments.sweep.plan.config import expand
 from dagsim.experiments.sweep.stored import (
@@ -58,17 +60,22 @@ class Reading:
             raise InputError(
                 f"{folder}: holds several sweeps; name one of {listed(map(str, found))}"
             )
-        self.folder, self.stored = folder, read_results(folder)
-        self.record = self.stored.record
+        self.folder, self._own = folder, read_results(folder)
+        self.record, self._joined = self._own.record, joined_trials(self._own)
+        self.stored = with_joined(self._own, self._joined)
         self.summary, self._estimates = self.stored.summary, Estimates(folder.absolute())
         self._place = folder.absolute()  # a notebook may change its working folder
         warn_if_partial(folder, self.stored)
 
     @cached_property
     def trials(self) -> pd.DataFrame:
-        rows = stored_rows(self._place)
+        return self._trials_of(stored_rows(self._place))
+
+    def _trials_of(self, rows: Sequence[Row]) -> pd.DataFrame:
+        """The folder's own come first."""
         assert self.record
-        return trials_table(rows, self.record, self._place)
+        own = trials_table(rows, self.record, self._place)
+        return own if self._joined is None else pd.concat([own, self._joined], ignore_index=True)
 
     @property
     def trials_if_stored(self) -> pd.DataFrame | None:
@@ -99,14 +106,16 @@ class Reading:
             warnings.warn(message, DagsimWarning, stacklevel=3)
             return self
         rows, wanted = stored_rows(self._place), select(self.trials, where).index
+        wanted = wanted[wanted < len(rows)]
         for name in due:
             rows = with_measure(name, self._place, self.record, rows, wanted)
         columns = [column for name in due for column in (name, f"{name}_se")]
         means = summary_table(rows, self.record, self._place)[[*CELL_KEYS, *columns]]
         scored = copy(self)
-        scored.trials = trials_table(rows, self.record, self._place)
-        scored.summary = self.summary.drop(columns=columns).merge(means, "left")
-        scored.stored = self.stored._replace(summary=scored.summary)
+        scored.trials = self._trials_of(rows)
+        own = self._own.summary.drop(columns=columns).merge(means, "left")
+        scored.stored = with_joined(self._own._replace(summary=own), self._joined)
+        scored.summary = scored.stored.summary
         return scored
 
     def _measures(self, given: Sequence[str], *count_options: Any) -> list[str]:

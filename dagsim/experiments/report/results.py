@@ -42,7 +42,7 @@ from dagsim.experiments.report.tables.ranks import ranks_text
 from dagsim.experiments.report.tables.request import csv_of
 from dagsim.experiments.store.columns import MEDIANS
 from dagsim.experiments.store.measures import SAMPLE_COMPLEXITY, default_measure
-from dagsim.experiments.store.rows import Key
+from dagsim.experiments.store.rows import Key, is_point_of
 from dagsim.experiments.store.setting import CELL_KEYS, MODEL_KEYS
 from dagsim.experiments.sweep.replay import Trial, replay
 from dagsim.experiments.sweep.stored import (
@@ -119,6 +119,10 @@ class Results(Reading):
             )
             raise InputError(f"choose one {key} with {how}: {listed(cells[key].unique().tolist())}")
         cell = cells.iloc[0]
+        if any(is_point_of(cell["learner"], label) for label in self.stored.joined):
+            raise InputError(
+                f"{cell['learner']} is from dagsim's stored rows, which hold no graphs"
+            )
         if not str(trial).isdecimal() or (trial := int(trial)) >= cell["planned"]:
             raise InputError(
                 f"trial: must be from 0 to {cell['planned'] - 1}, or worst, not {trial!r}"

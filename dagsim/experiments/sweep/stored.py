@@ -51,6 +51,7 @@ class StoredSweep(NamedTuple):
     record: Record | None = None
     folder: Path | None = None
     tuning: str = ""  # how its grids' points were picked, if each grid has become one learner
+    joined: tuple[str, ...] = ()  # the learners whose rows are dagsim's stored ones
 
     @property
     def search(self) -> Search | None:
@@ -178,6 +179,10 @@ def trials_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFr
     lines = (row_line(row, grid.cells_of(row.key.setting)) for row in rows)
     text = b"".join([HEADER, *lines]).decode()
     return _table(text, folder / "trials.csv", TRIAL_COLUMNS)
+
+
+def joined_table(text: str, path: Path) -> pd.DataFrame:
+    return _table(text, path, TRIAL_COLUMNS)
 
 
 def summary_table(rows: Iterable[Row], record: Record, folder: Path) -> pd.DataFrame:

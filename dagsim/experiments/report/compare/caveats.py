@@ -16,10 +16,13 @@ from dagsim.experiments.store.measures import (
 )
 from dagsim.experiments.store.migrations import changes_covariance
 from dagsim.experiments.store.record import Record, limits_in, steps_of
+from dagsim.experiments.store.rows import is_point_of
 from dagsim.experiments.store.setting import Setting, skipped_sentence
 from dagsim.experiments.store.staleness import redo_words
+from dagsim.experiments.sweep.plan.config import expand
 from dagsim.experiments.sweep.stored import StoredSweep, keyed
 from dagsim.experiments.sweep.told import UNCHANGED_GRAPH, told_in, told_sentence
+from dagsim.files.datasets import DATASETS
 from dagsim.models.scenarios.hidden import HIDDEN, HIDDEN_PAIRS
 
 OVERLAP = (
@@ -100,6 +103,21 @@ def told_remark(
     stored: StoredSweep, summary: pd.DataFrame, title: Callable[[str], str] = str
 ) -> str:
     return told_sentence(told_of(stored, summary), title)
+
+
+def origin_remark(stored: StoredSweep, title: Callable[[str], str] = str) -> str:
+    """Whose rows and whose data these are, where they are not the user's."""
+    labels, remarks = stored.summary["learner"].unique(), []
+    ours = [title(x) for x in stored.joined if any(is_point_of(y, x) for y in labels)]
+    if ours:
+        remarks.append(
+            f"From dagsim's stored rows, on the same data and without times: {'; '.join(ours)}."
+        )
+    entries = expand(stored.config.family) if stored.config else {}
+    tables = set(_fixed_tables(stored)).intersection(stored.summary["family"])
+    names = [entry.name for label, entry in entries.items() if label in tables]
+    remarks += [DATASETS[name].credit for name in names if name in DATASETS]
+    return " ".join(dict.fromkeys(remarks))
 
 
 def sample_remark(stored: StoredSweep, summary: pd.DataFrame) -> str:

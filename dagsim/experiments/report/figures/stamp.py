@@ -26,7 +26,7 @@ def has_edge_scores(results: StoredSweep) -> bool:
     """A summary holds only the areas. The curves need the stored estimates."""
     folder = results.folder
     are_stored = folder and all((folder / name).exists() for name in (FILE_NAME, "trials.csv"))
-    are_stored = are_stored and not results.tuning  # they go by each point's own label
+    are_stored = are_stored and not (results.tuning or results.joined)  # of the folder's own rows
     return bool(are_stored and results.record and results.summary["auroc"].notna().any())
 
 

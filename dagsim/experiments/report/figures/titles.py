@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
-from dagsim.experiments.report.compare.caveats import passing_remark, skipped_remark, told_remark
+from dagsim.experiments.report.compare.caveats import (
+    origin_remark,
+    passing_remark,
+    skipped_remark,
+    told_remark,
+)
 from dagsim.experiments.report.figures.panels import describe
 from dagsim.experiments.report.figures.style import display_name
 from dagsim.experiments.store.setting import MODEL_KEYS
@@ -68,7 +73,7 @@ def told_note(results: StoredSweep) -> str:
         return display_name(results, label).partition(", told")[0]
 
     parts = [results.tuning, told_remark(results, results.summary, title), passing_remark(results)]
-    parts.append(skipped_remark(results, results.summary))
+    parts += [skipped_remark(results, results.summary), origin_remark(results, title)]
     return " ".join(filter(None, parts))
 
 

@@ -10,6 +10,7 @@ from dagsim.core.text.cells import csv_text, protect
 from dagsim.experiments.report.compare.caveats import (
     ceiling_remark,
     measure_remark,
+    origin_remark,
     rivals_in,
     sample_remark,
     shows_ceilings,
@@ -83,7 +84,7 @@ def general_remark(stored: StoredSweep, layout: Layout) -> str:
     summary = stored.summary
     told = told_remark(stored, summary, layout.title)
     parts = [skipped_remark(stored, summary), sample_remark(stored, summary)]
-    parts += [ceiling_remark(stored, layout.title), told]
+    parts += [ceiling_remark(stored, layout.title), told, origin_remark(stored, layout.title)]
     return " ".join(filter(None, parts))
 
 

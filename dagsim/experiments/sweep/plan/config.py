@@ -26,6 +26,7 @@ from dagsim.core.errors import InputError, about, listed, unknown
 from dagsim.core.text.bundled import bundled_folder
 from dagsim.core.text.decoding import read_text
 from dagsim.core.text.yaml_text import MAX_BYTES, parse_assignment, parse_yaml
+from dagsim.experiments.store.joined import check_joinable, shipped_files
 from dagsim.experiments.store.measures import RECOVERIES
 from dagsim.experiments.store.setting import Search
 from dagsim.experiments.workers.freezing import name_of
@@ -250,6 +251,7 @@ class Config(_Strict):
     learners: list[LearnerConfig] = []
     timeout: Positive | None = None
     timings: bool = False
+    join: Line | None = None  # a bundled config, whose stored rows stand beside this sweep's
 
     @field_validator("name")
     @classmethod
@@ -302,7 +304,7 @@ class Config(_Strict):
 
     def stored(self) -> dict[str, Any]:
         """For run.json. A family that is only a name stays one, as in format 1."""
-        values = self.model_dump()
+        values = self.model_dump(exclude=None if self.join else {"join"})
         if self.search:
             values["m"]["search"] = list(values["m"]["search"])  # as it reads back
         entries = values["family"] + values["scenario"] + values["learners"]
@@ -342,7 +344,7 @@ def find_config(name: str) -> Path:
 
 def read_config(path: Path, overrides: Sequence[str] = ()) -> Config:
     """`overrides` are KEY=VALUE."""
-    with about(path):
+    with about(shown(path)):
         values = parse_yaml(read_text(path, MAX_BYTES))
         if not isinstance(values, dict):
             raise InputError("a config is a YAML mapping, with lines such as 'n: 10'")
@@ -352,8 +354,18 @@ def read_config(path: Path, overrides: Sequence[str] = ()) -> Config:
 def overridden(values: dict[str, Any], overrides: Sequence[str], path: Path) -> Config:
     """`values` are those of the file at `path`."""
     values = values | dict(parse_assignment("--set", override) for override in overrides)
-    with about(path):
+    with about(shown(path)):
         return validate_config({"name": path.stem} | values)
+
+
+def is_bundled(path: Path) -> bool:
+    """Whether it was found by its name, and not by a path of the user's."""
+    return path.is_absolute() and path.parent == bundled_folder("configs")
+
+
+def shown(path: Path) -> Path | str:
+    """A bundled config goes by its name, since its place is nothing that a user should edit."""
+    return path.stem if is_bundled(path) else path
 
 
 def plain(value: Any) -> Any:
@@ -368,10 +380,19 @@ def plain(value: Any) -> Any:
 
 
 def validate_config(values: dict[str, Any]) -> Config:
+    if values.get("join") is not None and not Config.model_fields.keys() <= values.keys():
+        values = _joined_keys(values["join"]) | values  # a stored config has them all
     try:
         return Config.model_validate(values)
     except ValidationError as error:
         raise InputError(_explain(error)) from None
+
+
+def _joined_keys(name: Any) -> dict[str, Any]:
+    """Those that decide the data of a sweep that can be joined."""
+    check_joinable(name)
+    config = shipped_files(name).read_record()["config"]
+    return {key: x for key, x in config.items() if key not in ("name", "learners", "timings")}
 
 
 def _explain(error: ValidationError) -> str:

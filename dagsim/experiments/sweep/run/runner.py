@@ -17,6 +17,7 @@ from dagsim.experiments.store.record import new_record
 from dagsim.experiments.store.rows import Key, is_point_of
 from dagsim.experiments.store.search import new_summary
 from dagsim.experiments.store.summary import Summary
+from dagsim.experiments.sweep.joining import join
 from dagsim.experiments.sweep.plan.plan import Plan, TrialPlan
 from dagsim.experiments.sweep.run.schedule import batches_for, by_model, by_samples
 from dagsim.experiments.sweep.run.supervisor import (
@@ -93,6 +94,8 @@ def run_sweeps(plans: Iterable[Plan], options: RunOptions, watch: Watcher) -> It
             store = stores.pop(folder)
             try:
                 _complete(plan, store, options.jobs, client, watch)
+                if "join" in plan.config:
+                    join(plan, store.summary.settings, folder)
             except KeyboardInterrupt:
                 used = "--fresh" if options.fresh else "--redo"
                 without = f", without {flag(used)}," if options.fresh or options.redo else ""

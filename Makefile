@@ -6,7 +6,7 @@ GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
 SAMPLES := $(filter samples_% order_%,$(CONFIGS)) chain tree
-CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress% wider hidden_pairs public_data real_data field% variances% peers% search_%,$(CONFIGS))
+CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress wider hidden_pairs public_data real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
@@ -55,8 +55,11 @@ verdicts: $(READY)
 	$(BIN)/python -m scripts.verdicts
 
 stress: $(READY)
-	$(BIN)/dagsim run stress stress_pairs
-	$(BIN)/dagsim plot results/stress
+	$(BIN)/dagsim run stress
+	$(BIN)/dagsim plot results/stress --tune --out results/stress.png
+	$(BIN)/dagsim plot results/stress --tune --ranks --out results/stress_ranks.png
+	$(BIN)/python -m scripts.tuned stress
+	$(BIN)/python -m scripts.ship stress
 
 wider: $(READY)
 	$(BIN)/dagsim run wider

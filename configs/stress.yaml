@@ -1,6 +1,7 @@
 # Who breaks under what: every scenario, with auto and its peers (needs the peers extra)
-# To add your method, copy this file and add a line such as `- "mine.py:learn"` under learners.
-trials: 30
+# Each peer has a grid of its main setting. With --tune, half of the trials pick a point of it, and
+# the other half report it.
+trials: 40
 family: {name: er, label: ER-2, options: {k: 2}}
 n: 30
 b_min: 0.25
@@ -23,8 +24,12 @@ scenario:
   - curved
   - gp
   - mlp
+  - heteroscedastic
+  - post_nonlinear
   - categories
   - ordinal
+  - {label: categories_and_hidden, all: [categories, hidden]}
+  - {label: categories_and_error, all: [categories, measurement_error]}
   - label: five_at_once
     all:
       - {name: batches, options: {size: 0.5}}
@@ -35,19 +40,13 @@ scenario:
 learners:
   - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
   - {name: auto, label: plain, options: {<<: *untold, adjust: false}}
-  - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
-  # These four skip gp, mlp, categories and ordinal, which have peers of their own.
-  - name: pc
-    where: &linear
-      scenario:
-        [ideal, "hidden[count=1]", "hidden[count=3]", hidden_pairs, batches, unlabelled_batches, experiments,
-         two_shifts, missing, outliers, measurement_error, skewed, curved, five_at_once]
-  - {name: boss, where: *linear}
-  - {name: direct_lingam, where: *linear}
-  - {name: fci, where: *linear}
-  - {name: cam, where: {scenario: [curved, gp, mlp]}}
-  - {name: mixed_pc, where: {scenario: categories}}
-  - {name: mixed_boss, where: {scenario: categories}}
-  - {name: gies, where: {scenario: experiments}}
-  # GnIES is for experiments that cut no edge, and with ten of them it takes minutes a table.
-  - {name: gnies, options: {approach: told, center: false}, where: {scenario: two_shifts}}
+  - {name: flop, label: flop-50-restarts, options: {restarts: 50}, grid: {lambda_bic: [1, 2, 4, 8, 16, 32]}}
+  # On numbers alone these two are the usual BOSS and PC, and faster than causal-learn's.
+  - {name: mixed_boss, grid: {lambda_value: [1, 2, 4, 8, 16]}}
+  - {name: mixed_pc, grid: &levels {alpha: [1.0e-5, 0.001, 0.01, 0.05]}}
+  - {name: fci, grid: *levels}
+  - {name: gfci, grid: {lambda_value: [1, 2, 4, 8, 16]}}
+  - empty
+  # These two run where their assumptions come nearest to holding.
+  - {name: cam, grid: {cutoff: [1.0e-9, 1.0e-6, 0.001, 0.05]}, where: {scenario: [curved, gp, mlp, post_nonlinear]}}
+  - {name: direct_lingam, where: {scenario: [outliers, skewed, heteroscedastic, post_nonlinear]}}

@@ -17,8 +17,8 @@ from scripts.twins import TWINS, tried
 TRIALS, TWIN_TRIALS = 30, 100
 
 
-def verdict(config: str, scenario: str, trial: int) -> dict[str, Any]:
-    draw, (data, condition, _, kinds, _) = Case("", config, {"scenario": scenario}).drawn(trial)
+def verdict(scenario: str, trial: int) -> dict[str, Any]:
+    draw, (data, condition, _, kinds, _) = Case("", "stress", {"scenario": scenario}).drawn(trial)
     # A user's file would show these as text. Ordered answers have to be found.
     categories = [j for j, kind in enumerate(kinds or ()) if kind == "category"]
     with warnings.catch_warnings(record=True) as said:
@@ -39,10 +39,8 @@ def twin_verdict(name: str, trial: int) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    jobs = []
-    for config in ("stress", "stress_pairs"):
-        scenarios = read_plan(find_config(config), ["learners=auto"]).trial.scenarios
-        jobs += [delayed(verdict)(config, x, k) for x in scenarios for k in range(TRIALS)]
+    plan = read_plan(find_config("stress"), ["learners=auto"])
+    jobs = [delayed(verdict)(x, k) for x in plan.trial.scenarios for k in range(TRIALS)]
     jobs += [delayed(twin_verdict)(x, k) for x in TWINS for k in range(TWIN_TRIALS)]
     table = pd.DataFrame(Parallel(-1)(jobs)).convert_dtypes()
     table.to_csv(RESULTS / "verdicts.csv", index=False)

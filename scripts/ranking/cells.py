@@ -7,7 +7,7 @@ import pandas as pd
 from dagsim.experiments.report.compare.caveats import told_remark
 from dagsim.experiments.report.figures.style import looks
 from dagsim.experiments.sweep.stored import read_results
-from scripts.claim_checks.evidence import RESULTS, Value
+from scripts.claim_checks.evidence import RESULTS, Value, where
 
 
 def title(label: str) -> str:
@@ -35,3 +35,14 @@ def source(name: str) -> str:
 
 def read_csv(name: str) -> pd.DataFrame:
     return pd.read_csv(RESULTS / f"{name}.csv")
+
+
+def tuned(name: str, measure: str) -> pd.DataFrame:
+    """The means of the later trials, with each grid at the point that won the earlier ones."""
+    return where(read_csv(f"{name}/tuned"), tuned_by=measure)
+
+
+def picked(rows: pd.DataFrame) -> str:
+    """The title of one tuned learner, with its pick."""
+    label, point = rows["learner"].item(), rows["picked"].item()
+    return title(label) + (f", `{point[len(label) + 1 : -1]}`" if point != label else "")

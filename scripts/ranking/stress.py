@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from scripts.claim_checks.evidence import load, mean, where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, failures, read_csv, source, title
+from scripts.ranking.cells import error_cells, failures, picked, read_csv, source, title, tuned
 from scripts.twins import TWINS
 
 OURS = ("auto", "plain")
@@ -14,17 +12,19 @@ MANY_ERRORS = 12
 
 
 def scenarios() -> Iterator[str]:
-    summary = pd.concat([load("stress"), load("stress_pairs")], ignore_index=True)
-    verdicts = read_csv("verdicts")
+    summary, verdicts = tuned("stress", "class_shd"), read_csv("verdicts")
     yield header(
         "The stress test",
         "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
         f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
-        f"{source('stress')} The last two rows: [`stress_pairs`](../configs/stress_pairs.yaml)."
-        "\n\n![Errors by scenario and learner](stress/scenarios.png)\n\n"
+        "In each scenario, each peer's main setting was tuned on as many other graphs, and `auto` "
+        f"was not tuned at all. {source('stress')} "
+        "[Your own method can join it](../docs/plugins.md#joining-the-stress-test)."
+        "\n\n![Errors by scenario and learner](stress.png)"
+        "\n\n![Mean ranks](stress_ranks.png)\n\n"
         "A wrong graph does least harm if it comes with a warning. So the last two columns count "
         "the tables on which `dagsim.learn` warned, and those on which it made over "
-        f"{MANY_ERRORS} errors and did not. Those are separate runs on the same tables "
+        f"{MANY_ERRORS} errors and did not. Those are separate runs, on the sweep's first tables "
         "(`make verdicts`).",
         *("Scenario", "`auto`", "The best peer", "Its errors", "Warned", "Wrong in silence"),
     )
@@ -36,21 +36,21 @@ def scenarios() -> Iterator[str]:
         ours, theirs = error_cells(values)
         theirs += failures(peer["failed"].item())
         counts = said["warned"], (said["errors"] > MANY_ERRORS) & ~said["warned"]
-        name = title(peer["learner"].item())
+        name = picked(peer)
         yield row(f"`{scenario}`", ours, name, theirs, *(f"{x.sum()} of {len(x)}" for x in counts))
         if values[1].mean < values[0].mean:
-            losses.append(f"to {name} under `{scenario}`")
+            losses.append(f"under `{scenario}` to {title(peer['learner'].item())}")
     yield (
         f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. Most "
         "peers were not built for these faults: they get the complete rows only, and most cannot "
-        "use the conditions. DirectLiNGAM needs noise that is not Gaussian, so it is out of its "
-        "element throughout. FCI is better judged by the next table."
+        "use the conditions. `auto` was made with an eye on all these scenarios but "
+        "`heteroscedastic` and `post_nonlinear`. FCI and GFCI are better judged by the next table."
     )
 
 
 def hidden_causes() -> Iterator[str]:
-    stress, pairs = load("stress"), load("hidden_pairs")
-    learners = ("auto", "fci", "flop-50-restarts")
+    stress, pairs = tuned("stress", "pag_shd"), load("hidden_pairs")
+    learners = ("auto", "fci", "gfci", "flop-50-restarts")
     settings = {
         f"Stress test, `{name}`": rows
         for name, rows in stress.groupby("scenario")
@@ -66,19 +66,22 @@ def hidden_causes() -> Iterator[str]:
         "A cause of half the nodes links all of those in the truth, so the first rows are large. "
         "`auto` gets credit for the hidden causes that it reports. The later rows have "
         f"{pairs['trials'].min()} graphs of 20 nodes, with 20 or 40 edges and 4 or 10 hidden "
-        f"causes. {source('hidden_pairs')}",
+        "causes. There the peers have their default settings, and GFCI has not been run. "
+        + source("hidden_pairs"),
         *("Data", *map(title, learners)),
     )
     losses = []
     for name, rows in settings.items():
-        ours, fci, flop = (mean(where(rows, learner=x), "pag_shd") for x in learners)
-        yield row(name, *error_cells([ours, fci, flop]))
-        if fci.mean < ours.mean:
-            losses.append(name)
+        present = [x for x in learners if (rows["learner"] == x).any()]
+        values = [mean(where(rows, learner=x), "pag_shd") for x in present]
+        cells = dict(zip(present, error_cells(values), strict=True))
+        yield row(name, *(cells.get(label, "–") for label in learners))
+        if best := values.index(min(values)):
+            losses.append(f"{name}, to {title(present[best])}")
     yield (
-        f"\n**Where `auto` loses to FCI,** by the means: {'; '.join(losses) or 'nowhere here'}. "
-        "`auto` takes a hidden cause of two nodes for an edge however many rows there are, while "
-        "FCI gains from more. In denser graphs FCI's tests miss many edges."
+        f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. `auto` "
+        "takes a hidden cause of two nodes for an edge however many rows there are, while FCI and "
+        "GFCI gain from more. In denser graphs their tests miss many edges."
     )
 
 

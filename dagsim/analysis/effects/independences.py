@@ -1,6 +1,6 @@
 """Tests of the independences that a user's graph, bans or randomisation imply."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from dagsim.core.tables.table import Table
 LEVEL = 0.02  # for all the tests together
 LEAST_SHARE = 0.005  # a partial correlation of 0.07; with many rows, trifles pass any test
 _SCREEN, _MOST_CONFIRMED, _SPARE_ROWS = 0.01, 20, 10
+_NOTHING_LEFT = 1e-9  # a term's sum of squares, if the given columns decide it
 
 
 class Rows(NamedTuple):
@@ -62,7 +63,9 @@ def contradicted(rows: Rows, claims: Iterable[Independence]) -> tuple[list[Depen
 
     Straight lines screen them all at once. A suspect is tested with curves and robust errors.
     """
-    screened = [own for claim in claims for own in _screened(rows, claim)]
+    testable = [j for j in range(len(rows.table.names)) if _is_testable(rows.table, j)]
+    blocks = {rows.table.names[j]: orthonormal(rows.terms(j, has_square=True)) for j in testable}
+    screened = [own for claim in claims for own in _screened(rows, claim, blocks)]
     suspects = [x for x in screened if x.p_value < _SCREEN and x.share > LEAST_SHARE]
     confirmed = []
     for suspect in sorted(suspects, key=lambda x: (x.p_value, -x.share))[:_MOST_CONFIRMED]:
@@ -75,11 +78,15 @@ def contradicted(rows: Rows, claims: Iterable[Independence]) -> tuple[list[Depen
     return failed, len(screened)
 
 
-def _screened(rows: Rows, claim: Independence) -> Iterator[Dependence]:
+def _screened(
+    rows: Rows, claim: Independence, blocks: Mapping[Node, Floats]
+) -> Iterator[Dependence]:
+    """`blocks` are the testable columns' terms, on all the rows."""
     names = rows.table.names
     node, given = names.index(claim.node), [*map(names.index, claim.given)]
-    rows = rows.complete_in([node, *given])
-    if len(rows.table.cells) < len(given) + _SPARE_ROWS:
+    is_whole = ~np.isnan(rows.table.cells[:, [node, *given]]).any(axis=1)
+    rows, others = rows.complete_in([node, *given]), [x for x in claim.others if x in blocks]
+    if not others or len(rows.table.cells) < len(given) + _SPARE_ROWS:
         return
     design, absorbed = design_of(rows.table, given, None)
     held = {j: rows.terms(j) for j in given if j not in absorbed}
@@ -88,12 +95,16 @@ def _screened(rows: Rows, claim: Independence) -> Iterator[Dependence]:
     if dof < _SPARE_ROWS or not _is_testable(rows.table, node):
         return
     left = orthonormal(design.left_of(rows.terms(node), basis))
-    for name in claim.others if len(left) else ():
-        if _is_testable(rows.table, other := names.index(name)):
-            terms = orthonormal(design.left_of(rows.terms(other, has_square=True), basis))
-            share = float(np.square(left @ terms.T / left.shape[1]).sum())
-            p_value = float(chdtrc(max(len(left) * len(terms), 1), dof * share))
-            yield Dependence(name, claim.node, claim.given, share, p_value)
+    if not len(left):
+        return
+    terms = design.left_of(np.vstack([blocks[name] for name in others])[:, is_whole], basis)
+    squares = np.einsum("ij,ij->i", terms, terms).clip(_NOTHING_LEFT) * left.shape[1]
+    sizes = np.array([len(blocks[name]) for name in others])
+    owners = np.repeat(np.arange(len(others)), sizes)
+    shares = np.bincount(owners, np.square(left @ terms.T).sum(axis=0) / squares, len(others))
+    p_values = chdtrc(len(left) * sizes.clip(1), dof * shares)
+    for name, share, p_value in zip(others, shares.tolist(), p_values.tolist(), strict=True):
+        yield Dependence(name, claim.node, claim.given, share, p_value)
 
 
 def _is_testable(table: Table, column: int) -> bool:
@@ -112,7 +123,7 @@ def _tested(rows: Rows, suspect: Dependence) -> Dependence:
         regression = Regression(target, terms[:0], stacked(blocks, len(target)), design)
         chi_square, freedom = regression.test_of(terms)
         p_values.append(float(chdtrc(freedom, chi_square)) if freedom else 1.0)
-        left = orthonormal(np.vstack([design.left_of(terms, regression.basis)]))
+        left = orthonormal(design.left_of(terms, regression.basis))
         scores = standard(regression.residuals[None])[0]
         shares.append(float(np.square(left @ scores / len(target)).sum()))
     return suspect._replace(share=max(shares), p_value=min(p_values, default=1) * len(p_values))

@@ -3,6 +3,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -91,7 +92,9 @@ def test_a_partial_sweep_says_so(cli):
 
 
 def test_a_learner_keeps_its_colour_and_has_a_mark_of_its_own():
-    stored = [read_results(x.parent).summary["learner"] for x in RESULTS.glob("*/summary.csv")]
+    # A sweep with a tuned.csv is drawn with one learner for each grid.
+    paths = {x.parent: x for name in ("summary", "tuned") for x in RESULTS.glob(f"*/{name}.csv")}
+    stored = [pd.read_csv(path)["learner"].fillna("") for path in paths.values()]
     own = ["mine", "yours", "ours"]
     for labels in (*stored, [*NAMES[:10], "a[x=1]", "a[x=2]", *own]):
         found = looks(labels, own)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from dagsim.analysis.effects.adjusted import Adjusted, plain_contrasts
-from dagsim.analysis.effects.effect import Curve
+from dagsim.analysis.effects.effect import Curve, Estimate
 from dagsim.core.array_types import Ints
 from dagsim.core.errors import InputError
 from dagsim.core.findings import Finding, Gravity
@@ -70,12 +70,7 @@ def by_group(adjusted: Adjusted) -> Iterator[Finding]:
     test = tests[clearest]
     parts = []
     for k, label in enumerate(labels):
-        with suppress(InputError):  # the cause may not vary in a group
-            own = Adjusted.of(adjusted.question.part(np.flatnonzero(codes == k)), adjusted.used)
-            parts += [
-                x._replace(label=f"{x.label} where {name} is {label}".strip())
-                for x in own.estimates
-            ]
+        parts += _estimates_in(adjusted, np.flatnonzero(codes == k), f"where {name} is {label}")
     yield Finding("effect-by-group", (name,), {"parts": parts, "test": test}, "warning")
 
 
@@ -87,12 +82,7 @@ def varying(adjusted: Adjusted) -> Iterator[Finding]:
     low, high = np.quantile(values, [1 / 3, 2 / 3], method="nearest")
     thirds = {f"{low:.3g} or less": values <= low, f"{high:.3g} or more": values >= high}
     for label, is_in in () if levels else thirds.items():
-        with suppress(InputError):
-            own = Adjusted.of(adjusted.question.part(np.flatnonzero(is_in)), adjusted.used)
-            parts += [
-                x._replace(label=f"{x.label} where {name} is {label}".strip())
-                for x in own.estimates
-            ]
+        parts += _estimates_in(adjusted, np.flatnonzero(is_in), f"where {name} is {label}")
     figures = {"parts": parts, "is_mean": bool(adjusted.comparisons.modifiers)}
     count = len(adjusted.estimates)
     has_both_signs = any(
@@ -101,6 +91,15 @@ def varying(adjusted: Adjusted) -> Iterator[Finding]:
     )
     gravity: Gravity = "warning" if has_both_signs or not figures["is_mean"] else "note"
     yield Finding("effect-varies", tuple(x.name for x in modifiers), figures, gravity)
+
+
+def _estimates_in(adjusted: Adjusted, rows: Ints, suffix: str) -> list[Estimate]:
+    """From a fit to those rows alone, with `suffix` after each label."""
+    try:
+        own = Adjusted.of(adjusted.question.part(rows), adjusted.used)
+        return [x._replace(label=f"{x.label} {suffix}".strip()) for x in own.estimates]
+    except InputError:  # the cause may not vary in those rows
+        return []
 
 
 def _groupings(adjusted: Adjusted) -> Iterator[tuple[object, Ints, list[str]]]:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 
 from dagsim.core.graphs.equivalence import is_valid_class
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lags import largest_lag
 
 DISTANCES = ("parent_aid", "ancestor_aid", "oset_aid")
 
@@ -21,9 +22,9 @@ def adjustment_distances(
     """The share of ordered pairs whose effect `estimate` would get wrong, and as `sid` their count.
 
     A class is held to the true DAG like any other estimate, so an effect that it leaves open is a
-    mistake. Empty without gadjid, and for a graph that is neither a DAG nor the class of one.
+    mistake. Empty without gadjid, with lags, and for what is neither a DAG nor the class of one.
     """
-    if not _installed() or len(truth.nodes) < 2:
+    if not _installed() or len(truth.nodes) < 2 or largest_lag([*truth.nodes, *estimate.nodes]):
         return {}
     if not all(is_valid_class(graph) for graph in (estimate, truth) if graph.is_class):
         return {}

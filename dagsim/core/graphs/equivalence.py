@@ -3,16 +3,21 @@
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.ends import has_circles
 from dagsim.core.graphs.graph import Graph, without_circles
+from dagsim.core.graphs.lags import Lagged
 
 
 def equivalence_class(graph: Graph) -> Graph:
     """The CPDAG: an edge stays directed if every equivalent DAG agrees on it (Chickering 1995)."""
     if graph.is_class or graph.order is None:
         return without_circles(graph)
-    position = {node: i for i, node in enumerate(graph.order)}
+    past = [node for node in graph.order if isinstance(node, Lagged)]
+    order = [*past, *(x for x in graph.order if not isinstance(x, Lagged))]
+    position = {node: i for i, node in enumerate(order)}
     parents = _parents(graph)
     compelled: dict[Node, set[Node]] = {node: set() for node in graph.nodes}
-    for child in graph.order:
+    for node in past:
+        compelled[node] = {object()}  # as if it had a parent of its own: no edge from it can turn
+    for child in order:
         if not parents[child]:
             continue
         last = max(parents[child], key=position.__getitem__)

@@ -26,6 +26,7 @@ from dagsim.core.graphs.ends import (
     kind_of,
     marked_edges,
 )
+from dagsim.core.graphs.lags import new_name
 from dagsim.core.graphs.marks import are_marks, edges_from_marks
 
 
@@ -53,7 +54,8 @@ class Graph:
     Attributes
     ----------
     nodes, edges, order, undirected, bidirected, is_class, weights, probabilities
-        As given, with the edges sorted. So are the three kinds of edge with a circle.
+        As given, with the edges sorted. So are the three kinds of edge with a circle. In the graph
+        of a time series, the node "x@2" is the series x two steps earlier.
     open_edges
         In a graph from `learn`, the edges whose direction the data leave open.
     details
@@ -302,13 +304,14 @@ class Graph:
         draw_graph(self, Path(path))
 
     def renamed(self, names: Mapping[Node, Node] | Sequence[Node]) -> "Graph":
-        """The same graph with each node replaced by `names[node]`."""
+        """The same graph with each node replaced by `names[node]`. A lag follows its series."""
+        new = {node: new_name(node, names) for node in self.nodes}
 
         def named(nodes: Iterable[Node]) -> list[Node]:
-            return [names[node] for node in nodes]
+            return [new[node] if node in new else names[node] for node in nodes]
 
         def rename(edges: Iterable[Edge]) -> list[Edge]:
-            return [(names[a], names[b]) for a, b in edges]
+            return [(new[a], new[b]) for a, b in edges]
 
         graph = graph_of(
             named(self.nodes),

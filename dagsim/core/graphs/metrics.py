@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,11 @@ from dagsim.core.graphs.conversions import checked_matrix
 from dagsim.core.graphs.edges import Edge, Node, respects, topological_order
 from dagsim.core.graphs.equivalence import equivalence_class
 from dagsim.core.graphs.graph import Graph, class_from_marks
+from dagsim.core.graphs.lagged_graphs import on_common_lags
+from dagsim.core.graphs.lags import is_own_lag, lag_of, largest_lag, series_among, series_of
 from dagsim.core.graphs.marks import causal_learn_graph
+
+Marks: TypeAlias = set[tuple[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,8 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
     """Compare two graphs on the same nodes; if either is a class, compare their classes.
 
     An edge of the wrong direction or kind is one false positive, one false negative and one unit
-    of `shd`. Precision and recall are 1 where there is no edge to be wrong about.
+    of `shd`. Precision and recall are 1 where there is no edge to be wrong about. With lags, an
+    edge must have the right one; a series' own lags count as errors, but in no rate and no F1.
 
     Parameters
     ----------
@@ -74,22 +79,26 @@ def score(estimate: Any, truth: Any, pag: bool = False) -> Score:
     >>> score([[0, 0], [1, 0]], Graph(2, [(0, 1)])).shd
     1
     """
-    estimate, truth = _as_graphs(estimate, truth)
+    estimate, truth = on_common_lags(*_as_graphs(estimate, truth))
     if estimate.nodes != truth.nodes and (strays := set(estimate.nodes) ^ set(truth.nodes)):
         raise InputError(
             f"the graphs have different nodes: only one has {listed(sorted(strays, key=str))}"
         )
-    n, areas = len(truth.nodes), _areas(estimate, truth)
+    nodes, areas = truth.nodes, _areas(estimate, truth)
     for remark in score_remarks(estimate, truth).values():
         warnings.warn(remark, DagsimWarning, stacklevel=2)
-    is_due = n <= MAX_PAG_NODES and any(map(allows_hidden_causes, (estimate, truth)))
+    if pag and largest_lag(nodes):
+        raise InputError("graphs with lags have no pag_shd")
+    is_due = len(nodes) <= MAX_PAG_NODES and any(map(allows_hidden_causes, (estimate, truth)))
+    is_due = is_due and not largest_lag(nodes)
     between_pags = pag_shd(pag_of(estimate), pag_of(truth)) if pag or is_due else None
     if as_classes := estimate.is_class or truth.is_class:
         estimate, truth = equivalence_class(estimate), equivalence_class(truth)
-    counts = _counts(estimate.marks(), truth.marks(), n)
+    counts = _counts(estimate.marks(), truth.marks(), nodes)
     by_class = counts
     if counts["shd"] and not as_classes:
-        by_class = _counts(equivalence_class(estimate).marks(), equivalence_class(truth).marks(), n)
+        classes = equivalence_class(estimate), equivalence_class(truth)
+        by_class = _counts(classes[0].marks(), classes[1].marks(), nodes)
     return Score(
         exact=None if as_classes else not counts["shd"],
         class_exact=not by_class["shd"],
@@ -164,39 +173,54 @@ def _unnamed(given: Any, nodes: list[Node] | None) -> Graph:
 
 def cyclic_counts(edges: Iterable[Edge], truth: Graph) -> dict[str, Any]:
     """The errors of directed edges that form no DAG. They have no class to compare."""
-    counts = _counts({("directed", edge) for edge in edges}, truth.marks(), len(truth.nodes))
+    counts = _counts({("directed", edge) for edge in edges}, truth.marks(), truth.nodes)
     return counts | {"class_shd": counts["shd"], "class_f1": counts["f1"]}
 
 
-def _pairs(marks: set[tuple[str, Any]]) -> set[frozenset[Node]]:
+def _pairs(marks: Marks) -> set[frozenset[Node]]:
     return {frozenset(edge) for _, edge in marks}
 
 
-def _counts(found: set[tuple[str, Any]], true: set[tuple[str, Any]], n: int) -> dict[str, Any]:
+def _counts(found: Marks, true: Marks, nodes: list[Node]) -> dict[str, Any]:
     extra, missing = found - true, true - found
-    fdr, fnr = len(extra) / max(len(found), 1), len(missing) / max(len(true), 1)
-    skeleton_errors = len(_pairs(extra) ^ _pairs(missing))
-    return {
+    counts = {
         "false_positives": len(extra),
         "false_negatives": len(missing),
         "shd": len(_pairs(extra | missing)),
-        "skeleton_errors": skeleton_errors,
-        "skeleton_f1": 1 - skeleton_errors / max(len(found) + len(true), 1),
-        "precision": 1 - fdr,
-        "recall": 1 - fnr,
+        "skeleton_errors": len(_pairs(extra) ^ _pairs(missing)),
         "edges": len(found),
         "true_edges": len(true),
+    }
+    if not (lags := largest_lag(nodes)):
+        return counts | _rates(found, true, len(nodes) * (len(nodes) - 1) // 2)
+    # Nearly every series follows its own past, and every learner finds that.
+    found, true = ({x for x in marks if not is_own_lag(x[1])} for marks in (found, true))
+    n = len(series_among(nodes))
+    return counts | _rates(found, true, n * (n - 1) // 2 + lags * n * (n - 1))
+
+
+def _rates(found: Marks, true: Marks, pairs: int) -> dict[str, float]:
+    extra, missing = found - true, true - found
+    fdr, fnr = len(extra) / max(len(found), 1), len(missing) / max(len(true), 1)
+    both = max(len(found) + len(true), 1)
+    return {
+        "skeleton_f1": 1 - len(_pairs(extra) ^ _pairs(missing)) / both,
+        "precision": 1 - fdr,
+        "recall": 1 - fnr,
         "tpr": 1 - fnr,
         "fdr": fdr,
-        "fpr": len(extra) / max(n * (n - 1) // 2 - len(true), 1),
-        "f1": 1 - (len(extra) + len(missing)) / max(len(found) + len(true), 1),
+        "fpr": len(extra) / max(pairs - len(true), 1),
+        "f1": 1 - (len(extra) + len(missing)) / both,
     }
 
 
 def ranked_pairs(estimate: Graph, truth: Graph) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """For each ordered pair, whether it is an edge, and its score. An undirected edge is two."""
+    estimate, truth = on_common_lags(estimate, truth)
     assert estimate.probabilities is not None
-    pairs = ~np.eye(len(truth.nodes), dtype=bool)
+    number = {name: k for k, name in enumerate(series_among(estimate.nodes))}
+    series = np.array([number[series_of(node)] for node in estimate.nodes])
+    pairs = (series[:, None] != series) & np.array([not lag_of(x) for x in estimate.nodes])
     return truth.on_nodes(estimate.nodes).to_matrix()[pairs] > 0, estimate.probabilities[pairs]
 
 
@@ -207,7 +231,7 @@ def _areas(estimate: Graph, truth: Graph) -> dict[str, Any]:
     from sklearn.metrics import average_precision_score, roc_auc_score
 
     is_edge, beliefs = ranked_pairs(estimate, truth)
-    if is_edge.all():
+    if is_edge.all() or not is_edge.any():
         return {}
     return {
         "auroc": float(roc_auc_score(is_edge, beliefs)),

@@ -7,6 +7,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from dagsim.core.errors import CyclicGraph, listed
+from dagsim.core.graphs.lagged_graphs import check_lagged_width
+from dagsim.core.graphs.lags import at_lag, largest_lag, with_lags
 from dagsim.core.text.cells import csv_text, protect
 from dagsim.files.graphs.edges import (
     DIRECTED,
@@ -89,6 +91,7 @@ class _Columns(NamedTuple):
     weight: int | None = None
     kind: int | None = None
     endpoints: tuple[int, int] | None = None
+    lag: int | None = None
 
 
 def read_with_known_header(rows: list[Row]) -> Reading | None:
@@ -133,10 +136,12 @@ def _under_header(
             raise at_line(row.start + 1, f"is no edge: {listed(row.cells)}")
     if {"endpoint1", "endpoint2"} <= set(keys):
         columns = columns._replace(endpoints=(keys.index("endpoint1"), keys.index("endpoint2")))
+    if "lag" in keys:
+        columns = columns._replace(lag=keys.index("lag"))
     for i in sorted(range(len(keys)), key=lambda i: keys[i] not in ("weight", "directed")):
         cells = {_cell(row, i) for row in body} - {""}
         if (
-            i in (parent, child, *(columns.endpoints or ()))
+            i in (parent, child, columns.lag, *(columns.endpoints or ()))
             or keys[i] in (*_BYSTANDERS, "class")
             or keys[i] in ("edgeid", "rowid", *chain(*_END_KEYS))
             or not cells
@@ -186,6 +191,7 @@ def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
         if not (a and b and weight):
             continue
         weight = weight if weight == weight else None
+        a = at_lag(a, _lag(row, columns.lag))
         if not columns.endpoints:
             links.append(marked_link(a, b, _cell(row, columns.kind), line, weight))
             continue
@@ -193,7 +199,20 @@ def _links(rows: list[Row], columns: _Columns) -> tuple[list[str], list[Link]]:
         if not set(ends) <= _ENDPOINTS.keys():
             raise at_line(line, f"has the ends {listed(ends)}; expected tail, arrow or circle")
         links.append(link_between(a, b, _ENDPOINTS[ends[0]], _ENDPOINTS[ends[1]], weight))
-    return nodes, links
+    if columns.lag is None:
+        return nodes, links
+    series = list(dict.fromkeys(nodes))
+    lags = max(largest_lag(end for link in links for end in link[:2]), 1)
+    check_lagged_width(len(series), lags)
+    return with_lags(series, lags), links
+
+
+def _lag(row: Row, column: int | None) -> int:
+    """Some programs count the past as negative."""
+    cell = _cell(row, column).strip()
+    if cell and not (match := re.fullmatch(r"[-−]?([0-9]{1,9})([.,]0*)?", cell)):
+        raise at_line(row.start + 1, f"has the lag {cell[:40]!r}, which is no whole number")
+    return int(match[1]) if cell and match else 0
 
 
 def read_other_table(rows: list[Row]) -> list[Reading] | None:

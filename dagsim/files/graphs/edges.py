@@ -10,6 +10,7 @@ from dagsim.core.errors import InputError
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.ends import SYMMETRIC, edges_by_kind, kind_of
 from dagsim.core.graphs.graph import Graph, find_cycle, graph_of
+from dagsim.core.graphs.lags import marked_lag
 from dagsim.core.graphs.probabilities import edge_chances
 from dagsim.core.text.cells import unprotect
 from dagsim.core.text.decoding import tidy_name
@@ -49,6 +50,7 @@ class Link(NamedTuple):
     confidence: float | None = None
     probability: float | None = None
     reversed: float | None = None  # the probability of the opposite direction
+    lag: int | None = None  # where the parent is named by its series
     is_open: bool = False  # the data leave its direction open
     details: EdgeDetails | None = None
 
@@ -72,12 +74,18 @@ def links_of(
             share = None if confidence is None else confidence.get(key, 0.0)
             odds = chances.get(edge, (None, None))[:: 1 if parent == str(edge[0]) else -1]
             details = graph.details.get(edge) if with_details else None
-            links.append(
-                Link(
-                    parent, child, shown, weight, share, odds[0], odds[1], edge in is_open, details
-                )
-            )
+            link = Link(parent, child, shown, weight, share, odds[0], odds[1])
+            links.append(link._replace(is_open=edge in is_open, details=details))
     return sorted(links, key=lambda link: link[:2])
+
+
+def by_lag(links: Iterable[Link]) -> list[Link]:
+    """Of a graph with lags: each parent as its series and its lag."""
+    split = []
+    for link in links:
+        parent, lag = marked_lag(link.parent) or (link.parent, 0)
+        split.append(link._replace(parent=parent, lag=lag))
+    return sorted(split, key=lambda link: (link.parent, link.child, link.lag))
 
 
 def attributes_of(link: Link) -> dict[str, float | str]:

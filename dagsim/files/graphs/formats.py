@@ -8,12 +8,14 @@ from typing import Any
 from dagsim.core.errors import DagsimWarning, InputError, about
 from dagsim.core.graphs.details import EdgeDetails
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lagged_graphs import as_lagged, has_every_lag
+from dagsim.core.graphs.lags import largest_lag, series_among
 from dagsim.core.text.decoding import as_text
 from dagsim.core.text.unpacking import read_unpacked
 from dagsim.files.arrays import is_array, read_array
 from dagsim.files.graphs.dot import dot_text, read_dot
 from dagsim.files.graphs.edge_table import edge_list_text
-from dagsim.files.graphs.edges import Reading, links_of
+from dagsim.files.graphs.edges import Reading, by_lag, links_of
 from dagsim.files.graphs.graphml import graphml_text, read_graphml
 from dagsim.files.graphs.json_graph import read_json
 from dagsim.files.graphs.matrix import as_marks, bare_matrix
@@ -45,7 +47,10 @@ def graph_text(
     is_class = graph.is_class or (mark_open and bool(graph.open_edges))
     if extension != ".csv":
         return _WRITERS[extension](nodes, links, is_class)
-    extras = [] if confidence is None else ["confidence"]
+    extras = ["lag"] if largest_lag(graph.nodes) else []
+    if extras:
+        nodes, links = sorted(map(str, series_among(graph.nodes))), by_lag(links)
+    extras += [] if confidence is None else ["confidence"]
     extras += [] if graph.probabilities is None else ["probability", "reversed"]
     extras += [*EdgeDetails._fields, "settled"] if details else []
     linked = {end for link in links for end in link[:2]}
@@ -82,7 +87,7 @@ def taken(reading: Reading, path: Path, allows_latent: bool = False) -> Graph:
         )
     if reading.remark:
         warnings.warn(f"{path}: {reading.remark}", DagsimWarning, stacklevel=3)
-    return reading.graph
+    return as_lagged(reading.graph) if has_every_lag(reading.graph) else reading.graph
 
 
 def read_graph(path: Path, names: Collection[str] = (), by_id: bool = False) -> Graph:

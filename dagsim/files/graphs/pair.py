@@ -8,6 +8,8 @@ from pathlib import Path
 from dagsim.core.errors import DagsimWarning, InputError, listed
 from dagsim.core.graphs.ends import edges_by_kind
 from dagsim.core.graphs.graph import Graph, graph_of
+from dagsim.core.graphs.lagged_graphs import on_common_lags
+from dagsim.core.graphs.lags import largest_lag, series_among, with_lags
 from dagsim.core.graphs.metrics import score
 from dagsim.files.graphs.formats import readings_of, taken, with_marks
 
@@ -21,8 +23,8 @@ def read_pair(
         key=lambda pair: len(set(pair[0].graph.nodes) ^ set(pair[1].graph.nodes)),
     )
     first, second = with_marks([first, second], marks)
-    found, true = taken(first, estimate), taken(second, truth)
-    found_names, true_names = set(found.nodes), set(true.nodes)
+    found, true = on_common_lags(taken(first, estimate), taken(second, truth))
+    found_names, true_names = (set(series_among(graph.nodes)) for graph in (found, true))
     if found_names and true_names and not found_names & true_names:
         raise InputError(
             f"{estimate} and {truth} share no node name: one has {listed(found.nodes, 4)}, the "
@@ -35,6 +37,11 @@ def read_pair(
                 f"only {path} names {listed(sorted(own))}; taken as without edges in the other"
             )
             warnings.warn(message, DagsimWarning, stacklevel=2)
+    if lags := largest_lag([*found.nodes, *true.nodes]):
+        if transpose:
+            raise InputError("--transpose: a graph with lags has its parents in the past")
+        nodes = with_lags(sorted(found_names | true_names), lags)
+        return found.on_nodes(nodes), true.on_nodes(nodes)
     nodes = sorted(found_names | true_names)
     found = (_transposed(found) if "estimate" in transpose else found).on_nodes(nodes)
     true = (_transposed(true) if "truth" in transpose else true).on_nodes(nodes)

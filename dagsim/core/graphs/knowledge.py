@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.graphs.edges import Edge, Node, topological_order, true_pairs
+from dagsim.core.graphs.lags import at_every_lag, marked_lag, with_lags
 
 _THE_REST = "*"  # in a tier: every column that no tier names
 
@@ -64,8 +65,28 @@ class Knowledge:
             [_edge(entry) for entry in required],
         )
 
-    def constraints(self, nodes: Sequence[Node]) -> Constraints:
+    def _with_lags(self, series: Sequence[Node], lags: int) -> Constraints:
+        """On `with_lags(series, lags)`. Edges hold at every lag, and tiers within a step."""
+        for parent, child in (*self.forbidden, *self.required):
+            if marked_lag(child):
+                raise InputError(f"knowledge: in {parent} -> {child}, only a parent can have a lag")
+        forbidden, required = (
+            [(a, b) for a, b in edges if not marked_lag(a) and a != b]
+            for edges in (self.forbidden, self.required)
+        )
+        within = replace(self, forbidden=forbidden, required=required).constraints(series)
+        across = Knowledge(
+            (), at_every_lag(self.forbidden, lags), at_every_lag(self.required, lags)
+        )
+        known = across.constraints(with_lags(series, lags))
+        for matrix, block in zip(known, within, strict=True):
+            matrix[: len(series), : len(series)] = block
+        return known
+
+    def constraints(self, nodes: Sequence[Node], lags: int = 0) -> Constraints:
         """Resolve the names against `nodes`, and name any contradiction."""
+        if lags:
+            return self._with_lags(nodes, lags)
         index = {node: i for i, node in enumerate(nodes)}
         by_text = {str(node): i for node, i in index.items()}
 

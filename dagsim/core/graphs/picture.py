@@ -1,7 +1,7 @@
 """A graph drawn in layers, parents above children."""
 
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -19,6 +19,8 @@ from dagsim.core.errors import InputError
 from dagsim.core.findings import GRAVE_VERDICT
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.ends import CIRCLE, ENDS, HEAD, GraphView, has_circles, marked_edges
+from dagsim.core.graphs.labels import label_places
+from dagsim.core.graphs.lags import is_own_lag, lag_of, largest_lag, series_among, series_of
 from dagsim.core.graphs.layout import layered_layout
 from dagsim.core.graphs.probabilities import edge_chances, likely_absent_edges
 
@@ -30,6 +32,7 @@ _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
 _ARCH = 0.42  # the most that an edge within a layer rises
 _RING = 0.045  # the radius of a circle mark
+_APART = 0.4  # two edges between the same nodes
 _THINNEST, _THICKEST = 0.4, 3.0  # in points
 _ARROW, _LINK = ENDS["directed"], ENDS["undirected"]
 _SIGNS = {"positive": "raises", "negative": "lowers", "mixed": "both, or by level"}
@@ -100,7 +103,7 @@ def check_path(path: Path) -> None:
 
 
 def draw_graph(graph: GraphView, path: Path) -> None:
-    check_size(len(graph.nodes))
+    check_size(len(series_among(graph.nodes)))
     check_path(path)
     absent, is_open = likely_absent_edges(graph), set(graph.open_edges)
     doubts = {edge: sum(p) for edge, p in edge_chances(graph).items() if sum(p) < _SURE}
@@ -124,12 +127,15 @@ def draw_graph(graph: GraphView, path: Path) -> None:
     hidden = [_Hidden(k, len(graph.hidden_causes)) for k in range(len(graph.hidden_causes))]
     for cause, reached in zip(hidden, graph.hidden_causes, strict=True):
         strokes += [_Stroke((cause, node), _HIDDEN, _ARROW, 0.6) for node in reached]
+    has_lags = largest_lag(graph.nodes) > 0
     keys = {
         "Thicker is stronger.": graph.details,
         "No arrowhead: the direction is open, whichever end is higher.": is_open,
         "A circle may be an arrowhead or none.": has_circles(graph),
         "Faint: the link is in doubt.": any(stroke.is_faint for stroke in strokes),
-        "Numbers are probabilities.": doubts or absent,
+        "Numbers are probabilities.": (doubts or absent) and not has_lags,
+        "A lag counts steps, and an own lag is a series' effect on itself.": has_lags,
+        "In brackets: a probability.": (doubts or absent) and has_lags,
     }
     key = textwrap.fill(" ".join(text for text, is_used in keys.items() if is_used), 64)
     warning = graph.verdict.partition(". ")[0] if graph.verdict.startswith(GRAVE_VERDICT) else ""
@@ -150,16 +156,42 @@ def draw_difference(estimate: GraphView, truth: GraphView, path: Path) -> None:
     nodes = truth.nodes
     if counts["right"] > _MOST_RIGHT_EDGES or len(nodes) > MAX_NODES or len(strokes) > MAX_NODES:
         strokes = [stroke for stroke in strokes if stroke.kind != "right"][: MAX_NODES // 2]
-        nodes = sorted({node for stroke in strokes for node in stroke.edge}) or nodes[:1]
+        linked = {node for stroke in strokes for node in stroke.edge}
+        nodes = [node for node in nodes if node in linked] or nodes[:1]
         title += f"\nDrawn: {len(strokes)} of the wrong ones"
     _draw(nodes, strokes, path, title)
+
+
+def _by_series(strokes: list[_Stroke]) -> tuple[list[_Stroke], dict[Node, str]]:
+    """The strokes that differ only in their lags as one; and in words, each series' own lags."""
+    alike: dict[_Stroke, list[_Stroke]] = {}
+    for stroke in sorted(strokes, key=lambda stroke: lag_of(stroke.edge[0])):
+        parent, child = stroke.edge
+        look = stroke._replace(edge=(series_of(parent), child), width=0, label="")
+        if is_own_lag(stroke.edge):  # only a fault is worth a word
+            kind = stroke.kind if stroke.kind in ("missing", "extra", _ABSENT) else ""
+            look = _Stroke(look.edge, kind.partition(",")[0], _ARROW)
+        alike.setdefault(look, []).append(stroke)
+    folded, own_lags = [], defaultdict[Node, str](str)
+    for look, own in alike.items():
+        lags = ", ".join(f"{lag_of(x.edge[0])}" + f" ({x.label})" * bool(x.label) for x in own)
+        if is_own_lag(look.edge):
+            own_lags[look.edge[1]] += "\n" + textwrap.fill(f"own lag {lags} {look.kind}", 22)
+        else:
+            label = textwrap.fill(f"lag {lags}", 16)
+            folded.append(look._replace(width=max(x.width for x in own), label=label))
+    return folded, own_lags
 
 
 def _draw(
     nodes: list[Node], strokes: list[_Stroke], path: Path, title: str = "", key: str = ""
 ) -> None:
+    own_lags: dict[Node, str] = {}
+    if has_lags := largest_lag(nodes) > 0:
+        nodes = series_among(nodes)
+        strokes, own_lags = _by_series(strokes)
     index = {node: i for i, node in enumerate(nodes)}
-    names = [textwrap.fill(str(node), 22, break_on_hyphens=False) for node in nodes]
+    names = [textwrap.fill(str(x), 22, break_on_hyphens=False) + own_lags.get(x, "") for x in nodes]
     widths = [_LETTER * max(map(len, name.split("\n"))) + _PADDING for name in names]
     heights = [_LINE * (name.count("\n") + 1) + 0.08 for name in names]
     edges = [(index[a], index[b]) for (a, b), *_ in strokes]
@@ -170,7 +202,8 @@ def _draw(
     arches = {route[0] for route in routes if points[route[0], 1] == points[route[-1], 1]}
     depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.18 * len(title.splitlines())
     top += _ARCH * any(points[node, 1] == 0 for node in arches)
-    points[:, 1] *= -max(max(heights) + 0.5, min(1.5, 0.6 * width / max(depth, 1)))
+    room = 0.8 if has_lags else 0.5  # for the labels
+    points[:, 1] *= -max(max(heights) + room, min(1.5, 0.6 * width / max(depth, 1)))
     height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4 + 0.3 * bool(key)
     points += [width / 2 - (points[:, 0].max() + points[:, 0].min()) / 2, height - top]
     heights += [0.0] * (len(points) - len(heights))
@@ -185,16 +218,13 @@ def _draw(
         for node, name, (x, y) in zip(nodes, names, points, strict=False):
             own = unseen if isinstance(node, _Hidden) else box
             axes.text(x, y, name, ha="center", va="center", bbox=own, zorder=3)
-        for stroke, route in zip(strokes, routes, strict=True):
-            stops = points[route]
-            if not (downwards := np.sign(stops[0, 1] - stops[-1, 1])):
-                _draw_stroke(axes, stroke, _arch(points, route, widths, heights))
-                continue
-            for end, other, sign in ((0, 1, -1), (-1, -2, 1)):
-                # Edges meet a node on the side that they come from, so arrowheads stay apart.
-                lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
-                stops[end] += lean, sign * downwards * heights[route[end]] / 2
+        courses = [
+            _course(points, route, widths, heights, shift)
+            for route, shift in zip(routes, _shifts(routes), strict=True)
+        ]
+        for stroke, stops in zip(strokes, courses, strict=True):
             _draw_stroke(axes, stroke, stops)
+        _draw_labels(axes, strokes, courses)
         shown = {stroke.kind for stroke in strokes}
         handles = [
             Line2D([], [], color=color, linestyle=style, label=kind)
@@ -204,6 +234,35 @@ def _draw(
         if handles:
             _add_legend(figure, handles, key)
         save(figure, path)
+
+
+def _course(
+    points: np.ndarray, route: list[int], widths: list[float], heights: list[float], shift: float
+) -> np.ndarray:
+    """The points that an edge passes, from the rim of one node to the rim of the other."""
+    stops = points[route]
+    if not (downwards := np.sign(stops[0, 1] - stops[-1, 1])):
+        stops = _arch(points, route, widths, heights)
+        stops[1, 1] += shift * 0.4
+        return stops
+    for end, other, sign in ((0, 1, -1), (-1, -2, 1)):
+        # Edges meet a node on the side that they come from, so arrowheads stay apart.
+        lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
+        stops[end] += lean, sign * downwards * heights[route[end]] / 2
+    if not shift:
+        return stops
+    stops[:, 0] += shift * 0.3
+    return np.array([stops[0], stops.mean(axis=0) + np.array([shift, 0]), stops[1]])
+
+
+def _shifts(routes: list[list[int]]) -> list[float]:
+    """How far each route bows aside, where several join the same two nodes directly."""
+    counts, seen = Counter(map(frozenset, routes)), Counter[frozenset[int]]()
+    shifts = []
+    for points in map(frozenset, routes):
+        shifts.append((seen[points] - (counts[points] - 1) / 2) * _APART)
+        seen[points] += 1
+    return shifts
 
 
 def _arch(
@@ -228,11 +287,14 @@ def _add_legend(figure: Figure, handles: list[Line2D], key: str) -> None:
         legend.remove()
 
 
+def _draw_labels(axes: Axes, strokes: list[_Stroke], courses: list[np.ndarray]) -> None:
+    places = label_places([*map(_smooth, courses)], [bool(x.label) for x in strokes])
+    look = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
+    for k, (x, y) in places.items():
+        axes.text(x, y, strokes[k].label, look, ha="center", va="center", zorder=2)
+
+
 def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
-    if stroke.label:
-        x, y = (stops[(len(stops) - 1) // 2] + stops[len(stops) // 2]) / 2
-        label = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
-        axes.text(x, y, stroke.label, label, ha="center", va="center", zorder=2)
     color, style = _KINDS[stroke.kind]
     look: dict[str, Any] = {
         "color": color,

@@ -9,6 +9,7 @@ from dagsim.core.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.model import Model
 from dagsim.models.noise import NOISES, spread_sigmas
+from dagsim.models.series import SeriesModel
 from dagsim.models.weights import WEIGHTS, dao, iscm, uniform_weights
 
 
@@ -27,6 +28,8 @@ class Mechanism(NamedTuple):
                 raise InputError(f"{key}: " + unknown(key, getattr(self, key), choices))
         if self.weights == "file" and not (family.own_model or family.is_users):
             raise InputError("weights: 'file' needs a graph file as the family")
+        if family.is_series and self.weights != "uniform":
+            raise InputError(f"weights: {self.weights!r} cannot be used for time series")
         if not 1 <= self.variance_ratio < 1e140:
             raise InputError(f"variance_ratio: must be 1 or more, not {self.variance_ratio}")
         if ends := self.variance_range:
@@ -34,6 +37,12 @@ class Mechanism(NamedTuple):
                 raise InputError(f"variance_range: must be [low, high] above 0, not {list(ends)}")
             if self.variance_ratio != 1:
                 raise InputError("variance_range: give it or variance_ratio, not both")
+
+    def sigmas(self, n: int, rng: np.random.Generator) -> NDArray:
+        sigmas = spread_sigmas(n, self.sigma, self.variance_ratio, rng)
+        if self.variance_range:
+            sigmas *= np.sqrt(rng.uniform(*self.variance_range, n))
+        return sigmas
 
 
 class DrawnModel(NamedTuple):
@@ -52,9 +61,7 @@ def draw_model(
         drawn = uniform_weights(drawn, shape, rng)
         unused = ()
     shuffle = rng.permutation(shape.n)
-    sigmas = spread_sigmas(shape.n, mechanism.sigma, mechanism.variance_ratio, rng)
-    if mechanism.variance_range:
-        sigmas *= np.sqrt(rng.uniform(*mechanism.variance_range, shape.n))
+    sigmas = mechanism.sigmas(shape.n, rng)
     weights, noise = drawn.weights if isinstance(drawn, Model) else drawn, mechanism.noise
     if isinstance(drawn, Model):
         sigmas *= drawn.sigmas[shuffle]
@@ -63,3 +70,13 @@ def draw_model(
         model = rule(Model(weights, sigmas[np.argsort(shuffle)]), rng)
         weights, sigmas = model.weights, model.sigmas[shuffle]
     return DrawnModel(Model(weights[shuffle][:, shuffle], sigmas, noise), shuffle, unused)
+
+
+def draw_series(
+    family: Family, shape: Shape, mechanism: Mechanism, rng: np.random.Generator
+) -> SeriesModel:
+    """With shuffled labels."""
+    weights = np.asarray(family.draw(shape, rng, **family.options))
+    shuffle = rng.permutation(shape.n)
+    weights = weights[:, shuffle][:, :, shuffle]
+    return SeriesModel(weights, mechanism.sigmas(shape.n, rng), mechanism.noise)

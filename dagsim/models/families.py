@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from dagsim.core.errors import InputError, unknown
 from dagsim.models.family import Family, Shape
 from dagsim.models.field_graphs import ER, SF
+from dagsim.models.series import LAGGED
 from dagsim.models.weights import uniform_weights
 
 
@@ -111,6 +112,7 @@ FAMILIES = {
     "sf": SF,
     "erdos_renyi": Family(_erdos_renyi, "under d/2 edges a node, cut to d parents; not ER-d"),
     "scale_free": Family(_scale_free, "d parents a node, and hubs are parents; not SF-d"),
+    "lagged": LAGGED,
     "chain": Family(_chain, "a path, every weight b_max", d=1, weakest=_largest),
     "tree": Family(_tree, "a binary tree, every weight b_max", d=1, weakest=_largest),
     "matching": Family(_matching, "disjoint edges of weight b_min", d=1, fewest_nodes=2),

@@ -37,6 +37,7 @@ class Family:
     weakest: Callable[[Shape], float] | None = None
     fewest_nodes: int = 1
     uses_d: bool = True  # otherwise learners are told each draw's largest in-degree
+    is_series: bool = False  # it draws weights as [lag, parent, child], and has the option `lags`
     is_users: bool = False  # nothing is known of its graphs until they are drawn
     unasked: tuple[str, ...] = ()  # those of b_min and b_max that a user's function does not get
     options: Mapping[str, Any] = field(default_factory=dict)

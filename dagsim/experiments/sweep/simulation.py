@@ -10,11 +10,11 @@ import numpy as np
 
 from dagsim.core.errors import DagsimWarning, about
 from dagsim.core.graphs.graph import Graph
-from dagsim.models.drawing import Mechanism, draw_model
+from dagsim.models.drawing import Mechanism, draw_model, draw_series
 from dagsim.models.families import FAMILIES, find_family
 from dagsim.models.family import Family, check_shape
 from dagsim.models.given import function_family, graph_family
-from dagsim.models.model import Model, Seed
+from dagsim.models.model import Seed
 
 
 def random_model(
@@ -31,7 +31,7 @@ def random_model(
     variance_ratio: float = 1.0,
     variance_range: tuple[float, float] | None = None,
     **options: Any,
-) -> Model:
+) -> Any:
     """Draw a linear model on a random DAG, with its nodes' labels shuffled.
 
     Parameters
@@ -57,6 +57,7 @@ def random_model(
     Returns
     -------
     Model
+        For the family `lagged`, a model of time series, with `graph`, `weights` and `sample`.
 
     Examples
     --------
@@ -78,6 +79,8 @@ def random_model(
     if d is not None and not chosen.uses_d:
         warn_of_unused_d()
     shape = check_shape(chosen, n, d, b_min, b_max)
+    if chosen.is_series:
+        return draw_series(chosen, shape, mechanism, np.random.default_rng(seed))
     return draw_model(chosen, shape, mechanism, np.random.default_rng(seed)).model
 
 

@@ -8,11 +8,16 @@ from typing import Any
 import numpy as np
 
 from dagsim.core.array_types import Flags, Floats, Ints
+from dagsim.core.graphs.lags import Lagged
 from dagsim.core.tables.conditions import Conditions
 from dagsim.core.tables.groups import Groups
 from dagsim.core.tables.kinds import Kind, kinds_of
 from dagsim.core.tables.logarithm import Logarithm
 from dagsim.core.tables.quantiles import ColumnSummary, summarise
+from dagsim.core.tables.timeline import Timeline
+
+# The columns that let a series trend: the time, and its powers. No user's may have such a name.
+TRENDS = ("time@0", *(f"time^{power}@0" for power in range(2, 7)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,10 @@ class Table:
     labels: Mapping[int, Mapping[float, str]] = field(default_factory=dict)  # of coded columns
     # Columns that no model uses, such as ids, and that checks may look at. Text comes as codes.
     aside: Mapping[Hashable, Floats] = field(default_factory=dict)
+    timeline: Timeline | None = None  # of a time series
+    # Columns that get no parents, and whose links with each other are left free: a series' past,
+    # and whatever only tells the time.
+    exogenous: frozenset[Hashable] = frozenset()
 
     @classmethod
     def of(
@@ -66,6 +75,20 @@ class Table:
             flags[j] = len(self.levels(j)) > 2
         return flags
 
+    @cached_property
+    def is_exogenous(self) -> Flags:
+        return np.array([name in self.exogenous for name in self.names])
+
+    @cached_property
+    def is_added(self) -> Flags:
+        """Lags and trends, which the user's table does not have."""
+        added = {x for x in self.exogenous if isinstance(x, Lagged) or x in TRENDS}
+        return np.array([name in added for name in self.names])
+
+    @property
+    def present(self) -> "Table":
+        return self.only(np.flatnonzero(~self.is_added).tolist()) if self.exogenous else self
+
     @property
     def has_two_values(self) -> Flags:
         return self.is_of_kind(Kind.CATEGORY) & ~self.is_unordered
@@ -88,7 +111,12 @@ class Table:
         places = rows if self.row_labels is None else self.row_labels[rows]
         aside = {name: values[rows] for name, values in self.aside.items()}
         return replace(
-            self, cells=self.cells[rows], conditions=conditions, row_labels=places, aside=aside
+            self,
+            cells=self.cells[rows],
+            conditions=conditions,
+            row_labels=places,
+            aside=aside,
+            timeline=None,
         )
 
     def only(self, columns: Sequence[int]) -> "Table":

@@ -34,6 +34,7 @@ def chosen_columns(table: pd.DataFrame, options: TableOptions) -> pd.DataFrame:
     dropped, wanted = _found("--drop", options.drop, places), _found("--keep", options.keep, places)
     if wanted:
         wanted |= _found("--condition", options.condition, places)
+        wanted |= _found("--time", options.times, places)
         dropped |= set(range(len(names))) - wanted
     kept = [i for i in range(len(names)) if i not in dropped]
     if repeated := [name for name, count in Counter(names[i] for i in kept).items() if count > 1]:

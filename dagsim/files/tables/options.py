@@ -30,6 +30,11 @@ class TableOptions:
     is_raw: bool = False  # leave the cells unchecked, for a caller that needs some columns only
     codes: Sequence[str] = ()  # besides the conditions, columns whose numbers are only names
     not_missing: Sequence[str] = ()  # spellings of a missing cell that are levels here
+    time: str | None = None  # the column that orders a time series
+
+    @property
+    def times(self) -> list[str]:
+        return [] if self.time is None else [tidy_name(self.time)]
 
     @property
     def coded(self) -> set[str]:

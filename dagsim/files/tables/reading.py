@@ -58,6 +58,7 @@ def read_table(path: Path, options: TableOptions) -> pd.DataFrame:
             spared = [
                 *condition_columns(kept, options.condition),
                 *words_among(kept, options.levelled),
+                *options.times,
             ]
             kept = as_numbers(kept, decimal, spared)
             kept = drop_rows(kept, options.drop_missing, path)

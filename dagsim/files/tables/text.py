@@ -71,7 +71,7 @@ def from_text(raw: bytes, options: TableOptions, path: Path) -> tuple[pd.DataFra
 def _table_of(body: Body, layout: Layout, decimal: str, options: TableOptions) -> pd.DataFrame:
     table, with_na = with_words(body.values(decimal), body, options)
     table = _without_remarks(table, layout, body.path)
-    names = _column_names(table, layout, body.path)
+    names = _column_names(table, layout, body.path, options.times)
     codes = [j for j, name in names.items() if name in options.coded]
     if codes := [j for j in codes if table[j].dtype.kind in "fiu"]:
         texts = body.texts(codes).loc[table.index]
@@ -160,15 +160,18 @@ def _header_names(header: Row, table: pd.DataFrame, width: int) -> list[str]:
     return names + [""] * (table.shape[1] - len(names))
 
 
-def _column_names(table: pd.DataFrame, layout: Layout, path: Path) -> dict[int, str]:
-    """Of all the columns but the empty ones and any row index."""
+def _column_names(
+    table: pd.DataFrame, layout: Layout, path: Path, spared: list[str]
+) -> dict[int, str]:
+    """Of all the columns but the empty ones and any row index that is not `spared`."""
     names = _header_names(layout.header, table, layout.width) if layout.header else None
     kept: list[int] = []
     for i in range(table.shape[1]):
         name = names[i] if names else None
         if not name and table[i].isna().all():
             continue
-        if not kept and (remark := index_remark(name, table[i])) is not None:
+        may_be_index = not kept and name not in spared
+        if may_be_index and (remark := index_remark(name, table[i])) is not None:
             if remark:
                 note(path, remark)
             continue

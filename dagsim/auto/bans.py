@@ -16,7 +16,8 @@ _CLEAR, _LEAST_SHARE = 25.0, 0.01
 def strained_bans(fit: Fit, names: Sequence[Node]) -> list[Edge]:
     """The banned pairs whose residuals correlate, as places among the `names`."""
     allowed = fit.known.allowed
-    if not (is_banned := np.triu(~allowed & ~allowed.T, k=1)).any():
+    is_left_free = np.outer(fit.table.is_exogenous, fit.table.is_exogenous)
+    if not (is_banned := np.triu(~allowed & ~allowed.T & ~is_left_free, k=1)).any():
         return []
     if fit.table.has_rows:
         residuals = standardised(fit.residuals.T).T

@@ -4,7 +4,7 @@
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -22,6 +22,7 @@ from dagsim.core.findings import Doubt, Finding
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.graph import Graph, annotated
 from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.graphs.lags import series_of
 from dagsim.core.regression.least_squares import GraphFit, edge_array, fit_graph
 from dagsim.core.tables.table import Table
 
@@ -166,16 +167,20 @@ class Fit(ABC):
 
     def is_named_by(self, *names: str) -> Flags:
         """For each column, whether a finding of one of these names concerns it."""
-        columns = {column for finding in self.found(*names) for column in finding.columns}
-        return np.array([name in columns for name in self.table.names])
+        return self._are_among(x for finding in self.found(*names) for x in finding.columns)
+
+    def _are_among(self, names: Iterable[Hashable]) -> Flags:
+        """What holds of a series holds at every lag."""
+        series = set(map(series_of, names))
+        return np.array([series_of(name) in series for name in self.table.names])
 
     def doubting(self, doubt: Doubt) -> list[Finding]:
         return [x for x in self.findings if x.gravity != "note" and doubt in x.doubts]
 
     def is_doubted(self, doubt: Doubt) -> Flags:
         """For each column. A finding that names none concerns them all."""
-        named = {name for x in self.doubting(doubt) for name in x.columns or self.table.names}
-        return np.array([name in named for name in self.table.names])
+        everything = self.table.names
+        return self._are_among(x for own in self.doubting(doubt) for x in own.columns or everything)
 
     @property
     def misfits(self) -> list[Finding]:

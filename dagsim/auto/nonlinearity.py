@@ -47,6 +47,7 @@ def nonlinearity_of(fit: Fit) -> Nonlinearity:
     is_cut = fit.table.is_of_kind(Kind.ORDERED)
     is_amount = ~(is_cut | fit.table.is_unordered)
     is_judged = np.outer(is_amount & ~has[is_cut].any(axis=0), is_amount) & ~_descendants(fit)
+    is_judged[fit.table.is_exogenous] = False
     shares = overlaps.sum(axis=1) / m**2 * is_judged
     limit, edges = 2 * log(n * n / _LEVEL) + _MARGIN, has.T & is_judged
     if not _stand_out(m * shares, edges, limit).any():

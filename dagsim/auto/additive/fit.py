@@ -82,7 +82,12 @@ class AdditiveFit(Fit):
         blocks = [orthonormal(x - x.mean(axis=1, keepdims=True)) for x in self.ended.residuals]
         owners = np.repeat(np.arange(len(blocks)), [*map(len, blocks)])
         residuals = np.vstack(blocks)
+        is_exogenous = self.table.is_exogenous
+        if len(first := np.flatnonzero(is_exogenous[owners])):  # how those go together is no misfit
+            basis = np.linalg.qr(residuals[first].T)[0].T * np.sqrt(residuals.shape[1])
+            residuals[first[: len(basis)]] = basis
         m, has = residuals.shape[1], self.graph.to_matrix() == 1
+        has |= np.outer(is_exogenous, is_exogenous)
         is_free = ~(has | has.T | np.eye(len(has), dtype=bool))[np.ix_(owners, owners)]
         scatter = (np.square(residuals) @ np.square(residuals).T / m).clip(1)
         squares = np.square(residuals @ residuals.T / m) / scatter * is_free

@@ -53,6 +53,7 @@ def _among_numbers(fit: Fit) -> Iterator[Finding]:
     is_judged = ~fit.table.is_of_kind(Kind.ORDERED)
     if "levels" in fit.parts:  # each value of a column with few then has its own shift, if need be
         is_judged = fit.table.is_of_kind(Kind.NUMBER)
+    is_judged &= ~fit.table.is_exogenous
     whole = np.flatnonzero(~(head > np.floor(head)).any(axis=0) & is_judged).tolist()
     if len(rows) < _FEWEST_ROWS or not whole:
         return

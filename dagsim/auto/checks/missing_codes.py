@@ -23,7 +23,8 @@ _HEAP = 5  # a heap of zeros is so many times as tall as what lies beside it
 
 
 def check(fit: "Fit") -> Iterator[Finding]:
-    return missing_codes(fit.given, ~fit.is_named_by("group-codes"))
+    is_skipped = fit.is_named_by("group-codes", "differences") | fit.table.is_exogenous
+    return missing_codes(fit.given, ~is_skipped)
 
 
 def missing_codes(table: Table, is_judged: Flags) -> Iterator[Finding]:

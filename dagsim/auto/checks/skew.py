@@ -33,6 +33,7 @@ def check(fit: Fit) -> Iterator[Finding]:
     least = _GROSS_SKEW + np.median(skews) / 2 if was_tried else _SKEW
     is_skewed = skews > max(least, sqrt(2 * _NORMAL_VARIANCE * log(n / _LEVEL) / m))
     is_explained = fit.is_named_by("missing-code", "gross-outliers", "far-cells")
+    is_explained |= table.is_exogenous
     if len(columns := np.flatnonzero(is_skewed & table.is_of_kind(Kind.NUMBER) & ~is_explained)):
         figures = {"logarithms_tried": was_tried}
         yield Finding("skew", table.named(columns), figures, "warning", ("evidence",))

@@ -16,8 +16,10 @@ _DOUBTS: tuple[Doubt, ...] = ("weak-links", "shortcuts", "evidence")
 
 def check(fit: Fit) -> Iterator[Finding]:
     z, shares, errors = fit.unexplained()
+    judged = np.flatnonzero(~fit.table.is_exogenous)
+    shares, errors = shares[judged], errors[judged]
     if z > _CLEAR_Z and sqrt(max(shares.mean(), 0)) > _LEAST_SIZE:
         worst = np.argsort(-shares / errors, kind="stable")
         worst = worst[: max((shares > _CLEAR_Z * errors).sum(), _FEWEST_NAMED)]
         figures = {"z": z, "shares": shares[worst].clip(0).tolist()}
-        yield Finding("unexplained", fit.table.named(worst), figures, "grave", _DOUBTS)
+        yield Finding("unexplained", fit.table.named(judged[worst]), figures, "grave", _DOUBTS)

@@ -15,7 +15,7 @@ from dagsim.auto.posterior.exact import MOST_NODES, QUICK_NODES
 from dagsim.auto.posterior.mode import best_graph
 from dagsim.auto.scores.local import Parents
 from dagsim.auto.scores.misfit import SUSPECT_Z, Misfit, misfit_by_column, misfit_of
-from dagsim.auto.search.variance_prior import plausible_priors
+from dagsim.auto.search.variance_prior import plausible_priors, unrelated
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.graphs.edges import Edge
 from dagsim.core.graphs.equivalence import equivalence_class
@@ -53,11 +53,13 @@ class LinearFit(Fit):
 
     @cached_property
     def priors(self) -> Floats:
+        if self.settings.lags:
+            return np.array([unrelated(len(self.families))])
         return plausible_priors(self.statistic.samples, self.regression.mse, self.settings.sigma)
 
     @cached_property
     def misfit(self) -> Misfit:
-        return misfit_of(self.statistic.samples, self.graph)
+        return misfit_of(self.statistic.samples, self.graph, self.table.is_exogenous)
 
     def plain_residuals(self, node: int, parents: Parents) -> Floats:
         return residuals_on(self.scores[sorted(parents)], self.scores[node])
@@ -67,7 +69,9 @@ class LinearFit(Fit):
         for error in self.found("measurement-error"):  # its covariance is no sample's, so z is off
             z = error.figures["misfit_z"]
         shares = np.zeros(samples.n)
-        if z > SUSPECT_Z:  # they take long on many columns
+        if self.table.exogenous:
+            shares = np.square(self.misfit.correlations).sum(axis=1) - samples.n / samples.dof
+        elif z > SUSPECT_Z:  # they take long on many columns
             shares = misfit_by_column(samples, self.graph)
             shares += self.misfit.size**2 - shares.mean()
         return Unexplained(z, shares, np.full(samples.n, sqrt(2 * samples.n) / samples.dof))

@@ -11,11 +11,11 @@ import numpy as np
 from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.scores.imputation import impute, pair_counts
 from dagsim.auto.scores.statistic import Statistic
-from dagsim.core.array_types import Floats, Ints
+from dagsim.core.array_types import Floats
 from dagsim.core.errors import TooSparse, flag, listed
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Moments, Samples, covariance_root
-from dagsim.core.regression.least_squares import edge_array, fit_graph, fitted_precision
+from dagsim.core.regression.least_squares import edge_array, fitted_precision, fitted_unmixing
 from dagsim.core.tables.table import Table
 from dagsim.core.text.progress import Progress
 
@@ -51,30 +51,27 @@ def imputed_by_graph(fit: LinearFit) -> LinearFit:
     if not (count := _counts_of_rows(statistic.coverage, dof)[1]):
         return fit
     rows = np.ascontiguousarray(statistic.rows[:, ranking])
-    is_missing = np.isnan(table.cells)[:, ranking]
+    is_missing, is_exogenous = np.isnan(table.cells)[:, ranking], table.is_exogenous[ranking]
     for number in range(1, _ROUNDS + 1):
         edges = rank[edge_array(fit.graph)]
-        structure = partial(fitted_precision, edges)
+        structure = partial(fitted_precision, edges, is_exogenous=is_exogenous)
         covariance = impute(
             rows, is_missing, table.groups.centre, dof, fit.settings.progress, structure
         )
         if number < _ROUNDS:  # the last is for the weights too
-            covariance = _at_own_worth(covariance, rows, edges, dof / count)
+            unmixing, variances = fitted_unmixing(edges, covariance, is_exogenous)
+            covariance = _at_own_worth(covariance, rows, unmixing / np.sqrt(variances), dof / count)
         samples = Moments(covariance_root(covariance)[:, rank], count, statistic.samples)
         fit = fit.searched(samples, fit.graph)
     return fit
 
 
-def _at_own_worth(covariance: Floats, rows: Floats, edges: Ints, factor: float) -> Floats:
+def _at_own_worth(covariance: Floats, rows: Floats, unmixing: Floats, factor: float) -> Floats:
     """The covariance in which each edge that the graph lacks shows as clearly as its rows allow.
 
     Imputed cells agree with the graph, so they dilute the correlations of its residuals. Each is
     divided by its own standard error, as in a score test. `factor` is the rows over their count.
     """
-    regression = fit_graph(covariance_root(covariance).T.copy(), edges)
-    unmixing = np.eye(len(covariance))
-    unmixing[edges[:, 0], edges[:, 1]] = -regression.weights
-    unmixing /= np.sqrt(regression.mse)
     squares = np.square(rows @ unmixing)
     information = (squares.T @ squares + _STEADYING_ROWS) / len(rows) / factor
     correlations = unmixing.T @ covariance @ unmixing / np.sqrt(information.clip(max=1))

@@ -96,4 +96,4 @@ def _has_shaped_noise(fit: Fit) -> bool:
     tails = np.einsum("ij,ij->i", squares, squares) / m / variances**2 - 3
     # Short tails count double: they have no long tail of chance, and can never be as clear.
     evidence = m * (skews**2 / 6 + np.where(tails < 0, 2, 1) * tails**2 / 24)
-    return bool(evidence.max() > _SUSPECT + 2 * log(n))
+    return bool(evidence[~fit.table.is_exogenous].max() > _SUSPECT + 2 * log(n))

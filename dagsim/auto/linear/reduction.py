@@ -32,7 +32,7 @@ def statistic_of(
     # Whatever is computed from several columns takes them by rank, so that their order is moot.
     ranked = groups.centre(np.ascontiguousarray(table.cells[:, samples.ranking]))
     _check_variation(ranked, table, samples)
-    findings = [missing_cells_finding(given)] if given.has_missing else []
+    findings = [missing_cells_finding(own)] if (own := given.present).has_missing else []
     if table.conditions and groups.are_several:
         findings.insert(0, Finding("conditions", figures={"conditions": table.conditions.names}))
     if table.has_missing:

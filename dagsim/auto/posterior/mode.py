@@ -38,6 +38,8 @@ def best_graph(
     samples: Samples, settings: Settings, start: Graph | None = None, most_exact: int = QUICK_NODES
 ) -> Graph:
     """`start` is a graph that is known to be good. On `most_exact` nodes all DAGs are tried."""
+    if settings.lags:  # the past has no noise of its own, so the variances say nothing
+        samples = samples.standardised()
     if not settings.sigma and (graph := _with_free_variances(samples, settings, start, most_exact)):
         return graph
     return equal_variance_graph(samples, settings)
@@ -75,7 +77,8 @@ def _with_free_variances(
         search.choose_parents()
     dags = AllDags(search) if search.n <= most_exact else None
     if not prior.is_firmer(search.dof):
-        search.descend(prior.objective(penalty(_USUAL)))
+        # Series are often unrelated, and one chance edge would then pass for a sign of weak ones.
+        search.descend(prior.objective(penalty(_STRICT if settings.lags else _USUAL)))
         if not prior.is_firmer(_SURE_NU):
             _restart(search, rng)
         _take_best(search, dags, prior)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.core.array_types import Floats
+from dagsim.core.array_types import Flags, Floats
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
 from dagsim.core.regression.least_squares import (
@@ -29,14 +29,18 @@ class Misfit(NamedTuple):
         return self.z > SUSPECT_Z
 
 
-def misfit_of(samples: Samples, graph: Graph) -> Misfit:
+def misfit_of(samples: Samples, graph: Graph, is_exogenous: Flags | None = None) -> Misfit:
     """The squared correlations times the rows are about χ², on the pairs without an edge."""
     n, vectors, edges = samples.n, samples.factor.vectors, edge_array(graph)
     fit = fit_graph(vectors, edges)
     residuals = residual_vectors(vectors, edges, fit.weights) / np.sqrt(fit.mse + 1e-300)[:, None]
+    pairs = n * (n - 1) // 2 - len(edges)
+    if is_exogenous is not None and len(first := np.flatnonzero(is_exogenous)):
+        basis = np.linalg.qr(residuals[first].T)[0].T  # how those go together is no misfit
+        residuals[first] = np.pad(basis, ((0, len(first) - len(basis)), (0, 0)))
+        pairs -= len(first) * (len(first) - 1) // 2
     correlations = residuals @ residuals.T
     np.fill_diagonal(correlations, 0)
-    pairs = n * (n - 1) // 2 - len(edges)
     total = samples.dof * float(np.vdot(correlations, correlations)) / 2
     size = sqrt(max(total - pairs, 0) * 2 / samples.dof / n)
     return Misfit(correlations, chi_square_z(total, pairs), size)

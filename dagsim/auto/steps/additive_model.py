@@ -75,7 +75,7 @@ def _best_search(plain: LinearFit) -> tuple[AdditiveSearch, Table, list[Finding]
         tables.insert(0, tables[0].with_logarithms(table.logarithms))
     order = plain.graph.order or []
     searches = [(additive_search(x, rows, settings, order, inflation), x) for x in tables]
-    ended, table = min(searches, key=lambda x: x[0].search.cost + _cost_of_units(x[0]))
+    ended, table = min(searches, key=lambda x: _modelled_cost(x[0]) + _cost_of_units(x[0]))
     distances = np.full(table.cells.shape, np.inf)  # the rows that were not fitted stay as judged
     if is_far.any():
         distances[rows] = _distances(ended)
@@ -87,11 +87,16 @@ def _best_search(plain: LinearFit) -> tuple[AdditiveSearch, Table, list[Finding]
     return additive_search(table, rows, settings, ended.search.order, inflation), table, [finding]
 
 
+def _modelled_cost(ended: AdditiveSearch) -> float:
+    choices, is_exogenous = ended.search.choices, ended.table.is_exogenous
+    return sum(choice.cost for node, choice in choices.items() if not is_exogenous[node])
+
+
 def _cost_of_units(ended: AdditiveSearch) -> float:
     """What turns the cost of standardised columns into that of the user's own."""
     table, total = ended.terms.table, 0.0
     variances = table.groups.centre(table.cells.copy()).var(axis=0)
-    for j in np.flatnonzero(table.is_of_kind(Kind.NUMBER)).tolist():
+    for j in np.flatnonzero(table.is_of_kind(Kind.NUMBER) & ~table.is_exogenous).tolist():
         if not levels_of(table, j):
             logarithm = table.logarithms.get(j)
             stretch = logarithm.sign * table.cells[:, j].mean() if logarithm else 0.0
@@ -110,6 +115,8 @@ def _forms(ended: AdditiveSearch) -> dict[str, list[int]]:
     """The nodes that have each part of the additive model."""
     forms: dict[str, list[int]] = {"curved": [], "uneven": [], "shaped": []}
     for node, parents in enumerate(parent_sets(ended.search.graph())):
+        if ended.table.is_exogenous[node]:
+            continue
         if any(ended.is_curved((parent, node)) for parent in parents):
             forms["curved"].append(node)
         noise = ended.search.score.noise(node, parents)

@@ -11,6 +11,7 @@ import numpy as np
 from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Flags, Floats
 from dagsim.core.findings import Finding
+from dagsim.core.graphs.lags import series_of
 from dagsim.core.tables.groups import Groups
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.logarithm import Logarithm
@@ -44,10 +45,14 @@ def take_logarithms(table: Table, settings: Settings) -> tuple[Table, list[Findi
         return table, []
     settings.progress("choosing the columns' scales")
     is_free = table.is_of_kind(Kind.NUMBER)
-    if not (logarithms := _chosen(table.cells, table.summary, table.groups, is_free)):
+    chosen = _chosen(table.cells, table.summary, table.groups, is_free)
+    # A series has one scale at every lag.
+    by_name = {table.names[j]: own for j, own in chosen.items() if not table.is_added[j]}
+    series = enumerate(map(series_of, table.names))
+    if not (logarithms := {j: by_name[name] for j, name in series if name in by_name}):
         return table, []
-    shifted = sum(logarithm.origin != 0 for logarithm in logarithms.values())
-    finding = Finding("logarithms", table.named(sorted(logarithms)), {"shifted": shifted})
+    shifted = sum(logarithm.origin != 0 for logarithm in by_name.values())
+    finding = Finding("logarithms", tuple(by_name), {"shifted": shifted})
     return table.with_logarithms(logarithms), [finding]
 
 

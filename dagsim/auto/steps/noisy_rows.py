@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dagsim.auto.linear.fit import LinearFit
+from dagsim.core.array_types import Floats
 from dagsim.core.findings import Finding
 from dagsim.core.regression.factor import Moments
 
@@ -21,10 +22,11 @@ _FEWEST_DOF = 30  # fewer would leave a small table no edge at all
 def discount_noisy_rows(fit: LinearFit) -> LinearFit:
     samples = fit.statistic.samples
     limit = _CLEAR + _SLACK_ROWS / samples.dof
-    if (factor := inflation(fit)) > limit:
-        limit = max(limit, 1 + _CLEAR_Z * _chance_spread(fit))
+    judged = np.flatnonzero(~fit.table.is_exogenous).tolist()
+    if (factor := inflation(fit, judged)) > limit:
+        limit = max(limit, 1 + _CLEAR_Z * _chance_spread(fit.residuals[judged]))
         # Under heavy tails, the two ends of a reversed edge are noisy together too.
-        factor = min(factor, inflation(fit.directed_by_noise()), _MOST)
+        factor = min(factor, inflation(fit.directed_by_noise(), judged), _MOST)
     if factor <= limit:
         return fit
     dof = max(int(samples.dof / factor), min(samples.dof, _FEWEST_DOF))
@@ -32,16 +34,16 @@ def discount_noisy_rows(fit: LinearFit) -> LinearFit:
     return fit.with_findings(Finding("noisy-rows", figures={"rows": dof, "factor": factor}))
 
 
-def _chance_spread(fit: LinearFit) -> float:
+def _chance_spread(residuals: Floats) -> float:
     """The standard error of `inflation` under independent noise with the same tails."""
-    squares = np.square(fit.residuals)
+    squares = np.square(residuals)
     n, m = squares.shape
     kurtoses = np.square(squares / (squares.mean(axis=1, keepdims=True) + 1e-300)).mean(axis=1)
     products, pairs = (kurtoses.sum() ** 2 - kurtoses @ kurtoses) / 2, n * (n - 1) / 2
     return float(np.sqrt(products / m) / pairs)
 
 
-def inflation(fit: LinearFit, columns: Sequence[int] | slice = slice(None)) -> float:
+def inflation(fit: LinearFit, columns: Sequence[int]) -> float:
     """By what factor these columns' correlations scatter more than under independent noise."""
     if fit.statistic.rows is None:
         return 1.0

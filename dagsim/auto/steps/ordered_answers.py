@@ -18,6 +18,7 @@ from dagsim.auto.scores.polychoric import answers_in, hidden_correlations, posit
 from dagsim.auto.search.variance_prior import unrelated
 from dagsim.core.array_types import Floats
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lags import series_of
 from dagsim.core.regression.factor import Moments, covariance_root
 from dagsim.core.regression.least_squares import edge_array, fit_graph, fitted_precision
 from dagsim.core.tables.kinds import Kind
@@ -92,7 +93,7 @@ class _Readings:
         expected, seen, errors = self._correlations(chosen)
         edges = edge_array(search.graph())
         for _ in range(_STEPS if chosen else 1):
-            hidden = np.linalg.inv(fitted_precision(edges, expected))
+            hidden = np.linalg.inv(fitted_precision(edges, expected, self._fit.table.is_exogenous))
             inverse = np.linalg.inv(hidden + np.diag(errors))
             kept = hidden @ inverse
             expected = kept @ seen @ kept.T + hidden - kept @ hidden
@@ -107,8 +108,10 @@ class _Readings:
         chosen, least = everything, self._cost(everything, graph)
         if least > plain:
             chosen, least, graph = declared, plain, self._fit.graph
-        ranked = [j for j in self._plain.ranking.tolist() if j in candidates]
-        for j in ranked if 1 < len(ranked) <= _MOST_CHANGES else ():
-            if (cost := self._cost(chosen ^ {j}, graph)) < least - self._penalty:
-                chosen, least = chosen ^ {j}, cost
+        by_series: dict[object, set[int]] = {}  # a series is read alike at every lag
+        for j in (j for j in self._plain.ranking.tolist() if j in candidates):
+            by_series.setdefault(series_of(self._fit.table.names[j]), set()).add(j)
+        for columns in by_series.values() if 1 < len(by_series) <= _MOST_CHANGES else ():
+            if (cost := self._cost(chosen ^ columns, graph)) < least - self._penalty:
+                chosen, least = chosen ^ columns, cost
         return chosen if least < plain - self._penalty / 2 else declared

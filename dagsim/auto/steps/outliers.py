@@ -56,6 +56,8 @@ def find_outliers(table: Table, precision: Floats | None = None) -> Outliers:
 
 
 def outliers_finding(table: Table, distances: Floats) -> Finding:
+    if distances[:, ~table.is_added].any():  # the lags would repeat each cell
+        distances = np.where(table.is_added, 0, distances)
     rows, columns = np.nonzero(distances)
     order = np.argsort(-distances[rows, columns], kind="stable")
     worst = [table.describe_cell(rows[k], columns[k]) for k in order[:_MOST_NAMED]]

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagsim.core.array_types import Floats, Ints
+from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.jit.inner import inner
 from dagsim.core.jit.kernels import kernel
 from dagsim.core.regression.factor import covariance_root
+
+_LEAST_EIGENVALUE = 1e-8  # of correlations; with fewer rows than columns some are 0
 
 
 class Regression(NamedTuple):
@@ -165,12 +167,29 @@ def _fit_graph(
             result.rises[edge_of[start + i]] = fit.coefficients[i] ** 2 / fit.precisions[i]
 
 
-def fitted_precision(edges: Ints, covariance: Floats) -> Floats:
-    """The inverse of the covariance that this graph implies, once it is fitted to `covariance`."""
+def fitted_unmixing(
+    edges: Ints, covariance: Floats, is_exogenous: Flags | None = None
+) -> tuple[Floats, Floats]:
+    """The matrix that turns rows into uncorrelated residuals under this graph, and their variances.
+
+    The graph says nothing of how the exogenous columns go together.
+    """
     fit = fit_graph(np.ascontiguousarray(covariance_root(covariance).T), edges)
     unmixing = np.eye(len(covariance))
     unmixing[edges[:, 0], edges[:, 1]] = -fit.weights
-    return unmixing / fit.mse @ unmixing.T
+    if is_exogenous is not None and is_exogenous.any():
+        block = np.ix_(is_exogenous, is_exogenous)
+        deviations = np.sqrt(covariance.diagonal()[is_exogenous])
+        values, vectors = np.linalg.eigh(covariance[block] / np.outer(deviations, deviations))
+        unmixing[block] = vectors / deviations[:, None]
+        fit.mse[is_exogenous] = values.clip(_LEAST_EIGENVALUE)
+    return unmixing, fit.mse
+
+
+def fitted_precision(edges: Ints, covariance: Floats, is_exogenous: Flags | None = None) -> Floats:
+    """The inverse of the covariance that this graph implies, once it is fitted to `covariance`."""
+    unmixing, variances = fitted_unmixing(edges, covariance, is_exogenous)
+    return unmixing / variances @ unmixing.T
 
 
 def residual_vectors(vectors: Floats, edges: Ints, weights: Floats) -> Floats:

@@ -28,6 +28,7 @@ from dagsim.auto.steps.measurement_error import allow_for_measurement_error
 from dagsim.auto.steps.noisy_rows import discount_noisy_rows
 from dagsim.auto.steps.ordered_answers import read_ordered_answers
 from dagsim.auto.steps.outliers import empty_outliers
+from dagsim.auto.steps.shared_cause import shared_cause
 from dagsim.auto.steps.shifts import direct_by_shifts
 from dagsim.auto.steps.unrelated import seem_unrelated, show_in
 from dagsim.core.errors import InputError, unknown
@@ -48,7 +49,7 @@ MODEL_STEPS: dict[str, Callable[[LinearFit], LinearFit]] = {
     "measurement-error": allow_for_measurement_error,
     "shifts": direct_by_shifts,
 }
-STEPS = ("unrelated", *ROW_STEPS, "ordered-answers", *MODEL_STEPS)
+STEPS = ("unrelated", *ROW_STEPS, "ordered-answers", *MODEL_STEPS, "trends", "differences")
 UNMEASURED = ("hidden-causes", "measurement-error")
 # The mean share of the residuals that curves explain. Unmarked batches gave up to 0.03, so under
 # this a hidden cause gets its chance first.
@@ -164,7 +165,10 @@ def _may_lose(lines: Lines) -> bool:
     shapes = lines.mended.found("noise-shape")
     is_odd = any(table.logarithms or shape.figures["is_uneven"] for shape in shapes)
     is_curved = lines.shaped.settings.allows_curves and bool(lines.curves or is_odd)
-    return is_curved or needs_levels(lines.shaped)
+    if needs_levels(lines.shaped) or not is_curved:
+        return needs_levels(lines.shaped)
+    rival = shared_cause(lines.shaped) if lines.shaped.settings.lags else None
+    return not rival or rival.figures["gain"] <= lines.curves.evidence
 
 
 def _tried(name: str, step: Callable[[LinearFit], LinearFit], fit: LinearFit) -> LinearFit:

@@ -1,6 +1,7 @@
 """The default learner: the steps that adjust a table, around a search for any noise variances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, TypeAlias
 
@@ -12,16 +13,20 @@ from dagsim.auto.choice import adjusted_fit, checked_steps
 from dagsim.auto.fit import Fit
 from dagsim.auto.search.settings import Settings
 from dagsim.auto.search.steps import take_steps
+from dagsim.auto.series import lag_options, prepared_lags
 from dagsim.core.array_types import Ints
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Constraints
+from dagsim.core.graphs.lagged_graphs import only_on
+from dagsim.core.graphs.lags import with_lags
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.conditions import Conditions
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
+from dagsim.core.tables.timeline import Timeline
 from dagsim.core.text.progress import Progress, no_progress
 from dagsim.files.layout import default_names
-from dagsim.learners.learner import Learner, Positive
+from dagsim.learners.learner import Learner, Positive, Whole
 
 Steps: TypeAlias = Annotated[Sequence[str], BeforeValidator(checked_steps)]
 
@@ -37,6 +42,7 @@ def auto(
     adjust: bool = True,
     linear: bool = False,
     skip: Steps = (),
+    lags: Whole = 0,
     constraints: Constraints | None = None,
     condition: Ints | None = None,
     kinds: Sequence[str] | None = None,
@@ -56,15 +62,26 @@ def auto(
         adjust=adjust,
         linear=linear,
         skip=skip,
+        lags=lags,
         rng=rng or np.random.default_rng(0),
         progress=progress or no_progress,
     )
     declared = tuple(map(Kind, kinds or ["number"] * samples.n))
     table = Table(cells, tuple(default_names(samples.n)), declared, conditions)
+    if lags:
+        return _with_lags(replace(table, timeline=Timeline.unbroken(samples.m)), settings)
     fit = fit_table(table, samples, settings)
     if fit.table.names == table.names:
         return fit.graph
     return fit.graph.renamed([*map(table.names.index, fit.table.names)]).on_nodes(range(samples.n))
+
+
+def _with_lags(series: Table, settings: Settings) -> Graph:
+    table = prepared_lags(series, settings).table
+    settings = replace(settings, **lag_options(table, settings.d))
+    fit = fit_table(table, Samples(table.cells, center=True), settings)
+    graph = only_on(fit.graph.renamed(table.names), with_lags(series.names, settings.lags))
+    return graph.renamed({name: j for j, name in enumerate(series.names)})
 
 
 def fit_table(table: Table, samples: Samples, settings: Settings) -> Fit:

@@ -63,10 +63,12 @@ def _few_values(finding: Finding) -> str:
 
 
 def _dependent_rows(finding: Finding) -> str:
+    start = f"rows depend on their neighbours in {listed(finding.columns, 4)}"
+    if finding.figures.get("is_sorted"):
+        return f"{start}. They seem to be only sorted, which is harmless"
     return (
-        f"rows depend on their neighbours in {listed(finding.columns, 4)}. If they were only "
-        "sorted, that is harmless. A time series or pooled experiments give false edges: take "
-        f"differences, or name the experiments' column with {flag('--condition')}"
+        f"{start}, which gives false edges. For a time series, give {flag('--lags')}; for pooled "
+        f"experiments, name their column with {flag('--condition')}"
     )
 
 

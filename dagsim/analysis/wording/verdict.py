@@ -13,6 +13,7 @@ _FAILURES = {
     "curves": "the relations there look curved",
     "interactions": "parents there act together",
     "unexplained": "it leaves dependence unexplained",
+    "shared-cause": "those series share a hidden cause",
 }
 _USABLE = 1 / 3  # with a smaller share of its edges sound, little of a graph can be used
 
@@ -23,6 +24,7 @@ def verdict(
     is_explained: bool,
     details: Mapping[Edge, EdgeDetails],
     has_rows: bool = True,
+    warnings: int = 1,
 ) -> str:
     """`is_explained`: a fault of the data is the likely cause of any failed check."""
     # A column that was left out does the rest of the graph no harm.
@@ -43,9 +45,7 @@ def verdict(
         return f"{GRAVE_VERDICT}{near}: {why}.{few}"
     columns = dict.fromkeys(column for finding in (*grave, *faults) for column in finding.columns)
     where = f" near {listed(columns, 4)}" if all(finding.columns for finding in faults) else ""
-    care = (
-        f"Take this graph with care{where}, and heed the warning{'s' if len(faults) > 1 else ''}."
-    )
+    care = f"Take this graph with care{where}, and heed the warning{'s' if warnings > 1 else ''}."
     return f"{_soundness(details)} {care}" if was_checked and details else care
 
 

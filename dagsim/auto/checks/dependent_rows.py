@@ -6,7 +6,7 @@ from math import log, sqrt
 import numpy as np
 
 from dagsim.auto.fit import Fit
-from dagsim.core.array_types import Floats
+from dagsim.core.array_types import Flags, Floats
 from dagsim.core.findings import Doubt, Finding
 from dagsim.core.tables.blocks import curve_terms, orthonormal
 from dagsim.core.tables.kinds import Kind
@@ -15,6 +15,8 @@ from dagsim.core.tables.quantiles import standardised
 _MOST_ROWS = 20_000  # the first, since neighbours must stay together
 _LEAST_CORRELATION = 0.25  # less widens a correlation's standard error by under 7%
 _LEVEL = 2e-4  # for the whole table
+_DELAYS = 3  # at which each pair of columns is compared
+_MOST_PRODUCTS, _FEWEST_ROWS = 200_000, 100  # for each delay, which keeps that a trifle
 _WIDESPREAD = 0.25  # of the columns; a table that is sorted by one has it in fewer
 _MOST_STEPS_BACK = 0.05  # in a sorted column, which starts again within each arm or site
 
@@ -22,6 +24,8 @@ _MOST_STEPS_BACK = 0.05  # in a sorted column, which starts again within each ar
 def check(fit: Fit) -> Iterator[Finding]:
     if fit.statistic.rows is None or fit.found("group-codes"):
         return  # unmarked groups would explain it
+    if fit.settings.lags:
+        return
     scores = fit.statistic.first_scores(_MOST_ROWS)
     if "levels" in fit.parts and len(fit.rows) == len(fit.table.cells):
         # To be sorted by a category, such as the species, does no harm once that is a parent.
@@ -31,11 +35,26 @@ def check(fit: Fit) -> Iterator[Finding]:
     # Many a table is sorted by a column of few values, such as the arm of a trial.
     is_judged = fit.table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("missing-code")
     if (is_dependent := (_likeness(scores) > limit) & is_judged).any():
-        figures = {"is_widespread": bool(is_dependent.mean() > _WIDESPREAD)}
-        columns = fit.table.named(np.flatnonzero(is_dependent))
         is_sorted = _sorting_explains(fit.table.cells[:m], scores[is_dependent], limit)
         doubt: Doubt = "evidence" if is_sorted else "all"
-        yield Finding("dependent-rows", columns, figures, "warning", (doubt,))
+    elif (is_dependent := _follows_another(scores) & is_judged).any():
+        is_sorted, doubt = False, "links"
+    else:
+        return
+    figures = {"is_widespread": bool(is_dependent.mean() > _WIDESPREAD), "is_sorted": is_sorted}
+    columns = fit.table.named(np.flatnonzero(is_dependent))
+    yield Finding("dependent-rows", columns, figures, "warning", (doubt,))
+
+
+def _follows_another(scores: Floats) -> Flags:
+    """For each column, whether it correlates with some column a few rows earlier."""
+    n = len(scores)
+    scores = scores[:, : _MOST_PRODUCTS // n**2].clip(-3, 3)
+    if (m := scores.shape[1]) < _FEWEST_ROWS:
+        return np.zeros(n, bool)
+    limit = max(_LEAST_CORRELATION, sqrt(2 * log(n * n * _DELAYS / _LEVEL) / m))
+    overlaps = [scores[:, :-k] @ scores[:, k:].T for k in range(1, _DELAYS + 1)]
+    return np.asarray(np.abs(overlaps).max(axis=(0, 1)) > limit * m)
 
 
 def _likeness(scores: Floats) -> Floats:

@@ -15,9 +15,14 @@ from dagsim.auto.checks import (
     group_codes,
     hubs,
     interactions,
+    jumps,
+    lags,
     missing_codes,
     pooled_levels,
     repeated_rows,
+    seasons,
+    shared_cause,
+    short_series,
     skew,
     unexplained,
     unmended,
@@ -50,6 +55,14 @@ FIT_CHECKS: Checks = {
     "unmended": unmended.check,
     "pooled-levels": pooled_levels.check,
     "variances": variances.check,
+}
+# For a table of lags. They come before the checks of the fit, which they may explain.
+SERIES_CHECKS: Checks = {
+    "short-series": short_series.check,
+    "seasons": seasons.check,
+    "jumps": jumps.check,
+    "shared-cause": shared_cause.check,
+    "lags": lags.check,
 }
 EDGE_CHECKS: Checks = {"edges": edges.check}
 

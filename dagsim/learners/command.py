@@ -16,6 +16,7 @@ import numpy as np
 from dagsim.core.array_types import Ints
 from dagsim.core.errors import CyclicGraph, InputError
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lags import largest_lag, series_among, with_lags
 from dagsim.core.regression.factor import Samples
 from dagsim.learners.learner import (
     CONDITIONS,
@@ -73,11 +74,11 @@ def command(
             if isinstance(error, CyclicGraph):
                 error.edges = [(index.get(a), index.get(b)) for a, b in error.edges]
             raise
-    if strays := [node for node in found.nodes if node not in index]:
+    if strays := [node for node in series_among(found.nodes) if node not in index]:
         raise InputError(
             f"its graph file names {strays[0]!r}; the columns are x0 to x{samples.n - 1}"
         )
-    return found.renamed(index).on_nodes(range(samples.n))
+    return found.renamed(index).on_nodes(with_lags(range(samples.n), largest_lag(found.nodes)))
 
 
 def _placeholders(run: list[Any]) -> set[str]:
@@ -155,6 +156,9 @@ class _Command(Learner):
     def takes(self, options: Mapping[str, Any]) -> list[str]:
         named = _placeholders(options["run"]) - options.keys() - {"tau"}
         return [name for name in TRUTHS if name in named]
+
+    def takes_series(self, options: Mapping[str, Any]) -> bool:
+        return "lags" in _placeholders(options.get("run", []))
 
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in _placeholders(options["run"]) - options.keys()

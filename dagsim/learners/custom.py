@@ -32,6 +32,7 @@ _SUPPLIED = (
     "missing",
     "kinds",
     "true_order",
+    "lags",
 )
 _BY_NAME = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 
@@ -83,9 +84,9 @@ class CustomLearner(Learner):
     def uses_missing(self, options: Mapping[str, Any]) -> bool:
         return "missing" in self.parameters and "missing" not in {**options, **self.bound}
 
-    def _lacks_true_order(self, arguments: Mapping[str, Any]) -> bool:
-        asked = self.parameters.get("true_order")
-        return bool(asked and asked.default is Parameter.empty and "true_order" not in arguments)
+    def _lacks(self, name: str, arguments: Mapping[str, Any]) -> bool:
+        asked = self.parameters.get(name)
+        return bool(asked and asked.default is Parameter.empty and name not in arguments)
 
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {
@@ -98,8 +99,10 @@ class CustomLearner(Learner):
             # An unknown fact leaves the function's own default in place.
             if arguments[fact] is None and self.parameters[fact].default is not Parameter.empty:
                 del arguments[fact]
-        if self._lacks_true_order(arguments):
+        if self._lacks("true_order", arguments):
             raise InputError(f"{self.name} asks for true_order, which only a sweep on a DAG knows")
+        if self._lacks("lags", arguments):
+            raise InputError(f"{self.name} asks for lags, which need a time series or a value")
         data = np.array(samples.data, order="C")
         supplies = given_conditions(options, samples.m)
         supplies |= {"missing": np.isnan(data), "kinds": given_kinds(options, samples.n)}

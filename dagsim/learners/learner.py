@@ -24,6 +24,7 @@ from dagsim.core.errors import (
 )
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
+from dagsim.core.tables.lagging import fewest_rows_for_lags
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Shape
 
@@ -46,7 +47,7 @@ FACTS: dict[str, TypeAdapter[Any]] = {
     "sigma": TypeAdapter(Positive | None),
 }
 # All that a sweep may tell a learner besides the data.
-TRUTHS = (*FACTS, "tau", "condition", "targets", "true_order")
+TRUTHS = (*FACTS, "tau", "condition", "targets", "true_order", "lags")
 # The facts that a learner may insist on; σ can always be estimated.
 _MEANINGS = {"d": "the largest number of parents", "b_min": "the size of the weakest weight"}
 # Arguments that come from the caller of a learner, never from a user's options.
@@ -119,6 +120,7 @@ class Learner:
     modules: tuple[str, ...] = ()  # to import in place of a warm-up run
     extra: str = ""  # the extra that brings those modules
     fewest_samples: Callable[[int, int | None], int] = lambda n, d: 3
+    fewest_in_series: Callable[[int, int], int] = lambda n, lags: 0
     check: Callable[[Mapping[str, Any]], None] = lambda options: None
     takes_missing: Callable[[Mapping[str, Any]], bool] = lambda options: False
     # Of (samples, order, options): the nodes at which no candidate set of parents passed its test.
@@ -147,6 +149,16 @@ class Learner:
     def takes_kinds(self) -> bool:
         """Whether it can be told which columns are categories, and so be given text."""
         return "kinds" in self.parameters
+
+    def takes_series(self, options: Mapping[str, Any]) -> bool:
+        return "lags" in self.parameters
+
+    @property
+    def usual_lags(self) -> int:
+        """Above 0 for a built-in learner that takes every table for a time series."""
+        return (
+            int(self.parameters["lags"].default) if self.packages and self.takes_series({}) else 0
+        )
 
     def takes(self, options: Mapping[str, Any]) -> list[str]:
         """Those of `TRUTHS` that reach it in a sweep, given these options of the user's."""
@@ -191,12 +203,19 @@ class Learner:
         self.check(options)
 
     def fewest_rows(self, options: Mapping[str, Any], n: int) -> int:
-        return self.fewest_samples(n, options.get("d"))
+        fewest, lags = (
+            self.fewest_samples(n, options.get("d")),
+            options.get("lags", self.usual_lags),
+        )
+        if not (isinstance(lags, int) and lags and self.takes_series(options)):
+            return fewest
+        return max(fewest_rows_for_lags(lags), self.fewest_in_series(n, lags))
 
     def check_ready(self, options: Mapping[str, Any], n: int, m: int) -> None:
         self.check_options(options)
         if m < (fewest := self.fewest_rows(options, n)):
             told = f" and d = {options['d']}" if options.get("d") and "d" in self.parameters else ""
+            told += f" and {options['lags']} lag(s)" if options.get("lags") else ""
             raise TooFewSamples(
                 f"too few samples: {self.name} needs at least {fewest} rows for {n} columns{told}, "
                 f"and has {m}"

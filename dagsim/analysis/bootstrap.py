@@ -89,7 +89,8 @@ def _fit_resample(
     resample = table.part(rows)
     data, values = table.cells, np.asfortranarray(resample.cells)
     with redirect_stdout(sys.stderr):
-        task = Task(load(), resample, Samples(values, center=True), options, given_names)
+        samples, lags = Samples(values, center=True), options.get("lags", 0)
+        task = Task(load(), resample, samples, options, given_names, lags=lags)
         # Repeated rows add no rank.
         distinct = Samples(data[np.unique(rows)], center=True)
         try:

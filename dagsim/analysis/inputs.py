@@ -14,10 +14,13 @@ from dagsim.core.errors import InputError, flag
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.knowledge import Constraints, Knowledge
+from dagsim.core.graphs.lagged_graphs import check_lagged_width
+from dagsim.core.graphs.lags import marked_lag, with_lags
 from dagsim.core.regression.factor import Moments
 from dagsim.core.tables.conditions import Conditions
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.table import Table
+from dagsim.core.tables.timeline import Timeline
 from dagsim.files.tables.columns import Stated, columns_of, named_table, without_idle
 from dagsim.files.tables.options import TableOptions
 from dagsim.files.tables.refusals import text_refusal
@@ -29,6 +32,12 @@ class Prepared(NamedTuple):
     findings: list[Finding]  # on the columns that were left out
 
 
+class Timing(NamedTuple):
+    lags: int
+    timeline: Timeline
+    figures: Mapping[str, Any]  # how the time was read
+
+
 @dataclass(frozen=True)
 class Inputs:
     data: Any  # an array or a DataFrame, without the conditions' columns
@@ -37,6 +46,7 @@ class Inputs:
     stated: Mapping[Node, Stated]
     sample_size: int | None  # where the data are a covariance matrix
     knowledge: Any
+    timing: Timing | None = None  # of a time series, whose rows are then in its order
 
     @classmethod
     def read(
@@ -48,6 +58,8 @@ class Inputs:
         knowledge: Any,
         is_raw: bool = False,
         codes: Sequence[str] = (),
+        lags: int = 0,
+        time: Hashable = None,
     ) -> "Inputs":
         """`is_raw` leaves the cells unchecked. `codes` are further columns of mere names."""
         is_matrix = sample_size is not None
@@ -57,8 +69,13 @@ class Inputs:
             levelled=[*stated],
             is_raw=is_raw,
             codes=[*codes, *(name for name, own in stated.items() if own.kind is Kind.CATEGORY)],
+            time=time if isinstance(time, str) else None,
         )
-        data, conditions = _as_table(data, condition, reading)
+        data, timing = _as_frame(data, condition, reading), None
+        if lags:
+            data, conditions, timing = _as_series(data, condition, sample_size, lags, time)
+        else:
+            data, conditions = _without_conditions(data, condition, is_raw)
         data, names = named_table(data)
         in_file = getattr(data, "attrs", {}).get("sample_size")
         if is_matrix and in_file not in (None, sample_size):
@@ -69,7 +86,15 @@ class Inputs:
         sample_size = sample_size if is_matrix else in_file
         if sample_size is not None and (conditions or stated):
             raise needs_rows(flag("--condition") if conditions else "a column's kind")
-        return cls(data, names, conditions, stated, sample_size, knowledge)
+        return cls(data, names, conditions, stated, sample_size, knowledge, timing)
+
+    @property
+    def lags(self) -> int:
+        return self.timing.lags if self.timing else 0
+
+    @property
+    def nodes(self) -> list[Node]:
+        return with_lags(self.names, self.lags)
 
     def part(self, rows: Ints) -> "Inputs":
         """Of a DataFrame."""
@@ -77,11 +102,13 @@ class Inputs:
         return replace(self, data=self.data.iloc[rows], conditions=conditions)
 
     def constraints(self) -> Constraints:
-        """On all the `names`."""
+        """On all the `nodes`."""
         if self.knowledge is None:
-            return Constraints.none(len(self.names))
+            return Constraints.none(len(self.nodes))
         absent = self.conditions.names if self.conditions else []
-        return _as_knowledge(self.knowledge, self.names, absent).constraints(self.names)
+        absent = [*absent, self.timing.figures["time"]] if self.timing else absent
+        knowledge = _as_knowledge(self.knowledge, self.names, absent, self.lags)
+        return knowledge.constraints(self.names, self.lags)
 
     def prepared(self, refuses_text: str = "", is_sorted: bool = True) -> Prepared:
         """`refuses_text` names a learner that takes every column as it is, or not at all."""
@@ -97,7 +124,8 @@ class Inputs:
         columns = columns.only(order)
         if self.sample_size is None:
             table = columns.table(self.conditions, getattr(self.data, "index", None))
-            return Prepared(table, None, findings)
+            timeline = self.timing.timeline if self.timing else None
+            return Prepared(replace(table, timeline=timeline), None, findings)
         values = columns.values[order] if len(columns.values) == len(order) else columns.values
         matrix = matrix_moments(values, columns.names, self.sample_size)
         return Prepared(Table.of(values[:0], columns.names), matrix, [])
@@ -107,15 +135,13 @@ def needs_rows(what: str) -> InputError:
     return InputError(f"{what} needs the rows themselves, not a covariance matrix")
 
 
-def _as_table(data: Any, condition: Any, reading: TableOptions) -> tuple[Any, Conditions | None]:
-    """An array or a DataFrame without its condition columns, and the groups that those make."""
-    if isinstance(data, np.ndarray) and condition is None:
-        return data, None  # without the time to import pandas
+def _as_frame(data: Any, condition: Any, reading: TableOptions) -> Any:
+    """A DataFrame, unless the data are an array or what may become one."""
+    if isinstance(data, np.ndarray):
+        return data  # without the time to import pandas
     import pandas as pd
 
-    from dagsim.files.tables.conditions import split_conditions
     from dagsim.files.tables.reading import read_table
-    from dagsim.files.tables.row_labels import without_index
 
     if isinstance(data, str | os.PathLike):
         # Labels for the rows repeat, and the names of columns do not.
@@ -131,12 +157,56 @@ def _as_table(data: Any, condition: Any, reading: TableOptions) -> tuple[Any, Co
             data = pd.DataFrame({name: np.asarray(data[name]) for name in columns})
         except ValueError:
             raise InputError("the data's columns must be lists of one length") from None
+    return data
+
+
+def _without_conditions(data: Any, condition: Any, is_raw: bool) -> tuple[Any, Conditions | None]:
+    """An array or a DataFrame without its condition columns, and the groups that those make."""
+    is_frame = hasattr(data, "iloc") and hasattr(data, "columns")
+    if not is_frame and (condition is None or np.ndim(data) != 2):
+        return data, None
+    import pandas as pd
+
+    from dagsim.files.tables.conditions import split_conditions
+    from dagsim.files.tables.row_labels import without_index
+
     if condition is None:
-        return without_index(data) if isinstance(data, pd.DataFrame) else data, None
-    if not isinstance(data, pd.DataFrame):
-        if np.ndim(data) != 2:
-            return data, None
-        data = pd.DataFrame(data)
+        return without_index(data), None
+    data, columns = _with_marks(data if is_frame else pd.DataFrame(data), condition)
+    data = data.dropna(how="all", subset=data.columns.difference(columns, sort=False))
+    data, conditions = split_conditions(data, columns, allows_missing=is_raw)
+    return without_index(data), conditions
+
+
+def _as_series(
+    data: Any, condition: Any, sample_size: int | None, lags: int, time: Hashable
+) -> tuple[Any, Conditions | None, Timing]:
+    import pandas as pd
+
+    from dagsim.files.tables.conditions import condition_columns
+    from dagsim.files.tables.series import in_time_order
+
+    if sample_size is not None or "sample_size" in getattr(data, "attrs", {}):
+        raise needs_rows(flag("--lags"))
+    data = named_table(data)[0]
+    frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
+    marks: list[Any] = []
+    if condition is not None:
+        frame, marks = _with_marks(frame, condition)
+    series = in_time_order(frame, condition_columns(frame, marks), time)
+    check_lagged_width(series.data.shape[1], lags)
+    if marked := [name for name in series.data if marked_lag(name)]:
+        raise InputError(
+            f"the column name {marked[0]!r} would be taken for a lag; rename it, or leave it out "
+            f"with {flag('--drop')}"
+        )
+    return series.data, series.conditions, Timing(lags, series.timeline, series.figures)
+
+
+def _with_marks(data: Any, condition: Any) -> tuple[Any, list[Any]]:
+    """The DataFrame with the conditions among its columns, and their names."""
+    import pandas as pd
+
     columns = _listed(condition)
     if not _names_columns(condition, data.columns, len(data)):
         if np.ndim(condition) != 1 or len(condition) != len(data):
@@ -152,9 +222,7 @@ def _as_table(data: Any, condition: Any, reading: TableOptions) -> tuple[Any, Co
             condition = condition.loc[data.index]
         columns = ["condition" + "_" * sum(str(x).startswith("condition") for x in data.columns)]
         data = data.assign(**{columns[0]: np.asarray(condition, object)})
-    data = data.dropna(how="all", subset=data.columns.difference(columns, sort=False))
-    data, conditions = split_conditions(data, columns, allows_missing=reading.is_raw)
-    return without_index(data), conditions
+    return data, columns
 
 
 def _names_columns(condition: Any, columns: Collection[Hashable], m: int) -> bool:
@@ -172,12 +240,14 @@ def _listed(condition: Any) -> list[Any]:
     return [] if condition is None else [condition] if np.ndim(condition) == 0 else list(condition)
 
 
-def _as_knowledge(knowledge: Any, names: Sequence[Node], dropped: Collection[str]) -> Knowledge:
+def _as_knowledge(
+    knowledge: Any, names: Sequence[Node], dropped: Collection[str], lags: int
+) -> Knowledge:
     """What a file says of `dropped` columns is left out."""
     if isinstance(knowledge, str | os.PathLike):
         from dagsim.files.knowledge_file import read_knowledge
 
-        return read_knowledge(Path(knowledge), [*map(str, names)], dropped)
+        return read_knowledge(Path(knowledge), [*map(str, names)], dropped, lags)
     if isinstance(knowledge, Mapping):
         return Knowledge.from_mapping(knowledge)
     if not isinstance(knowledge, Knowledge):

@@ -11,6 +11,7 @@ from dagsim.analysis.relations import Relations
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lagged_graphs import refuse_effects
 
 
 class Source(NamedTuple):
@@ -37,6 +38,7 @@ class LearnedGraph(Graph):
 
     def effect(self, cause: Node, outcome: Node, **options: Any) -> Effect:
         columns, effects = self._source.columns, self._source.effects
+        refuse_effects(self.nodes)
         if effects is None:
             return super().effect(cause, outcome, **options)
         check_pair(cause, outcome, columns)

@@ -1,6 +1,7 @@
 """A user's table for a learner other than auto, whose only steps are conditions and imputation."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,13 @@ from dagsim.auto.linear.fit import LinearFit
 from dagsim.auto.linear.reduction import statistic_of
 from dagsim.auto.scores.statistic import Statistic
 from dagsim.auto.search.settings import Settings
+from dagsim.core.graphs.lagged_graphs import numbered, only_on
+from dagsim.core.graphs.lags import largest_lag
 from dagsim.core.regression.factor import Samples
 from dagsim.core.tables.kinds import Kind
+from dagsim.core.tables.lagging import lag_table
 from dagsim.core.tables.table import Table
+from dagsim.core.tables.timeline import Timeline
 from dagsim.core.text.progress import Progress
 from dagsim.learners.custom import CustomLearner
 from dagsim.learners.learner import Learner, condition_options, kind_options
@@ -41,6 +46,11 @@ def fit_by(
         samples = _with_codes(samples, table)
     graph = learner.run(samples, options)
     settings = Settings(adjust=False, progress=progress)
+    if lags := largest_lag(graph.nodes):
+        table = lag_table(replace(table, timeline=Timeline.unbroken(samples.m)), lags)
+        statistic = statistic_of(table, table, Samples(table.cells, center=True), progress)[0]
+        graph = numbered(only_on(graph.renamed(table.present.names), table.names))
+        settings = replace(settings, lags=lags)
     return LinearFit(table, table, statistic, graph, settings, tuple(findings))
 
 

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import nullcontext
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from dagsim.analysis.dependence import check_independence, numerical_failure
 from dagsim.analysis.edge_details import details_of, weights_of
 from dagsim.analysis.effects.estimation import Estimator
 from dagsim.analysis.effects.study import SEARCH_STARTS, Study
+from dagsim.analysis.lags import by_series
 from dagsim.analysis.learned_graph import LearnedGraph, Source
 from dagsim.analysis.relations import relation_source
 from dagsim.analysis.task import Task, kinds_findings, prepare
@@ -22,6 +23,7 @@ from dagsim.auto.checks.registry import (
     DATA_CHECKS,
     EDGE_CHECKS,
     FIT_CHECKS,
+    SERIES_CHECKS,
     Checks,
     checked,
 )
@@ -52,6 +54,8 @@ def learn(
     seed: int = 0,
     condition: Any = None,
     sample_size: int | None = None,
+    lags: int | None = None,
+    time: Hashable = None,
     **options: Any,
 ) -> Graph:
     """Learn a graph from a table.
@@ -75,6 +79,10 @@ def learn(
         a label for each row.
     sample_size
         Where `data` is a covariance or correlation matrix, the number of rows behind it.
+    lags, time
+        For time series: the largest lag to look at, and the column of numbers or dates that orders
+        the rows. Without `time`, an index of dates counts, or else the rows' order. `condition`
+        then marks the subjects of a panel. An edge such as ("stress@1", "ache") has a lag of 1.
     options
         `d`, `b_min` and `sigma`, all unknown by default, and the learner's own. The default
         learner takes `probabilities=True`, `adjust=False` to use the table as it is, and `skip`,
@@ -100,7 +108,9 @@ def learn(
     """
     chosen = learner if isinstance(learner, Chosen) else Chosen(_learner(learner), {})
     options |= chosen.options
-    task = prepare(data, chosen.learner, options, center, knowledge, condition, sample_size)
+    task = prepare(
+        data, chosen.learner, options, center, knowledge, condition, sample_size, lags, time
+    )
     chosen.progress(SEARCH_STARTS)
     try:
         return _solve(task, seed, chosen.progress)
@@ -124,13 +134,14 @@ def _solve(task: Task, seed: int, progress: Progress) -> Graph:
         check_independence(fit.statistic.samples, fit.table.names, None)
     fit = _checked_fit(task, fit)
     graph = task.named(fit.table, annotated(fit.graph, details=details_of(fit, task.is_auto)))
-    report = report_of(fit.findings, task.is_auto, graph.details, task.table.has_rows)
-    graph = annotated(graph, findings=[*fit.findings], notes=report.notes, verdict=report.verdict)
+    findings = list(by_series(fit.findings) if task.lags else fit.findings)
+    report = report_of(findings, task.is_auto, graph.details, task.table.has_rows)
+    graph = annotated(graph, findings=findings, notes=report.notes, verdict=report.verdict)
     for warning in report.warnings:
         warnings.warn(warning, DagsimWarning, stacklevel=3)
     source = Source(
-        columns={name: name for name in task.table.names},
-        effects=Estimator(_study(task, seed)) if task.is_auto else None,
+        columns={name: name for name in task.table.present.names},
+        effects=Estimator(_study(task, seed)) if task.is_auto and not task.lags else None,
         relations=relation_source(fit) if task.table.has_rows else None,
         resampling=Resampling.of(task, fit),
     )
@@ -152,6 +163,8 @@ def _checked_fit(task: Task, fit: Fit) -> Fit:
 def _checks(task: Task) -> Checks:
     if not task.is_auto:
         return ASSUMPTION_CHECKS if task.learner.equal_variance else {}
+    if task.lags:
+        return {**SERIES_CHECKS, **FIT_CHECKS}
     return {**ASSUMPTION_CHECKS, **FIT_CHECKS} if task.options.get("sigma") else FIT_CHECKS
 
 

@@ -24,6 +24,13 @@ if TYPE_CHECKING:
     from dagsim.analysis.effects.effect import Effect
 
 
+def _refuse_lags(context: click.Context, option: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        from dagsim.core.graphs.lagged_graphs import no_effects_over_time
+
+        raise no_effects_over_time()
+
+
 @click.command(cls=SectionedCommand)
 @click.argument("data", type=Path)
 @click.option("--cause", metavar="COLUMN", required=True, help="The column that would be changed.")
@@ -40,6 +47,7 @@ if TYPE_CHECKING:
 @click.option("--methods", is_flag=True, help="Add a paragraph for a paper's methods.")
 @click.option("--json", "as_json", is_flag=True, help="Print the numbers and the words as JSON.")
 @click.option("--plot", type=Path, help="Draw the estimates, and any curve, as .png, .pdf or .svg.")
+@click.option("--lags", "--time", hidden=True, expose_value=False, callback=_refuse_lags)
 @table_options
 def effect(data: Path, cause: str, outcome: str, plot: Path | None, **flags: Any) -> None:
     """Estimate what a change of one column does to another.

@@ -40,6 +40,17 @@ if TYPE_CHECKING:
     metavar="N",
     help="Add the share of N resamples that give each edge.",
 )
+@click.option(
+    "--lags",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="The rows are a time series: also look for effects up to N steps later.",
+)
+@click.option(
+    "--time",
+    metavar="COLUMN",
+    help="With --lags: the numbers or dates that order the rows.  [default: the file's order]",
+)
 @click.option("--probabilities", is_flag=True, help="Add each edge's probability, also reversed.")
 @click.option(
     "--jobs", type=int, default=-1, help="Processes for --bootstrap.  [default: one a core]"
@@ -76,12 +87,15 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
     check_jobs(flags["jobs"])
     if (column := flags["plot_column"] and tidy_name(flags["plot_column"])) and not plot:
         raise InputError("--plot-column needs --plot, which names the picture's file")
+    if flags["bootstrap"] and flags["lags"] and flags["name"] != "auto":
+        raise InputError("--bootstrap would break a series up; with --lags, only auto takes it")
     with redirect_stdout(sys.stderr):  # a plug-in's prints must not end up among the edges
         load = _loader(flags["name"])
         learner = load()
         options = checked_options(learner, flags)
     table, marks, knowledge = read_with_knowledge(data, flags)
-    _check_requests(table.iloc[:0].drop(columns=marks), plot, column, flags)
+    aside = [*marks, tidy_name(flags["time"] or "")]
+    _check_requests(table.iloc[:0].drop(columns=aside, errors="ignore"), plot, column, flags)
     with running(learner):
         with about(data), search_progress(lambda: learner) as progress:
             graph = dagsim.learn(
@@ -91,6 +105,8 @@ def learn(data: Path, out: Path | None, plot: Path | None, **flags: Any) -> None
                 seed=flags["seed"],
                 condition=marks or None,
                 sample_size=flags["sample_size"],
+                lags=flags["lags"],
+                time=flags["time"],
             )
         confidence = flags["bootstrap"] and _bootstrap(graph, load, flags)
     extension = out.suffix.lower() if out else ".csv"

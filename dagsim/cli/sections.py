@@ -6,6 +6,7 @@ import click
 _SECTIONS = {
     "The question": "--cause --outcome --from --to",
     "What you know": "--graph --knowledge --randomised --condition --cluster --d --b-min --sigma",
+    "Time series": "--lags --time",
     "The columns": "--category --ordered --number --keep --drop --drop-missing",
     "The answer": "--out --details --probabilities --bootstrap --mark-open --all-nodes --methods "
     "--json --plot --plot-column",

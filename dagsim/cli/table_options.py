@@ -107,6 +107,7 @@ def learner_options(flags: dict[str, Any]) -> dict[str, Any]:
 
 def read_with_knowledge(data: Path, flags: dict[str, Any]) -> tuple[Any, list[Any], Any]:
     """The table as a DataFrame, the names of its conditions, and the knowledge or None."""
+    from dagsim.core.graphs.lagged_graphs import check_lagged_width
     from dagsim.files.knowledge_file import read_knowledge
     from dagsim.files.tables.conditions import condition_columns
     from dagsim.files.tables.reading import TableOptions, read_table
@@ -115,11 +116,16 @@ def read_with_knowledge(data: Path, flags: dict[str, Any]) -> tuple[Any, list[An
     reading = {key: flags[key] for key in flags.keys() & TableOptions.__match_args__}
     reading["levelled"] = [*kinds["category"], *kinds["ordered"]]
     reading["codes"] = [*kinds["category"], *filter(None, [flags.get("cluster")])]
-    table = read_table(data, TableOptions(**reading, is_matrix=bool(flags["sample_size"])))
+    options = TableOptions(**reading, is_matrix=bool(flags["sample_size"]))
+    table = read_table(data, options)
     marks = condition_columns(table, flags["condition"])
-    names = [name for name in table if name not in marks]
-    absent = {*table.attrs["left_out"], *map(str, marks)} - set(names)
-    return table, marks, flags["knowledge"] and read_knowledge(flags["knowledge"], names, absent)
+    names = [name for name in table if name not in (*marks, *options.times)]
+    absent = {*table.attrs["left_out"], *map(str, marks), *options.times} - set(names)
+    if not flags["knowledge"]:
+        return table, marks, None
+    if lags := flags.get("lags") or 0:
+        check_lagged_width(len(names), lags)
+    return table, marks, read_knowledge(flags["knowledge"], names, absent, lags)
 
 
 def checked_options(learner: "Learner", flags: dict[str, Any]) -> dict[str, Any]:

@@ -22,6 +22,7 @@ from dagsim.core.findings import Finding
 from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.knowledge import Knowledge
+from dagsim.core.graphs.lagged_graphs import no_effects_over_time
 from dagsim.core.tables.conditions import Conditions
 from dagsim.files.tables.columns import KIND_OPTIONS, stated_kinds
 from dagsim.files.tables.conditions import conditions_of
@@ -89,6 +90,8 @@ def effect(
     >>> round(found.estimate, 1), round(found.unadjusted[0].value, 1), found.adjustments
     (2.0, 2.5, [([0], 1.0)])
     """
+    if "lags" in options or "time" in options:
+        raise no_effects_over_time()
     stated = stated_kinds({name: options.pop(name) for name in KIND_OPTIONS if name in options})
     codes = [cluster] if isinstance(cluster, str) else []
     inputs = Inputs.read(data, condition, stated, sample_size, knowledge, True, codes)

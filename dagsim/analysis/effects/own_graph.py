@@ -16,6 +16,7 @@ from dagsim.core.graphs.edges import Node
 from dagsim.core.graphs.ends import edges_by_kind
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.graphs.identification import Identification
+from dagsim.core.graphs.lagged_graphs import refuse_effects
 
 MOST_NODES = 500  # each pair of them is tested
 _ALIKE = 0.85  # two names; with more likeness, one is probably misspelt
@@ -45,6 +46,7 @@ def read_diagram(
 ) -> tuple[Diagram, list[Finding]]:
     """On the `columns`, and on whatever else the graph has, which is unmeasured."""
     graph, latent, has_open = _graph_of(given, columns)
+    refuse_effects(node for node in graph.nodes if node not in columns)
     if len(graph.nodes) > MOST_NODES:
         raise InputError(f"the graph has {len(graph.nodes):,} nodes; the limit is {MOST_NODES}")
     by_text = {str(name): name for name in columns}

@@ -33,6 +33,8 @@ _MODULES = (
     "peers.mixed_boss",
     "peers.gies",
     "peers.gnies",
+    "peers.pcmci_plus",
+    "peers.var_lingam",
     "peers.dagma",
     "peers.dagma_mlp",
     "peers.notears",

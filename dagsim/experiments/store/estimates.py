@@ -20,6 +20,8 @@ import numpy as np
 
 from dagsim.core.graphs.ancestral import allows_hidden_causes
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lagged_graphs import numbered
+from dagsim.core.graphs.lags import largest_lag, series_among, with_lags
 from dagsim.core.text.writing import replacing
 from dagsim.experiments.store.rows import Key, setting_cells
 from dagsim.models.model import Model
@@ -53,9 +55,13 @@ def _unpack(record: bytes) -> tuple[list, list[np.ndarray]]:
 
 
 def pack_estimate(graph: Graph | None, traceback: str = "") -> bytes:
-    """`graph` is on the nodes 0, 1, …"""
+    """`graph` is on the nodes 0, 1, …, and perhaps on those at each lag."""
     if graph is None:
         return _pack([traceback])
+    size: int | list[int] = len(graph.nodes)
+    if lags := largest_lag(graph.nodes):
+        n = len(series_among(graph.nodes))
+        size, graph = [n, lags], numbered(graph.on_nodes(with_lags(range(n), lags)))
     lists = [graph.edges, graph.undirected, graph.bidirected, list(graph.weights)]
     if allows_hidden_causes(graph):  # earlier formats end before these
         lists += [graph.partially_directed, graph.nondirected, graph.partially_undirected]
@@ -66,7 +72,7 @@ def pack_estimate(graph: Graph | None, traceback: str = "") -> bytes:
     numbers = np.fromiter(graph.weights.values(), "<f8")
     if graph.probabilities is not None:
         numbers = np.append(numbers, graph.probabilities)
-    head = [traceback, len(graph.nodes), graph.is_class, *map(len, lists)]
+    head = [traceback, size, graph.is_class, *map(len, lists)]
     return _pack(head, np.array(nodes, "<u2"), numbers)
 
 
@@ -74,7 +80,9 @@ def _estimate(record: bytes) -> Estimate:
     (traceback, *head), arrays = _unpack(record)
     if not head:
         return Estimate(None, traceback)
-    n, is_class, *counts = head
+    size, is_class, *counts = head
+    names = with_lags(range(size[0]), size[1]) if isinstance(size, list) else None
+    n = len(names) if names else size
     nodes, numbers = arrays
     *parts, order = np.split(nodes, 2 * np.cumsum(counts))
     edges, undirected, bidirected, weighted, *later = (
@@ -96,7 +104,7 @@ def _estimate(record: bytes) -> Estimate:
         partially_undirected=partially_undirected,
     )
     graph.hidden_causes = [[j for _, j in own] for _, own in groupby(reached, itemgetter(0))]
-    return Estimate(graph, traceback)
+    return Estimate(graph.renamed(names) if names else graph, traceback)
 
 
 def pack_model(model: Model) -> bytes:

@@ -24,6 +24,7 @@ _WORDS = {
     "sigma": "σ",
     "tau": "τ",
     "condition": "conditions",
+    "lags": "largest lag",
     "true_order": "order",
     "drawn_order": "order",
     "ensemble": UNCHANGED_GRAPH,
@@ -44,6 +45,8 @@ def told_in(record: Record, cells: Iterable[tuple[Setting, str]]) -> dict[str, l
         if "table" in stored:
             family = replace(family, table=np.empty(0))
         facts = facts_of(setting, family, scenario, only_true)
+        if family.is_series:
+            return {"lags"}
         found = {"d", "tau", "b_max", "true_order", *(name for name in FACTS if facts[name])}
         found.add("ensemble" if stored.get("name") in ENSEMBLES else "drawn_order")
         found |= {

@@ -1,4 +1,4 @@
-"""What learners are told of the truth: d, b_min and sigma."""
+"""What learners are told of the truth: d, b_min and sigma; or of time series, the largest lag."""
 
 from typing import Any
 
@@ -15,6 +15,8 @@ def facts_of(
     As in the paper's experiments, σ is the nominal one under a `variance_ratio`, and b_min is that
     before standardising. With `only_true`, or under any scenario, a learner is told neither.
     """
+    if family.is_series:
+        return {"d": None, "b_min": None, "sigma": None, "lags": family.options["lags"]}
     only_true |= not scenario.is_ideal
     ends = setting.mechanism.variance_range or (1, 1)
     is_unequal = ends[0] < ends[1] or setting.weights in ("iscm", "dao")

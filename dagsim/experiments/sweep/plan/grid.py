@@ -13,6 +13,7 @@ from dagsim.experiments.sweep.plan.config import Config, expand
 from dagsim.experiments.sweep.plan.scenario_sources import ScenarioSource, scenario_outline
 from dagsim.models.drawing import Mechanism
 from dagsim.models.family import Family, check_shape
+from dagsim.models.scenarios.registry import SCENARIOS
 
 MAX_SETTINGS = 100_000
 MAX_ROWS = 50_000_000
@@ -48,6 +49,9 @@ def settings_of(config: Config, families: Mapping[str, Family]) -> list[Setting]
         check_sample_size(setting.n, m or 0)
         if family.table is not None:
             _check_table(setting._replace(m=m), len(family.table), scenarios[setting.scenario])
+        if family.is_series and scenarios[setting.scenario].needs_model:
+            able = ", ".join(name for name, own in SCENARIOS.items() if own.acts_on_table)
+            raise InputError(f"scenario: {setting.scenario} cannot take a time series; {able} can")
         if m is None and not scenarios[setting.scenario].is_ideal:
             raise InputError("scenario: changes only the samples, so it needs m and learners")
         settings.add(setting)

@@ -34,6 +34,7 @@ class Entry(NamedTuple):
     command: tuple[Path, dict[str, str]] | None = None  # its folder, and its files' digests
     takes: Sequence[str] = ()  # see `Learner.takes`
     bound: Sequence[str] = ()  # the arguments that a partial has fixed, and that are not supplied
+    uses_missing: bool = False
 
     def fingerprint(self) -> Fingerprint:
         values: dict[str, Any] = {"name": self.name, "options": self.options}
@@ -60,10 +61,8 @@ def find_entry(config: NamedConfig, folder: Path, timeout: float | None) -> Entr
             if config.name == "command"
             else None
         )
-        takes = learner.takes(options)
-        return Entry(
-            config.label, config.name, options, None, learner.returns_class, command, takes
-        )
+        entry = Entry(config.label, config.name, options, None, learner.returns_class, command)
+        return _with_needs(entry, learner)
     check_plain(config.name, config.options)
     entry = Entry(config.label, config.name, config.options, plugin)
     checked: Entry = checked_in_a_worker(config.name, timeout, _check_plugin, entry)
@@ -93,8 +92,13 @@ def _check_plugin(entry: Entry) -> Iterator[Entry]:
     learner = load_learner(entry)
     assert isinstance(learner, CustomLearner)
     options, plugin = learner.validate(entry.options), as_imported(entry.plugin)
-    takes = learner.takes(options)
-    yield entry._replace(options=options, plugin=plugin, takes=takes, bound=[*learner.bound])
+    entry = entry._replace(options=options, plugin=plugin, bound=[*learner.bound])
+    yield _with_needs(entry, learner)
+
+
+def _with_needs(entry: Entry, learner: Learner) -> Entry:
+    options = entry.options
+    return entry._replace(takes=learner.takes(options), uses_missing=learner.uses_missing(options))
 
 
 def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:
@@ -103,10 +107,12 @@ def _warm_up(learner: Learner, options: Mapping[str, Any]) -> None:
         with quietly():
             for module in learner.modules:
                 import_module(module)
-        return
-    toy = Samples(random_model(3, family="chain", seed=0).sample(20_000, seed=0))
+        if not learner.usual_lags:  # those load more on their first call
+            return
+    rows = 200 if learner.modules else 20_000
+    toy = Samples(random_model(3, family="chain", seed=0).sample(rows, seed=0))
     known = {"d": 1, "b_min": 1.0, "sigma": 1.0, "tau": 2.0, "true_order": [0, 1, 2]}
-    own = {k: v for k, v in options.items() if k not in FACTS}
+    own = {k: v for k, v in options.items() if k not in (*FACTS, "lags")}
     if isinstance(own.get("ordering"), list):
         own["ordering"] = known["true_order"]
     with suppress(Stalled):

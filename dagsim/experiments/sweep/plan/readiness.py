@@ -40,6 +40,8 @@ def checked_grid(
         for entry in (x for x in entries.values() if grid.runs(x.label, setting)):
             options = facts | entry.options
             with about("learners"):
+                if family.is_series:
+                    _check_series(entry, scenarios[setting.scenario])
                 fewest = _fewest_rows(entry, options, ensemble)
             most = MAX_SAMPLE_CELLS // setting.n if family.table is None else len(family.table)
             limit = Limit(entry.label, setting.family, setting.n, setting.d, fewest, most)
@@ -83,6 +85,19 @@ def _check_where(grid: Grid) -> None:
         if len(idle) == len(grid.labels):
             raise InputError(message)
         warnings.warn(message, DagsimWarning, stacklevel=2)
+
+
+def _check_series(entry: Entry, scenario: ScenarioSource) -> None:
+    if "lags" not in (*entry.takes, *entry.options, *entry.bound):
+        raise InputError(
+            f"{entry.label} cannot take a time series; auto, pcmci_plus, var_lingam and empty can, "
+            "and so can a plug-in that asks for lags. `where` keeps a learner to other families"
+        )
+    if any(step.name == "missing" for step in scenario.steps) and not entry.uses_missing:
+        raise InputError(
+            f"{entry.label} cannot take a time series with missing cells, since a lag would cross "
+            "the rows that are left out. `where` keeps a learner to other scenarios"
+        )
 
 
 def _fewest_rows(entry: Entry, options: Mapping[str, Any], ensemble: Ensemble) -> int:

@@ -12,6 +12,7 @@ from dagsim.core.array_types import Floats
 from dagsim.core.errors import CyclicGraph, InputError, Stalled
 from dagsim.core.graphs.adjustment import DISTANCES, adjustment_distances
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lagged_graphs import on_common_lags
 from dagsim.core.graphs.metrics import cyclic_counts, score, score_remarks
 from dagsim.experiments.store.estimates import pack_estimate
 from dagsim.experiments.store.measures import MEASURES
@@ -101,7 +102,7 @@ def _on_one_model(plan: TrialPlan, keys: Sequence[Key], given: Given) -> Iterato
         if plan.timeout:
             yield "clock", False
         if isinstance(answer, Graph):
-            truth = draw.truth_of(sample)
+            answer, truth = on_common_lags(answer, draw.truth_of(sample))
             remarks = score_remarks(answer, truth)
             yield from (("remark", (label.partition("[")[0], *x)) for x in remarks.items())
             said = " ".join([*answer.notes, *remarks.values()])

@@ -17,7 +17,7 @@ from dagsim.core.graphs.graph import Graph
 from dagsim.experiments.store.setting import Setting
 from dagsim.experiments.sweep.plan.facts import facts_of
 from dagsim.experiments.sweep.plan.scenario_sources import ScenarioSource
-from dagsim.models.drawing import draw_model
+from dagsim.models.drawing import draw_model, draw_series
 from dagsim.models.family import Family
 from dagsim.models.model import Model
 from dagsim.models.scenarios.sampling import corrupted, solved_sample
@@ -74,7 +74,7 @@ def _standardised(sample: Sample) -> Sample:
 
 
 class Draw:
-    """A trial's truth, which every m, scenario and learner share. A fixed table has no model."""
+    """A trial's truth, which every m, scenario and learner share. Only a DAG's has a `model`."""
 
     def __init__(
         self, seed: int, family: Family, setting: Setting, trial: int, model: Model | None = None
@@ -84,10 +84,14 @@ class Draw:
         self._keys = (seed, family, setting, trial)
         self.shuffle = np.arange(setting.n)
         self.unused: tuple[str, ...] = ()
-        if not (model or family.truth):
+        self.series = None
+        if family.is_series:
+            self.series = draw_series(family, setting.shape, setting.mechanism, self.rng("model"))
+        elif not (model or family.truth):
             drawn = draw_model(family, setting.shape, setting.mechanism, self.rng("model"))
             self.model, self.shuffle, self.unused = drawn
-        truth = self.model.graph if self.model else family.truth
+        source = self.model or self.series
+        truth = source.graph if source else family.truth
         assert truth
         self.truth = truth
 
@@ -98,8 +102,8 @@ class Draw:
 
     @cached_property
     def true_order(self) -> list[int] | None:
-        """That of the drawing, as far as the true graph allows. A class has none."""
-        if self.truth.is_class:
+        """That of the drawing, as far as the true graph allows. None for a class or a series."""
+        if self.truth.is_class or self.series:
             return None
         return nearest_valid_order(self.drawn_order.tolist(), self.truth.edges)
 
@@ -129,6 +133,8 @@ class Draw:
         generators, model = partial(self.rng, "scenario"), self.model
         if drawn is not None:
             sample = Sample(drawn.copy())
+        elif self.series:
+            sample = Sample(self.series.sample(m, self.noise_rng(m)))
         elif not model:
             sample = self._rows(m)
         elif model.precision_problem:
@@ -160,7 +166,7 @@ class Draw:
     def facts(self, scenario: ScenarioSource, only_true: bool) -> dict[str, Any]:
         """`facts_of`, completed from this draw."""
         facts, model = facts_of(self.setting, self.family, scenario, only_true), self.model
-        if facts["d"] is None and not self.truth.is_class:
+        if facts["d"] is None and not (self.truth.is_class or self.series):
             facts["d"] = max(Counter(child for _, child in self.truth.edges).values(), default=1)
         if model and (self.setting.weights != "uniform" or self.family.is_users):
             if facts["b_min"] and model.weights.any():

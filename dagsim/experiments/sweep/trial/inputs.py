@@ -60,6 +60,8 @@ def _options(
     entry: Entry, learner: Learner, draw: Draw, scenario: ScenarioSource, m: int
 ) -> dict[str, Any]:
     options = draw.facts(scenario, only_true=learner.weighs_variances)
+    if "lags" not in entry.takes:  # a function with **options did not ask for it
+        options.pop("lags", None)
     if entry.plugin or "rng" in learner.parameters:
         options["rng"] = draw.rng("learner", m)
     if "true_order" in entry.takes and draw.true_order:

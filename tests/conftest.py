@@ -40,11 +40,11 @@ def one_worker_for_the_built_in_learners():
         def __init__(self):
             super().__init__()
             if spare:
-                self._idle[""] = [spare.pop()]
+                self.give_back("", spare.pop())
 
         def close(self):
-            if self._idle.get(""):
-                spare.append(self._idle[""].pop())
+            if worker := self.hand_over(""):
+                spare.append(worker)
             super().close()
 
     with pytest.MonkeyPatch.context() as patch:

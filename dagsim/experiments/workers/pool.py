@@ -36,6 +36,11 @@ class Pool:
             retired = self._idle.pop(next(iter(self._idle))) if crowded else []
         _retire(retired)
 
+    def hand_over(self, owner: Hashable) -> Worker | None:
+        """An idle worker that is to outlive this pool. Another takes it through `give_back`."""
+        with self._lock:
+            return self._idle[owner].pop() if self._idle.get(owner) else None
+
     def discard(self, worker: Worker) -> None:
         worker.close()
         with self._lock:

@@ -3,7 +3,6 @@
 import textwrap
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,11 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, FancyArrowPatch
-from matplotlib.path import Path as Curve
 
 from dagsim.core.canvas import save, styled
 from dagsim.core.errors import InputError
 from dagsim.core.findings import GRAVE_VERDICT
+from dagsim.core.graphs.courses import ARCH, course, shifts, smooth
 from dagsim.core.graphs.edges import Edge, Node
 from dagsim.core.graphs.ends import CIRCLE, ENDS, HEAD, GraphView, has_circles, marked_edges
 from dagsim.core.graphs.labels import label_places
@@ -30,9 +29,7 @@ _SURE = 0.9
 _MOST_RIGHT_EDGES = 120  # past this they would hide the wrong ones
 # In inches.
 _LETTER, _LINE, _PADDING, _GAP, _MARGIN = 0.085, 0.16, 0.16, 0.25, 0.35
-_ARCH = 0.42  # the most that an edge within a layer rises
 _RING = 0.045  # the radius of a circle mark
-_APART = 0.4  # two edges between the same nodes
 _THINNEST, _THICKEST = 0.4, 3.0  # in points
 _ARROW, _LINK = ENDS["directed"], ENDS["undirected"]
 _SIGNS = {"positive": "raises", "negative": "lowers", "mixed": "both, or by level"}
@@ -201,7 +198,7 @@ def _draw(
     width = max(np.ptp(points[:, 0]) + max(widths) + 2 * _MARGIN, 4.0)
     arches = {route[0] for route in routes if points[route[0], 1] == points[route[-1], 1]}
     depth, top = points[:, 1].max(), _MARGIN + 0.1 + 0.18 * len(title.splitlines())
-    top += _ARCH * any(points[node, 1] == 0 for node in arches)
+    top += ARCH * any(points[node, 1] == 0 for node in arches)
     room = 0.8 if has_lags else 0.5  # for the labels
     points[:, 1] *= -max(max(heights) + room, min(1.5, 0.6 * width / max(depth, 1)))
     height = np.ptp(points[:, 1]) + max(heights) + top + _MARGIN + 0.4 + 0.3 * bool(key)
@@ -219,8 +216,8 @@ def _draw(
             own = unseen if isinstance(node, _Hidden) else box
             axes.text(x, y, name, ha="center", va="center", bbox=own, zorder=3)
         courses = [
-            _course(points, route, widths, heights, shift)
-            for route, shift in zip(routes, _shifts(routes), strict=True)
+            course(points, route, widths, heights, shift)
+            for route, shift in zip(routes, shifts(routes), strict=True)
         ]
         for stroke, stops in zip(strokes, courses, strict=True):
             _draw_stroke(axes, stroke, stops)
@@ -236,47 +233,6 @@ def _draw(
         save(figure, path)
 
 
-def _course(
-    points: np.ndarray, route: list[int], widths: list[float], heights: list[float], shift: float
-) -> np.ndarray:
-    """The points that an edge passes, from the rim of one node to the rim of the other."""
-    stops = points[route]
-    if not (downwards := np.sign(stops[0, 1] - stops[-1, 1])):
-        stops = _arch(points, route, widths, heights)
-        stops[1, 1] += shift * 0.4
-        return stops
-    for end, other, sign in ((0, 1, -1), (-1, -2, 1)):
-        # Edges meet a node on the side that they come from, so arrowheads stay apart.
-        lean = np.tanh(stops[other, 0] - stops[end, 0]) * widths[route[end]] * 0.42
-        stops[end] += lean, sign * downwards * heights[route[end]] / 2
-    if not shift:
-        return stops
-    stops[:, 0] += shift * 0.3
-    return np.array([stops[0], stops.mean(axis=0) + np.array([shift, 0]), stops[1]])
-
-
-def _shifts(routes: list[list[int]]) -> list[float]:
-    """How far each route bows aside, where several join the same two nodes directly."""
-    counts, seen = Counter(map(frozenset, routes)), Counter[frozenset[int]]()
-    shifts = []
-    for points in map(frozenset, routes):
-        shifts.append((seen[points] - (counts[points] - 1) / 2) * _APART)
-        seen[points] += 1
-    return shifts
-
-
-def _arch(
-    points: np.ndarray, route: list[int], widths: list[float], heights: list[float]
-) -> np.ndarray:
-    """The ends and the top of an edge within one layer. Longer ones rise higher."""
-    stops = points[route]
-    span = stops[1, 0] - stops[0, 0]
-    stops[:, 0] += np.sign(span) * np.array([widths[route[0]], -widths[route[1]]]) * 0.3
-    stops[:, 1] += np.array([heights[node] for node in route]) / 2
-    top = stops.mean(axis=0) + np.array([0, _ARCH * np.tanh(abs(span) / 2.5)])
-    return np.array([stops[0], top, stops[1]])
-
-
 def _add_legend(figure: Figure, handles: list[Line2D], key: str) -> None:
     """In as many columns as fit."""
     look: dict[str, Any] = {"loc": "lower center", "fontsize": 8, "title_fontsize": 8}
@@ -288,7 +244,7 @@ def _add_legend(figure: Figure, handles: list[Line2D], key: str) -> None:
 
 
 def _draw_labels(axes: Axes, strokes: list[_Stroke], courses: list[np.ndarray]) -> None:
-    places = label_places([*map(_smooth, courses)], [bool(x.label) for x in strokes])
+    places = label_places([*map(smooth, courses)], [bool(x.label) for x in strokes])
     look = {"fontsize": 7, "bbox": {"pad": 1, "color": "white"}, "color": "0.2"}
     for k, (x, y) in places.items():
         axes.text(x, y, strokes[k].label, look, ha="center", va="center", zorder=2)
@@ -310,22 +266,4 @@ def _draw_stroke(axes: Axes, stroke: _Stroke, stops: np.ndarray) -> None:
             axes.add_patch(Circle(stops[end] + 1.5 * step, _RING, zorder=4, **ring))
     first, last = stroke.ends
     arrow = ("<|" if first == HEAD else "") + "-" + ("|>" if last == HEAD else "")
-    axes.add_patch(
-        FancyArrowPatch(path=_smooth(stops), arrowstyle=arrow, mutation_scale=10, **look)
-    )
-
-
-def _smooth(stops: np.ndarray) -> Curve:
-    """A curve that passes each bend upright, so that it keeps clear of the nodes beside it."""
-    if len(stops) == 3 and np.ptp(np.sign(np.diff(stops[:, 1]))) == 2:  # an arch
-        pull = 2 * stops[1] - (stops[0] + stops[2]) / 2
-        return Curve(np.array([stops[0], pull, stops[2]]), [Curve.MOVETO, *[Curve.CURVE3] * 2])
-    vertices = [stops[0]]
-    for step, (start, end) in enumerate(pairwise(stops)):
-        upright, slanted = (end - start) * [0, 0.4], (end - start) * [0.25, 0.35]
-        vertices += [
-            start + (slanted if step == 0 else upright),
-            end - (slanted if step == len(stops) - 2 else upright),
-            end,
-        ]
-    return Curve(np.array(vertices), [Curve.MOVETO] + [Curve.CURVE4] * (len(vertices) - 1))
+    axes.add_patch(FancyArrowPatch(path=smooth(stops), arrowstyle=arrow, mutation_scale=10, **look))

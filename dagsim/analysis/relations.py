@@ -1,6 +1,6 @@
 """A node against each of its parents, for a picture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -16,10 +16,11 @@ from dagsim.auto.search.settings import Settings
 from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError
 from dagsim.core.graphs.edges import Node
+from dagsim.core.graphs.lags import series_of
 from dagsim.core.regression.on_rows import weights_on
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.subsets import rows_by_group
-from dagsim.core.tables.table import Table
+from dagsim.core.tables.table import TRENDS, Table
 
 _MOST_ROWS = 20_000  # more would show no more
 
@@ -43,23 +44,35 @@ class Relations(NamedTuple):
 def relation_source(fit: Fit) -> Callable[[Node], Relations]:
     """It holds no more than it needs, so that a graph can be pickled."""
     sizes = {name: fit.sizes(node) for node, name in enumerate(fit.table.names)}
-    return partial(_relations, fit.modelled, sizes, "curves" in fit.parts)
+    changes = {name for x in fit.found("differences") for name in x.columns}
+    titles = [_title(fit.modelled, j, changes) for j in range(len(sizes))]
+    return partial(_relations, fit.modelled, titles, sizes, "curves" in fit.parts)
 
 
 def _relations(
-    table: Table, all_sizes: dict[Node, dict[int, int]], has_curves: bool, name: Node
+    table: Table,
+    titles: list[str],
+    all_sizes: dict[Node, dict[int, int]],
+    has_curves: bool,
+    name: Node,
 ) -> Relations:
     """By least squares, or a logit for a category, on the terms that the search chose."""
-    if not (sizes := all_sizes.get(name)):
+    sizes = all_sizes.get(name, {})
+    if all(table.names[parent] in TRENDS for parent in sizes):
         raise InputError(f"{name!r} has no parents to plot it against")
     node = table.names.index(name)
     table = table.part(rows_by_group(table.groups, _MOST_ROWS))
     terms = Terms.of(imputed_by_donors(table, Settings(linear=not has_curves)), has_curves)
     sizes = {j: max(size, int(terms.fewest[j])) for j, size in sizes.items()}
     own, is_category = terms.values[terms.first(sizes)], table.kinds[node] is Kind.CATEGORY
-    model = _shares(terms.table, node, own) if is_category else _amounts(terms.table, node, own)
+    if is_category:
+        model = _shares(terms.table, node, own)
+    else:
+        model = _amounts(terms.table, node, own, titles[node])
     relations = []
     for parent, end in zip(sizes, np.cumsum(list(sizes.values())), strict=True):
+        if table.names[parent] in TRENDS:
+            continue
         block = slice(end - sizes[parent], end)
         fitted = model.link(_as_function(terms, parent, model.weights[:, block] @ own[block]))
         places, labels = table.cells[:, parent], []
@@ -68,7 +81,7 @@ def _relations(
             places = np.searchsorted(table.levels(parent), places).astype(float)
         rows, seen = ~np.isnan(table.cells[:, [parent, node]]).any(axis=1), fitted + model.residuals
         relations.append(
-            Relation(_title(table, parent), places[rows], labels, seen[:, rows], fitted[:, rows])
+            Relation(titles[parent], places[rows], labels, seen[:, rows], fitted[:, rows])
         )
     return Relations(model.titles, relations, is_category)
 
@@ -80,13 +93,11 @@ class _NodeModel(NamedTuple):
     residuals: Floats
 
 
-def _amounts(table: Table, node: int, terms: Floats) -> _NodeModel:
+def _amounts(table: Table, node: int, terms: Floats, title: str) -> _NodeModel:
     values = table.cells[:, [node]]
     within = table.groups.centre(values.copy())
     weights = weights_on(terms, within.T)
-    return _NodeModel(
-        [_title(table, node)], weights, lambda x: x + values.mean(), within.T - weights @ terms
-    )
+    return _NodeModel([title], weights, lambda x: x + values.mean(), within.T - weights @ terms)
 
 
 def _shares(table: Table, node: int, terms: Floats) -> _NodeModel:
@@ -116,8 +127,10 @@ def _as_function(terms: Terms, parent: int, part: Floats) -> Floats:
     return np.asarray(weights_on(table.groups.centre(plain.copy()).T, part) @ plain.T)
 
 
-def _title(table: Table, column: int) -> str:
+def _title(table: Table, column: int, changes: Collection[Node]) -> str:
     name, logarithm = str(table.names[column]), table.logarithms.get(column)
+    if series_of(table.names[column]) in changes:
+        name = f"change of {name}"
     if logarithm is None:
         return name
     if logarithm.sign < 0:

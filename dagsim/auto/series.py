@@ -77,6 +77,8 @@ def _constraints(table: Table, known: Constraints | None, nodes: Sequence[Hashab
         for matrix, block in zip(constraints, own, strict=True):
             matrix[np.ix_(columns, columns)] = block
     first = np.flatnonzero(table.is_exogenous)
+    if caused := table.named(first[constraints.required[:, first].any(axis=0)]):
+        raise InputError(f"knowledge requires a cause of {caused[0]!r}, which only tells the time")
     for matrix in constraints:
         matrix[:, first] = False
     # Any order serves among them, and a fixed one spares the search their moves.

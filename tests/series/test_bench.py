@@ -90,6 +90,7 @@ def test_a_sweep_of_series_from_the_run_to_a_replay(cli):
     rows = results.trials.groupby("learner")[["f1", "shd", "true_edges"]].mean()
     assert rows["true_edges"].eq(10).all() and rows.loc["auto", "f1"] > 0.8
     assert rows.loc[["empty", "own.py:own_lags", "command"], "shd"].tolist() == [10, 6, 11]
+    assert "without lags" in cli("table", "results/c", "--measure", "pag_shd", code=2).stderr
     trial = results.trial(0, "auto")
     assert trial.graph == learned(trial.data, lags=2)[0]
     cli("show", "results/c", "--trial", 0, "--learner", "empty")

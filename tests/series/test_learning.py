@@ -143,6 +143,19 @@ def test_knowledge_holds_at_every_lag_but_the_past_may_precede():
     assert "contradict your knowledge" in said
 
 
+def test_more_lagged_columns_than_rows_give_no_false_alarm():
+    graph, _ = learned(noises(30, 40), lags=3)
+    assert not graph.edges and not warned(graph)
+
+
+def test_a_plotted_column_says_that_it_is_a_change(tmp_path):
+    e = noises(2, 300)
+    table = frame([e[0].cumsum(), (e[1] + e[0]).cumsum()])
+    graph, _ = learned(table, lags=1, knowledge={"tiers": [*"ab"]})
+    graph.plot(tmp_path / "b.svg", "b")
+    assert "change of a" in (tmp_path / "b.svg").read_text()
+
+
 def test_a_series_that_follows_from_lags_is_left_out():
     table = chain().assign(total=lambda t: t.a.cumsum(), before=lambda t: t.d.shift())
     graph, _ = learned(table, lags=2)
@@ -166,6 +179,11 @@ def test_without_lags_a_series_names_the_flag_and_sorting_does_not():
         (chain(14), {"lags": 5}, "at least 17 rows for 4 columns and 5 lag"),
         (diaries(0, 30, 3), PANEL | {"lags": 3}, "without a gap or a new subject"),
         (chain().rename(columns={"d": "a@1"}), {"lags": 1}, "'a@1' would be taken for a lag"),
+        (
+            chain().assign(h=np.arange(500) % 24),
+            {"lags": 1, "knowledge": {"required": ["a -> h"]}},
+            "only tells the time",
+        ),
         (chain(), {"lags": 250}, "past the limit of 1,000"),
         (chain(), {"lags": 1.5}, "must be a whole number"),
         (chain(), {"time": "a"}, "needs the argument lags"),

@@ -80,7 +80,7 @@ def _lags(finding: Finding) -> str:
         dates = ", from {} to {}".format(*figures["dates"]) if "dates" in figures else ""
         order = f"A step is {figures['step']} in {figures['time']!r}{dates}."
     breaks = [counted(figures["subjects"], "subject")] if figures["subjects"] > 1 else []
-    breaks += [counted(figures["gaps"], "gap")] if figures["gaps"] else []
+    breaks += [counted(figures["gaps"], "gap").removeprefix("1 ")] if figures["gaps"] else []
     crossing = f", since no lag crosses the {' or the '.join(breaks)}" if breaks else ""
     return (
         f"{order} {figures['rows']:,} of the {figures['all_rows']:,} rows have the earlier steps "

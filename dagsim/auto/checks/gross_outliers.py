@@ -19,7 +19,7 @@ def check(fit: Fit) -> Iterator[Finding]:
         return
     precision = None
     if len(table.cells) < _ROWS_A_COLUMN * samples.n + _SPARE_ROWS:
-        precision = fitted_precision(edge_array(fit.graph), samples.factor.gram, table.is_exogenous)
+        precision = fitted_precision(edge_array(fit.graph), samples.factor.gram)
     elif fit.settings.runs("outliers") or _is_plainly_clean(fit):
         return
     for finding in find_outliers(table, precision).findings:

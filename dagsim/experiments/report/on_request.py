@@ -9,6 +9,7 @@ from dagsim.core.errors import DagsimWarning
 from dagsim.core.graphs.adjustment import adjustment_distances
 from dagsim.core.graphs.ancestral import MAX_PAG_NODES, pag_of, pag_shd
 from dagsim.core.graphs.graph import Graph
+from dagsim.core.graphs.lags import largest_lag
 from dagsim.core.text.progress import progress_bar
 from dagsim.experiments.store.record import Record
 from dagsim.experiments.store.rows import Row
@@ -52,12 +53,13 @@ def with_measure(
     is_slow = sum(row.key.setting.n for row in due) > _MANY_NODES
     with progress_bar(f"computing {name}", len(due), is_shown=is_slow) as advance:
         for row, graph, truth in scored_graphs(folder, record, due):
-            found[row.key] = row._replace(measures={**row.measures, name: score(graph, truth)})
+            if not largest_lag([*graph.nodes, *truth.nodes]):
+                found[row.key] = row._replace(measures={**row.measures, name: score(graph, truth)})
             advance()
     if count := len(lacking) - len(found):
         message = (
             f"{count:,} row(s) get no {name}: it needs their stored estimates and true graphs, of "
-            f"at most {most_nodes:,} nodes"
+            f"at most {most_nodes:,} nodes and without lags"
         )
         warnings.warn(message, DagsimWarning, stacklevel=4)
     return [found.get(row.key, row) for row in rows]

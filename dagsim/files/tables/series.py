@@ -48,7 +48,7 @@ def in_time_order(frame: pd.DataFrame, marks: Sequence[Hashable], time: Hashable
         order, timeline = _by_place(frame.index, rows, subjects)
         figures: dict[str, Any] = {"time": None}
     else:
-        with about(f"the time {column.name or 'index'!r}"):
+        with about(f"the time {column.name!r}"):
             order, timeline, figures = _by_time(column.iloc[rows], subjects, bool(owners))
     data = data.iloc[order].set_axis(frame.index[rows[order]])
     figures |= {"subjects": int(subjects.max(initial=0)) + 1, "all_rows": len(rows)}
@@ -60,7 +60,7 @@ def _time_column(frame: pd.DataFrame, time: Hashable) -> Any:
     """None if only the rows' order tells the time."""
     if time is None:
         is_dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
-        return frame.index.to_series() if is_dated else None
+        return frame.index.to_series(name=frame.index.name or "index") if is_dated else None
     if not isinstance(time, Hashable):
         raise InputError(f"{flag('--time')} must name one column")
     for name in (time, tidy_name(str(time))):
@@ -109,7 +109,7 @@ def _by_time(
         )
     follows = is_within & _is_one_step(intervals, step)
     step = float(intervals[follows].mean())
-    figures = {"time": column.name or "the index", "step": _in_words(step, times)}
+    figures = {"time": column.name, "step": _in_words(step, times)}
     if times.kind == "date":
         ends = np.array([values.min(), values.max()]).astype("datetime64[s]")
         figures["dates"] = np.datetime_as_string(ends, "D").tolist()

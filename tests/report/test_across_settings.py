@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import dagsim
-from dagsim.core.errors import InputError
+from dagsim.core.errors import DagsimWarning, InputError
 from dagsim.experiments.report.compare.ranks import ranks_of
+from dagsim.experiments.report.figures.legend import add_note
 from dagsim.experiments.report.figures.standard import figures_of
 
 CONFIG = {
@@ -115,3 +117,11 @@ def test_ranks_over_a_folder_of_sweeps(results, cli):
     assert "over 6 settings" in Path(cli("report", "all", "--ranks").stdout.strip()).read_text(
         "utf-8"
     )
+
+
+def test_a_long_note_leaves_a_small_figure_for_a_warning():
+    figure = Figure(figsize=(3.3, 1.8))
+    add_note(figure, "Told nothing.")
+    with pytest.warns(DagsimWarning, match="put that in your caption: Each grid"):
+        add_note(figure, "Each grid was tuned. " * 30)
+    assert figure.get_supxlabel() == "Told nothing."

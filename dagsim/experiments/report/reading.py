@@ -197,7 +197,7 @@ class Reading:
             summary = rivals_in(summary, stored.ceilings)
         if needs_time:
             summary = with_time(summary, trials if tune else self.trials_if_stored)
-        if name not in CURVES:
+        if name not in CURVES and not tune:  # to tune has warned already
             warn_of_mixed_scales(summary, name)
         for own in {name, *(["seconds"] if needs_time else [])} - set(CURVES):
             if summary[own].isna().all():

@@ -1,13 +1,17 @@
 """What stands around a figure: the title, the legend, and a note on who was told what."""
 
+import warnings
 from math import ceil
 from textwrap import fill
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from dagsim.core.errors import DagsimWarning
+
 SMALL_WIDTH = 4.5  # inches; a journal's column is about 3.3
 MARK_GREY = "0.45"
+_MOST_FOR_A_NOTE = 0.2  # of the height
 
 
 def add_legend(figure: Figure, note: str = "") -> None:
@@ -37,7 +41,7 @@ def add_legend(figure: Figure, note: str = "") -> None:
         if legend.get_window_extent().width < 0.98 * figure.bbox.width or rows == len(titles):
             break
         legend.remove()
-    if note:
+    if _has_room(figure, note):
         wrapped, points = _wrapped(figure, note)
         legend.set_title(wrapped)
         legend.get_title().set(fontsize=points, color="0.3", multialignment="center")
@@ -65,9 +69,20 @@ def _in_even_parts(line: str, room: int) -> str:
 
 
 def add_note(figure: Figure, note: str) -> None:
-    if note:
+    if _has_room(figure, note):
         text, points = _wrapped(figure, note)
         figure.supxlabel(text, fontsize=points, color="0.3")
+
+
+def _has_room(figure: Figure, note: str) -> bool:
+    """A note that would crowd out a small figure is given to the user instead."""
+    text, points = _wrapped(figure, note)
+    inches = len(text.splitlines()) * points * 1.2 / 72
+    if figure.get_figwidth() < SMALL_WIDTH and inches > _MOST_FOR_A_NOTE * figure.get_figheight():
+        message = f"the figure is too small for its note, so put that in your caption: {note}"
+        warnings.warn(message, DagsimWarning, stacklevel=2)
+        return False
+    return bool(note)
 
 
 def _wrapped(figure: Figure, note: str) -> tuple[str, float]:

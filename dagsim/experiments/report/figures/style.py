@@ -66,6 +66,8 @@ _LEARNERS = {
     "pc": Look("PC", "tab:purple", "v", ":"),
     "fci": Look("FCI", "#b34700", "P", "--"),
     "gfci": Look("GFCI", "#7a4a00", "X", "-."),
+    "pcmci_plus": Look("PCMCI+", "#6a3d9a", "s", "--"),
+    "var_lingam": Look("VAR-LiNGAM", "#c2569b", "D", "-."),
     "ges": Look("GES", "rosybrown", "P", ":"),
     "flop": Look("FLOP", "tab:cyan", "x", "--"),
     "flop-20-restarts": Look("FLOP, 20 restarts", "tab:cyan", "X", "-"),

@@ -1,4 +1,4 @@
-"""The commands of the README and both guides, and the manual's links."""
+"""The commands of the README and the guides, and the manual's links."""
 
 import re
 import runpy
@@ -40,9 +40,16 @@ def shown_lines(page):
 
 @pytest.mark.slow
 def test_the_readme(cli):
-    outputs = run_page(cli, "README.md", "run configs/", "--set trials=1 --set n=12 --set m=400")
-    assert "bmax1: drew accuracy.png" in outputs and "report.html" in outputs
+    outputs = run_page(cli, "README.md", "run configs/b", "--set trials=1 --set n=12 --set m=400")
+    assert "bmax1: drew accuracy.png" in outputs
     assert len(lines := shown_lines("README.md")) > 5
+    assert [line for line in lines if line not in outputs] == []
+
+
+@pytest.mark.parametrize("page", ["time-series", pytest.param("follow-up", marks=pytest.mark.slow)])
+def test_a_page_prints_what_it_shows(cli, page):
+    outputs = run_page(cli, f"docs/{page}.md")
+    assert len(lines := shown_lines(f"docs/{page}.md")) > 5
     assert [line for line in lines if line not in outputs] == []
 
 
@@ -56,7 +63,9 @@ def test_the_guide_prints_what_it_shows(cli):
     assert set(graph.edges) == set(study["EDGES"]) and round(study["true_effect"](), 2) == 0.17
 
 
-@pytest.mark.parametrize(("name", "function"), [("knee", "patients"), ("clinic", "clinic")])
+@pytest.mark.parametrize(
+    ("name", "function"), [("knee", "patients"), ("diary", "diaries"), ("clinic", "clinic")]
+)
 def test_the_bundled_tables_are_the_simulated_ones(name, function):
     made = runpy.run_path(str(ROOT / f"examples/make_{name}.py"))[function]()
     pd.testing.assert_frame_equal(pd.read_csv(ROOT / f"examples/{name}.csv"), made)

@@ -17,6 +17,7 @@ from scripts.benchmark import (
     many_nodes,
     processes,
     releases,
+    series,
 )
 from scripts.benchmark.learners import TOLD, D, M, cases
 
@@ -27,6 +28,7 @@ SECTIONS = {
     "adjust": adjustments.against_plain_search,
     "probabilities": adjustments.probabilities,
     "curves": additive.curves,
+    "series": series.with_lags,
     "effects": effects.commands,
     "releases": releases.against_releases,
     "reference": learners.against_reference,

@@ -29,16 +29,7 @@ def prepared_lags(series: Table, settings: Settings) -> Lags:
             "a series may be replaced by its changes"
         )
     check_history(series, settings.lags)
-    findings = []
-    if len(clocks := find_clocks(series)) == len(series.names):
-        raise InputError("each column follows exactly from its own past, so none can have a cause")
-    counters = find_counters(series, clocks) if settings.runs("trends") else []
-    if counters := [*dict.fromkeys([*counters, *_flat(series, settings.lags)])]:
-        findings.append(Finding("counters", tuple(counters)))
-        series = series.only([j for j, name in enumerate(series.names) if name not in counters])
-    if clocks := [name for name in clocks if name in series.names]:
-        findings.append(Finding("clocks", tuple(clocks)))
-    series = replace(series, exogenous=frozenset(clocks))
+    series, findings = _with_clocks_apart(series, settings)
     if settings.runs("differences"):
         series, found = take_differences(series, settings.lags)
         findings += found
@@ -46,6 +37,24 @@ def prepared_lags(series: Table, settings: Settings) -> Lags:
         series, found = allow_for_trends(series)
         findings += found
     return Lags(lag_table(series, settings.lags), findings)
+
+
+def _with_clocks_apart(series: Table, settings: Settings) -> tuple[Table, list[Finding]]:
+    """The clocks are exogenous. Those that a trend or a subject's mean stands for are left out."""
+    clocks = find_clocks(series)
+    if len(clocks) == len(series.names):
+        raise InputError("each column follows exactly from its own past, so none can have a cause")
+    idle = {*_flat(series, settings.lags)}
+    if settings.runs("trends"):
+        idle.update(find_counters(series, clocks))
+    named = {
+        "counters": tuple(name for name in series.names if name in idle),
+        "clocks": tuple(name for name in clocks if name not in idle),
+    }
+    if idle:
+        series = series.only([j for j, name in enumerate(series.names) if name not in idle])
+    findings = [Finding(name, columns) for name, columns in named.items() if columns]
+    return replace(series, exogenous=frozenset(named["clocks"])), findings
 
 
 def _flat(series: Table, lags: int) -> list[Hashable]:

@@ -10,8 +10,7 @@ from dagsim.auto.fit import Fit
 from dagsim.core.array_types import Floats, Ints
 from dagsim.core.findings import Finding
 
-# Zivot and Andrews' (1992) limit at 1%: a long memory passes for a jump more easily than noise.
-_CLEAR = 28.5
+_CLEAR = 28.5  # high, since a long memory passes for a jump more easily than noise does
 _LEAST_SHARE = 0.02  # of a residual's variance
 _SHORTEST = 0.05  # of the rows, before a jump or after it
 

@@ -20,8 +20,7 @@ from dagsim.core.tables.table import Table
 _LEAST_MEMORY = 0.6  # in a short series, Dickey and Fuller's test would suspect any
 _MOSTLY, _MANY = 0.6, 0.4  # of the series
 _LEVEL = 2e-4  # for the whole table; low, since a walk's coefficients have long tails
-# The χ² past which a series returns to its level. Each walk beside it raises what chance gives, as
-# in Ericsson and MacKinnon's (2002) tables for the level of 1%.
+# The χ² past which a series returns to its level. Each walk beside it raises what chance gives.
 _RETURNS, _RETURNS_A_WALK = 14.0, 2.0
 _RETURNS_A_GROUP = 2.5  # and so does each subject's own mean
 _LENIENT_LEVEL = 0.1  # for one series
@@ -33,10 +32,8 @@ def take_differences(table: Table, lags: int) -> tuple[Table, list[Finding]]:
     """`table` has no lags yet. It loses the first row of each stretch."""
     assert table.timeline
     is_suspect = _may_be_walks(table)
-    if (
-        not is_suspect.any()
-        or (table.timeline.depths > lags).sum() < fewest_rows_for_lags(lags) - lags
-    ):
+    can_spare_a_row = (table.timeline.depths > lags).sum() + lags >= fewest_rows_for_lags(lags)
+    if not (is_suspect.any() and can_spare_a_row):
         return table, []
     if not len(walks := np.flatnonzero(is_suspect & ~_is_level_needed(table, lags, is_suspect))):
         return table, []
@@ -64,8 +61,8 @@ def _may_be_walks(table: Table) -> Flags:
     )
     now, last = (x - time * _slopes(time, x) for x in (now, last))
     memory, subjects = _slopes(last, now), len(np.unique(timeline.subjects))
-    # A walk's weight falls short of 1 by about 3 over its length (Harris and Tzavalis 1999). For
-    # one series the sum is Dickey and Fuller's limit at 5%, and among mostly walks at 0.2%.
+    # A walk's weight falls short of 1 by about 3 over its length, and chance adds less the more
+    # subjects there are. One walk in twenty passes the first limit, and hardly any the second.
     shortfalls = (1 - memory) * len(rows) / subjects - 3 - 6 / sqrt(subjects)
     is_amount = table.is_of_kind(Kind.NUMBER) & ~table.is_exogenous
     may_be = is_amount & (memory > _LEAST_MEMORY)

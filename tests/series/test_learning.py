@@ -66,6 +66,13 @@ def test_walks_become_changes_unless_their_level_acts():
     assert links(graph) == {("a@1", "b")} and found(graph, "differences").columns == ("c", "d")
 
 
+@pytest.mark.parametrize(("n", "m", "memory"), [(30, 200, 0.95), (10, 80, 0.9)])
+def test_a_long_memory_in_few_rows_is_not_taken_for_a_walk(n, m, memory):
+    model = dagsim.random_model(n, None, 0.1, 0.5, 0, family="lagged", memory=memory)
+    graph, _ = learned(model.sample(m, 0), lags=3)
+    assert "differences" not in {finding.name for finding in graph.findings}
+
+
 def test_prices_become_relative_changes():
     e = noises(2, 600)
     returns = 0.03 * np.array([e[0], e[1] + 0.5 * earlier(e[0])]) + 0.004

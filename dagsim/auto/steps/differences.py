@@ -2,28 +2,33 @@
 
 Changes lose an effect of the level, and a long memory is hard to tell from a walk. So a series
 keeps its level if that clearly acts on another series or on itself, or follows the level of one.
+The rest keep theirs too if, taken together, their levels fit clearly better than their changes.
 """
 
 from dataclasses import replace
+from itertools import pairwise
 from math import log, sqrt
 
 import numpy as np
 
 from dagsim.auto.steps.trends import with_powers
-from dagsim.core.array_types import Flags, Floats
+from dagsim.core.array_types import Flags, Floats, Ints
 from dagsim.core.findings import Finding
 from dagsim.core.graphs.lags import series_of
+from dagsim.core.regression.forward_selection import sparse_cost
 from dagsim.core.tables.kinds import Kind
 from dagsim.core.tables.lagging import fewest_rows_for_lags, lag_table
 from dagsim.core.tables.table import Table
 
 _LEAST_MEMORY = 0.6  # in a short series, Dickey and Fuller's test would suspect any
-_MOSTLY, _MANY = 0.6, 0.4  # of the series
+_MOSTLY = 0.6  # of the series
 _LEVEL = 2e-4  # for the whole table; low, since a walk's coefficients have long tails
 # The χ² past which a series returns to its level. Each walk beside it raises what chance gives.
 _RETURNS, _RETURNS_A_WALK = 14.0, 2.0
 _RETURNS_A_GROUP = 2.5  # and so does each subject's own mean
-_LENIENT_LEVEL = 0.1  # for one series
+# By chance the levels of k walks fit 6k better in −2 log likelihood, and seldom 8√k more.
+_CHANCE_GAIN, _CHANCE_SPREAD = 6.0, 8.0
+_PRICE = 1.5  # of a term, times the log of rows times candidates
 _ROWS_A_COLUMN = 2
 _GROWTH_EVIDENCE = 10.0  # in −2 log likelihood
 
@@ -35,17 +40,16 @@ def take_differences(table: Table, lags: int) -> tuple[Table, list[Finding]]:
     can_spare_a_row = (table.timeline.depths > lags).sum() + lags >= fewest_rows_for_lags(lags)
     if not (is_suspect.any() and can_spare_a_row):
         return table, []
-    if not len(walks := np.flatnonzero(is_suspect & ~_is_level_needed(table, lags, is_suspect))):
-        return table, []
+    is_walk = is_suspect & ~_is_level_needed(table, lags, is_suspect)
+    walks, levels = np.flatnonzero(is_walk), table.cells.copy()
     rows, timeline = table.timeline.with_history(1)
-    cells, relative = table.cells[rows], []
-    for j in walks:
-        now, last = table.cells[rows, j], table.cells[rows - 1, j]
-        if _changes_in_proportion(now, last):
-            now, last = np.log(now), np.log(last)
-            relative.append(table.names[j])
-        cells[:, j] = now - last
-    finding = Finding("differences", table.named(walks), {"relative": relative})
+    relative = [j for j in walks.tolist() if _changes_in_proportion(levels[:, j], rows)]
+    levels[:, relative] = np.log(levels[:, relative])
+    if not len(walks) or _do_levels_fit_better(replace(table, cells=levels), lags, is_walk):
+        return table, []
+    cells = levels[rows]
+    cells[:, walks] -= levels[rows - 1][:, walks]
+    finding = Finding("differences", table.named(walks), {"relative": [*table.named(relative)]})
     return replace(table.part(rows), cells=cells, timeline=timeline), [finding]
 
 
@@ -99,10 +103,34 @@ def _is_clear(evidence: Floats, is_suspect: Flags, groups: int) -> Flags:
     returns = evidence.diagonal() > own_limit
     across = evidence * is_suspect[:, None] * ~np.eye(n, dtype=bool)
     largest = np.maximum(across.max(axis=0), across.max(axis=1))
-    is_clear = returns | (largest > 2 * log(count * n / _LEVEL))
-    if is_clear[is_suspect].mean() > _MANY:  # levels act here, so weaker signs count too
-        is_clear |= largest > 2 * log(n / _LENIENT_LEVEL)
-    return np.asarray(is_clear)
+    return np.asarray(returns | (largest > 2 * log(count * n / _LEVEL)))
+
+
+def _do_levels_fit_better(table: Table, lags: int, is_walk: Flags) -> bool:
+    """A regression on all the past sees little in few rows. Sparse ones, summed, see more."""
+    assert table.timeline
+    is_used = ~table.is_unordered & ~table.is_exogenous
+    cells, is_walk = (
+        np.apply_along_axis(_bridged_scores, 0, table.cells[:, is_used]),
+        is_walk[is_used],
+    )
+    rows, timeline = table.timeline.with_history(lags + 1)
+    groups, n = table.part(rows).groups, len(is_walk)
+    dof = max(len(rows) - groups.lost(), 1)
+    is_past = np.array([False] * n + [True] * (n * lags) + [False])
+
+    def cost(steps: list[Floats], has_memory: Flags) -> float:
+        """`steps` has the present, and then each lag. The time is the last column."""
+        columns = groups.centre(np.column_stack([*steps, timeline.steps]))
+        products, price = columns.T @ columns, _PRICE * log(dof * n * lags)
+        forced = [[-1, n + j] if has_memory[j] else [-1] for j in range(n)]
+        return sum(sparse_cost(products, dof, j, forced[j], is_past, price) for j in range(n))
+
+    levels = [cells[rows - lag] for lag in range(lags + 2)]
+    changes = [now - last * is_walk for now, last in pairwise(levels)]
+    gain = cost(changes, ~is_walk) - cost(levels[:-1], np.ones(n, bool))
+    chance = is_walk.sum() * (_CHANCE_GAIN + _RETURNS_A_GROUP * (groups.lost() - 1))
+    return bool(gain > chance + _CHANCE_SPREAD * sqrt(is_walk.sum()))
 
 
 def _bridged_scores(values: Floats) -> Floats:
@@ -127,11 +155,11 @@ def _level_evidence(lagged: Table, dof: int) -> Floats:
     return np.asarray(evidence * ~is_cause[: len(series)])
 
 
-def _changes_in_proportion(now: Floats, last: Floats) -> bool:
+def _changes_in_proportion(values: Floats, rows: Ints) -> bool:
     """As prices and populations do. The logarithm's changes then have the higher likelihood."""
-    is_seen = ~np.isnan(now + last)
-    now, last = now[is_seen], last[is_seen]
-    if min(now.min(), last.min()) <= 0:
+    if np.nanmin(values) <= 0:
         return False
+    rows = rows[~np.isnan(values[rows] + values[rows - 1])]
+    now, last = values[rows], values[rows - 1]
     ratio = np.var(now - last) / (np.var(np.log(now / last)) + 1e-300)
     return bool(len(now) * (np.log(ratio) - 2 * np.log(now).mean()) > _GROWTH_EVIDENCE)

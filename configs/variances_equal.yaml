@@ -8,4 +8,4 @@ timings: true
 learners:
   - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
   - {name: order_search, options: *untold}
-  - {name: flop, label: flop-20-restarts, options: {restarts: 20}}
+  - {name: flop, label: flop-20-restarts, options: {restarts: 20}, grid: {lambda_bic: [1, 2, 4]}}

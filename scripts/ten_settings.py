@@ -2,13 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from dagsim.experiments.sweep.plan.config import find_config
 from dagsim.experiments.sweep.plan.plan import read_plan
 from dagsim.experiments.sweep.trial.draw import Draw
 from dagsim.models.scenarios.scenario import Sample
-from scripts.claim_checks.evidence import load, where
 
 
 class Case(NamedTuple):
@@ -16,9 +13,6 @@ class Case(NamedTuple):
     config: str
     keys: dict[str, Any]
     overrides: tuple[str, ...] = ()  # as with --set
-
-    def rows(self) -> pd.DataFrame:
-        return where(load(self.config), **self.keys)
 
     def drawn(self, trial: int) -> tuple[Draw, Sample]:
         plan = read_plan(find_config(self.config), (*self.overrides, "learners=auto"))

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from dagsim.experiments.report.figures.style import looks
-from scripts.claim_checks.evidence import load, mean, where
+from scripts.claim_checks.evidence import mean, where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, title
+from scripts.ranking.cells import error_cells, title, tuned
 from scripts.ten_settings import TEN_SETTINGS
 
 LABELS = ("auto", "order_search", "flop-20-restarts")
@@ -19,14 +19,15 @@ def ten_settings() -> Iterator[str]:
         "Unequal noise variances",
         "Equal noise variances make a graph much easier to learn, and real columns rarely have "
         "them. `order_search` assumes them, FLOP ignores them, and `auto` measures how alike they "
-        "are. These ten settings come from the `variances` configs, with 50 graphs each and 300 of "
+        "are. These ten settings come from the `variances` configs, with 30 graphs each and 150 of "
         "the first. The paper's graphs have 25 nodes and d = 4. The *ratio* is the largest noise "
         "variance over the smallest, and m is 1,000 unless stated. No learner is told anything.",
         *("Setting", *map(title, LABELS), "Seconds, in that order"),
     )
     losses = []
     for case in TEN_SETTINGS:
-        rows = [where(case.rows(), learner=label) for label in LABELS]
+        summary = where(tuned(case.config, "class_shd"), **case.keys)
+        rows = [where(summary, learner=label) for label in LABELS]
         errors = [mean(one, "class_shd") for one in rows]
         seconds = ", ".join(f"{one['seconds'].item():.2g}" for one in rows)
         yield row(case.title, *error_cells(errors), seconds)
@@ -40,7 +41,7 @@ def ten_settings() -> Iterator[str]:
 
 
 def against_ratio() -> Figure:
-    summary = load("variances").query("not standardize or variance_ratio == 4")
+    summary = tuned("variances", "class_shd").query("not standardize or variance_ratio == 4")
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
     for label, look in looks(LABELS).items():
@@ -60,7 +61,7 @@ def against_ratio() -> Figure:
     axes.set_ylabel("SHD between classes (square-root scale)")
     axes.set_title(
         "The paper's graphs: 25 nodes, 400 samples, nothing told\n"
-        f"{curve['trials'].min()} trials a point, each stopped after 60 s; mean ± 2 standard errors"
+        f"{curve['trials'].min()} trials a point, FLOP tuned on others; mean ± 2 standard errors"
     )
     axes.legend()
     return figure

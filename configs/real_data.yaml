@@ -22,8 +22,9 @@ m: 5000
 timeout: 900
 learners:
   - {name: auto, options: {d: null}}
-  - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
-  - pc
-  - boss
+  - {name: flop, label: flop-50-restarts, options: {restarts: 50}, grid: {lambda_bic: [2, 4, 8, 32, 128]}}
+  - {name: mixed_boss, grid: {lambda_value: [2, 4, 8, 32, 128]}}
+  - {name: mixed_pc, grid: {alpha: [1.0e-12, 1.0e-5, 0.01]}}
   - direct_lingam
-  - {name: gies, where: {family: light-tunnel}}
+  - {name: gies, grid: {lambda_value: [2, 8, 32]}, where: {family: light-tunnel}}
+  - empty

@@ -20,11 +20,20 @@ import pandas as pd
 
 import dagsim
 from dagsim.files.graphs.formats import read_graph
-from scripts.claim_checks.evidence import RESULTS
+from scripts.claim_checks.evidence import RESULTS, where
+from scripts.ranking.cells import tuned
 from scripts.twins import learned
 
 DATA = Path(__file__).parents[1] / "configs" / "data"
 LEARNERS = {"curves": ("auto", "cam"), "categories": ("auto", "mixed_pc", "mixed_boss")}
+
+
+def tuned_options(learner: str) -> dict[str, Any]:
+    """So few tables can tune nothing. A peer gets its pick in the scenario that is most alike."""
+    scenario = "gp" if learner == "cam" else "categories"
+    label = where(tuned("stress", "class_shd"), scenario=scenario, learner=learner)["picked"].item()
+    key, _, value = label[len(learner) + 1 : -1].partition("=")
+    return {key: float(value)} if key else {}
 
 
 def graphs() -> Iterator[dict[str, Any]]:
@@ -34,7 +43,7 @@ def graphs() -> Iterator[dict[str, Any]]:
             (truth_file,) = path.parent.glob(f"{name}-truth.*")
             truth = read_graph(truth_file, list(table)).on_nodes(list(table))
             for learner in learners:
-                graph = learned(table, learner=learner)
+                graph = learned(table, learner=learner, **tuned_options(learner))
                 score = dagsim.score(graph, truth)
                 # Curves tell the whole DAG, and counts only its class.
                 errors = score.shd if folder == "curves" else score.class_shd
@@ -68,7 +77,7 @@ def pairs() -> Iterator[dict[str, Any]]:
         order = np.random.default_rng(number).permutation(2)
         table = pd.DataFrame(rows[["cause", "effect"]].to_numpy()[:, order])
         for learner in ("auto", "cam"):
-            graph = learned(table, learner=learner)
+            graph = learned(table, learner=learner, **tuned_options(learner))
             yield {
                 "set": "pairs",
                 "table": number,

@@ -6,11 +6,11 @@ GRADIENT := .venv/.gradient
 CONFIGS := $(basename $(notdir $(wildcard configs/*.yaml)))
 FIGURES := main bmax1 bmax2 pc growth
 SAMPLES := $(filter samples_% order_%,$(CONFIGS)) chain tree
-CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress wider hidden_pairs public_data real_data field% variances% peers% search_%,$(CONFIGS))
+CLAIMS := $(filter-out $(FIGURES) $(SAMPLES) scaling stress wider hidden_pairs slow_peers series public_data real_data field% variances% peers% search_%,$(CONFIGS))
 FROM_NOTHING := build/paper-figures
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: figures paper-figures paper samples claims plots variances calibration coverage verdicts stress wider hidden-pairs outside real-data field ranking bench test test-slow test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
+.PHONY: figures paper-figures paper samples claims plots variances calibration coverage verdicts stress hidden-pairs slow-peers series outside real-data field ranking bench test test-slow test-numba test-numba-versions test-gradient test-slurm test-lowest lint install
 
 figures: figure-main figure-growth
 
@@ -43,6 +43,7 @@ plots: $(READY)
 # Needs two networks in configs/networks/; configs/variances_networks.yaml says where to get them.
 variances: $(READY)
 	$(BIN)/dagsim run $(filter variances%,$(CONFIGS))
+	$(BIN)/python -m scripts.tuned $(filter variances%,$(CONFIGS))
 
 # Needs the same two networks.
 calibration: $(READY)
@@ -61,11 +62,17 @@ stress: $(READY)
 	$(BIN)/python -m scripts.tuned stress
 	$(BIN)/python -m scripts.ship stress
 
-wider: $(READY)
-	$(BIN)/dagsim run wider
-
 hidden-pairs: $(READY)
 	$(BIN)/dagsim run hidden_pairs
+	$(BIN)/python -m scripts.tuned hidden_pairs
+
+slow-peers: $(GRADIENT)
+	$(BIN)/dagsim run slow_peers
+	$(BIN)/python -m scripts.tuned slow_peers
+
+series: $(READY)
+	$(BIN)/dagsim run series
+	$(BIN)/python -m scripts.tuned series
 
 # Needs the public tables in configs/data/; scripts/outside.py says where to get them.
 outside: $(READY)
@@ -74,9 +81,12 @@ outside: $(READY)
 # Needs five files in configs/data/; configs/real_data.yaml says where to get them.
 real-data: $(READY)
 	$(BIN)/dagsim run real_data
+	$(BIN)/python -m scripts.tuned real_data
 
 field: $(GRADIENT)
 	$(BIN)/dagsim run field_100
+	$(BIN)/python -m scripts.tuned field_100
+	$(BIN)/python -m scripts.ship field_100
 
 ranking: $(READY)
 	$(BIN)/python -m scripts.ranking

@@ -16,7 +16,7 @@ scenario:
 learners:
   - {name: auto, options: &untold {d: null, b_min: null, sigma: null}}
   - {name: auto, label: linear, options: {<<: *untold, linear: true}}
-  - {name: flop, label: flop-50-restarts, options: {restarts: 50}}
-  - cam
-  - mixed_pc
-  - mixed_boss
+  - {name: flop, label: flop-50-restarts, options: {restarts: 50}, grid: {lambda_bic: [2, 4, 8, 16]}}
+  - {name: cam, grid: {cutoff: [1.0e-9, 1.0e-6, 0.001]}}
+  - {name: mixed_pc, grid: {alpha: [0.001, 0.01, 0.05]}}
+  - {name: mixed_boss, grid: {lambda_value: [1, 2, 4, 8]}}

@@ -12,6 +12,8 @@ _PURPOSES = {
         "stress",
         "wider",
         "hidden_pairs",
+        "slow_peers",
+        "series",
         "public_data",
         "real_data",
         "variances*",

@@ -1,12 +1,12 @@
-"""Curves, categories and ordered answers: on our scenarios, and on other people's tables."""
+"""Curves and categories, on other people's tables."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from scripts.claim_checks.evidence import load, mean, where
+from scripts.claim_checks.evidence import where
 from scripts.markdown import header, row
-from scripts.ranking.cells import error_cells, read_csv, source, title
+from scripts.ranking.cells import read_csv, title
 
 # CAM's mean SHD as Lachapelle et al. (2020) give it, over ten tables of each set.
 PUBLISHED = {"p10_e10": 0.7, "p20_e20": 2.1}
@@ -18,25 +18,6 @@ SETS = {
 }
 
 
-def scenarios() -> Iterator[str]:
-    summary = load("wider")
-    learners = list(dict.fromkeys(summary["learner"]))
-    yield header(
-        "Curves, categories and ordered answers",
-        f"Errors on {summary['trials'].min()} standardised graphs of 20 nodes and 40 edges, with "
-        "1,000 rows. The linear `auto` has straight lines and Gaussian noise only. CAM is our own "
-        "version of that method, and it and FLOP get the categories' codes as numbers. "
-        f"`auto`'s additive model was developed on these scenarios, with other seeds. "
-        + source("wider"),
-        *("Scenario", *map(title, learners)),
-    )
-    for scenario, rows in summary.groupby("scenario", sort=False):
-        yield row(
-            f"`{scenario}`",
-            *error_cells([mean(where(rows, learner=x), "class_shd") for x in learners]),
-        )
-
-
 def outside() -> Iterator[str]:
     table = read_csv("outside")
     learners = list(dict.fromkeys(table["learner"]))
@@ -44,7 +25,8 @@ def outside() -> Iterator[str]:
         "Other people's tables",
         "The curves are Gaussian-process effects from Lachapelle et al. (2020), and their errors "
         "are counted between DAGs. child and alarm are 2,000 rows of two networks of categories "
-        "(`make outside`).",
+        "(`make outside`). The peers have the settings that won in the stress test, under `gp` and "
+        "`categories`.",
         *("Set", "Tables", *map(title, learners), "CAM, as published"),
     )
     for name, shown in SETS.items():

@@ -1,8 +1,9 @@
 """The learners where the assumptions fail: the stress test, and two real tables."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from scripts.claim_checks.evidence import load, mean, where
+from scripts.claim_checks.evidence import mean, where
 from scripts.markdown import header, row
 from scripts.ranking.cells import error_cells, failures, picked, read_csv, source, title, tuned
 from scripts.twins import TWINS
@@ -17,8 +18,7 @@ def scenarios() -> Iterator[str]:
         "The stress test",
         "Each [scenario](../docs/models.md#scenarios) breaks one assumption, on the same "
         f"{summary['trials'].min()} standardised graphs of 30 nodes and 60 edges, with 1,000 rows. "
-        "In each scenario, each peer's main setting was tuned on as many other graphs, and `auto` "
-        f"was not tuned at all. {source('stress')} "
+        f"{source('stress')} "
         "[Your own method can join it](../docs/plugins.md#joining-the-stress-test)."
         "\n\n![Errors by scenario and learner](stress.png)"
         "\n\n![Mean ranks](stress_ranks.png)\n\n"
@@ -49,7 +49,7 @@ def scenarios() -> Iterator[str]:
 
 
 def hidden_causes() -> Iterator[str]:
-    stress, pairs = tuned("stress", "pag_shd"), load("hidden_pairs")
+    stress, pairs = tuned("stress", "pag_shd"), tuned("hidden_pairs", "pag_shd")
     learners = ("auto", "fci", "gfci", "flop-50-restarts")
     settings = {
         f"Stress test, `{name}`": rows
@@ -66,23 +66,44 @@ def hidden_causes() -> Iterator[str]:
         "A cause of half the nodes links all of those in the truth, so the first rows are large. "
         "`auto` gets credit for the hidden causes that it reports. The later rows have "
         f"{pairs['trials'].min()} graphs of 20 nodes, with 20 or 40 edges and 4 or 10 hidden "
-        "causes. There the peers have their default settings, and GFCI has not been run. "
-        + source("hidden_pairs"),
+        "causes. " + source("hidden_pairs"),
         *("Data", *map(title, learners)),
     )
     losses = []
     for name, rows in settings.items():
-        present = [x for x in learners if (rows["learner"] == x).any()]
-        values = [mean(where(rows, learner=x), "pag_shd") for x in present]
-        cells = dict(zip(present, error_cells(values), strict=True))
-        yield row(name, *(cells.get(label, "–") for label in learners))
+        values = [mean(where(rows, learner=x), "pag_shd") for x in learners]
+        yield row(name, *error_cells(values))
         if best := values.index(min(values)):
-            losses.append(f"{name}, to {title(present[best])}")
+            losses.append(title(learners[best]))
+    counts = "; ".join(f"in {k} to {name}" for name, k in Counter(losses).most_common())
     yield (
-        f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}. `auto` "
+        f"\n**Where `auto` loses,** by the means of these {len(settings)} rows: {counts}. `auto` "
         "takes a hidden cause of two nodes for an edge however many rows there are, while FCI and "
         "GFCI gain from more. In denser graphs their tests miss many edges."
     )
+
+
+def slow_peers() -> Iterator[str]:
+    summary = tuned("slow_peers", "class_shd")
+    learners = ("auto", "flop-50-restarts", "dagma_mlp", "gies", "gnies", "empty")
+    yield header(
+        "The slow peers",
+        "Three peers take too long for the stress test. Here each runs where it was made to, on "
+        f"{summary['trials'].min()} graphs of 10 nodes and 20 edges. DAGMA's networks are trained "
+        "in a twentieth of their authors' steps, each twenty times as long; and standardised "
+        "columns, as here, are known to be hard for them. GIES is made for `experiments`, and "
+        f"GnIES for those that only change the noise. {source('slow_peers')}",
+        *("Scenario", *map(title, learners)),
+    )
+    losses = []
+    for scenario, rows in summary.groupby("scenario"):
+        present = [x for x in learners if (rows["learner"] == x).any()]
+        values = [mean(where(rows, learner=x), "class_shd") for x in present]
+        cells = dict(zip(present, error_cells(values), strict=True))
+        yield row(f"`{scenario}`", *(cells.get(label, "–") for label in learners))
+        if best := values.index(min(values, key=lambda value: value.mean)):
+            losses.append(f"under `{scenario}` to {title(present[best])}")
+    yield f"\n**Where `auto` loses,** by the means: {'; '.join(losses) or 'nowhere here'}."
 
 
 def twins() -> Iterator[str]:
@@ -103,7 +124,7 @@ def twins() -> Iterator[str]:
 
 
 def real_data() -> Iterator[str]:
-    summary = load("real_data")
+    summary = tuned("real_data", "class_shd")
     tables = {"sachs": "Proteins", "light-tunnel": "Light tunnel"}
     measures = {"shd": "SHD", "class_shd": "errors", "skeleton_f1": "F1 of the links"}
     yield header(
@@ -111,7 +132,8 @@ def real_data() -> Iterator[str]:
         "The protein data † of Sachs et al. (2005), and the light tunnel † of Gamella, Peters and "
         f"Bühlmann (2025). Each has rows from several experiments, and a known graph. These are "
         f"means over {summary['trials'].min()} draws of {summary['m'].min():,} rows. The draws "
-        "share rows, so they get no interval. *SHD* is taken between DAGs, for the learners that "
+        "share rows, so they get no interval; and the peers, which were tuned on other draws, have "
+        "in effect seen the truth. *SHD* is taken between DAGs, for the learners that "
         f"return one. {source('real_data')}",
         "Learner",
         *(f"{table}: {name}" for table in tables.values() for name in measures.values()),
@@ -123,8 +145,6 @@ def real_data() -> Iterator[str]:
         digits = (1, 1, 2) * len(tables)
         texts = ("–" if x is None else f"{x:.{k}f}" for x, k in zip(values, digits, strict=True))
         yield row(title(label), *texts)
-    edges = [f"{where(summary, family=table)['true_edges'].max():.1f}" for table in tables]
-    yield row("The empty graph", *(text for x in edges for text in (x, x, "0.00")))
     losses = []
     for table, name in tables.items():
         errors = where(summary, family=table).set_index("learner")["class_shd"].sort_values()

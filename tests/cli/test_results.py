@@ -70,15 +70,15 @@ TWO = ("--measure", "shd", "--measure", "f1")
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs texlive-latex-recommended")
 def test_latex_compiles_within_the_page(cli, folder):
-    wider, many = Path(__file__).parents[2] / "results/wider", (*TWO, "--measure", "tpr")
+    wide, many = Path(__file__).parents[2] / "results/slow_peers", (*TWO, "--measure", "tpr")
     tables = [
         cli("table", *flags, "--format", "latex").stdout
         for flags in (
             (folder, "--against", "twin"),
             (folder, "--tune", "--side-by-side", *many),
             (folder, "--transpose", "--side-by-side", *many),
-            (wider,),
-            (wider, "--transpose"),
+            (wide,),
+            (wide, "--transpose"),
         )
     ]
     body = "\\usepackage{booktabs}\\begin{document}\n" + "\n".join(tables) + "\\end{document}"

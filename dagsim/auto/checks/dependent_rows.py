@@ -34,10 +34,11 @@ def check(fit: Fit) -> Iterator[Finding]:
     limit = max(_LEAST_CORRELATION, sqrt(2 * log(n / _LEVEL) / m))
     # Many a table is sorted by a column of few values, such as the arm of a trial.
     is_judged = fit.table.is_of_kind(Kind.NUMBER) & ~fit.is_named_by("missing-code")
-    if (is_dependent := (_likeness(scores) > limit) & is_judged).any():
+    is_alike = _likeness(scores) > limit
+    if (is_dependent := is_alike & is_judged).any():
         is_sorted = _sorting_explains(fit.table.cells[:m], scores[is_dependent], limit)
         doubt: Doubt = "evidence" if is_sorted else "all"
-    elif (is_dependent := _follows_another(scores) & is_judged).any():
+    elif (is_dependent := _follows_another(scores, is_alike) & is_judged).any():
         is_sorted, doubt = False, "links"
     else:
         return
@@ -46,14 +47,18 @@ def check(fit: Fit) -> Iterator[Finding]:
     yield Finding("dependent-rows", columns, figures, "warning", (doubt,))
 
 
-def _follows_another(scores: Floats) -> Flags:
-    """For each column, whether it correlates with some column a few rows earlier."""
+def _follows_another(scores: Floats, is_sorted: Flags) -> Flags:
+    """For each column, whether it correlates with some column a few rows earlier.
+
+    A sorted one does not count, since its earlier rows say what its present one does.
+    """
     n = len(scores)
     scores = scores[:, : _MOST_PRODUCTS // n**2].clip(-3, 3)
     if (m := scores.shape[1]) < _FEWEST_ROWS:
         return np.zeros(n, bool)
     limit = max(_LEAST_CORRELATION, sqrt(2 * log(n * n * _DELAYS / _LEVEL) / m))
-    overlaps = [scores[:, :-k] @ scores[:, k:].T for k in range(1, _DELAYS + 1)]
+    earlier = scores * ~is_sorted[:, None]
+    overlaps = [earlier[:, :-k] @ scores[:, k:].T for k in range(1, _DELAYS + 1)]
     return np.asarray(np.abs(overlaps).max(axis=(0, 1)) > limit * m)
 
 

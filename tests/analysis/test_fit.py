@@ -18,11 +18,13 @@ def table(m=400):
     return pd.DataFrame(MODEL.sample(m, 0), columns=list("abcde"))
 
 
-# These are tried in tests/learners/test_peers.py, and `command` in sweeps. `cam` needs curves.
+# These are tried in tests/learners/test_peers.py, and `command` in sweeps.
 SLOW = {"direct_lingam", "dagma", "dagma_mlp", "notears", "golem"}
+# `cam` needs curves, and `var_lingam` noise that is not Gaussian.
+UNFIT = {"command", "limit", "cam", "empty", "var_lingam"}
 
 
-@pytest.mark.parametrize("name", sorted(set(NAMES) - {"command", "limit", "cam", "empty", *SLOW}))
+@pytest.mark.parametrize("name", sorted(set(NAMES) - UNFIT - SLOW))
 def test_every_learner_points_a_collider_the_right_way(name):
     # Exactly orthogonal noise, so that no test can go wrong by chance.
     noise = np.linalg.qr(np.random.default_rng(0).normal(size=(50_000, 3)))[0] * 50_000**0.5

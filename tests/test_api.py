@@ -79,6 +79,7 @@ def test_the_digest_follows_helpers_and_values(edit):
     )
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard_and_resumes_under_another_hash_seed(monkeypatch):
     call = f"import dagsim\nresults = dagsim.run({SWEEP} | dict(learners='__main__:mine'))\n"
     call += "print(results.trials['seconds'].sum())"
@@ -90,6 +91,7 @@ def test_a_script_needs_no_guard_and_resumes_under_another_hash_seed(monkeypatch
     assert len(outputs) == 1
 
 
+@pytest.mark.slow
 def test_any_trial_again_with_a_lambda_as_the_family():
     def fragile(data):
         if len(data) == 60:

@@ -89,6 +89,7 @@ def test_the_signs_claim_can_go_either_way(monkeypatch, gain, verdict):
     assert simulations.signs_explain_pc().verdict == verdict
 
 
+@pytest.mark.slow
 def test_the_page_is_up_to_date():
     assert claims.page() == (Path(__file__).parents[1] / "results/README.md").read_text("utf-8")
     assert samples_page() == (evidence.RESULTS / "samples.md").read_text("utf-8")

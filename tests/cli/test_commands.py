@@ -94,6 +94,7 @@ def test_a_plugin_with_a_bootstrap(cli, data):
     )
 
 
+@pytest.mark.slow
 def test_names_column_order_and_hash_seed(cli, data):
     names = ["=1+1", "a b", 'q"q', "$\\x$", "größe", "日本", "-2", "z"]
     frame, outputs = pd.read_csv(data).set_axis(names, axis=1), set()
@@ -168,6 +169,7 @@ def test_pc_reproduces_causal_learn(cli, shared):
     assert read_graph(Path("b.csv")) == read_graph(Path("t.txt"))
 
 
+@pytest.mark.slow
 def test_awkward_public_files(cli, shared):
     folder = shared / "data" / "cmu"
     text = ("--drop", "League", "--drop", "Division", "--drop", "NewLeague")

@@ -87,6 +87,7 @@ def test_other_programs_files_are_named(cli):
         assert kind in said and "csv" in said.lower()
 
 
+@pytest.mark.slow
 def test_the_bootstrap_and_the_picture_under_adjustments(cli):
     sample = drawn(["batches", "hidden", "missing"], n=30)[1]
     frame = pd.DataFrame(sample.data).add_prefix("x").assign(site=sample.condition)

@@ -43,11 +43,13 @@ def test_a_whole_cache_is_a_hit_and_a_damaged_one_a_miss(tmp_path):
     assert run(tmp_path) == (way, 1)
 
 
+@pytest.mark.slow
 def test_kernels_run_with_nowhere_to_write(tmp_path):
     (tmp_path / "file").touch()  # nothing can be made under a file, even by root
     assert [run(tmp_path / "file")[1] for _ in range(2)] == [0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

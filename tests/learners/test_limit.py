@@ -55,6 +55,7 @@ def test_the_posterior_is_that_of_brute_force(m):
     assert found == pytest.approx([expected[own] for own in plausible], abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("m", "b_max"), [(4, 2), (12, 2), (25, 1)])
 def test_it_succeeds_whenever_the_bayes_rule_does_and_seldom_otherwise(m, b_max):
     shape, outcomes = Shape(5, 2, 0.5, b_max), Counter()

@@ -51,6 +51,7 @@ def test_a_title_is_shown_and_recomputes_nothing(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_figure_and_a_report_can_be_tuned(results, cli):
     figure = results.plot(x="m", n=6, tune=True)
     assert legend_of(figure) == ["Gao'22", "Ours & $1", "The empty graph"]

@@ -186,6 +186,7 @@ def test_edge_scores_get_curves_whose_areas_are_the_measures(cli):
     )
 
 
+@pytest.mark.slow
 def test_curves_of_scores_are_drawn_once_the_estimates_are_back(cli):
     def scored(data):
         sizes = np.triu(np.abs(np.corrcoef(data.T)), 1)

@@ -101,6 +101,7 @@ def test_forms_signs_strengths_and_weights():
     assert ("region", "income") not in graph.weights and graph.weights["income", "insured"] > 0
 
 
+@pytest.mark.slow
 def test_missing_cells_conditions_and_rare_levels_together():
     frame, rng = study(1200), np.random.default_rng(1)
     frame["clinic"] = rng.integers(6, size=1200)

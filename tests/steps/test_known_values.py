@@ -72,6 +72,7 @@ def test_missing_cells_are_counted():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "step"),
     [

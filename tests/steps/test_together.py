@@ -48,6 +48,7 @@ def test_curves_are_named_and_a_trifle_is_not():
     assert "The graph fits" in learned(drawn(slight, n=8, m=200_000)[1].data)[1]
 
 
+@pytest.mark.slow
 def test_without_adjusting_the_misfit_is_said():
     model, sample = drawn("batches")
     graph, said = learned(sample.data, adjust=False)

@@ -66,6 +66,7 @@ def test_responders_are_named_with_what_predicts_them():
     assert (finding.columns, finding.figures) == (("gain",), {"cells": count, "predictor": "drug"})
 
 
+@pytest.mark.slow
 def test_a_sparse_column_widens_the_intervals_that_rest_on_it():
     graph = case("sparse-column", knowledge={"tiers": [["a", "lab"], "b", "c"]}, probabilities=True)
     assert set(graph.edges) == {("a", "b"), ("a", "d"), ("lab", "b"), ("lab", "c"), ("b", "c")}

@@ -45,6 +45,7 @@ def run(cli):
     return run
 
 
+@pytest.mark.slow
 def test_failures_are_rows_with_their_cause(run):
     run(["fail", "hang", "mute", "cycle", "stray", "; touch made"], code=1)
     rows = (

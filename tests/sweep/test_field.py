@@ -32,6 +32,7 @@ def draws(tmp_path, text):
     return [Draw(0, sources[s.family].family, s, 0) for s in plan.grid.settings]
 
 
+@pytest.mark.slow
 def test_grids_of_families_and_learners(run, cli):
     config = """
 family: [{name: er, grid: {k: [1, 2]}}, random]

@@ -49,6 +49,7 @@ def test_the_library_behind_an_adapter_is_watched(run):
     assert "../library/mymethod.py" in run("adapter/adapter.py:learn", code=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "use",
     [

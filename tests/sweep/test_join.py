@@ -12,6 +12,7 @@ SMALL = {"join": "stress", "trials": 4, "scenario": ["ideal", "missing", "hidden
 MINE = "import numpy as np\n\ndef learn(data):\n    return np.zeros((data.shape[1],) * 2)\n"
 
 
+@pytest.mark.slow
 def test_a_plug_in_is_paired_with_the_stored_rows(cli):
     Path("mine.py").write_text(MINE)
     small = "--set", "trials=4", "--set", "scenario=[ideal, gp, categories]"

@@ -38,6 +38,7 @@ def run(cli):
     return run
 
 
+@pytest.mark.slow
 def test_is_repeatable_and_goes_stale(run, cli):
     run("{step: [1, 2]}")
     summary = pd.read_csv("results/c/summary.csv")
@@ -50,6 +51,7 @@ def test_is_repeatable_and_goes_stale(run, cli):
     assert "has changed (helper.py)" in run("{step: [2]}", code=2).stderr
 
 
+@pytest.mark.slow
 def test_a_fault_costs_its_own_rows_only(run):
     run("{fault: [null, raise, crash, hang]}", "--set", "timeout=1", code=1)
     rows = pd.read_csv("results/c/trials.csv").groupby("family")[["status", "note"]].agg(set)
@@ -90,6 +92,7 @@ def test_a_run_in_which_every_row_failed_is_not_kept(run):
     assert not list(Path("results/c").glob("kept-*"))
 
 
+@pytest.mark.slow
 def test_a_range_that_the_family_does_not_use_is_not_reported(tmp_path):
     def own(n, rng):
         return 3.0 * np.eye(n, k=1)

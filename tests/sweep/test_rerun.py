@@ -22,6 +22,7 @@ PLUGIN = "from helper import links\n\ndef learn(data, level):\n    return links(
 HELPER = "import numpy as np\n\ndef links(data):\n    return np.triu(np.corrcoef(data.T), 1)\n"
 
 
+@pytest.mark.slow
 def test_a_folder_runs_again_or_names_what_it_lacks(cli):
     Path("author/code").mkdir(parents=True)
     texts = {"c.yaml": CONFIG, "code/mine.py": PLUGIN, "code/helper.py": HELPER}

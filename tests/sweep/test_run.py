@@ -187,6 +187,7 @@ def test_format_4_loses_the_orders_that_we_invented_and_the_range_that_was_not_u
     assert sorted(pd.read_csv(TRIALS)["seconds"]) == sorted(old["seconds"])
 
 
+@pytest.mark.slow
 def test_only_an_order_that_the_learner_gave_is_scored(tmp_path):
     def graph(data, d, b_min):
         return dagsim.learn(data, "alg1", d=d, b_min=b_min, center=False)

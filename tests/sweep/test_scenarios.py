@@ -170,6 +170,7 @@ def test_simulate_writes_categories_as_text_and_answers_as_whole_numbers(cli):
     assert set(table.select_dtypes(exclude="int").stack()) <= set("abcd")
 
 
+@pytest.mark.slow
 def test_an_own_scenario_can_draw_one_structure_for_every_m(tmp_path, recwarn):
     def paired(model, m, rng, structure_rng):
         return model.sample(m, rng) + 100 * (structure_rng.random(12) < 0.5) + rng.random()

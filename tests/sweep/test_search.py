@@ -18,6 +18,7 @@ def run(cli):
     return lambda *flags, code=0: cli("run", "c.yaml", *flags, code=code)
 
 
+@pytest.mark.slow
 def test_the_same_bytes_at_any_jobs_and_after_any_stop(run, cli):
     assert "at most 720 rows: 0 done" in run("--dry-run").stdout
     assert "samples for 90% exact recovery" in run().stdout

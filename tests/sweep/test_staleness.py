@@ -52,6 +52,7 @@ def fingerprint(learner):
     return plan_of(config, Path()).fingerprints["learners", "x"].stored()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("home", "source"),
     [
@@ -71,6 +72,7 @@ def test_an_edit_in_a_subpackage(project, home, source):
         edges(importlib.import_module(home).learn)
 
 
+@pytest.mark.slow
 def test_attributes_of_functions_objects_and_partials():
     cell = in_a_notebook(
         "def learn(data, more=0): return star(learn.count + more)\nlearn.count = 1\n"
@@ -88,6 +90,7 @@ def test_attributes_of_functions_objects_and_partials():
     assert not set(before) & set(codes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("use", "change"),
     [

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dagsim.core.array_types import Floats
 from dagsim.core.errors import InputError, unknown
 from dagsim.core.graphs.graph import Graph
 from dagsim.core.regression.factor import Samples
@@ -88,6 +89,15 @@ class CustomLearner(Learner):
         asked = self.parameters.get(name)
         return bool(asked and asked.default is Parameter.empty and name not in arguments)
 
+    def _call(self, data: Floats, arguments: Mapping[str, Any]) -> Any:
+        try:
+            return self.function(data, **arguments)
+        except TypeError as error:
+            for fact in FACTS:
+                if fact in arguments and arguments[fact] is None:
+                    error.add_note(f"{fact} was None, as it is unknown here: give it a default")
+            raise
+
     def run(self, samples: Samples, options: Mapping[str, Any]) -> Graph:
         arguments = {
             name: value
@@ -111,7 +121,7 @@ class CustomLearner(Learner):
         for name in supplies.keys() & self.parameters.keys() - {*options, *self.bound}:
             if name in news or self.parameters[name].default is Parameter.empty:
                 arguments[name] = supplies[name]
-        answer = self.function(data, **arguments)
+        answer = self._call(data, arguments)
         if not np.array_equal(data, samples.data, equal_nan=True):
             raise InputError(f"{self.name} changed its input array; it should work on a copy")
         return graph_from(answer, samples.n)

@@ -29,6 +29,7 @@ def hangs(data):
 def flaky(data):
     assert os.path.exists("mended")
     return np.zeros((4, 4))
+def halves(data, sigma): return np.cov(data.T) > sigma / 2
 """
 NOTES = {
     "raises": "ValueError: two lines (faulty.py, line 8)",
@@ -89,6 +90,11 @@ def test_errors_are_tried_again(cli):
     cli("run", "c.yaml")
     assert rows()["status"].tolist() == ["ok"] * 4
     assert rows().loc["empty", "seconds"].equals(before["seconds"])
+
+
+def test_a_failure_on_an_unknown_fact_names_it(cli):
+    write("halves", extra="standardize: true")
+    assert "sigma was None, as it is unknown here" in cli("run", "c.yaml", code=1).stderr
 
 
 def test_mending_a_plugin_that_only_failed_needs_no_fresh_start(cli):

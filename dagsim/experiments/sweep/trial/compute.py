@@ -179,7 +179,8 @@ def _failure(error: BaseException, plugin: Plugin | None, truth: Graph | None = 
         edges = [(a, b) for a, b in error.edges if a != b]
         graph = Graph(truth.nodes, edges, is_class=True)  # only a class may hold a cycle
     estimate = pack_estimate(graph, "".join(traceback.format_exception(error))[-_TRACEBACK_LENGTH:])
-    return Outcome("error", _describe(error, plugin), None, scores, estimate)
+    note = "; ".join([_describe(error, plugin), *getattr(error, "__notes__", ())])
+    return Outcome("error", note, None, scores, estimate)
 
 
 def _describe(error: BaseException, plugin: Plugin | None) -> str:

@@ -1,7 +1,7 @@
 import numpy as np
 
 
-def learn(data: np.ndarray, b_min: float, share: float = 0.5) -> np.ndarray:
+def learn(data: np.ndarray, b_min: float = 0.5, share: float = 0.5) -> np.ndarray:
     """Order by variance, regress on the earlier nodes, and keep the large coefficients."""
     order, weights = np.argsort(data.var(axis=0)), np.zeros((data.shape[1],) * 2)
     for position, child in enumerate(order):

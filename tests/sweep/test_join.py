@@ -33,6 +33,16 @@ def test_a_plug_in_is_paired_with_the_stored_rows(cli):
         results.trial(0, "auto", scenario="ideal")
 
 
+@pytest.mark.parametrize("sweep", ["stress", "field_100"])
+def test_the_manuals_example_joins_every_setting(cli, sweep):
+    example = Path(__file__).parents[2] / "examples/my_method.py"
+    assert (
+        "Warning" not in cli("run", sweep, "--join", f"{example}:learn", "--set", "trials=1").stderr
+    )
+    trials = dagsim.load(f"results/{sweep}-joined").trials
+    assert trials.groupby("learner").size()[["auto", f"{example}:learn"]].nunique() == 1
+
+
 def test_a_learner_of_ours_that_is_run_again_gives_its_stored_rows(tmp_path):
     untold = {"d": None, "b_min": None, "sigma": None}
     learners = [{"name": "auto", "label": "again", "options": untold}, "empty"]

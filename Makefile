@@ -62,26 +62,16 @@ stress: $(READY)
 	$(BIN)/python -m scripts.tuned stress
 	$(BIN)/python -m scripts.ship stress
 
-hidden-pairs: $(READY)
-	$(BIN)/dagsim run hidden_pairs
-	$(BIN)/python -m scripts.tuned hidden_pairs
+# real-data needs five files in configs/data/; configs/real_data.yaml says where to get them.
+hidden-pairs slow-peers series real-data: $(READY)
+	$(BIN)/dagsim run $(subst -,_,$@)
+	$(BIN)/python -m scripts.tuned $(subst -,_,$@)
 
 slow-peers: $(GRADIENT)
-	$(BIN)/dagsim run slow_peers
-	$(BIN)/python -m scripts.tuned slow_peers
-
-series: $(READY)
-	$(BIN)/dagsim run series
-	$(BIN)/python -m scripts.tuned series
 
 # Needs the public tables in configs/data/; scripts/outside.py says where to get them.
 outside: $(READY)
 	$(BIN)/python -m scripts.outside
-
-# Needs five files in configs/data/; configs/real_data.yaml says where to get them.
-real-data: $(READY)
-	$(BIN)/dagsim run real_data
-	$(BIN)/python -m scripts.tuned real_data
 
 field: $(GRADIENT)
 	$(BIN)/dagsim run field_100

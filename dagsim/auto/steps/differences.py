@@ -41,11 +41,13 @@ def take_differences(table: Table, lags: int) -> tuple[Table, list[Finding]]:
     if not (is_suspect.any() and can_spare_a_row):
         return table, []
     is_walk = is_suspect & ~_is_level_needed(table, lags, is_suspect)
+    if not is_walk.any():
+        return table, []
     walks, levels = np.flatnonzero(is_walk), table.cells.copy()
     rows, timeline = table.timeline.with_history(1)
     relative = [j for j in walks.tolist() if _changes_in_proportion(levels[:, j], rows)]
     levels[:, relative] = np.log(levels[:, relative])
-    if not len(walks) or _do_levels_fit_better(replace(table, cells=levels), lags, is_walk):
+    if _do_levels_fit_better(replace(table, cells=levels), lags, is_walk):
         return table, []
     cells = levels[rows]
     cells[:, walks] -= levels[rows - 1][:, walks]
@@ -110,19 +112,18 @@ def _do_levels_fit_better(table: Table, lags: int, is_walk: Flags) -> bool:
     """A regression on all the past sees little in few rows. Sparse ones, summed, see more."""
     assert table.timeline
     is_used = ~table.is_unordered & ~table.is_exogenous
-    cells, is_walk = (
-        np.apply_along_axis(_bridged_scores, 0, table.cells[:, is_used]),
-        is_walk[is_used],
-    )
+    cells = np.apply_along_axis(_bridged_scores, 0, table.cells[:, is_used])
+    is_walk = is_walk[is_used]
     rows, timeline = table.timeline.with_history(lags + 1)
     groups, n = table.part(rows).groups, len(is_walk)
     dof = max(len(rows) - groups.lost(), 1)
+    price = _PRICE * log(dof * n * lags)
     is_past = np.array([False] * n + [True] * (n * lags) + [False])
 
     def cost(steps: list[Floats], has_memory: Flags) -> float:
         """`steps` has the present, and then each lag. The time is the last column."""
         columns = groups.centre(np.column_stack([*steps, timeline.steps]))
-        products, price = columns.T @ columns, _PRICE * log(dof * n * lags)
+        products = columns.T @ columns
         forced = [[-1, n + j] if has_memory[j] else [-1] for j in range(n)]
         return sum(sparse_cost(products, dof, j, forced[j], is_past, price) for j in range(n))
 
